@@ -1,0 +1,166 @@
+"""The plant as a networkx graph, and what follows from its shape."""
+
+from collections.abc import Iterator
+from math import inf
+
+import networkx as nx
+
+from .plant import Mode, Pipe, Plant
+from .scenario import Scenario
+
+
+class Flowsheet:
+    """Places are nodes, with a `kind`. Pipes are edges, keyed by material."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.graph: nx.MultiDiGraph = nx.MultiDiGraph()
+        self.graph.add_nodes_from(plant.supplies, kind="supply")
+        self.graph.add_nodes_from(plant.units, kind="unit")
+        self.graph.add_nodes_from(plant.tanks, kind="tank")
+        self.graph.add_nodes_from(plant.outlets, kind="outlet")
+        for pipe, cost in plant.connections.items():
+            self.graph.add_edge(pipe.source, pipe.target, key=pipe.material, cost=cost)
+
+    def pipes_into(self, place: str, material: str | None = None) -> list[Pipe]:
+        edges = self.graph.in_edges(place, keys=True)
+        return [Pipe(*edge) for edge in edges if material in (None, edge[2])]
+
+    def pipes_from(self, place: str, material: str | None = None) -> list[Pipe]:
+        edges = self.graph.out_edges(place, keys=True)
+        return [Pipe(*edge) for edge in edges if material in (None, edge[2])]
+
+    def rundown_groups(self) -> list[tuple[str, ...]]:
+        """Units joined by pipes with no tank between. A cut in one can spread to all its group."""
+        units = self.graph.subgraph(self.plant.units)
+        return self._in_plant_order(nx.weakly_connected_components(units))
+
+    def tied_units(self) -> list[tuple[str, ...]]:
+        """Groups of units that rundown lines force to start and stop together."""
+        needs = nx.DiGraph()
+        needs.add_nodes_from(self.plant.units)
+        for name, unit in self.plant.units.items():
+            partners = [set(self._sole_partners(name, mode)) for mode in unit.modes.values()]
+            needs.add_edges_from((name, other) for other in set.intersection(*partners))
+        return self._in_plant_order(nx.strongly_connected_components(needs))
+
+    def _sole_partners(self, unit: str, mode: Mode) -> Iterator[str]:
+        """The units without which `unit` cannot run in `mode`."""
+        if mode.rate.low <= 0:
+            return
+        for shares, pipes in ((mode.inputs, self.pipes_into), (mode.outputs, self.pipes_from)):
+            for material, share in shares.items():
+                ends = [p.target if p.source == unit else p.source for p in pipes(unit, material)]
+                if share.low > 0 and len(ends) == 1 and ends[0] in self.plant.units:
+                    yield ends[0]
+
+    def _in_plant_order(self, groups: Iterator[set[str]]) -> list[tuple[str, ...]]:
+        position = {name: index for index, name in enumerate(self.plant.units)}
+        ordered = [tuple(sorted(group, key=position.__getitem__)) for group in groups]
+        return sorted(ordered, key=lambda group: position[group[0]])
+
+    def rate_limits(self) -> dict[tuple[str, str], float]:
+        """The peak rate of each unit and mode that its supplies and rundown partners allow.
+
+        Tanks are taken to give and take without limit, so this holds at every moment. What the
+        plant can keep up for days may be less.
+        """
+        modes = {
+            (name, label): mode
+            for name, unit in self.plant.units.items()
+            for label, mode in unit.modes.items()
+        }
+        limits = {key: mode.rate.high for key, mode in modes.items()}
+        # A limit travels one unit per pass, and may have to go down a line and back up it.
+        for _ in range(2 * len(self.plant.units)):
+            before = dict(limits)
+            for (name, label), mode in modes.items():
+                limits[name, label] = min(limits[name, label], self._passable(name, mode, limits))
+            if limits == before:
+                break
+        return limits
+
+    def _passable(self, unit: str, mode: Mode, limits: dict[tuple[str, str], float]) -> float:
+        most = inf
+        for feeding, shares in ((True, mode.inputs), (False, mode.outputs)):
+            total = 0.0
+            for material, share in shares.items():
+                pipes = (self.pipes_into if feeding else self.pipes_from)(unit, material)
+                ends = [pipe.source if feeding else pipe.target for pipe in pipes]
+                room = sum(self._most_through(end, material, feeding, limits) for end in ends)
+                total += room
+                if share.low > 0:
+                    most = min(most, room / share.low)
+            most = min(most, total)
+        return most
+
+    def _most_through(
+        self, place: str, material: str, giving: bool, limits: dict[tuple[str, str], float]
+    ) -> float:
+        if place in self.plant.supplies:
+            return self.plant.supplies[place].max_rate
+        if place not in self.plant.units:
+            return inf
+        rates = [0.0]
+        for label, mode in self.plant.units[place].modes.items():
+            shares = mode.outputs if giving else mode.inputs
+            if material in shares:
+                others = sum(share.low for name, share in shares.items() if name != material)
+                share = min(shares[material].high, 1 - others)
+                rates.append(limits[place, label] * share if share > 0 else 0.0)
+        return max(rates)
+
+    def dead_ends(self) -> list[tuple[str, str]]:
+        """Each unit and material that it must make, in some mode, but has no pipe to send away."""
+        found = [
+            (name, material)
+            for name, unit in self.plant.units.items()
+            for mode in unit.modes.values()
+            for material, share in mode.outputs.items()
+            if share.low > 0 and not self.pipes_from(name, material)
+        ]
+        return list(dict.fromkeys(found))
+
+    def reachable(self) -> set[tuple[str, str]]:
+        """Each place and material that can get there from a supply or an opening stock."""
+        graph = nx.DiGraph()
+        origin = ("", "")
+        graph.add_node(origin)
+        for name, supply in self.plant.supplies.items():
+            graph.add_edge(origin, (name, supply.material))
+        for source, target, material in self.plant.connections:
+            graph.add_edge((source, material), (target, material))
+        for name, tank in self.plant.tanks.items():
+            if tank.initial_level > 0:
+                graph.add_edge(origin, (name, tank.initial_material or tank.materials[0]))
+            graph.add_edges_from(
+                ((name, held), (name, new))
+                for held in tank.materials
+                for new in tank.materials
+                if self.plant.may_downgrade(held, new)
+            )
+        for name, unit in self.plant.units.items():
+            for mode in unit.modes.values():
+                needed = [material for material, share in mode.inputs.items() if share.low > 0]
+                if all(self.pipes_into(name, material) for material in needed):
+                    graph.add_edges_from(
+                        ((name, fed), (name, made)) for fed in mode.inputs for made in mode.outputs
+                    )
+        return set(nx.descendants(graph, origin))
+
+
+def unreachable_products(scenario: Scenario) -> list[str]:
+    """The orders, and outlets with a `min`, whose material cannot get to them."""
+    plant = scenario.plant
+    reached = Flowsheet(plant).reachable()
+    orders = [
+        name
+        for name, order in scenario.book.items()
+        if not any((tank, order.material) in reached for tank in plant.lift_tanks(order.material))
+    ]
+    outlets = [
+        name
+        for name, outlet in plant.outlets.items()
+        if outlet.min > 0 and (name, outlet.material) not in reached
+    ]
+    return orders + outlets

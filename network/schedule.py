@@ -1,0 +1,105 @@
+"""A schedule: which unit runs when, and what flows where."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import TYPE_CHECKING, NamedTuple
+
+from .plant import Pipe
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Run(NamedTuple):
+    """A unit in one mode. Rows that touch are one run."""
+
+    unit: str
+    mode: str
+    start: float
+    end: float
+
+
+class Transfer(NamedTuple):
+    """An amount that moves at a constant rate. A lift has an order as its target."""
+
+    source: str
+    target: str
+    material: str
+    start: float
+    end: float
+    amount: float
+
+    @property
+    def pipe(self) -> Pipe:
+        return Pipe(self.source, self.target, self.material)
+
+    @property
+    def rate(self) -> float:
+        return self.amount / (self.end - self.start)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Two tables. Row order carries no meaning, and splitting a row in two changes nothing."""
+
+    runs: tuple[Run, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+
+    def between(self, start: float = -inf, end: float = inf) -> "Schedule":
+        """The part of the schedule between two times. Rows that cross either are cut."""
+        runs = [
+            run._replace(start=max(run.start, start), end=min(run.end, end)) for run in self.runs
+        ]
+        transfers = []
+        for row in self.transfers:
+            first, last = max(row.start, start), min(row.end, end)
+            if (first, last) == (row.start, row.end):
+                transfers.append(row)
+            elif last > first:
+                amount = row.rate * (last - first)
+                transfers.append(row._replace(start=first, end=last, amount=amount))
+        return Schedule(tuple(run for run in runs if run.end > run.start), tuple(transfers))
+
+    def then(self, later: "Schedule") -> "Schedule":
+        """This schedule and a later one as one."""
+        return Schedule(self.runs + later.runs, self.transfers + later.transfers).joined()
+
+    def joined(self) -> "Schedule":
+        """The same schedule in sorted rows, with rows that continue one another made one."""
+        runs: list[Run] = []
+        for run in sorted(self.runs):
+            if runs and runs[-1][:2] == run[:2] and runs[-1].end == run.start:
+                run = runs.pop()._replace(end=run.end)
+            runs.append(run)
+        transfers: list[Transfer] = []
+        for row in sorted(self.transfers):
+            if transfers and _continues(transfers[-1], row):
+                before = transfers.pop()
+                row = before._replace(end=row.end, amount=before.amount + row.amount)
+            transfers.append(row)
+        return Schedule(
+            tuple(sorted(runs, key=lambda run: (run.unit, run.start))),
+            tuple(sorted(transfers, key=lambda row: row.start)),
+        )
+
+    def runs_table(self) -> "DataFrame":
+        return table(self.runs, Run._fields)
+
+    def transfers_table(self) -> "DataFrame":
+        return table(self.transfers, Transfer._fields)
+
+
+def _continues(before: Transfer, after: Transfer) -> bool:
+    return (
+        before.pipe == after.pipe
+        and before.start < before.end == after.start < after.end
+        and abs(before.rate - after.rate) <= 1e-10 * abs(after.rate)
+    )
+
+
+def table(rows: Iterable[Sequence[object]], columns: Sequence[str]) -> "DataFrame":
+    """Rows as a pandas table. pandas loads on first use, as it takes half a second."""
+    from pandas import DataFrame
+
+    return DataFrame([tuple(row) for row in rows], columns=list(columns))

@@ -1,0 +1,80 @@
+"""All that the past means for the future. Every solve, audit and simulation starts from one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .events import LevelCorrection
+from .scenario import Scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitState:
+    """A unit's present or latest run.
+
+    `mode` is None if it has never run, so that its `use_cost` is still to pay. While it runs,
+    `running_since` is the start of the run and `target` the place that a blender feeds.
+    `last_ran` is when it last ran: the state's own time while it runs.
+    """
+
+    mode: str | None = None
+    running_since: float | None = None
+    target: str | None = None
+    last_ran: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TankState:
+    """A tank's contents and recent past.
+
+    `material` is its service, or None for none yet. `in_use` says that its `use_cost` is paid or
+    not due. `last_fill` and `last_transfer` are end times: the state's own time while under way.
+    `lifting` names the order of a lift under way, which is paid for and may go on for free.
+    """
+
+    level: float = 0.0
+    material: str | None = None
+    in_use: bool = False
+    last_fill: float | None = None
+    last_transfer: float | None = None
+    lifting: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrderState:
+    """How much of an order is on board, and between which hours it was lifted."""
+
+    lifted: float = 0.0
+    first_start: float | None = None
+    last_end: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """The plant at `time`, with the gauge corrections up to and at that time applied.
+
+    Every unit and tank has an entry. Orders and outlets have one once they have had something.
+    """
+
+    time: float
+    units: Mapping[str, UnitState]
+    tanks: Mapping[str, TankState]
+    orders: Mapping[str, OrderState] = field(default_factory=dict)
+    delivered: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def opening(cls, scenario: Scenario) -> "State":
+        """The state at hour zero."""
+        tanks = {}
+        for name, tank in scenario.plant.tanks.items():
+            level = tank.initial_level
+            for correction in scenario.events_of(LevelCorrection, name):
+                if correction.at <= 0:
+                    level = tank.corrected(level, correction.by)
+            only = tank.materials[0] if len(tank.materials) == 1 else None
+            tanks[name] = TankState(
+                level=level, material=tank.initial_material or only, in_use=tank.initial_level > 0
+            )
+        return cls(time=0.0, units=dict.fromkeys(scenario.plant.units, UnitState()), tanks=tanks)
+
+    def progress(self, order: str) -> OrderState:
+        return self.orders.get(order, OrderState())

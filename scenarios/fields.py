@@ -1,0 +1,59 @@
+"""The kinds of value in a scenario file, each with its own checks and remedies."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic_core import PydanticCustomError
+
+from .faults import quoted
+from .limits import MAX_NAME_LENGTH, MAX_NUMBER
+
+
+def invalid(problem: str, remedy: str) -> PydanticCustomError:
+    return PydanticCustomError("invalid", "{problem}", {"problem": problem, "remedy": remedy})
+
+
+def _name(text: str) -> str:
+    if not text or text != text.strip() or not text.isprintable() or len(text) > MAX_NAME_LENGTH:
+        remedy = f"Use 1 to {MAX_NAME_LENGTH} visible characters, with no space at either end."
+        raise invalid(f"{quoted(text)} cannot be a name", remedy)
+    return text
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _pair(value: object) -> object:
+    if isinstance(value, str):
+        return [value, value]
+    if not isinstance(value, list) or len(value) != 2:
+        raise invalid("not a range", "Write [low, high] or one number, with a decimal point.")
+    return value
+
+
+def _in_order(pair: tuple[float, float]) -> tuple[float, float]:
+    low, high = pair
+    if low > high:
+        raise invalid(f"the range [{low:g}, {high:g}] is reversed", f"Write [{high:g}, {low:g}].")
+    return pair
+
+
+def _can_sum_to_one(shares: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+    least, most = (sum(share[end] for share in shares.values()) for end in (0, 1))
+    if least > 1 + 1e-9 or most < 1 - 1e-9:
+        total = f"at least {least:.10g}" if least > 1 else f"at most {most:.10g}"
+        remedy = "Adjust them, or give one a range; send any loss to an outlet."
+        raise invalid(f"the fractions sum to {total} and must be able to sum to 1", remedy)
+    return shares
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Names = Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)]
+Number = Annotated[float, Field(allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER)]
+Amount = Annotated[float, Field(allow_inf_nan=False, ge=0, le=MAX_NUMBER)]
+Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=MAX_NUMBER)]
+Fraction = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1)]
+Span = Annotated[tuple[Amount, Amount], BeforeValidator(_pair), AfterValidator(_in_order)]
+Share = Annotated[tuple[Fraction, Fraction], BeforeValidator(_pair), AfterValidator(_in_order)]
+Shares = Annotated[dict[Name, Share], AfterValidator(_can_sum_to_one)]

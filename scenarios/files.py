@@ -1,0 +1,81 @@
+"""The one place where text is read from disk, and the one where it is written."""
+
+import codecs
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .faults import Fault, InputError, Position
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+BYTE_ORDER_MARKS = {
+    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
+    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
+    (codecs.BOM_UTF8,): "utf-8-sig",
+}
+
+
+def file_error(path: Path, problem: str, remedy: str) -> InputError:
+    return InputError(Fault(Position(str(path)), problem, remedy))
+
+
+def read_text(path: Path, limit: int) -> str:
+    """A file's text, whichever way an editor or a spreadsheet encoded it."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise file_error(path, f"cannot be read ({error.strerror})", "Check the path.") from None
+    if len(content) > limit:
+        problem = f"is larger than the limit of {limit / 1e6:g} MB"
+        raise file_error(path, problem, "Check that this is the right file.")
+    for encoding in _encodings(content):
+        with suppress(UnicodeError):
+            text = content.decode(encoding)
+            if "\0" not in text:
+                return text.lstrip("\ufeff").removesuffix("\x1a")
+    raise file_error(path, "is not a text file", "Save it as plain text in UTF-8.")
+
+
+def _encodings(content: bytes) -> list[str]:
+    for marks, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(marks):
+            return [encoding]
+    if b"\0" in content[:2]:
+        return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
+def prepare_output(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Make `folder`, and check that these files can go there without replacing an input."""
+    inputs = list(inputs)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryDirectory(dir=folder).cleanup()
+        for path in (folder / name for name in names):
+            if path.is_dir():
+                raise file_error(path, "is a folder", "Move it, or write somewhere else.")
+            if path.exists() and any(path.samefile(source) for source in inputs):
+                raise file_error(path, "is an input and would be replaced", "Write somewhere else.")
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def write_texts(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write files by name. None takes its place until all have been written in full."""
+    prepare_output(folder, texts)
+    try:
+        with TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
+            for name, text in texts.items():
+                Path(staging, name).write_text(text, encoding="utf-8", newline="")
+            for name in texts:
+                os.replace(Path(staging, name), folder / name)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+    return file_error(folder, f"cannot be written to ({reason})", "Name a folder you can write to.")

@@ -1,0 +1,81 @@
+"""The files that make up a scenario, laid one over another."""
+
+import os
+from collections.abc import Iterable
+from functools import reduce
+from pathlib import Path
+from typing import TypeAlias
+
+from .catalogue import find_file, remedy_for_missing
+from .document import Node
+from .faults import Fault, InputError, Position, quoted
+from .limits import MAX_EXTENDS_DEPTH, MAX_FILES
+from .yaml_reader import read_yaml
+
+Source: TypeAlias = str | os.PathLike[str]
+
+
+class Layers:
+    """A scenario's files and its overlays', bases first. A base that several share counts once."""
+
+    def __init__(self, scenario: Source, overlays: Iterable[Source] | Source = ()) -> None:
+        self.files: list[Path] = []
+        self.trees: list[Node] = []
+        self.faults: list[Fault] = []
+        self._complete = True
+        self._start = Position(os.fspath(scenario))
+        if isinstance(overlays, str | os.PathLike):
+            overlays = [overlays]
+        for name in map(os.fspath, (scenario, *overlays)):
+            if path := find_file(name, Path()):
+                self._add(path, chain=())
+            else:
+                remedy = remedy_for_missing(name, Path())
+                self._give_up(Fault(Position(name), "no such file or bundled example", remedy))
+        if not self._complete:
+            raise InputError(*self.faults)
+
+    def merged(self) -> Node:
+        return reduce(Node.under, self.trees)._replace(position=self._start)
+
+    def _give_up(self, *faults: Fault) -> None:
+        self.faults.extend(faults)
+        self._complete = False
+
+    def _add(self, path: Path, chain: tuple[Path, ...]) -> None:
+        try:
+            tree, faults = read_yaml(path)
+        except InputError as error:
+            return self._give_up(*error.faults)
+        self.faults.extend(faults)
+        if (extends := tree.children().get("extends")) and extends.value is not None:
+            bases = extends.value if isinstance(extends.value, list) else [extends]
+            if len(bases) + len(self.files) >= MAX_FILES:
+                problem = f"the scenario has more than the limit of {MAX_FILES} files"
+                raise InputError(Fault(extends.position, problem, "Join some of them."))
+            for base in bases:
+                self._extend(base, (*chain, path))
+        self.files.append(path)
+        self.trees.append(tree.without({("extends",)}))
+
+    def _extend(self, base: Node, chain: tuple[Path, ...]) -> None:
+        if not isinstance(base.value, str):
+            return self._give_up(Fault(base.position, "extends: not a file name", "Name a file."))
+        folder = chain[-1].parent
+        path = find_file(base.value, folder, asker=chain[-1])
+        if path is None:
+            problem = f"extends {quoted(base.value)}, which is no file or bundled example"
+            self._give_up(Fault(base.position, problem, remedy_for_missing(base.value, folder)))
+        elif any(map(path.samefile, chain)):
+            problem = f"circular extends: {' -> '.join(file.name for file in (*chain, path))}"
+            self._give_up(Fault(base.position, problem, "Remove one of these links."))
+        elif len(chain) > MAX_EXTENDS_DEPTH:
+            problem = f"extends goes deeper than the limit of {MAX_EXTENDS_DEPTH} files"
+            raise InputError(Fault(base.position, problem, "Join some of them."))
+        elif not any(map(path.samefile, self.files)):
+            self._add(path, chain)
+
+
+def source_files(scenario: Source, overlays: Iterable[Source] = ()) -> list[Path]:
+    """Every file that loading this scenario reads."""
+    return Layers(scenario, overlays).files

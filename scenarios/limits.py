@@ -1,0 +1,13 @@
+"""Bounds on input, far above any real plant, so that a runaway file is refused at once."""
+
+MAX_SCENARIO_BYTES = 2_000_000
+MAX_TABLE_BYTES = 50_000_000
+MAX_NESTING = 20
+MAX_VALUES = 200_000
+MAX_EXTENDS_DEPTH = 10
+MAX_FILES = 50
+MAX_HORIZON = 20_000
+MAX_PAIRS = 100_000
+MAX_NAME_LENGTH = 100
+MAX_NUMBER = 1e12
+MAX_FAULTS = 100

@@ -1,0 +1,69 @@
+"""From a name or a path to a scenario, or to everything that is wrong with it."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from ..network import Scenario
+from .convert import to_scenario
+from .document import KeyPath, Node
+from .explain import explain, path_of
+from .faults import Fault, closest, refuse
+from .layers import Layers, Source
+from .limits import MAX_HORIZON
+from .references import KINDS, References
+from .schema import ScenarioFile
+from .unsupported import unsupported_faults
+
+
+def load(name_or_path: Source, overlays: Iterable[Source] = ()) -> Scenario:
+    """Read a scenario file or a bundled example, with overlays laid over it in order.
+
+    Raises `InputError` with every fault found.
+    """
+    layers = Layers(name_or_path, overlays)
+    tree = layers.merged()
+    refuse(unsupported_faults(tree))
+    try:
+        file = ScenarioFile.model_validate(tree.plain())
+    except ValidationError as failure:
+        errors = failure.errors()
+        faults = (tree.fault(path_of(error), *explain(error)) for error in errors)
+        refuse(chain(layers.faults, faults, _faults_in_the_rest(tree, errors)))
+        raise
+    refuse(chain(layers.faults, _reference_faults(file, tree, tree)))
+    return to_scenario(file, Path(name_or_path).stem)
+
+
+def _faults_in_the_rest(tree: Node, errors: list[ErrorDetails]) -> Iterator[Fault]:
+    """Cross-check the entries that passed the schema, so that one report holds every fault."""
+    paths = {_smallest_part(error) for error in errors}
+    if any(len(path) == 1 and closest(str(path[0]), KINDS) for path in paths):
+        return  # With a whole section lost, every mention of its names would be a false alarm.
+    stand_in = Node({"horizon": Node(str(MAX_HORIZON), tree.position)}, tree.position)
+    sound = tree.without(paths).under(stand_in)
+    yield from _reference_faults(ScenarioFile.model_validate(sound.plain()), sound, tree)
+
+
+def _smallest_part(error: ErrorDetails) -> KeyPath:
+    """What to leave out to be rid of an error."""
+    path = path_of(error)
+    if error["type"] == "extra_forbidden":
+        return path
+    return path[:3] if path[0] == "connections" and "[key]" not in path else path[:2]
+
+
+def _reference_faults(file: ScenarioFile, sound: Node, whole: Node) -> Iterator[Fault]:
+    sections = whole.children()
+    empty = Node(None, whole.position)
+    declared = {key: list(map(str, sections.get(key, empty).children())) for key in KINDS}
+    events = [event.plain() for event in sections.get("events", empty).children().values()]
+    declared["events"] = [
+        str(event.get("target")) for event in events if isinstance(event, dict) and "order" in event
+    ]
+    for path, problem, remedy in References(file, declared).findings():
+        tree = sound if path[0] in ("events", "connections") else whole
+        yield tree.fault(path, problem, remedy)

@@ -1,0 +1,176 @@
+"""Faults that only show when one part of a scenario is held against another."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
+from typing import TypeAlias
+
+from .document import KeyPath
+from .faults import quoted, suggest
+from .limits import MAX_PAIRS
+from .schema import EquipmentEntry, OrderChangeEntry, PairsEntry, ScenarioFile, TankEntry
+
+Finding: TypeAlias = tuple[KeyPath, str, str]
+
+KINDS = {
+    "supplies": "supply",
+    "units": "unit",
+    "tanks": "tank",
+    "outlets": "outlet",
+    "orders": "order",
+}
+PLACES = ("supply", "unit", "tank", "outlet")
+EVENT_TARGETS = {
+    "outage": ("unit", "tank"),
+    "derate": ("unit",),
+    "level": ("tank",),
+    "delay": ("order",),
+    "cancel": ("order",),
+    "order": ("order",),
+}
+
+
+class References:
+    """`file` holds the sound entries. `declared` has all names by section, faulty entries too."""
+
+    def __init__(self, file: ScenarioFile, declared: Mapping[str, Collection[str]]) -> None:
+        self.file = file
+        self.declared = declared
+        self.kinds = {name: KINDS[key] for key in reversed(KINDS) for name in declared[key]}
+        for name in declared["events"]:
+            self.kinds.setdefault(name, "order")
+        self.gives = {name: [supply.material] for name, supply in file.supplies.items()}
+        self.takes = {name: [outlet.material] for name, outlet in file.outlets.items()}
+        for name, tank in file.tanks.items():
+            self.gives[name] = self.takes[name] = tank.materials
+        for name, unit in file.units.items():
+            self.gives[name] = [made for mode in unit.modes.values() for made in mode.outputs]
+            self.takes[name] = [fed for mode in unit.modes.values() for fed in mode.inputs]
+
+    def findings(self) -> Iterator[Finding]:
+        if self._pair_count() > MAX_PAIRS:
+            problem = f"connections and changeovers make over the limit of {MAX_PAIRS:,} pairs"
+            yield ("connections",), problem, "Shorten their 'from' and 'to' lists."
+            return
+        yield from self._shared_names()
+        for name, unit in self.file.units.items():
+            yield from _changeovers(("units", name), unit, unit.modes, "mode of this unit")
+        for name, tank in self.file.tanks.items():
+            yield from _changeovers(("tanks", name), tank, tank.materials, "material of this tank")
+            yield from _stock(("tanks", name), tank)
+        for material, entries in self.file.connections.items():
+            yield from self._connections(material, entries)
+        yield from self._materials()
+        yield from self._events()
+
+    def _pair_count(self) -> int:
+        equipment = [*self.file.units.values(), *self.file.tanks.values()]
+        lists = [*self.file.connections.values(), *(item.changeovers for item in equipment)]
+        return sum(len(entry.sources) * len(entry.targets) for items in lists for entry in items)
+
+    def _shared_names(self) -> Iterator[Finding]:
+        for section, kind in KINDS.items():
+            for name in self.declared[section]:
+                if self.kinds[name] != kind:
+                    problem = f"the name is also used for {_a(self.kinds[name])}"
+                    yield (section, name), problem, "Rename one of them."
+
+    def _named(self, path: KeyPath, name: str, kinds: tuple[str, ...]) -> Iterator[Finding]:
+        if self.kinds.get(name) not in kinds:
+            wanted = _a(" or ".join(kinds))
+            found = f"{_a(self.kinds[name])}, not" if name in self.kinds else "not the name of"
+            choices = [other for other, kind in self.kinds.items() if kind in kinds]
+            yield path, f"{quoted(name)} is {found} {wanted}", suggest(name, choices)
+
+    def _connections(self, material: str, entries: list[PairsEntry]) -> Iterator[Finding]:
+        for index, entry in enumerate(entries):
+            path = ("connections", material, index)
+            for key, names, kinds, handled, verb in (
+                ("from", entry.sources, PLACES[:-1], self.gives, "give"),
+                ("to", entry.targets, PLACES[1:], self.takes, "take"),
+            ):
+                for place, name in enumerate(names):
+                    yield from self._named((*path, key, place), name, kinds)
+                    if name in handled and material not in handled[name]:
+                        problem = f"{quoted(name)} cannot {verb} {quoted(material)}"
+                        remedy = suggest(material, dict.fromkeys(handled[name]))
+                        yield (*path, key, place), problem, remedy
+            if entry.sources == entry.targets == entry.sources[:1]:
+                yield path, "joins a place to itself", "Recycle through a tank or another unit."
+        yield from _conflicts(("connections", material), entries)
+
+    def _materials(self) -> Iterator[Finding]:
+        places = [name for name, kind in self.kinds.items() if kind in PLACES]
+        if any(name not in self.gives and name not in self.takes for name in places):
+            return
+        lists = [*self.gives.values(), *self.takes.values()]
+        handled = dict.fromkeys(material for materials in lists for material in materials)
+        uses: dict[KeyPath, str] = {("materials", name): name for name in self.file.materials}
+        for name, order in self.file.orders.items():
+            uses["orders", name, "material"] = order.material
+        for index, event in enumerate(self.file.events):
+            if isinstance(event, OrderChangeEntry):
+                uses["events", index, "order", "material"] = event.order.material
+        for path, material in uses.items():
+            if material not in handled:
+                problem = f"nothing in the plant handles {quoted(material)}"
+                yield path, problem, suggest(material, handled)
+
+    def _events(self) -> Iterator[Finding]:
+        timeline = sorted(enumerate(self.file.events), key=lambda item: item[1].at)
+        pending = {event.target for _, event in timeline if event.kind == "order"}
+        pending.difference_update(self.declared["orders"])
+        for index, event in timeline:
+            path = ("events", index, "target")
+            yield from self._named(path, event.target, EVENT_TARGETS[event.kind])
+            if event.kind == "order":
+                pending.discard(event.target)
+            elif event.kind in ("delay", "cancel") and event.target in pending:
+                problem = f"the order {quoted(event.target)} does not exist at hour {event.at:g}"
+                yield path, problem, "Put this event after the one that adds the order."
+
+
+def _a(noun: str) -> str:
+    return f"an {noun}" if noun.startswith("o") else f"a {noun}"
+
+
+def _changeovers(
+    owner: KeyPath, equipment: EquipmentEntry, choices: Collection[str], noun: str
+) -> Iterator[Finding]:
+    for index, entry in enumerate(equipment.changeovers):
+        for key, names in (("from", entry.sources), ("to", entry.targets)):
+            for name in names:
+                if name not in choices:
+                    problem = f"{quoted(name)} is not a {noun}"
+                    yield (*owner, "changeovers", index, key), problem, suggest(name, choices)
+    yield from _conflicts((*owner, "changeovers"), equipment.changeovers)
+
+
+def _conflicts(path: KeyPath, entries: Collection[PairsEntry]) -> Iterator[Finding]:
+    seen: dict[tuple[str, str], object] = {}
+    for index, entry in enumerate(entries):
+        terms = entry.model_dump(exclude={"sources", "targets"})
+        for source, target in product(entry.sources, entry.targets):
+            if source != target and seen.setdefault((source, target), terms) != terms:
+                problem = f"{quoted(source)} to {quoted(target)} is listed above on other terms"
+                yield (*path, index), problem, "List each pair once."
+
+
+def _stock(owner: KeyPath, tank: TankEntry) -> Iterator[Finding]:
+    path, level = (*owner, "initial"), tank.initial_level
+    if isinstance(tank.initial, dict):
+        if len(tank.initial) > 1:
+            yield path, "a tank holds one material at a time", "Keep one; null removes another."
+        for material in tank.initial:
+            if material not in tank.materials:
+                problem = f"{quoted(material)} is not a material of this tank"
+                yield path, problem, suggest(material, tank.materials)
+    elif level > 0 and len(set(tank.materials)) > 1:
+        remedy = f"Write it like {{{tank.materials[0]}: {level:g}}}."
+        yield path, "does not say which material the tank holds", remedy
+    if tank.capacity is not None and tank.min_level > tank.capacity:
+        yield (*owner, "min_level"), f"is above the capacity of {tank.capacity:g}", "Lower it."
+    elif tank.capacity is not None and level > tank.capacity:
+        yield path, f"{level:g} is above the capacity of {tank.capacity:g}", "Lower it."
+    elif level < tank.min_level:
+        problem = f"the opening stock of {level:g} is below the min_level of {tank.min_level:g}"
+        yield path, problem, "Raise 'initial' or lower 'min_level'."

@@ -1,0 +1,78 @@
+"""The price of a schedule, term by term."""
+
+from collections.abc import Iterator, Mapping
+
+from .demand import OrderOutcome, outlet_short
+from .replay import Replay
+from .tank_log import TankLog
+from .unit_log import UnitLog
+
+Charges = Iterator[tuple[str, float]]
+
+# A term smaller than this comes from rounded rows, and is left out.
+NEGLIGIBLE = 1e-5
+
+
+def price(replay: Replay, orders: Mapping[str, OrderOutcome]) -> dict[str, float]:
+    """The cost by term, in alphabetical order, without the terms that are zero."""
+    totals: dict[str, float] = {}
+    for charges in (
+        *(_unit_charges(log) for log in replay.units.values()),
+        *(_tank_charges(log, replay) for log in replay.tanks.values()),
+        _demand_charges(replay, orders),
+        _flow_charges(replay),
+    ):
+        for term, cost in charges:
+            totals[term] = totals.get(term, 0.0) + cost
+    return {term: cost for term, cost in sorted(totals.items()) if abs(cost) > NEGLIGIBLE}
+
+
+def _unit_charges(log: UnitLog) -> Charges:
+    modes = log.unit.modes
+    if log.runs and log.before.mode is None:
+        yield "unit_use", log.unit.use_cost
+    for run in log.runs:
+        if not run.carried and run.mode in modes:
+            yield "runs", modes[run.mode].run_cost
+    for before, _, run in log.mode_changes():
+        yield "unit_changeovers", log.unit.changeover(before, run.mode).cost
+    for step in log.steps:
+        if step.mode in modes and (cost := modes[step.mode].amount_cost):
+            yield "processing", cost * step.inflow * (step.end - step.start)
+
+
+def _tank_charges(log: TankLog, replay: Replay) -> Charges:
+    tank, prices = log.tank, replay.scenario.costs
+    if log.fills and not log.before.in_use:
+        yield "tank_use", tank.use_cost
+    yield "lifts", tank.lift_cost * len(log.new_lifts())
+    for movement, old, held, _ in log.service_changes:
+        yield "tank_changeovers", tank.changeover(old, movement.material).cost
+        if replay.plant.may_downgrade(old, movement.material):
+            yield "downgrade", prices.downgrade * held
+            yield "heel_excess", prices.heel_excess * max(held - tank.max_heel, 0.0)
+    level = max(log.levels[-1][1], 0.0)
+    fullness = level / tank.capacity if tank.capacity else 0.0
+    yield "stock", prices.full_tank * fullness - tank.value * level
+
+
+def _demand_charges(replay: Replay, orders: Mapping[str, OrderOutcome]) -> Charges:
+    prices = replay.scenario.costs
+    for outcome in orders.values():
+        yield "order_short", prices.order_short * outcome.short
+        yield "order_over", prices.order_over * outcome.over
+        yield "early", prices.early * outcome.early
+        yield "late", prices.late * outcome.late
+    for name in replay.plant.outlets:
+        yield "outlet_short", prices.outlet_short * outlet_short(replay, name)
+
+
+def _flow_charges(replay: Replay) -> Charges:
+    plant = replay.plant
+    for pipe, rows in replay.rows.pipes.items():
+        amount = sum(row.amount for row in rows)
+        yield "transport", plant.connections.get(pipe, 0.0) * amount
+        if pipe.source in plant.supplies:
+            yield "materials", plant.supplies[pipe.source].price * amount
+        if pipe.target in plant.outlets:
+            yield "materials", -plant.outlets[pipe.target].price * amount

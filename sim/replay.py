@@ -1,0 +1,117 @@
+"""A schedule followed to the letter, as the logs that rules and prices read."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ..network import (
+    Derate,
+    LevelCorrection,
+    OrderState,
+    Scenario,
+    Schedule,
+    State,
+    Transfer,
+)
+from .rows import Rows
+from .spans import movements
+from .tank_log import TankLog
+from .unit_log import UnitLog
+
+
+class Replay:
+    """All that a schedule does between a state and hour `end`.
+
+    `inflows` and `outflows` hold every row, by place, and so every amount. `arrivals` and
+    `departures` hold movements: the unbroken stretches that are more than noise.
+    """
+
+    def __init__(self, scenario: Scenario, schedule: Schedule, state: State, end: float) -> None:
+        self.scenario, self.plant, self.state, self.end = scenario, scenario.plant, state, end
+        self.rows = Rows(scenario, schedule, state.time, end)
+        self.inflows: dict[str, list[Transfer]] = defaultdict(list)
+        self.outflows: dict[str, list[Transfer]] = defaultdict(list)
+        self.arrivals: dict[str, list[Transfer]] = defaultdict(list)
+        self.departures: dict[str, list[Transfer]] = defaultdict(list)
+        for (source, target, _), rows in self.rows.pipes.items():
+            self.inflows[target] += rows
+            self.outflows[source] += rows
+            if source in self.plant.tanks or target in self.plant.tanks or self._blends(source):
+                moved = movements(rows)
+                self.arrivals[target] += moved
+                self.departures[source] += moved
+        self.units = {name: self._unit_log(name) for name in self.plant.units}
+        self.tanks = {name: self._tank_log(name) for name in self.plant.tanks}
+
+    def _blends(self, place: str) -> bool:
+        return place in self.plant.units and self.plant.units[place].blender
+
+    def _unit_log(self, name: str) -> UnitLog:
+        return UnitLog(
+            name=name,
+            unit=self.plant.units[name],
+            before=self.state.units[name],
+            start=self.state.time,
+            rows=self.rows.runs[name],
+            inflows=self.inflows[name],
+            outflows=self.outflows[name],
+            feeds=_by_start(self.departures[name]) if self._blends(name) else (),
+            derates=self.scenario.events_of(Derate, name),
+        )
+
+    def _tank_log(self, name: str) -> TankLog:
+        draws = _by_start(self.departures[name])
+        return TankLog(
+            name=name,
+            tank=self.plant.tanks[name],
+            before=self.state.tanks[name],
+            start=self.state.time,
+            end=self.end,
+            inflows=self.inflows[name],
+            outflows=self.outflows[name],
+            fills=_by_start(self.arrivals[name]),
+            draws=draws,
+            lifts=[draw for draw in draws if draw.target in self.scenario.book],
+            corrections=self.scenario.events_of(LevelCorrection, name),
+        )
+
+    def received(self, place: str) -> float:
+        return sum(row.amount for row in self.inflows[place])
+
+    def delivered(self, outlet: str) -> float:
+        """An outlet's total, with what it had before."""
+        return self.state.delivered.get(outlet, 0.0) + self.received(outlet)
+
+    def progress(self, order: str) -> OrderState:
+        """An order's totals, with what it had before."""
+        before, lifts = self.state.progress(order), self.arrivals[order]
+        first = min((lift.start for lift in lifts), default=None)
+        return OrderState(
+            lifted=before.lifted + self.received(order),
+            first_start=first if before.first_start is None else before.first_start,
+            last_end=max((lift.end for lift in lifts), default=before.last_end),
+        )
+
+    def closing_state(self) -> State:
+        lifted = {name: self.progress(name) for name in self.scenario.book if self.inflows[name]}
+        sold = {name: self.delivered(name) for name in self.plant.outlets if self.inflows[name]}
+        return State(
+            time=self.end,
+            units={name: log.state_at(self.end) for name, log in self.units.items()},
+            tanks={name: log.closing_state() for name, log in self.tanks.items()},
+            orders={**self.state.orders, **lifted},
+            delivered={**self.state.delivered, **sold},
+        )
+
+
+def _by_start(rows: Iterable[Transfer]) -> list[Transfer]:
+    return sorted(rows, key=lambda row: row.start)
+
+
+def state_at(
+    scenario: Scenario, schedule: Schedule, time: float, state: State | None = None
+) -> State:
+    """The state reached by following a schedule to the letter from `state` until `time`."""
+    state = state or State.opening(scenario)
+    if time < state.time:
+        raise ValueError(f"hour {time:g} is before the starting state, at hour {state.time:g}")
+    return Replay(scenario, schedule, state, time).closing_state()

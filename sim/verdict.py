@@ -1,0 +1,83 @@
+"""The audit: follow a schedule to the letter, report every broken rule, and price it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ..network import Scenario, Schedule, State
+from ..network.schedule import table
+from .costs import price
+from .demand import OrderOutcome, makespan, order_outcome
+from .excuses import Excuses
+from .plant_rules import PLANT_RULES
+from .replay import Replay
+from .tank_rules import TANK_RULES
+from .unit_rules import UNIT_RULES
+from .violations import Violation, merged
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """The verdict on a schedule.
+
+    `state` is the plant at the horizon. `levels` gives each tank's hour and level at every
+    breakpoint, with straight lines between.
+    """
+
+    violations: tuple[Violation, ...]
+    costs: dict[str, float]
+    makespan: float | None
+    orders: Mapping[str, OrderOutcome] = field(repr=False)
+    state: State = field(repr=False)
+    levels: Mapping[str, Sequence[tuple[float, float]]] = field(repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values(), 0.0)
+
+    def violations_table(self) -> "DataFrame":
+        return table(self.violations, Violation._fields)
+
+    def costs_table(self) -> "DataFrame":
+        return table(self.costs.items(), ("term", "cost"))
+
+    def orders_table(self) -> "DataFrame":
+        rows = ((name, *outcome) for name, outcome in self.orders.items())
+        return table(rows, ("order", *OrderOutcome._fields))
+
+    def levels_table(self) -> "DataFrame":
+        rows = ((tank, *point) for tank, points in self.levels.items() for point in points)
+        return table(rows, ("tank", "time", "level"))
+
+
+def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) -> Audit:
+    """Judges a schedule from `state` (default: hour zero), under all of the scenario's events."""
+    replay = Replay(scenario, schedule, state or State.opening(scenario), scenario.horizon)
+    orders = {name: order_outcome(replay, name) for name in scenario.book}
+    return Audit(
+        violations=merged(_faults(replay)),
+        costs=price(replay, orders),
+        makespan=makespan(replay),
+        orders=orders,
+        state=replay.closing_state(),
+        levels={name: tuple(log.levels) for name, log in replay.tanks.items()},
+    )
+
+
+def _faults(replay: Replay) -> Iterator[Violation]:
+    excuses = Excuses(replay)
+    for plant_rule in PLANT_RULES:
+        yield from plant_rule(replay)
+    for unit in replay.units.values():
+        for unit_rule in UNIT_RULES:
+            yield from unit_rule(unit, excuses)
+    for tank in replay.tanks.values():
+        for tank_rule in TANK_RULES:
+            yield from tank_rule(tank, replay.scenario)

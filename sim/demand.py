@@ -39,17 +39,17 @@ def order_outcome(replay: Replay, name: str) -> OrderOutcome:
         late = last - max(order.window.high, then.window.high)
     return OrderOutcome(
         lifted=progress.lifted,
-        short=_beyond(_wanted(scenario, order) - progress.lifted, AMOUNT_TOLERANCE),
-        over=_beyond(over, AMOUNT_TOLERANCE),
-        early=_beyond(early, TIME_TOLERANCE),
-        late=_beyond(late, TIME_TOLERANCE),
+        short=beyond(wanted_of(scenario, order) - progress.lifted, AMOUNT_TOLERANCE),
+        over=beyond(over, AMOUNT_TOLERANCE),
+        early=beyond(early, TIME_TOLERANCE),
+        late=beyond(late, TIME_TOLERANCE),
         first_start=first,
         last_end=last,
     )
 
 
 def outlet_short(replay: Replay, name: str) -> float:
-    return _beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)
+    return beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)
 
 
 def shortfalls(replay: Replay) -> dict[str, float]:
@@ -71,7 +71,7 @@ def _owed(replay: Replay) -> dict[str, float]:
     owed = {
         name: wanted - state.progress(name).lifted
         for name, order in scenario.book.items()
-        if (wanted := _wanted(scenario, order)) > 0
+        if (wanted := wanted_of(scenario, order)) > 0
     }
     for name, outlet in replay.plant.outlets.items():
         if outlet.min > 0:
@@ -80,8 +80,11 @@ def _owed(replay: Replay) -> dict[str, float]:
 
 
 def _met_at(replay: Replay, name: str, owed: float) -> float:
+    """An order is met as its last lift ends, and an outlet as it reaches its `min`."""
+    if name in replay.scenario.book:
+        return replay.progress(name).last_end or 0.0
     if owed <= AMOUNT_TOLERANCE:
-        return replay.state.progress(name).last_end or replay.state.time
+        return replay.state.time
     for start, end, rate in total_rates(replay.inflows[name]):
         if rate * (end - start) >= owed - AMOUNT_TOLERANCE:
             return min(end, start + owed / rate)
@@ -89,17 +92,17 @@ def _met_at(replay: Replay, name: str, owed: float) -> float:
     return replay.end
 
 
-def _wanted(scenario: Scenario, order: Order) -> float:
+def wanted_of(scenario: Scenario, order: Order) -> float:
     return 0.0 if order.cancelled <= scenario.horizon else order.amount.low
 
 
 def _as_known(scenario: Scenario, name: str, time: float) -> Order:
     """An order as the scheduler knew it at `time`, or as it ends up if it was not yet placed."""
-    events = tuple(e for e in scenario.events if e.target == name and e.known <= time)
     if not any(event.target == name for event in scenario.events):
         return scenario.book[name]
+    events = tuple(e for e in scenario.events if e.target == name and e.known <= time)
     return replace(scenario, events=events).book.get(name, scenario.book[name])
 
 
-def _beyond(error: float, tolerance: float) -> float:
+def beyond(error: float, tolerance: float) -> float:
     return error if error > tolerance else 0.0

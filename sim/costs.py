@@ -37,7 +37,7 @@ def _unit_charges(log: UnitLog) -> Charges:
     for before, _, run in log.mode_changes():
         yield "unit_changeovers", log.unit.changeover(before, run.mode).cost
     for step in log.steps:
-        if step.mode in modes and (cost := modes[step.mode].amount_cost):
+        if step.mode and step.mode in modes and (cost := modes[step.mode].amount_cost):
             yield "processing", cost * step.inflow * (step.end - step.start)
 
 

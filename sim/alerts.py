@@ -1,0 +1,97 @@
+"""What the live plant tells its scheduler."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..network import (
+    Cancellation,
+    Delay,
+    Derate,
+    Event,
+    LevelCorrection,
+    OrderChange,
+    Outage,
+    Plant,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alert:
+    """A report about `where`, with one word for `what` happened.
+
+    A `warning` is about something still to come. `news` is false when the scheduler already knew.
+    """
+
+    kind: ClassVar[str]
+    time: float
+    where: str
+    what: str
+    message: str
+    warning: bool = False
+    news: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class TankAlert(Alert):
+    kind: ClassVar[str] = "tank"
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitAlert(Alert):
+    kind: ClassVar[str] = "unit"
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlenderAlert(Alert):
+    kind: ClassVar[str] = "blender"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShipmentAlert(Alert):
+    kind: ClassVar[str] = "shipment"
+
+
+def alert_type(plant: Plant, where: str) -> type[Alert]:
+    if where in plant.tanks:
+        return TankAlert
+    if where in plant.units:
+        return BlenderAlert if plant.units[where].blender else UnitAlert
+    return ShipmentAlert
+
+
+def event_alert(plant: Plant, event: Event, time: float, *, news: bool) -> Alert:
+    what, words = _in_words(event)
+    return alert_type(plant, event.target)(
+        time=time,
+        where=event.target,
+        what=what,
+        message=f"{event.target} {words}",
+        warning=event.at > time,
+        news=news,
+    )
+
+
+def restored_alert(plant: Plant, event: Event, time: float) -> Alert:
+    message = f"{event.target} is at the end of its {event.kind}"
+    return alert_type(plant, event.target)(
+        time=time, where=event.target, what="restored", message=message, news=False
+    )
+
+
+def _in_words(event: Event) -> tuple[str, str]:
+    match event:
+        case Outage():
+            return "outage", f"is out from hour {event.at:g} to {event.end:g}"
+        case Derate():
+            spell = f"from hour {event.at:g} to {event.end:g}"
+            return "derate", f"is held to {event.factor:.0%} of its maximum rate {spell}"
+        case Delay():
+            return "delayed", f"is delayed by {event.by:g} h"
+        case LevelCorrection():
+            return "level", f"has its level corrected by {event.by:+g}"
+        case OrderChange(order=order):
+            amount, window = (f"{low:g} to {high:g}" for low, high in (order.amount, order.window))
+            return "order", f"wants {amount} of {order.material} in hours {window}"
+        case Cancellation():
+            return "cancelled", f"is cancelled from hour {event.at:g}"
+    return event.kind, f"has a {event.kind} event"

@@ -1,0 +1,58 @@
+"""Looks ahead along the plan, under known events only, for where it will fail."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+from ..network import Scenario
+from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from .alerts import Alert, ShipmentAlert, TankAlert
+from .demand import wanted_of
+from .floor import Floor
+from .plan import Plan
+from .simulation import Simulation
+
+TANK_WARNINGS = {"full": "will be full", "empty": "will run dry"}
+
+
+class Forecast:
+    """Runs `floor`, which must be a fork, to the horizon. `expected` are the alerts on the way."""
+
+    def __init__(self, known: Scenario, floor: Floor, plan: Plan) -> None:
+        self._known, self._floor, self._plan, self._now = known, floor, plan, floor.time
+        simulation = Simulation(known, floor, plan)
+        self.expected: list[Alert] = []
+        while floor.tick < simulation.end:
+            self.expected += simulation.advance(simulation.end)
+
+    def foresaw(self, alert: Alert) -> bool:
+        return any(
+            (other.where, other.what) == (alert.where, alert.what)
+            and abs(other.time - alert.time) <= TIME_TOLERANCE
+            for other in self.expected
+        )
+
+    def warnings(self) -> Iterator[Alert]:
+        yield from self._tank_warnings()
+        for name in self._known.book:
+            yield from self._order_warnings(name)
+
+    def _tank_warnings(self) -> Iterator[Alert]:
+        for alert in self.expected:
+            ahead = alert.time > self._now + TIME_TOLERANCE
+            if ahead and isinstance(alert, TankAlert) and alert.what in TANK_WARNINGS:
+                message = f"{alert.where} {TANK_WARNINGS[alert.what]} at hour {alert.time:.6g}"
+                yield replace(alert, time=self._now, message=message, warning=True)
+
+    def _order_warnings(self, name: str) -> Iterator[Alert]:
+        """Only what is worse than the plan itself accepted is a failure of the plan."""
+        order, promised = self._known.book[name], self._plan.promised.get(name)
+        short = wanted_of(self._known, order) - self._floor.lifted.get(name, 0.0)
+        late = self._floor.last_lift.get(name, -inf) - order.window.high
+        if short > (promised.short if promised else 0.0) + AMOUNT_TOLERANCE:
+            yield self._warning(name, "short", f"{name} will be {short:.6g} short")
+        if late > (promised.late if promised else 0.0) + TIME_TOLERANCE:
+            yield self._warning(name, "late", f"{name} will be {late:.6g} h late")
+
+    def _warning(self, order: str, what: str, message: str) -> Alert:
+        return ShipmentAlert(time=self._now, where=order, what=what, message=message, warning=True)

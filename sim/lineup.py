@@ -1,0 +1,142 @@
+"""Which of the runs and flows that a plan asks for may go ahead at one instant."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from ..network import Pipe, Plant
+from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from .conditions import Conditions
+from .floor import Floor
+from .plan import Flow, Slot
+from .unit_log import WholeRun
+
+
+class Hold(NamedTuple):
+    """Why `where` refuses something, and `until` when, if that can be told."""
+
+    where: str
+    what: str
+    why: str
+    until: float = inf
+
+
+class Lineup:
+    """`idle` has the units that may not run, and `closed` the pipes that may not flow."""
+
+    def __init__(
+        self, plant: Plant, floor: Floor, conditions: Conditions, slot: Slot, lifts: Sequence[Flow]
+    ) -> None:
+        self.plant, self.floor, self.conditions, self.now = plant, floor, conditions, floor.time
+        self.idle = {
+            name: hold for name in plant.units if (hold := self._unit_hold(name, slot)) is not None
+        }
+        self.closed: dict[Pipe, Hold] = {}
+        self._lifts = {flow.pipe for flow in lifts}
+        asked: dict[str, list[Flow]] = defaultdict(list)
+        for flow in (*lifts, *slot.flows):
+            if hold := self._pipe_hold(flow.pipe):
+                self.closed[flow.pipe] = hold
+            elif not flow.noise:
+                asked[flow.pipe.source].append(flow)
+                asked[flow.pipe.target].append(flow)
+        for name in plant.tanks:
+            if name in asked:
+                self._admit(name, asked[name])
+
+    def _unit_hold(self, name: str, slot: Slot) -> Hold | None:
+        if name in self.conditions.out:
+            return Hold(name, "outage", "is out of use")
+        run, faults = slot.runs.get(name), slot.faults.get(name, ())
+        for rule in faults:
+            if rule not in ("rate", "min_run"):
+                return Hold(name, "stopped", f"cannot follow a plan that breaks {rule}")
+        return self._start_hold(name, run, "min_run" in faults) if run else None
+
+    def _start_hold(self, name: str, run: WholeRun, too_short: bool) -> Hold | None:
+        unit, live = self.plant.units[name], self.floor.units[name]
+        if run.mode not in unit.modes:
+            return Hold(name, "stopped", f"has no mode {run.mode}")
+        same = live.mode == run.mode and (live.target == run.target or not live.target)
+        if same and live.last_ran >= self.now - TIME_TOLERANCE:
+            return None
+        as_planned = self.now <= run.start + TIME_TOLERANCE and not too_short
+        if not as_planned and run.end - self.now < unit.min_run - TIME_TOLERANCE:
+            return Hold(name, "stopped", "has too little of its run left to start it")
+        ready = live.last_ran + unit.changeover(live.mode, run.mode).time
+        if self.now < ready - TIME_TOLERANCE:
+            return Hold(name, "stopped", f"is changing over to {run.mode}", ready)
+        return None
+
+    def _pipe_hold(self, pipe: Pipe) -> Hold | None:
+        for place in pipe[:2]:
+            if place in self.idle:
+                return self.idle[place]
+            if place in self.conditions.out:
+                return Hold(place, "outage", "is out of use")
+        if pipe in self._lifts:
+            arrival = self.conditions.arrival(pipe)
+            waits = self.now < arrival - TIME_TOLERANCE
+            return Hold(pipe.target, "waiting", "has no vessel to load", arrival) if waits else None
+        if pipe not in self.plant.connections:
+            why = f"has no way to send {pipe.material} to {pipe.target}"
+            return Hold(pipe.source, "blocked", why)
+        return None
+
+    def _admit(self, name: str, flows: list[Flow]) -> None:
+        """What is flowing keeps the tank. Then come draws, unless the tank is empty, then fills."""
+        empty = self.floor.tanks[name].level <= self.plant.tanks[name].min_level + AMOUNT_TOLERANCE
+        admitted: list[Flow] = []
+        for flow in sorted(
+            flows, key=lambda f: (not self._is_flowing(f), (f.pipe.source == name) == empty)
+        ):
+            if flow.pipe in self.closed:
+                continue
+            hold = self._material_hold(name, flow, admitted) or self._turn_hold(
+                name, flow, admitted
+            )
+            if empty and flow.pipe.source == name and not self._is_flowing(flow):
+                filled = any(other.pipe.target == name for other in admitted)
+                hold = hold if filled else Hold(name, "empty", "is empty")
+            if hold:
+                self.closed[flow.pipe] = hold
+            else:
+                admitted.append(flow)
+
+    def _is_flowing(self, flow: Flow) -> bool:
+        return flow.pipe in self.floor.flowing and not self.floor.flowing[flow.pipe].noise
+
+    def _material_hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
+        tank, live, material = self.plant.tanks[name], self.floor.tanks[name], flow.pipe.material
+        if material not in tank.materials:
+            return Hold(name, "blocked", f"may not hold {material}")
+        others = [other for other in admitted if other.pipe.material != material]
+        if any(self._lasts(other) for other in others):
+            return Hold(name, "blocked", f"is busy with {others[0].pipe.material}")
+        if live.service is None or live.service == material:
+            return None
+        leaving = sum(f.rate * (f.until - self.now) for f in others if f.pipe.source == name)
+        holds = live.level - leaving > AMOUNT_TOLERANCE
+        if holds and not self.plant.may_downgrade(live.service, material):
+            return Hold(name, "blocked", f"still holds {live.service}")
+        ready = live.last_transfer + tank.changeover(live.service, material).time
+        if self.now < ready - TIME_TOLERANCE:
+            return Hold(name, "blocked", f"is changing over to {material}", ready)
+        return None
+
+    def _turn_hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
+        tank, drawing = self.plant.tanks[name], flow.pipe.source == name
+        for other in filter(self._lasts, admitted):
+            if flow.pipe in self._lifts and other.pipe in self._lifts:
+                return Hold(name, "blocked", f"is serving {other.pipe.target}")
+            if tank.standing and drawing != (other.pipe.source == name):
+                return Hold(name, "blocked", "is being filled" if drawing else "is being drawn")
+        ready = self.floor.tanks[name].last_fill + tank.settle
+        if tank.standing and drawing and self.now < ready - TIME_TOLERANCE:
+            return Hold(name, "blocked", "is settling", ready)
+        return None
+
+    def _lasts(self, flow: Flow) -> bool:
+        """Whether a flow is more than the sliver at the end of a movement."""
+        return flow.until > self.now + TIME_TOLERANCE or not self._is_flowing(flow)

@@ -1,0 +1,169 @@
+"""The live plant: it follows a plan as far as physics allows, and says when it cannot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from ..network import LevelCorrection, Scenario, Schedule, State
+from ..network.schedule import table
+from .alerts import Alert
+from .clock import ticks
+from .floor import Floor
+from .forecast import Forecast
+from .plan import Plan
+from .replay import state_at
+from .simulation import Simulation
+from .tank_log import within_limits
+from .verdict import Audit, audit
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Operation:
+    """The plant from `state` (default: hour zero), struck by all of the scenario's events.
+
+    It stands idle until it is given a schedule to follow.
+    """
+
+    def __init__(self, scenario: Scenario, state: State | None = None) -> None:
+        self.scenario = scenario
+        self._checkpoint = state = state or State.opening(scenario)
+        self._floor = Floor(state)
+        idle = Plan(scenario.known_at(state.time), Schedule(), state)
+        self._simulation = Simulation(scenario, self._floor, idle)
+        self._simulation.corrected += _earlier_corrections(scenario, state.time)
+        self._past: list[Schedule] = []
+        self._alerts: list[Alert] = []
+        self._warned: set[tuple[str, str]] = set()
+        self._forecast: Forecast | None = None
+
+    @property
+    def time(self) -> float:
+        return min(self._floor.time, self.scenario.horizon)
+
+    @property
+    def state(self) -> State:
+        """The plant as it truly is."""
+        return self._state({name: tank.level for name, tank in self._floor.tanks.items()})
+
+    @property
+    def known_state(self) -> State:
+        """The plant as the scheduler may believe it is: without gauge readings not yet known."""
+        return self._state(self._known_levels())
+
+    @property
+    def history(self) -> Schedule:
+        """What has really happened."""
+        parts = [*self._past, self._floor.record()]
+        runs = tuple(run for part in parts for run in part.runs)
+        return Schedule(runs, tuple(row for part in parts for row in part.transfers)).joined()
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return tuple(self._alerts)
+
+    def follow(self, schedule: Schedule) -> None:
+        """Replaces the plan from now on. Earlier rows, and lifts still waiting, are dropped."""
+        plan = Plan(self.scenario.known_at(self.time), schedule, self.known_state)
+        self._checkpoint = self.state
+        self._past.append(self._floor.record())
+        self._floor.clear_record()
+        self._floor.lifts = list(plan.lifts)
+        self._simulation.follow(plan)
+        self._warned, self._forecast = set(), None
+
+    def advance(self, until: float) -> tuple[Alert, ...]:
+        """Runs until an hour, or to the first instant that raises alerts, and returns those."""
+        last = ticks(min(until, self.scenario.horizon))
+        while True:
+            raised = self._unheard(self._simulation.advance(last))
+            if raised or self._floor.tick >= last:
+                break
+        raised += self._warnings(raised)
+        self._alerts += raised
+        return tuple(raised)
+
+    def _unheard(self, raised: Sequence[Alert]) -> list[Alert]:
+        """An alert is raised once an instant, so re-planning on alerts cannot stop the clock."""
+        heard = []
+        for alert in reversed(self._alerts):
+            if alert.time < self._floor.time:
+                break
+            heard.append((alert.where, alert.what, alert.warning))
+        return [alert for alert in raised if (alert.where, alert.what, alert.warning) not in heard]
+
+    def _warnings(self, raised: Sequence[Alert]) -> list[Alert]:
+        forecast = self._forecast
+        surprises = (a for a in raised if a.news and not (forecast and forecast.foresaw(a)))
+        if self._floor.tick >= self._simulation.end or not any(surprises):
+            return []
+        twin = self._floor.fork()
+        for name, level in self._known_levels().items():
+            twin.tanks[name].level = level
+        self._forecast = Forecast(self.scenario.known_at(self.time), twin, self._simulation.plan)
+        warnings = []
+        for warning in self._unheard(list(self._forecast.warnings())):
+            if (warning.where, warning.what) not in self._warned:
+                self._warned.add((warning.where, warning.what))
+                warnings.append(warning)
+        return warnings
+
+    def _known_levels(self) -> dict[str, float]:
+        levels = {name: tank.level for name, tank in self._floor.tanks.items()}
+        for event, change in reversed(self._simulation.corrected):
+            if event.known > self.time:
+                tank = self.scenario.plant.tanks[event.target]
+                levels[event.target] = tank.corrected(levels[event.target], -change)
+        return levels
+
+    def _state(self, levels: dict[str, float]) -> State:
+        state = state_at(self.scenario, self._floor.record(), self.time, self._checkpoint)
+        tanks = {
+            name: replace(state.tanks[name], level=within_limits(tank, levels[name]))
+            for name, tank in self.scenario.plant.tanks.items()
+        }
+        return replace(state, tanks=tanks)
+
+
+def _earlier_corrections(scenario: Scenario, time: float) -> list[tuple[LevelCorrection, float]]:
+    """The readings that a starting state already holds, and what each did to its level."""
+    levels = {name: tank.initial_level for name, tank in scenario.plant.tanks.items()}
+    found = []
+    for event in scenario.events_of(LevelCorrection):
+        if event.at <= 0:
+            before = levels[event.target]
+            levels[event.target] = scenario.plant.tanks[event.target].corrected(before, event.by)
+            found.append((event, levels[event.target] - before))
+        elif event.at <= time:
+            found.append((event, event.by))
+    return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A `schedule` as it really happened, its `audit` under all events, and the `alerts` raised."""
+
+    schedule: Schedule
+    audit: Audit
+    alerts: tuple[Alert, ...]
+
+    def alerts_table(self) -> "DataFrame":
+        columns = ("time", "kind", "where", "what", "warning", "news", "message")
+        return table(([getattr(alert, name) for name in columns] for alert in self.alerts), columns)
+
+    def runs_table(self) -> "DataFrame":
+        return self.schedule.runs_table()
+
+    def transfers_table(self) -> "DataFrame":
+        return self.schedule.transfers_table()
+
+
+def operate(scenario: Scenario, schedule: Schedule, state: State | None = None) -> Outcome:
+    """Takes one plan through all of the scenario's events, and never re-plans."""
+    operation = Operation(scenario, state)
+    operation.follow(schedule)
+    while operation.time < scenario.horizon:
+        operation.advance(scenario.horizon)
+    history = operation.history
+    return Outcome(schedule=history, audit=audit(scenario, history, state), alerts=operation.alerts)

@@ -1,0 +1,61 @@
+"""Schedule a refinery, simulate the schedule, and re-plan as events strike."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .network import Scenario, Schedule, State
+    from .scenarios import (
+        InputError,
+        examples,
+        generate,
+        load,
+        read_schedule,
+        write_scenario,
+        write_schedule,
+    )
+    from .scheduler import NoSchedule, run, solve
+    from .sim import Audit, operate
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "NoSchedule",
+    "audit",
+    "examples",
+    "generate",
+    "load",
+    "operate",
+    "read_schedule",
+    "run",
+    "solve",
+    "write_scenario",
+    "write_schedule",
+]
+
+_HOMES = {"NoSchedule": "scheduler", "run": "scheduler", "solve": "scheduler", "operate": "sim"}
+
+
+def audit(
+    scenario: "Scenario",
+    schedule: "Schedule",
+    *,
+    hindsight: bool = False,
+    state: "State | None" = None,
+) -> "Audit":
+    """Judge and price a schedule against the events known when it starts, or all in `hindsight`."""
+    from . import sim
+
+    seen = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
+    return sim.audit(seen, schedule, state)
+
+
+def __getattr__(name: str) -> object:
+    """Import a name's folder on first use, so that only those who solve wait for OR-Tools."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES.get(name, 'scenarios')}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

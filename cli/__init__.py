@@ -1,0 +1,5 @@
+"""The `ullage` command."""
+
+from .app import main
+
+__all__ = ["main"]

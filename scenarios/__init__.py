@@ -2,7 +2,17 @@
 
 from .catalogue import examples
 from .faults import InputError
+from .generator import generate
 from .loader import load
 from .schedules import read_schedule, write_schedule
+from .yaml_writer import write_scenario
 
-__all__ = ["InputError", "examples", "load", "read_schedule", "write_schedule"]
+__all__ = [
+    "InputError",
+    "examples",
+    "generate",
+    "load",
+    "read_schedule",
+    "write_scenario",
+    "write_schedule",
+]

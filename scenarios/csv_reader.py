@@ -15,6 +15,8 @@ from .limits import MAX_TABLE_BYTES
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 30
+# Other units are left on, so that a column of days is not taken for hours.
+UNIT_IN_HEADING = re.compile(r"[(\[](h|hrs?|hours?)[)\]]$", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -70,7 +72,7 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[
 
 
 def _heading(cell: str) -> str:
-    return re.sub(r"\s+", " ", cell).casefold()
+    return UNIT_IN_HEADING.sub("", cell).strip().casefold()
 
 
 def _headings(cells: list[str]) -> list[str]:

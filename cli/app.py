@@ -1,0 +1,58 @@
+"""The list of commands, and the exit status for bad input."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..scenarios import InputError
+from .scenario_commands import check, examples, new
+from .schedule_commands import audit, run, solve
+from .terminal import note, say
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"ullage {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def ullage(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Schedule a refinery, simulate the schedule, and re-plan as events strike."""
+
+
+def _reporting_faults(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def guarded(**arguments: object) -> None:
+        try:
+            command(**arguments)
+        except InputError as error:
+            note(str(error))
+            raise typer.Exit(BAD_INPUT) from None
+
+    return guarded
+
+
+for command in (run, solve, audit, check, examples, new):
+    app.command()(_reporting_faults(command))
+
+
+def main() -> None:
+    app(prog_name="ullage")

@@ -1,0 +1,60 @@
+"""The arguments and options that commands share."""
+
+from enum import StrEnum
+from math import isfinite
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+from ..scenarios.faults import quoted, suggest
+
+
+class Policy(StrEnum):
+    none = "none"
+    periodic = "periodic"
+    event = "event"
+
+
+def _positive(value: float | None) -> float | None:
+    if value is not None and not (isfinite(value) and value > 0):
+        raise BadParameter("give a number above 0.")
+    return value
+
+
+def check_method(method: str) -> None:
+    """Kept out of the option's parsing, so that a faulty file is reported before OR-Tools loads."""
+    from ..scheduler import METHODS
+
+    if method not in METHODS:
+        problem = f"{quoted(method)} is not a method. {suggest(method, METHODS)}"
+        raise BadParameter(problem, param_hint="--method")
+
+
+ScenarioName = Annotated[
+    str, Argument(metavar="SCENARIO", help="A YAML file, or the name of a bundled example.")
+]
+Overlays = Annotated[
+    list[str] | None,
+    Option("--with", metavar="FILE", help="Lay a file or a bundled overlay on top. May repeat."),
+]
+Out = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="The folder for the results.", show_default="out/SCENARIO-COMMAND"),
+]
+Hindsight = Annotated[
+    bool, Option("--hindsight", help="Take in every event, not only those known at hour 0.")
+]
+Method = Annotated[str, Option(metavar="M", help="The scheduling method.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", callback=_positive, help="Seconds allowed for each plan.")
+]
+WorkLimit = Annotated[
+    float | None,
+    Option(metavar="W", callback=_positive, help="Work allowed for each plan. Repeats exactly."),
+]
+Seed = Annotated[int, Option(metavar="N", min=0, max=2**31 - 1, help="The search's random seed.")]
+PolicyChoice = Annotated[Policy, Option(help="When to re-plan.")]
+Interval = Annotated[
+    float, Option(metavar="H", callback=_positive, help="Hours between periodic re-plans.")
+]

@@ -1,0 +1,65 @@
+"""What the user sees and can do while the scheduler works."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from rich.progress import Progress as Display
+from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from ..network import Scenario
+from .terminal import console, figure, note
+
+if TYPE_CHECKING:
+    from ..scheduler import Progress, Replan
+
+# Wrappers such as `timeout` deliver one Ctrl-C twice, which is no sign of impatience.
+PATIENCE_SECONDS = 2.0
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[Event]:
+    """Ctrl-C sets the event, so that the best so far is kept. A later one abandons the work."""
+    stop = Event()
+    presses: list[float] = []
+
+    def interrupt(*_: object) -> None:
+        presses.append(monotonic())
+        if presses[-1] - presses[0] > PATIENCE_SECONDS:
+            raise KeyboardInterrupt
+        stop.set()
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def working(activity: str) -> Iterator[None]:
+    """A spinner and a clock on a terminal, and one plain line anywhere else."""
+    message = f"{activity}. Ctrl-C keeps the best so far."
+    if not sys.stderr.isatty():
+        note(message)
+        yield
+        return
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    with Display(*columns, console=console(sys.stderr), transient=True) as display:
+        display.add_task(message, total=None)
+        yield
+
+
+def show_progress(scenario: Scenario, progress: "Progress") -> None:
+    bound = "" if progress.bound is None else f"  bound {figure(progress.bound)}"
+    best = f"{scenario.objective} {figure(progress.cost)}"
+    note(f"{progress.seconds:6.1f} s  {best}{bound}  ({progress.source})")
+
+
+def show_replan(replan: "Replan") -> None:
+    outcome = "new plan" if replan.committed else "plan kept"
+    note(f"hour {replan.time:6.1f}  {replan.trigger}: {outcome} after {replan.seconds:.1f} s")

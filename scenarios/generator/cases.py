@@ -1,0 +1,98 @@
+"""A scenario and the schedule that proves its orders can be met."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+
+from ...network import Costs, Plant, Scenario, Schedule
+from ..limits import MAX_HORIZON
+from .demand import order_for, outages, with_minimums
+from .equipment import random_plant
+from .layout import SIZES, random_layout, random_lineups
+from .lineups import SteadyState, derive_lineups, lift_streams
+from .witness import Witness
+
+IDLE = SteadyState({}, {})
+COSTS = Costs(
+    order_short=1000.0,
+    order_over=800.0,
+    outlet_short=1000.0,
+    early=4000.0,
+    late=3000.0,
+    downgrade=5.0,
+    heel_excess=5.0,
+    full_tank=20.0,
+)
+
+
+def generate(
+    seed: int,
+    days: float = 10,
+    *,
+    size: str = "medium",
+    base: Scenario | None = None,
+    lineups: Sequence[SteadyState] | None = None,
+) -> Scenario:
+    """A scenario whose orders can all be met in full and on time. A seed always gives the same one.
+
+    The plant is a random one of that `size`: small, medium or large. With `base`, it is that
+    scenario's plant and prices, and the orders come from its `lineups` (by default, worked out).
+    """
+    return generate_with_witness(seed, days, size=size, base=base, lineups=lineups)[0]
+
+
+def generate_with_witness(
+    seed: int,
+    days: float = 10,
+    *,
+    size: str = "medium",
+    base: Scenario | None = None,
+    lineups: Sequence[SteadyState] | None = None,
+) -> tuple[Scenario, Schedule]:
+    """What `generate` gives, and a feasible schedule that meets every order."""
+    if not 1 <= days <= MAX_HORIZON / 24:
+        raise ValueError(f"days must be from 1 to {MAX_HORIZON // 24}")
+    if size not in SIZES:
+        raise ValueError(f"size must be one of {', '.join(SIZES)}")
+    random, horizon = Random(seed), days * 24.0
+    if base:
+        blank = replace(base, name=f"{base.name}-{days:g}d-{seed}", horizon=horizon, events=())
+        return _checked(*_booked(blank, lineups or derive_lineups(base.plant), random))
+    plant, lineups = _plant_and_lineups(size, random)
+    name = f"{size}-{days:g}d-{seed}"
+    blank = Scenario(name=name, measure="kbbl", plant=plant, horizon=horizon, costs=COSTS)
+    scenario, schedule = _booked(blank, lineups, random)
+    return replace(scenario, events=tuple(outages(plant, schedule, horizon, random))), schedule
+
+
+def _plant_and_lineups(size: str, random: Random) -> tuple[Plant, list[SteadyState]]:
+    layout = random_layout(SIZES[size], random)
+    lineups = random_lineups(layout, random)
+    if layout.must_run:
+        lineups.append(layout.steady_state({}))
+    return random_plant(layout, lineups, random), lineups
+
+
+def _booked(
+    blank: Scenario, lineups: Sequence[SteadyState], random: Random
+) -> tuple[Scenario, Schedule]:
+    plant = blank.plant
+    rest = next((lineup for lineup in lineups if not lift_streams(plant, lineup)), IDLE)
+    witness = Witness(plant, blank.horizon, rest, random)
+    production = witness.build(lineups)
+    in_order = sorted(witness.lifts, key=lambda lift: lift.start)
+    lifts = tuple(lift._replace(target=f"O{i + 1}") for i, lift in enumerate(in_order))
+    orders = {lift.target: order_for(lift, blank.horizon, random) for lift in lifts}
+    scenario = replace(blank, plant=with_minimums(plant, production, random), orders=orders)
+    return scenario, production.then(Schedule(transfers=lifts))
+
+
+def _checked(scenario: Scenario, witness: Schedule) -> tuple[Scenario, Schedule]:
+    """A caller's plant may have rules that steady campaigns break, such as standing feed tanks."""
+    from ...sim import audit
+
+    if not scenario.orders:
+        raise ValueError("no line-up fills a tank that has a lift_rate, so there are no orders")
+    for fault in audit(scenario, witness).violations:
+        raise ValueError(f"steady campaigns break {fault.rule} at {fault.where}: {fault.message}")
+    return scenario, witness

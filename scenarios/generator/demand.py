@@ -1,0 +1,54 @@
+"""Orders, outlet minimums and outages that a given schedule is sure to satisfy."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import ceil, floor
+from random import Random
+
+from ...network import Order, Outage, Plant, Range, Schedule, Transfer
+
+SHORTEST_OUTAGE = 4
+
+
+def order_for(lift: Transfer, horizon: float, random: Random) -> Order:
+    """An order that `lift` meets, with the slack in amount and time that real ones have."""
+    low, high = lift.amount * random.uniform(0.55, 0.9), lift.amount * random.uniform(1.0, 1.3)
+    opens, closes = lift.start - random.uniform(0, 6), lift.end + random.uniform(1, 10)
+    return Order(
+        material=lift.material,
+        amount=Range(floor(low * 10) / 10, ceil(high * 10) / 10),
+        window=Range(max(float(floor(opens)), 0.0), min(float(ceil(closes)), horizon)),
+    )
+
+
+def with_minimums(plant: Plant, schedule: Schedule, random: Random) -> Plant:
+    """The plant with each outlet asking for part of what it gets, unless it charges to take it."""
+    outlets = {}
+    for name, outlet in plant.outlets.items():
+        received = sum(row.amount for row in schedule.transfers if row.target == name)
+        share = random.uniform(0.2, 0.5) if outlet.price >= 0 else 0.0
+        outlets[name] = replace(outlet, min=float(floor(received * share)))
+    return replace(plant, outlets=outlets)
+
+
+def outages(plant: Plant, schedule: Schedule, horizon: float, random: Random) -> list[Outage]:
+    """Up to three outages, known from the start, on equipment that stands idle meanwhile."""
+    names = [*plant.units, *plant.tanks]
+    found = []
+    for name in random.sample(names, len(names)):
+        busy = [(run.start, run.end) for run in schedule.runs if run.unit == name]
+        busy += [(row.start, row.end) for row in schedule.transfers if name in row[:2]]
+        if gaps := list(_gaps(busy, horizon)):
+            start, end = random.choice(gaps)
+            duration = random.randint(SHORTEST_OUTAGE, min(end - start, 36))
+            at = random.randint(start, end - duration)
+            found.append(Outage(target=name, at=float(at), known=0.0, duration=float(duration)))
+    return found[: random.randint(0, 3)]
+
+
+def _gaps(busy: Sequence[tuple[float, float]], horizon: float) -> Iterator[tuple[int, int]]:
+    free_from = 0
+    for start, end in [*sorted(busy), (horizon, horizon)]:
+        if floor(start) - free_from >= SHORTEST_OUTAGE:
+            yield free_from, floor(start)
+        free_from = max(free_from, ceil(end))

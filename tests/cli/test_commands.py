@@ -1,0 +1,156 @@
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from scenario_files import RUNS, TINY, save, save_schedule
+from typer.testing import CliRunner
+
+import ullage
+from ullage.cli.app import app
+
+SCHEDULES = Path(__file__).parents[1] / "data" / "schedules"
+EXPECTED = json.loads((SCHEDULES / "expected.json").read_text())
+TRIP = "events: [{kind: outage, target: still, at: 1, duration: 3}]\n"
+
+
+@pytest.fixture(autouse=True)
+def workspace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path)
+    save(tmp_path, TRIP, "trip.yaml")
+    save_schedule(tmp_path / "plan")
+
+
+def command(line, *more, status=0):
+    result = CliRunner().invoke(app, [*line.split(), *map(str, more)], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+def summary(folder="out"):
+    return json.loads(Path(folder, "summary.json").read_text())
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_audit_gives_the_expected_verdict(name):
+    expected = EXPECTED[name]
+    status = 0 if expected["feasible"] else 1
+    command("audit --out out", expected["scenario"], SCHEDULES / name, status=status)
+    found = summary()
+    assert found["feasible"] == expected["feasible"]
+    broken = {(fault["rule"], fault["where"]) for fault in found["violations"]}
+    assert broken == {(fault["rule"], fault["where"]) for fault in expected["violations"]}
+    for key in ("cost", "costs", "makespan") if expected["feasible"] else ():
+        assert found[key] == pytest.approx(expected[key], abs=0.01)
+
+
+def test_the_command_and_the_function_see_the_same_events():
+    assert "1 event not known" in command("audit tiny.yaml plan --with trip.yaml")
+    assert summary("out/tiny-audit")["cost"] == 6
+    assert "outage" in command("audit tiny.yaml plan --with trip.yaml --hindsight", status=1)
+    scenario = ullage.load("tiny.yaml", ["trip.yaml"])
+    schedule = ullage.read_schedule("plan", scenario)
+    assert ullage.audit(scenario, schedule).feasible
+    assert not ullage.audit(scenario, schedule, hindsight=True).feasible
+
+
+def test_solve_writes_a_schedule_that_audits_alike():
+    assert "1 of 1 met" in command("solve tiny.yaml --work-limit 1 --out out")
+    command("audit tiny.yaml out --out again")
+    assert summary()["cost"] == summary("again")["cost"] == pytest.approx(6)
+    assert {"bound", "seconds"} <= set(summary())
+
+
+@pytest.mark.parametrize(("policy", "replans"), [("none", 0), ("periodic", 1), ("event", 1)])
+def test_run_writes_what_happened(policy, replans):
+    command("run tiny --with trip --interval 12 --work-limit 1 --out out --policy", policy)
+    assert len(summary()["replans"][:1]) == replans
+    assert all({"time", "trigger", "seconds"} <= set(row) for row in summary()["replans"])
+    command("audit tiny out --with trip --hindsight --out again")
+    assert summary("again")["cost"] == pytest.approx(summary()["cost"])
+
+
+@pytest.mark.parametrize("name", ["solve", "run"])
+def test_no_schedule_is_status_1_and_leaves_no_stale_tables(tmp_path, name):
+    save(tmp_path, "units: {still: {must_run: true}}\nconnections: {gas: null}", "stuck.yaml")
+    output = command(f"{name} tiny --with stuck --work-limit 1 --out plan", status=1)
+    assert "no schedule" in output and summary("plan")["feasible"] is False
+    assert Path("plan/runs.csv").read_text() == "unit,mode,start,end\n"
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    line = [sys.executable, "-m", "ullage", "solve", "refinery-01", "--time-limit", "120"]
+    with subprocess.Popen([*line, "--out", "out"], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            next(progress for progress in process.stderr if " cost " in progress)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(timeout=10) == 0
+        finally:
+            process.kill()
+    assert summary()["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve strom", "Did you mean 'storm'?"),
+        ("check tiny --with nowhere.yaml", "no such file"),
+        ("check plan", "That is a folder"),
+        ("check second-blender", "--with"),
+        ("audit tiny plan/runs.csv", "is not a folder"),
+        ("audit tiny .", "runs.csv: cannot be read"),
+        ("audit tiny plan --out tiny.yaml", "it is a file"),
+        ("solve tiny --out tiny.yaml/below", "cannot be written to"),
+        ("solve tiny --time-limit nan", "above 0"),
+        ("run tiny --interval 0", "above 0"),
+        ("run tiny --policy often", "periodic"),
+        ("solve tiny --method atuo", "Did you mean 'auto'?"),
+        ("new strom", "Did you mean 'storm'?"),
+        ("new storm tiny.yaml", "already exists"),
+        ("new storm refinery.yaml", "Choose another name"),
+    ],
+)
+def test_bad_input_is_status_2(line, words):
+    assert words in command(line, status=2)
+    assert Path("tiny.yaml").read_text() == TINY
+
+
+def test_output_never_replaces_an_input(tmp_path):
+    save(tmp_path, TINY, "summary.json")
+    assert "is an input" in command("audit summary.json plan --out .", status=2)
+    command("audit tiny plan --out plan")
+    assert Path("plan/runs.csv").read_text() == RUNS
+
+
+def test_names_are_not_markup(tmp_path):
+    name = "[/red]:smile:"
+    save(tmp_path, TINY.replace("tiny", f"'{name}'").replace("ship", f"'{name}'"))
+    save_schedule(tmp_path, "unit,mode,start,end", "source,target,material,start,end,amount")
+    assert command("audit tiny .").count(name) == 2
+    assert name in command("check", name, status=2)
+
+
+def test_check_describes_the_plant(tmp_path):
+    output = command("check storm")
+    assert "17 units, 16 tanks" in output and "Tied by rundown" in output and "54.17" in output
+    save(tmp_path, "connections: {diesel: null}", "cut.yaml")
+    output = command("check tiny --with cut")
+    assert "dead end: still makes diesel" in output and "ship is unreachable" in output
+
+
+def test_new_makes_a_copy_that_stands_alone():
+    command("new storm")
+    assert ullage.load("my-storm/storm.yaml") == ullage.load("storm")
+    plant = Path("my-storm/refinery.yaml")
+    assert "N. K. Shah" in plant.read_text()
+    plant.write_text(plant.read_text().replace("horizon: 240", "horizon: 300"))
+    command("new storm", status=2)
+    assert ullage.load("my-storm/storm.yaml").horizon == 300
+
+
+def test_examples_and_version():
+    assert all(example.name in command("examples") for example in ullage.examples()[-5:])
+    assert ullage.__version__ in command("--version")

@@ -1,0 +1,52 @@
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import ullage
+
+ROOT = Path(__file__).parents[2]
+FOLDERS = ["network", "sim", "scheduler", "scenarios", "cli"]
+
+
+def package_of(path):
+    return ".".join(("ullage", *path.parent.relative_to(ROOT).parts))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package_of(path))
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", FOLDERS[:-1])
+def test_a_folder_imports_only_those_before_it(folder):
+    allowed = FOLDERS[: FOLDERS.index(folder) + 1]
+    for path in (ROOT / folder).rglob("*.py"):
+        for name in imports(path):
+            top, _, rest = name.partition(".")
+            assert top != "ullage" or rest.partition(".")[0] in allowed, (path, name)
+            assert top != "ortools" or folder == "scheduler", path
+
+
+def test_every_package_is_shipped():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {package_of(path) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")}
+    assert found | {"ullage"} == set(listed)
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    code = "import sys, ullage.cli; print(*{'ortools', 'pandas', 'simpy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(ullage, name)) for name in ullage.__all__)
+    assert not hasattr(ullage, "nothing")

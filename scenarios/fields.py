@@ -8,13 +8,17 @@ from pydantic_core import PydanticCustomError
 from .faults import quoted
 from .limits import MAX_NAME_LENGTH, MAX_NUMBER
 
+# Invisible, but part of ordinary spelling in some scripts.
+JOINERS = str.maketrans("", "", "\u200c\u200d")
+
 
 def invalid(problem: str, remedy: str) -> PydanticCustomError:
     return PydanticCustomError("invalid", "{problem}", {"problem": problem, "remedy": remedy})
 
 
 def _name(text: str) -> str:
-    if not text or text != text.strip() or not text.isprintable() or len(text) > MAX_NAME_LENGTH:
+    visible = text.translate(JOINERS).isprintable()
+    if not (visible and text == text.strip() and 0 < len(text) <= MAX_NAME_LENGTH):
         remedy = f"Use 1 to {MAX_NAME_LENGTH} visible characters, with no space at either end."
         raise invalid(f"{quoted(text)} cannot be a name", remedy)
     return text

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +17,8 @@ BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
     (codecs.BOM_UTF8,): "utf-8-sig",
 }
+# Any bytes decode as Windows-1252. These are signs of another script, or of UTF-8 mixed in.
+NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 
 def file_error(path: Path, problem: str, remedy: str) -> InputError:
@@ -31,12 +35,21 @@ def read_text(path: Path, limit: int) -> str:
     if len(content) > limit:
         problem = f"is larger than the limit of {limit / 1e6:g} MB"
         raise file_error(path, problem, "Check that this is the right file.")
+    text = _decoded(path, content).lstrip("\ufeff").removesuffix("\x1a")
+    # What looks the same must be the same: macOS splits accents off, and web pages paste NBSP.
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+
+
+def _decoded(path: Path, content: bytes) -> str:
     for encoding in _encodings(content):
         with suppress(UnicodeError):
-            text = content.decode(encoding)
-            if "\0" not in text:
-                return text.lstrip("\ufeff").removesuffix("\x1a")
-    raise file_error(path, "is not a text file", "Save it as plain text in UTF-8.")
+            if "\0" not in (text := content.decode(encoding)):
+                return text
+    if b"\0" in content:
+        raise file_error(path, "is not a text file", "Save it as plain text in UTF-8.")
+    before = content.decode(errors="replace").partition("\ufffd")[0]
+    position = Position(str(path), before.count("\n") + 1)
+    raise InputError(Fault(position, "is in an unknown or mixed encoding", "Save it as UTF-8."))
 
 
 def _encodings(content: bytes) -> list[str]:
@@ -45,7 +58,7 @@ def _encodings(content: bytes) -> list[str]:
             return [encoding]
     if b"\0" in content[:2]:
         return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8"] if NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
 
 
 def prepare_output(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:

@@ -8,7 +8,7 @@ from .limits import MAX_NUMBER
 
 
 def _style(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}'\u2019 \u00a0\u202f]\d{{3}})+"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{thousands}'\u2019 \u202f]\d{{3}})+"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
 
 

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-
 from ullage.scenarios import InputError, load
 
 TINY = """\

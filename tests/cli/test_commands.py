@@ -5,10 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import ullage
 from scenario_files import RUNS, TINY, save, save_schedule
 from typer.testing import CliRunner
-
-import ullage
 from ullage.cli.app import app
 
 SCHEDULES = Path(__file__).parents[1] / "data" / "schedules"

@@ -6,7 +6,6 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
-
 import ullage
 
 ROOT = Path(__file__).parents[2]

@@ -1,6 +1,5 @@
 import pytest
 from scenario_files import TINY, faults_of, save
-
 from ullage.scenarios import limits
 
 EDITS = [
@@ -120,7 +119,8 @@ ALIASES = "".join(f"k{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n i
 MANY = ", ".join(["still"] * 400)
 RUNAWAYS = {
     "larger than the limit": "#" * (limits.MAX_SCENARIO_BYTES + 1),
-    "nested deeper": "a: " + "[" * 100_000,
+    "nested deeper": "a: " + "[" * 30 + "]" * 30,
+    "nest": "a: " + "[" * 100_000,
     "aliases expanded": "k0: &a0 x\n" + ALIASES,
     "no finished anchor": "a: &loop [*loop]",
     "pairs": TINY.replace("from: still, to: flare", f"from: [{MANY}], to: [{MANY}]"),

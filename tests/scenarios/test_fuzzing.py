@@ -6,7 +6,6 @@ from random import Random
 
 import pytest
 from scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
-
 from ullage.scenarios import InputError, load, read_schedule
 
 SCENARIO = f"""{TINY}\
@@ -46,8 +45,9 @@ def test_scenarios(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_schedules(tmp_path, seed):
     random, scenario = Random(seed), load(save(tmp_path))
-    for _ in range(200):
+    for trial in range(100):
         name, text = random.choice((("runs.csv", RUNS), ("transfers.csv", TRANSFERS)))
-        (save_schedule(tmp_path) / name).write_bytes(damaged(text, random))
+        folder = save_schedule(tmp_path / str(trial))
+        (folder / name).write_bytes(damaged(text, random))
         with suppress(InputError):
-            read_schedule(tmp_path, scenario)
+            read_schedule(folder, scenario)

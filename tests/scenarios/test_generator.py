@@ -1,7 +1,6 @@
 import pytest
-from scenario_files import TINY, save
-
 import ullage
+from scenario_files import TINY, save
 from ullage.network import Pipe
 from ullage.scenarios import generate, load, write_scenario
 from ullage.scenarios.generator import SteadyState, generate_with_witness

@@ -2,7 +2,6 @@ from math import inf
 
 import pytest
 from scenario_files import TINY, faults_of, save
-
 from ullage.network import Derate, OrderChange, Pipe, Range
 from ullage.scenarios import examples, load, write_scenario
 
@@ -42,6 +41,17 @@ def test_encodings(tmp_path, encoding):
     path = tmp_path / "tiny.yaml"
     path.write_text(TINY.replace("flare", "torchère"), encoding=encoding, newline="\r\n")
     assert list(load(path).plant.outlets) == ["torchère"]
+
+
+def test_lookalike_characters_are_the_same(tmp_path):
+    text = TINY.replace("flare:", "Su\u0308d:").replace("flare", "Süd").replace(": 24", ":\xa024")
+    assert list(load(save(tmp_path, text)).plant.outlets) == ["Süd"]
+
+
+@pytest.mark.parametrize("label", ["柴油调和".encode("gbk"), "Süd ".encode() + b"\xe9"])
+def test_an_encoding_that_would_be_a_guess_is_refused(tmp_path, label):
+    (tmp_path / "tiny.yaml").write_bytes(TINY.encode() + b"measure: " + label)
+    assert "tiny.yaml:24: is in an unknown" in faults_of(tmp_path / "tiny.yaml")[0]
 
 
 def test_mappings_merge_lists_are_replaced_and_null_removes(tmp_path):

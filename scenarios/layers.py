@@ -26,7 +26,7 @@ class Layers:
         self._start = Position(os.fspath(scenario))
         if isinstance(overlays, str | os.PathLike):
             overlays = [overlays]
-        for name in map(os.fspath, (scenario, *overlays)):
+        for name in (os.fspath(source) for source in (scenario, *overlays)):
             if path := find_file(name, Path()):
                 self._add(path, chain=())
             else:

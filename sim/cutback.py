@@ -6,10 +6,12 @@ around it until it balances, the highest first, and this goes round until all of
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
+from operator import itemgetter, sub
 
 SETTLED = 1e-11
-SWEEPS_PER_LOOK = 4
-MOST_LOOKS = 150
+SWEEPS_PER_LEAP = 36
+MOST_SWEEPS = 300
 
 
 @dataclass
@@ -25,12 +27,18 @@ class UnitJunction:
     share: float
     least: float
 
+    def flows(self) -> list[int]:
+        return [*(flow for port in self.ports for flow in port), *self.riders]
+
     def balance(self, rates: Sequence[float], shares: list[float]) -> None:
         offered = [_share_of(port, rates, shares) for port in self.ports]
         share = min([self.share, *offered])
         self.share = share = share if share >= self.least else 0.0
         for port, has in zip(self.ports, offered, strict=True):
-            if has > share:
+            if len(port) == 1 or share == 0:
+                for flow in port:
+                    shares[flow] = share
+            elif has > share:
                 _level_down(port, share * sum(rates[flow] for flow in port), rates, shares)
         for flow in self.riders:
             shares[flow] = min(shares[flow], share)
@@ -48,6 +56,9 @@ class Limit:
     slack: float = 0.0
     binding: bool = False
 
+    def flows(self) -> list[int]:
+        return self.held + self.relief
+
     def balance(self, rates: Sequence[float], shares: list[float]) -> None:
         room = self.allowance + sum(rates[flow] * shares[flow] for flow in self.relief)
         slack = 0.0 if self.binding else self.slack
@@ -60,27 +71,36 @@ def spread(
     junctions: Sequence[UnitJunction | Limit], rates: Sequence[float], shares: list[float]
 ) -> None:
     """Lowers `shares` until every junction balances."""
-    sweep = [*junctions, *reversed(junctions)]
-    looks: list[list[float]] = []
-    while True:
-        for _ in range(SWEEPS_PER_LOOK):
-            before = list(shares)
-            for junction in sweep:
+    busy = [(one, itemgetter(*flows)) for one in junctions if (flows := one.flows())]
+    order = [*range(len(busy)), *reversed(range(len(busy)))]
+    balanced: list[object] = [None] * len(busy)
+    sweeps = [list(shares)]
+    for sweep in count():
+        for place in order:
+            junction, around = busy[place]
+            if around(shares) != balanced[place]:
                 junction.balance(rates, shares)
-            if all(old - new <= SETTLED for old, new in zip(before, shares, strict=True)):
-                return
-        looks.append(list(shares))
-        if len(looks) >= 3:
-            _stop_spirals(looks, shares)
+                balanced[place] = around(shares)
+        if max(map(sub, sweeps[-1], shares), default=0.0) <= SETTLED:
+            return
+        sweeps.append(list(shares))
+        if len(sweeps) > SWEEPS_PER_LEAP:
+            _leap(sweeps, shares, give_up=sweep > MOST_SWEEPS)
+            sweeps = [list(shares)]
 
 
-def _stop_spirals(looks: list[list[float]], shares: list[float]) -> None:
-    """A loop that gives back less than it takes shrinks by a fixed ratio for ever: it stops."""
-    for flow, (first, second, third) in enumerate(zip(*looks[-3:], strict=True)):
-        if second - third > SETTLED:
-            fixed_ratio = abs(first * third - second**2) < 1e-3 * (first - second) ** 2
-            if fixed_ratio or len(looks) > MOST_LOOKS:
-                shares[flow] = 0.0
+def _leap(sweeps: list[list[float]], shares: list[float], *, give_up: bool) -> None:
+    """Round a loop, shares fall by a fixed ratio for ever. This takes them to where that ends.
+
+    Going a little too far is safe, and brings the sweeps to an end.
+    """
+    gap = SWEEPS_PER_LEAP // 3
+    for flow, (first, second, third) in enumerate(zip(*sweeps[gap::gap], strict=True)):
+        earlier, later = first - second, second - third
+        if later > SETTLED and give_up:
+            shares[flow] = 0.0
+        elif SETTLED < later < earlier:
+            shares[flow] = max(third - 1.001 * later**2 / (earlier - later), 0.0)
 
 
 def _share_of(port: list[int], rates: Sequence[float], shares: list[float]) -> float:

@@ -49,7 +49,8 @@ def working(activity: str) -> Iterator[None]:
         yield
         return
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    with Display(*columns, console=console(sys.stderr), transient=True) as display:
+    display = Display(*columns, console=console(sys.stderr), transient=True, redirect_stderr=False)
+    with display:
         display.add_task(message, total=None)
         yield
 

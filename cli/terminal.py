@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TextIO
 
 from rich.console import Console
@@ -11,8 +12,9 @@ from rich.text import Text
 UNWRAPPED_WIDTH = 250
 
 
+@cache
 def console(stream: TextIO) -> Console:
-    """A console that takes text literally, since names and paths may look like markup."""
+    """One console per stream, so that lines print above its spinner. It reads no markup."""
     width = None if stream.isatty() else UNWRAPPED_WIDTH
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 

@@ -8,11 +8,13 @@ from random import Random
 from ...network import Order, Outage, Plant, Range, Schedule, Transfer
 
 SHORTEST_OUTAGE = 4
+# The share of a lift that its order insists on. This loads the refinery like its busiest books.
+NEEDED = Range(0.45, 0.75)
 
 
 def order_for(lift: Transfer, horizon: float, random: Random) -> Order:
     """An order that `lift` meets, with the slack in amount and time that real ones have."""
-    low, high = lift.amount * random.uniform(0.55, 0.9), lift.amount * random.uniform(1.0, 1.3)
+    low, high = lift.amount * random.uniform(*NEEDED), lift.amount * random.uniform(1.0, 1.2)
     opens, closes = lift.start - random.uniform(0, 6), lift.end + random.uniform(1, 10)
     return Order(
         material=lift.material,

@@ -37,22 +37,28 @@ class Flowsheet:
 
     def tied_units(self) -> list[tuple[str, ...]]:
         """Groups of units that rundown lines force to start and stop together."""
-        needs = nx.DiGraph()
-        needs.add_nodes_from(self.plant.units)
-        for name, unit in self.plant.units.items():
-            partners = [set(self._sole_partners(name, mode)) for mode in unit.modes.values()]
-            needs.add_edges_from((name, other) for other in set.intersection(*partners))
-        return self._in_plant_order(nx.strongly_connected_components(needs))
+        needs = {name: {name} for name in self.plant.units}
+        before = None
+        while needs != before:
+            before = dict(needs)
+            for name, unit in self.plant.units.items():
+                partners = [set(self._partners(name, mode, needs)) for mode in unit.modes.values()]
+                needs[name] = needs[name] | set.intersection(*partners)
+        graph = nx.DiGraph([(name, other) for name in needs for other in sorted(needs[name])])
+        return self._in_plant_order(nx.strongly_connected_components(graph))
 
-    def _sole_partners(self, unit: str, mode: Mode) -> Iterator[str]:
-        """The units without which `unit` cannot run in `mode`."""
+    def _partners(self, unit: str, mode: Mode, needs: dict[str, set[str]]) -> Iterator[str]:
+        """The units without which `unit` cannot run in `mode`.
+
+        Where any one of several units would do, it needs whatever they all need.
+        """
         if mode.rate.low <= 0:
             return
         for shares, pipes in ((mode.inputs, self.pipes_into), (mode.outputs, self.pipes_from)):
             for material, share in shares.items():
                 ends = [p.target if p.source == unit else p.source for p in pipes(unit, material)]
-                if share.low > 0 and len(ends) == 1 and ends[0] in self.plant.units:
-                    yield ends[0]
+                if share.low > 0 and ends and all(end in needs for end in ends):
+                    yield from set.intersection(*(needs[end] for end in ends))
 
     def _in_plant_order(self, groups: Iterator[set[str]]) -> list[tuple[str, ...]]:
         position = {name: index for index, name in enumerate(self.plant.units)}

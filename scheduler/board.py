@@ -1,0 +1,74 @@
+"""Where the searches of one solve post what they find."""
+
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from threading import Lock
+from time import monotonic
+from typing import NamedTuple
+
+from .timing import Candidate
+
+# A schedule this close to the bound is not worth improving.
+CLOSED_GAP = 1e-5
+
+
+class Progress(NamedTuple):
+    """A better schedule or bound. Under the makespan objective, both are in hours."""
+
+    seconds: float
+    cost: float
+    bound: float | None
+    source: str
+
+
+class Board:
+    """The best candidate and bound so far. Any thread may post."""
+
+    def __init__(self) -> None:
+        self.best: Candidate | None = None
+        self.bound: float | None = None
+        self.history: list[Progress] = []
+        self._started = monotonic()
+        self._poster = 0
+        self._lock = Lock()
+        self._news: SimpleQueue[Progress] = SimpleQueue()
+
+    def post(self, candidate: Candidate, source: str, poster: int = 0) -> None:
+        """Keep a candidate if it is the best. A tie goes to the lower poster, whoever was first."""
+        with self._lock:
+            if self.best and (candidate.score, poster) >= (self.best.score, self._poster):
+                return
+            worth_telling = not self.best or candidate.score < self.best.score - 5e-3
+            self.best, self._poster = candidate, poster
+            if worth_telling:
+                self._tell(source)
+
+    def post_bound(self, bound: float | None) -> None:
+        with self._lock:
+            if bound is not None and (self.bound is None or bound > self.bound):
+                self.bound = bound
+                self._tell("bound")
+
+    def _tell(self, source: str) -> None:
+        if self.best and self.best.audit.feasible:
+            self.history.append(Progress(monotonic() - self._started, self.best.score, self.bound, source))
+            self._news.put(self.history[-1])
+
+    def pass_on(self, listener: Callable[[Progress], None] | None) -> None:
+        """Give the news since the last call to a listener, on the caller's own thread."""
+        while listener:
+            try:
+                listener(self._news.get_nowait())
+            except Empty:
+                return
+
+
+def gap(cost: float, bound: float | None) -> float | None:
+    """The share of the cost that a better schedule might still save."""
+    if bound is None:
+        return None
+    return max(cost - bound, 0.0) / max(abs(cost), abs(bound), 1e-9)
+
+
+def is_closed(candidate: Candidate | None, bound: float | None) -> bool:
+    return bool(candidate) and bound is not None and (gap(candidate.score, bound) or 0.0) <= CLOSED_GAP

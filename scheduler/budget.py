@@ -1,0 +1,73 @@
+"""How much time and work a search may still use."""
+
+from copy import copy
+from dataclasses import dataclass, field
+from math import inf
+from threading import Event
+from time import monotonic
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one solver call may use. It ends at whichever limit comes first, or on `stop`."""
+
+    work: float = inf
+    seconds: float = inf
+    seed: int = 0
+    stop: Event = field(default_factory=Event)
+
+
+class Budget:
+    """A deadline, a store of work, or both.
+
+    A unit of work is roughly a second on one core, but is counted in the solvers' own steps, so a
+    search that only work limits does the same on every machine.
+    """
+
+    def __init__(self, seconds: float = inf, work: float = inf, stop: Event | None = None) -> None:
+        self.deadline = monotonic() + seconds
+        self.work = work
+        self.repeatable = work < inf
+        self.stop = stop or Event()
+
+    @property
+    def seconds(self) -> float:
+        return max(self.deadline - monotonic(), 0.0)
+
+    @property
+    def left(self) -> float:
+        """What remains, in the measure that steers the search."""
+        return max(self.work, 0.0) if self.repeatable else self.seconds
+
+    @property
+    def spent_by(self) -> str | None:
+        """Why nothing is left, or None while something is."""
+        if self.stop.is_set():
+            return "interrupt"
+        if self.work <= 0:
+            return "work limit"
+        return None if self.seconds else "time limit"
+
+    def grant(self, work: float, seed: int = 0) -> Allowance:
+        """Take `work` for one solver call."""
+        if not self.repeatable:
+            return Allowance(inf, min(work, self.seconds), seed, self.stop)
+        self.work -= work
+        return Allowance(work, self.seconds, seed, self.stop)
+
+    def grace(self) -> Allowance:
+        """An allowance for an LP that completes work already paid for."""
+        return Allowance(inf, self.seconds + 0.5, 0, self.stop)
+
+    def part(self, share: float) -> "Budget":
+        """A share of what is left, to be used first."""
+        part = copy(self)
+        part.deadline = monotonic() + self.seconds * share
+        if self.repeatable:
+            part.work = self.work * share
+            self.work -= part.work
+        return part
+
+    def twin(self) -> "Budget":
+        """The same limits for a search on another core."""
+        return copy(self)

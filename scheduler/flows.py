@@ -1,0 +1,122 @@
+"""The flows through units and pipes over one stretch of time. Every model is built on these."""
+
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
+
+from ..network import Mode, Pipe, Range
+from .problem import Era, Problem
+from .program import Program, Term, total
+
+ModeHours = Mapping[tuple[str, str], Term]
+Flows = dict[Pipe, Term]
+
+
+def add_flows(
+    program: Program,
+    problem: Problem,
+    era: Era,
+    hours: Term,
+    mode_hours: ModeHours,
+    amount: Callable[[Pipe], Term],
+) -> Flows:
+    """Amounts on all pipes, given the hours that each unit spends in each mode, with their costs.
+
+    `amount` makes the term for a pipe that the era and the running units leave open.
+    """
+    plant = problem.plant
+    running = {unit for (unit, _), time in mode_hours.items() if time != 0}
+
+    def is_open(place: str) -> bool:
+        return place not in era.out and (place in running or place not in plant.units)
+
+    flows = {
+        pipe: amount(pipe) if is_open(pipe.source) and is_open(pipe.target) else 0.0
+        for pipe in plant.connections
+    }
+    for name in plant.units:
+        if name in running:
+            _process(program, problem, era, name, mode_hours, flows)
+    for name, supply in plant.supplies.items():
+        drawn = through(flows, problem.pipes_from[name])
+        program.charge(supply.price, drawn)
+        if supply.max_rate < inf:
+            program.at_most(drawn, hours * supply.max_rate)
+    for name, outlet in plant.outlets.items():
+        program.charge(-outlet.price, through(flows, problem.pipes_into[name]))
+    for pipe, cost in plant.connections.items():
+        program.charge(cost, flows[pipe])
+    return flows
+
+
+def through(flows: Flows, pipes: Iterable[Pipe], material: str | None = None) -> Term:
+    return total(flows.get(pipe, 0.0) for pipe in pipes if material in (None, pipe.material))
+
+
+def _process(
+    program: Program, problem: Problem, era: Era, unit: str, mode_hours: ModeHours, flows: Flows
+) -> None:
+    """rate.low * hours <= throughput <= rate.high * hours, split by each mode's recipe."""
+    throughputs: list[tuple[Mode, Term]] = []
+    for name, mode in problem.plant.units[unit].modes.items():
+        hours = mode_hours.get((unit, name), 0.0)
+        if hours == 0:
+            continue
+        highest = min(mode.rate.high * era.factor(unit), problem.rate_limits[unit, name])
+        throughput = program.variable()
+        program.at_most(throughput, hours * highest)
+        if mode.rate.low:
+            program.at_least(throughput, hours * mode.rate.low)
+        program.charge(mode.amount_cost, throughput)
+        throughputs.append((mode, throughput))
+    inputs = [(mode.inputs, throughput) for mode, throughput in throughputs]
+    outputs = [(mode.outputs, throughput) for mode, throughput in throughputs]
+    _recipes(program, inputs, flows, problem.pipes_into[unit])
+    _recipes(program, outputs, flows, problem.pipes_from[unit])
+
+
+def _recipes(
+    program: Program,
+    recipes: list[tuple[Mapping[str, Range], Term]],
+    flows: Flows,
+    pipes: list[Pipe],
+) -> None:
+    """Each material takes its share of a mode's throughput, and the shares make up the whole."""
+    portions: dict[str, list[Term]] = {pipe.material: [] for pipe in pipes}
+    for shares, throughput in recipes:
+        parts = []
+        for material, share in shares.items():
+            if share.low == share.high:
+                part = throughput * share.low
+            else:
+                part = through(flows, pipes, material) if len(recipes) == 1 else program.variable()
+                if share.low > 0:
+                    program.at_least(part, throughput * share.low)
+                if share.high < 1:
+                    program.at_most(part, throughput * share.high)
+            portions.setdefault(material, []).append(part)
+            parts.append(part)
+        if any(share.low < share.high for share in shares.values()):
+            program.equal(total(parts), throughput)
+    for material, parts in portions.items():
+        program.equal(through(flows, pipes, material), total(parts))
+
+
+def share_hours(
+    program: Program, problem: Problem, era: Era, hours: Term, idle: Iterable[str] = ()
+) -> dict[tuple[str, str], Term]:
+    """Hours per unit and mode where modes may share a stretch of time freely: a relaxation."""
+    units = problem.plant.units
+    stopped = era.out.union(idle)
+    mode_hours: dict[tuple[str, str], Term] = {}
+    for group in problem.tied_units:
+        if not stopped.isdisjoint(group):
+            continue
+        always = any(units[name].must_run for name in group) and not problem.scenario.events
+        running = hours if always else program.variable()
+        program.at_most(running, hours)
+        for name in group:
+            modes = units[name].modes
+            times = [running] if len(modes) == 1 else [program.variable() for _ in modes]
+            program.equal(total(times), running)
+            mode_hours.update(zip(((name, mode) for mode in modes), times, strict=True))
+    return mode_hours

@@ -1,0 +1,151 @@
+"""A scenario seen from one state: what is left to do, and the limits that models need."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from math import inf, isfinite
+
+from ..network import Derate, Flowsheet, LevelCorrection, Order, Outage, Pipe, Range, Scenario, State
+from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+
+# A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
+FASTEST_TRANSFER = 0.25
+
+
+@dataclass(frozen=True)
+class Era:
+    """A stretch of time in which no known event changes what the equipment can do."""
+
+    start: float
+    end: float
+    out: frozenset[str] = frozenset()
+    factors: tuple[tuple[str, float], ...] = ()
+
+    def factor(self, unit: str) -> float:
+        return dict(self.factors).get(unit, 1.0)
+
+    @property
+    def disturbed(self) -> bool:
+        return bool(self.out or self.factors)
+
+
+class Problem:
+    """What every method is given. All events in `scenario` count as known."""
+
+    def __init__(self, scenario: Scenario, state: State) -> None:
+        self.scenario = scenario
+        self.state = state
+        self.plant = scenario.plant
+        self.costs = scenario.costs
+        self.start = state.time
+        self.end = scenario.horizon
+        self.hours = self.end - self.start
+        self.for_makespan = scenario.objective == "makespan"
+        self.flowsheet = Flowsheet(self.plant)
+        self.tied_units = self.flowsheet.tied_units()
+        self.leaders = {unit: group[0] for group in self.tied_units for unit in group}
+        self.rate_limits = self.flowsheet.rate_limits()
+        places = list(self.flowsheet.graph)
+        self.pipes_into = {place: self.flowsheet.pipes_into(place) for place in places}
+        self.pipes_from = {place: self.flowsheet.pipes_from(place) for place in places}
+
+    @cached_property
+    def eras(self) -> list[Era]:
+        scenario = self.scenario
+        spells = [*scenario.events_of(Outage), *scenario.events_of(Derate)]
+        times = [time for spell in spells for time in (spell.at, spell.end)]
+        times += [correction.at for correction in scenario.events_of(LevelCorrection)]
+        inside = [t for t in times if self.start + TIME_TOLERANCE < t < self.end - TIME_TOLERANCE]
+        return [self._era(*span) for span in pairwise(sorted({self.start, *inside, self.end}))]
+
+    def _era(self, start: float, end: float) -> Era:
+        scenario, middle = self.scenario, (start + end) / 2
+        out = [outage.target for outage in scenario.events_of(Outage) if outage.covers(middle)]
+        factors = {unit: scenario.rate_factor(unit, middle) for unit in self.plant.units}
+        derated = tuple((unit, factor) for unit, factor in factors.items() if factor != 1)
+        return Era(start, end, frozenset(out), derated)
+
+    def corrections(self, tank: str, time: float) -> list[float]:
+        """The gauge corrections still to come that fall at `time`."""
+        events = self.scenario.events_of(LevelCorrection, tank)
+        return [event.by for event in events if event.at == time > self.start]
+
+    def interrupts(self, tank: str, before: Era, after: Era) -> bool:
+        """Whether an outage or a gauge reading of `tank` falls between two successive eras."""
+        return before != after and (
+            tank in before.out | after.out or bool(self.corrections(tank, after.start))
+        )
+
+    def loading_hours(self, name: str) -> Range:
+        """The hours in which an order can be lifted at no further cost."""
+        order, progress = self.orders[name], self.state.progress(name)
+        opens = order.window.low if progress.first_start is None else self.start
+        closes = max(order.window.high, progress.last_end or 0.0)
+        return Range(max(opens, order.arrival, self.start), min(closes, order.cancelled, self.end))
+
+    @cached_property
+    def orders(self) -> dict[str, Order]:
+        """The orders that can still be lifted, with the amounts that are left of them."""
+        remaining = {}
+        for name, order in self.scenario.book.items():
+            lifted = self.state.progress(name).lifted
+            low, high = (_beyond_tolerance(end - lifted) for end in order.amount)
+            if order.cancelled < inf:
+                low = 0.0
+            if order.cancelled > self.start and high:
+                window = Range(self.start, self.end) if self.for_makespan else order.window
+                remaining[name] = replace(order, amount=Range(low, high), window=window)
+        return remaining
+
+    @cached_property
+    def wanted(self) -> dict[str, float]:
+        """What the outlets still need to reach their `min`."""
+        gaps = {
+            name: outlet.min - self.state.delivered.get(name, 0.0)
+            for name, outlet in self.plant.outlets.items()
+        }
+        return {name: gap for name, gap in gaps.items() if _beyond_tolerance(gap)}
+
+    @cached_property
+    def pipe_limits(self) -> Mapping[Pipe, float]:
+        """The highest rate that its two ends allow each pipe; infinite if neither limits it."""
+        return {
+            pipe: min(self._end_limit(pipe, True), self._end_limit(pipe, False))
+            for pipe in self.plant.connections
+        }
+
+    def _end_limit(self, pipe: Pipe, giving: bool) -> float:
+        place = pipe.source if giving else pipe.target
+        if place in self.plant.supplies:
+            return self.plant.supplies[place].max_rate
+        if place not in self.plant.units:
+            return inf
+        rates = [0.0]
+        for name, mode in self.plant.units[place].modes.items():
+            share = (mode.outputs if giving else mode.inputs).get(pipe.material, Range(0, 0))
+            rates.append(share.high * self.rate_limits[place, name])
+        return max(rates)
+
+    @cached_property
+    def largest_amount(self) -> float:
+        """More than any sensible schedule moves through one pipe between two line-up changes."""
+        amounts = [rate * self.hours for rate in self.pipe_limits.values()]
+        amounts += [tank.capacity for tank in self.plant.tanks.values()]
+        amounts += [sum(tank.level for tank in self.state.tanks.values()), 1.0]
+        amounts += [sum(o.amount.low for o in self.orders.values()) + sum(self.wanted.values())]
+        return 2 * max(amount for amount in amounts if isfinite(amount))
+
+    def pipe_rate(self, pipe: Pipe) -> float:
+        """The pipe's limit, made finite for the models that need it so."""
+        return min(self.pipe_limits[pipe], self.largest_amount / FASTEST_TRANSFER)
+
+    def capacity(self, tank: str) -> float:
+        """The tank's capacity, made finite likewise."""
+        feeds = max(len(self.pipes_into[tank]), 1)
+        reach = self.state.tanks[tank].level + feeds * self.largest_amount
+        return min(self.plant.tanks[tank].capacity, reach)
+
+
+def _beyond_tolerance(amount: float) -> float:
+    return amount if amount > AMOUNT_TOLERANCE / 2 else 0.0

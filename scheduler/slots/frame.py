@@ -1,0 +1,134 @@
+"""What the rules of the slot formulation share: the clock, the choices and the flows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from ..envelope import Envelope
+from ..flows import Flows
+from ..problem import Problem
+from ..program import Program, Sum, Switch, Term
+from .outline import Choice, Outline
+
+UNMET_DEMAND = 1e3
+
+
+class Lift(NamedTuple):
+    """A lift, or the part of one that falls in a slot."""
+
+    tank: str
+    order: str
+    slot: int
+    used: Switch
+    start: Term
+    end: Term
+    amount: Term
+
+
+# How an order may be served: in one lift or in several, both on time and in full or not at all;
+# or in any way, at the price of what is missed.
+Treatment = Literal["whole", "split", "priced"]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The simpler model that CP-SAT is given: the envelope, coarse steps and firm orders."""
+
+    envelope: Envelope
+    treatments: Mapping[str, Treatment]
+    time_step: float
+    amount_step: float
+
+
+class Frame:
+    """A program under construction. `times[slot]` is when a slot starts."""
+
+    def __init__(self, problem: Problem, outline: Outline, sketch: Sketch | None = None) -> None:
+        self.problem = problem
+        self.outline = outline
+        self.sketch = sketch
+        self.places = sketch.envelope.places if sketch else frozenset(problem.flowsheet.graph)
+        self.time_step = sketch.time_step if sketch else 1.0
+        self.amount_step = sketch.amount_step if sketch else 1.0
+        self.hinted = outline.hinted
+        self.program = Program()
+        self.slots = range(len(outline.slots))
+        self.times = self._clock()
+        self.hours = [self._duration(slot) for slot in self.slots]
+        self.choices: list[dict[Choice, Switch]] = [{} for _ in self.slots]
+        self.modes: list[dict[tuple[str, str], Switch]] = [{} for _ in self.slots]
+        self.flows: list[Flows] = []
+        self.lifts: list[Lift] = []
+        self.starts: dict[str, Term] = {}
+        self.served: dict[str, Switch] = {}
+        self.penalties: list[Term] = []
+        self.makespan = self.moment() if problem.for_makespan else problem.end
+
+    def _clock(self) -> list[Term]:
+        times: list[Term] = [self.problem.start]
+        for before, after in pairwise(self.outline.slots):
+            earliest = before.era.start if before.era == after.era else after.era.start
+            times.append(self.program.variable(earliest, before.era.end, self.time_step))
+        return [*times, self.problem.end]
+
+    def _duration(self, index: int) -> Term:
+        slot = self.outline.slots[index]
+        longest = slot.era.end - slot.era.start
+        hours = self.times[index + 1] - self.times[index]
+        if not isinstance(hours, Sum):
+            return hours
+        duration = self.program.variable(min(slot.shortest, longest), longest, self.time_step)
+        self.program.equal(duration, hours)
+        return duration
+
+    def moment(self, earliest: float | None = None, latest: float | None = None) -> Term:
+        problem = self.problem
+        return self.program.variable(
+            problem.start if earliest is None else earliest,
+            problem.end if latest is None else latest,
+            self.time_step,
+        )
+
+    def amount(self, most: float, least: float = 0.0) -> Term:
+        return self.program.variable(least, most, self.amount_step)
+
+    def choose(self, index: int, choice: Choice, possible: bool = True) -> Switch:
+        """The switch for a choice in a slot: a variable if it is open, else a constant."""
+        slot = self.outline.slots[index]
+        made = choice in slot.chosen
+        if not possible:
+            switch = 0.0
+        elif slot.is_open(choice):
+            switch = self.program.switch(made if self.hinted else None)
+        else:
+            switch = float(made)
+        self.choices[index][choice] = switch
+        return switch
+
+    def treatment(self, order: str) -> Treatment:
+        return self.sketch.treatments[order] if self.sketch else "priced"
+
+    def charge_shortfall(self, price: float, amount: Term) -> None:
+        """Under the makespan objective demand is a rule, so missing it outweighs any hour."""
+        if self.problem.for_makespan:
+            self.penalties.append(amount * UNMET_DEMAND)
+        else:
+            self.program.charge(price, amount)
+
+    def chosen(self, slot: int, choice: Choice, default: float = 0.0) -> Switch:
+        return self.choices[slot].get(choice, default)
+
+    def latest(self, before: Term, time: Term, when: Switch) -> Term:
+        """A time no earlier than `before`, nor than `time` if `when` is on.
+
+        `time` must not be earlier than `before` need be, as holds along the clock.
+        """
+        if not isinstance(when, Sum):
+            return time if when else before
+        program = self.program
+        spans = program.span(before), program.span(time)
+        result = self.moment(spans[0][0], max(spans[0][1], spans[1][1]))
+        program.at_least(result, before)
+        program.at_least(result, time, when)
+        return result

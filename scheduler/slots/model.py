@@ -1,0 +1,82 @@
+"""Builds the slot formulation from its rules, and reads a solver's answer back."""
+
+from dataclasses import replace
+
+from ...network import Run, Schedule, Transfer
+from ..problem import Problem
+from ..solvers import Answer
+from .coverage import add_coverage
+from .frame import Frame, Sketch
+from .demand import add_orders, add_outlets
+from .lifts import add_lifts
+from .outline import Outline, nothing
+from .process import add_envelope, add_process
+from .tanks import add_tank, plan_tank
+from .units import add_units
+
+NOTHING = 1e-7
+
+
+def build(problem: Problem, outline: Outline, sketch: Sketch | None = None) -> Frame:
+    """The exact model of an outline or, with a `sketch`, the simpler one for CP-SAT."""
+    frame = Frame(problem, outline, sketch)
+    add_units(frame)
+    tanks = [plan_tank(frame, name) for name in problem.plant.tanks if name in frame.places]
+    if sketch:
+        add_envelope(frame, sketch.envelope)
+    else:
+        add_process(frame)
+    for tank in tanks:
+        add_lifts(frame, tank)
+        add_tank(frame, tank)
+    add_orders(frame)
+    add_outlets(frame)
+    if sketch:
+        add_coverage(frame, sketch.envelope)
+    program = frame.program
+    if problem.for_makespan:
+        program.charges = [frame.makespan]
+    program.charges += frame.penalties
+    return frame
+
+
+def read_outline(frame: Frame, answer: Answer) -> Outline:
+    """The outline with the answer's choices made."""
+    slots = [
+        replace(
+            slot,
+            chosen=frozenset(c for c, switch in frame.choices[index].items() if answer[switch] > 0.5),
+            is_open=nothing,
+            start=answer[frame.times[index]],
+            end=answer[frame.times[index + 1]],
+        )
+        for index, slot in enumerate(frame.outline.slots)
+    ]
+    return replace(frame.outline, slots=tuple(slots))
+
+
+def read_schedule(frame: Frame, answer: Answer) -> Schedule:
+    problem = frame.problem
+
+    def clock(time: float) -> float:
+        return min(max(round(time, 9), problem.start), problem.end)
+
+    runs, transfers = [], []
+    start = problem.start
+    for slot in frame.slots:
+        end = clock(answer[frame.times[slot + 1]])
+        if end - start < NOTHING:
+            continue
+        for choice, switch in frame.choices[slot].items():
+            if choice.kind == "duty" and answer[switch] > 0.5:
+                runs.append(Run(choice.place, choice.what, start, end))
+        for pipe, flow in frame.flows[slot].items():
+            if (amount := answer[flow]) > NOTHING:
+                transfers.append(Transfer(*pipe, start, end, amount))
+        start = end
+    for lift in frame.lifts:
+        start, end, amount = clock(answer[lift.start]), clock(answer[lift.end]), answer[lift.amount]
+        if amount > 100 * NOTHING and end > start:
+            material = problem.orders[lift.order].material
+            transfers.append(Transfer(lift.tank, lift.order, material, start, end, amount))
+    return Schedule(tuple(runs), tuple(transfers)).joined()

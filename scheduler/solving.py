@@ -1,0 +1,145 @@
+"""One schedule, by any method, within a limit."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from math import inf
+from threading import Event
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from ..network import Scenario, Schedule, State
+from ..network.schedule import table
+from ..sim import Audit
+from .board import Board, Progress, gap, is_closed
+from .budget import Budget
+from .problem import Problem
+from .windows import auto
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# A method posts audited schedules, and any bound that it has, to the board.
+Method = Callable[[Problem, Budget, int, Schedule | None, Board], None]
+_METHODS: dict[str, Method] = {"auto": auto}
+METHODS = tuple(_METHODS)
+DEFAULT_SECONDS = 30.0
+# How long a method may take to finish the step that it is on when its time is up.
+GRACE_SECONDS = 0.7
+
+
+class NoSchedule(Exception):
+    """No schedule that keeps the rules was found."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """A schedule that has passed its `audit`.
+
+    No schedule that keeps the rules beats `bound`, a cost or, under the makespan objective, an
+    hour. `gap` is the share of the result that may yet be saved. Both are None if unknown.
+    """
+
+    schedule: Schedule = field(repr=False)
+    audit: Audit
+    bound: float | None
+    gap: float | None
+    seconds: float
+    stopped_by: str
+    history: tuple[Progress, ...] = field(repr=False)
+
+    def history_table(self) -> "DataFrame":
+        return table(self.history, Progress._fields)
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int = 0,
+    hindsight: bool = False,
+    state: State | None = None,
+    previous: Schedule | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Solution:
+    """Schedule a scenario from `state` (default: hour zero), starting from a `previous` plan.
+
+    The search sees the events known at the start, or all of them in `hindsight`. It ends when it
+    stops gaining, after `time_limit` seconds (30 if neither limit is given), after `work_limit`
+    units of work on each core, when `stop` is set, or on Ctrl-C. The same seed and work limit give
+    the same schedule. Raises `NoSchedule` if none was found.
+    """
+    check_settings(method, time_limit, work_limit)
+    started = monotonic()
+    if not hindsight:
+        scenario = scenario.known_at(state.time if state else 0.0)
+    problem = Problem(scenario, state or State.opening(scenario))
+    if problem.hours <= 0:
+        raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
+    budget = Budget(time_limit or (inf if work_limit else DEFAULT_SECONDS), work_limit or inf)
+    board = Board()
+    stopped_by = _supervise(
+        lambda: _METHODS[method](problem, budget, seed, previous, board),
+        budget,
+        lambda: board.pass_on(on_progress),
+        stop or Event(),
+    )
+    best, bound = board.best, board.bound
+    if not best or not best.audit.feasible:
+        raise NoSchedule(_why_none(problem, board, stopped_by))
+    bound = None if bound is None else min(bound, best.score)
+    return Solution(
+        schedule=best.schedule,
+        audit=best.audit,
+        bound=bound,
+        gap=gap(best.score, bound),
+        seconds=monotonic() - started,
+        stopped_by="optimum" if is_closed(best, bound) else stopped_by,
+        history=tuple(board.history),
+    )
+
+
+def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
+    if method not in METHODS:
+        raise ValueError(f"{method!r} is not a method. Use one of: {', '.join(METHODS)}.")
+    for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
+        if limit is not None and not 0 < limit < inf:
+            raise ValueError(f"{name} must be a number above 0, not {limit!r}.")
+
+
+def _supervise(
+    work: Callable[[], None], budget: Budget, report: Callable[[], None], stop: Event
+) -> str:
+    """Run `work` on another thread, so that no solver can hold up a deadline or Ctrl-C."""
+    pool = ThreadPoolExecutor(1)
+    running = pool.submit(work)
+    try:
+        while not wait([running], timeout=0.05).done:
+            report()
+            if stop.is_set():
+                return "interrupt"
+            if monotonic() > budget.deadline + GRACE_SECONDS:
+                return "time limit"
+        running.result()
+        return budget.spent_by or "no more gain"
+    except KeyboardInterrupt:
+        stop.set()
+        return "interrupt"
+    finally:
+        budget.stop.set()
+        pool.shutdown(wait=False)
+        report()
+
+
+def _why_none(problem: Problem, board: Board, stopped_by: str) -> str:
+    remedy = " Allow more time." if stopped_by.endswith("limit") else ""
+    if board.best:
+        unmet = ", ".join(violation.where for violation in board.best.audit.violations)
+        return f"No schedule found meets all demand by hour {problem.end:g}: {unmet} fell short.{remedy}"
+    forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
+    forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
+    cause = f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}." if forced else ""
+    return f"No schedule found keeps the rules (stopped by {stopped_by}).{cause}{remedy}"

@@ -120,6 +120,26 @@ class Envelope:
             self._ceilings[key] = best[worth] if best else inf
         return self._ceilings[key]
 
+    def streams_of(self, material: str, *, inward: bool) -> list[Stream]:
+        """The streams of a material into the lift tanks, or out of them."""
+        return [
+            stream
+            for stream in self.streams
+            if stream[0].material == material and (stream[0].target in self.tanks) == inward
+        ]
+
+    def can_bind(self, face: Face) -> bool:
+        """Whether the streams at their peaks could empty the face's reservoir in time."""
+        pairs = zip(face.weights, self.streams, strict=True)
+        most = sum(weight * self.peak(stream) for weight, stream in pairs if weight > 0)
+        drain = most - min(0.0, *(self.ceiling(face, era) for era in self.problem.eras))
+        return drain * self.problem.hours > self.reservoir(face)[0]
+
+    def peak(self, stream: Stream) -> float:
+        """The stream's highest rate."""
+        weights = tuple(float(other == stream) for other in self.streams)
+        return max(self.ceiling(Face(weights, ()), era) for era in self.problem.eras)
+
     def rates(self, stream: Stream, unit: str, mode: str, era: Era) -> Range | None:
         """The stream's lowest and highest rate while `unit` is in `mode`; None if it cannot be."""
         key = (stream, mode, era.out, era.factors)

@@ -1,34 +1,44 @@
-"""The steps of the default search. Each reopens some choices and returns what a solver makes of them."""
+"""The steps of the default search. Each opens some choices and has a solver make them."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Collection
 from math import inf
 from random import Random
+from typing import NamedTuple
 
 from . import neighbourhoods as reopen
-from .budget import Budget
+from .budget import Allowance, Budget
 from .envelope import Envelope
 from .problem import Problem
-from .sequencing import sketch_for, with_upstream
-from .slots.model import build, read_outline
-from .slots.outline import Choice, Outline, everything, nothing
+from .sequencing import cost_step, missed_orders, sketch_for, split_orders, unsketched_cost, with_upstream
+from .slots.frame import Sketch
+from .slots.model import build, build_for_tanks, build_sketch, read_outline
+from .slots.outline import Choice, Outline, everything
 from .solvers import solve_discrete, solve_linear
-from .timing import Candidate, retime, score_of
+from .timing import Candidate, better, retime, score_of
+from .unfolding import unfold
 
-Move = Callable[[Candidate], Candidate | None]
-LOG = None
+# Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
+SMALL = 80
+
+
+class Step(NamedTuple):
+    """What a move found. If `proven`, its choices held nothing better."""
+
+    found: Candidate | None
+    proven: bool
+    solver: str
+
 
 class Moves:
-    """`exhausted` says whether the last move proved that its choices hold nothing better."""
+    """CP-SAT's moves leave the units in `idle` unused."""
 
     def __init__(self, problem: Problem, budget: Budget, random: Random) -> None:
         self.problem, self.budget, self.random = problem, budget, random
-        self.exhausted = False
         self.idle: tuple[str, ...] = ()
         self._envelopes: dict[tuple[str, ...], Envelope] = {}
-        self._unsketched: dict[tuple[str, ...], float] = {}
         self._tried: set[tuple[frozenset[Choice], ...]] = set()
-        self._reach = {"sequence": 4.0, "exact": 2.0}
+        self._stretch_slots = 4.0
+        self._grid_share = 0.25
 
     @property
     def envelope(self) -> Envelope:
@@ -36,110 +46,112 @@ class Moves:
             self._envelopes[self.idle] = Envelope(self.problem, self.idle)
         return self._envelopes[self.idle]
 
-    def afresh(self, slots: int, work: float, rival: Candidate | None = None) -> Candidate | None:
-        return self._sequence(reopen.blank(self.problem, slots), None, work, rival)
+    def sequence_afresh(self, outline: Outline, sketch: Sketch) -> Step:
+        return self._sequence(outline, sketch, 1.5, None)
 
-    def sequence_all(self, current: Candidate) -> Candidate | None:
+    def tanks_first(self, slots: int) -> Step:
+        """Make the tanks' choices by MIP with the units' relaxed, and then the units'."""
+        frame = build_for_tanks(self.problem, reopen.blank(self.problem, slots))
+        answer = solve_linear(frame.program, self._grant(1.0))
+        if not answer:
+            return Step(None, False, "MIP")
+        outline = unfold(frame, answer)
+        found = retime(self.problem, outline, self.budget.grace())
+        if score_of(found) <= answer.cost + 1e-4 * abs(answer.cost):
+            return Step(found, True, "MIP")
+        mended = self.exact(reopen.opened(outline, everything), 1.0)
+        return Step(better(found, mended.found), False, "MIP")
+
+    def sequence_all(self, current: Candidate) -> Step:
         outline = reopen.throughout(current.outline, everything, self._spares(), self.random)
-        return self._sequence(outline, current, 1.0)
+        return self._resequence(outline, current, 1.0)
 
-    def sequence_stretch(self, current: Candidate) -> Candidate | None:
-        outline = self._stretch(current, "sequence", reopen.tank_choices)
-        return self._adapting("sequence", self._sequence(outline, current, 0.5))
+    def sequence_stretch(self, current: Candidate) -> Step:
+        """Stretches grow while the solver sees all the way through them, and shrink when not."""
+        count = max(1, round(self._stretch_slots + self.random.uniform(-1, 1)))
+        outline = reopen.stretch(current.outline, count, self._spares(), self.random)
+        step = self._resequence(outline, current, 0.5)
+        self._stretch_slots = min(max(self._stretch_slots + (0.4 if step.proven else -0.5), 2), 12)
+        return step
 
-    def sequence_unit(self, current: Candidate) -> Candidate | None:
-        opening = reopen.of_units([self.random.choice(self.envelope.units or [""])])
+    def sequence_unit(self, current: Candidate) -> Step:
+        opening = reopen.of_unit(self.random.choice(self.envelope.units or [""]))
         outline = reopen.throughout(current.outline, opening, self._spares(), self.random)
-        return self._sequence(outline, current, 0.7)
+        return self._resequence(outline, current, 0.7)
 
-    def sequence_tanks(self, current: Candidate) -> Candidate | None:
+    def sequence_tanks(self, current: Candidate) -> Step:
         outline = reopen.same_modes(current.outline, self._spares(), self.random)
-        return self._sequence(outline, current, 0.7)
+        return self._resequence(outline, current, 0.7)
 
-    def exact_all(self, current: Candidate) -> Candidate | None:
+    def exact_all(self, current: Candidate) -> Step:
         outline = reopen.throughout(current.outline, everything, self._spares(), self.random)
         return self.exact(outline, 1.5)
 
-    def exact_stretch(self, current: Candidate) -> Candidate | None:
-        outline = self._stretch(current, "exact", reopen.lifts)
-        return self._adapting("exact", self.exact(outline, 1.0))
+    def exact_stretch(self, current: Candidate) -> Step:
+        """A stretch on a grid, which ends with an order that is missed if there is one."""
+        problem, random = self.problem, self.random
+        length = problem.hours * self._grid_share
+        end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
+        if (missed := missed_orders(problem, current)) and random.random() < 0.8:
+            end = problem.loading_hours(random.choice(missed)).high + random.uniform(-0.2, 0.3) * length
+        end = min(max(end, problem.start + length), problem.end)
+        step = self.exact(reopen.pinned(problem, current.outline, end - length, end, random), 1.0)
+        self._grid_share = min(max(self._grid_share * (1.2 if step.proven else 0.8), 0.08), 1.0)
+        return step
 
-    def exact_upstream(self, current: Candidate) -> Candidate | None:
-        return self.exact(reopen.opened(current.outline, self._upstream_and_lifts), 1.0)
+    def exact_upstream(self, current: Candidate) -> Step:
+        return self.exact(reopen.opened(current.outline, self._upstream), 1.0)
 
-    def _upstream_and_lifts(self, choice: Choice) -> bool:
+    def exact(self, outline: Outline, work: float) -> Step:
+        """Make the open choices by MIP, on the exact model."""
+        frame = build(self.problem, outline)
+        answer = solve_linear(frame.program, self._grant(work))
+        found = retime(self.problem, read_outline(frame, answer), self.budget.grace()) if answer else None
+        return Step(found, answer.proven, "MIP")
+
+    def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
+        """Look for something as good as `current`, which keeps the orders that it meets."""
+        problem, random = self.problem, self.random
+        missed = missed_orders(problem, current)
+        small = len(problem.orders) * len(outline.slots) <= SMALL
+        split = [name for name in problem.orders if random.random() < (0.4 if small else 0.1)]
+        sketch = sketch_for(
+            self.envelope,
+            required=[name for name in problem.orders if name not in missed],
+            split=split + split_orders(current.outline) + missed,
+            priced=missed if random.random() < 0.5 else (),
+            fineness=random.choice((1, 2.5, 5, 10) if small else (1, 2.5, 2.5, 5)),
+        )
+        return self._sequence(outline, sketch, work, current)
+
+    def _sequence(self, outline: Outline, sketch: Sketch, work: float, current: Candidate | None) -> Step:
+        """Make the open choices by CP-SAT, and then see what they really cost."""
+        problem, envelope = self.problem, self.envelope
+        frame = build_sketch(problem, outline, sketch)
+        to_beat = current.score - unsketched_cost(envelope, current) if current else inf
+        step = cost_step(frame, sketch, to_beat)
+        answer = solve_discrete(frame.program, self._grant(work), step, to_beat + step)
+        self.promise = answer.cost
+        if not answer:
+            return Step(None, answer.proven, "CP-SAT")
+        made = with_upstream(envelope, read_outline(frame, answer), current.outline if current else None)
+        key = tuple(slot.chosen for slot in made.slots)
+        if current and key in self._tried:
+            return Step(None, answer.proven, "CP-SAT")
+        self._tried.add(key)
+        found = retime(problem, made, self.budget.grace())
+        real = found.score - unsketched_cost(envelope, found) if found else inf
+        if real > answer.cost + 5 * step and answer.cost < to_beat - step and not self.budget.spent_by:
+            found = better(found, self.exact(reopen.opened(made, self._upstream), 0.7).found)
+        return Step(found, answer.proven, "CP-SAT")
+
+    def _upstream(self, choice: Choice) -> bool:
         if choice.kind == "duty":
             return choice.place not in self.envelope.places
-        return choice.kind in ("lift", "deliver") or not self.envelope.covers(choice.place)
+        return not self.envelope.covers(choice.place)
 
     def _spares(self) -> int:
         return self.random.choice((1, 1, 2, 2, 3))
 
-    def _stretch(self, current: Candidate, solver: str, outside: reopen.Opening) -> Outline:
-        count = max(1, round(self._reach[solver] + self.random.uniform(-1, 1)))
-        last = max(len(current.outline.slots) - count, 0)
-        first = min(max(self.random.randint(-1, last + 1), 0), last)
-        spares = self._spares() if solver == "sequence" else 1
-        return reopen.stretch(current.outline, first, count, spares, self.random, outside)
-
-    def _adapting(self, solver: str, found: Candidate | None) -> Candidate | None:
-        """Stretches grow while the solver sees all the way through them, and shrink when not."""
-        reach = self._reach[solver] + (0.4 if self.exhausted else -0.5)
-        self._reach[solver] = min(max(reach, 1.5), 12.0)
-        return found
-
-    def exact(self, outline: Outline, work: float) -> Candidate | None:
-        """Make the open choices by MIP, on the exact model."""
-        frame = build(self.problem, outline)
-        answer = solve_linear(frame.program, self.budget.grant(work, self._seed()))
-        self.exhausted = answer.proven
-        if not answer:
-            return None
-        return retime(self.problem, read_outline(frame, answer), self.budget.grace())
-
-    def _sequence(
-        self, outline: Outline, current: Candidate | None, work: float, rival: Candidate | None = None
-    ) -> Candidate | None:
-        """Make the open choices by CP-SAT, on a sketch, and then see what they really cost."""
-        problem, random, envelope = self.problem, self.random, self.envelope
-        splittable = [name for name in problem.orders if current and random.random() < 0.15]
-        lenient = current if random.random() < 0.6 else None
-        small = len(problem.orders) * len(outline.slots) <= 80
-        fineness = random.choice((1, 2.5, 5, 10) if small else (1, 1, 2.5))
-        sketch = sketch_for(envelope, lenient, splittable, fineness if current else 1)
-        frame = build(problem, outline, sketch)
-        to_beat = score_of(current or rival)
-        step = max(abs(to_beat), 1.0) / 300 if to_beat < inf else self._cheapest_choice(frame)
-        answer = solve_discrete(frame.program, self.budget.grant(work, self._seed()), step)
-        self.exhausted = answer.proven
-        self.promise = answer.cost
-        # The sketch leaves out upstream costs, which are at least what they have been so far.
-        promise = answer.cost + self._unsketched.get(self.idle, -inf)
-        if not answer or promise > to_beat + 2 * step:
-            return None
-        made = read_outline(frame, answer)
-        key = tuple(slot.chosen for slot in made.slots)
-        if key in self._tried:
-            return None
-        self._tried.add(key)
-        made = with_upstream(envelope, made, current.outline if current else None)
-        found = retime(problem, made, self.budget.grace())
-        disappoints = score_of(found) > to_beat and promise < to_beat - 2 * step
-        if (not found or disappoints) and not self.budget.spent_by:
-            exhausted = self.exhausted
-            mended = self.exact(reopen.opened(made, self._upstream_and_lifts), 0.7)
-            found, self.exhausted = min(found, mended, key=score_of), exhausted
-        if found and found.score < 1e9 and not self._misses(found):
-            self._unsketched[self.idle] = min(self._unsketched.get(self.idle, inf), found.score - answer.cost)
-        return found
-
-    def _misses(self, found):
-        return any(o.short or o.late or o.early or o.over for o in found.audit.orders.values())
-
-    def _cheapest_choice(self, frame) -> float:
-        program = frame.program
-        prices = [abs(p) for c, p in program.cost().weights.items() if program.columns[c].integer]
-        return 2 * min(prices, default=0.5)
-
-    def _seed(self) -> int:
-        return self.random.randrange(2**30)
+    def _grant(self, work: float) -> Allowance:
+        return self.budget.grant(work, self.random.randrange(2**30))

@@ -1,6 +1,6 @@
 """Ways to reopen part of an outline, for a solver to make better."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
@@ -10,6 +10,9 @@ from .problem import Problem
 from .slots.outline import Choice, Outline, Slot, everything
 
 Opening = Callable[[Choice], bool]
+GRID_SLOTS = 8
+# Grid times closer than this, in hours, are one.
+NEAR = 0.01
 
 
 def blank(problem: Problem, count: int) -> Outline:
@@ -19,7 +22,53 @@ def blank(problem: Problem, count: int) -> Outline:
         share = ceil(count * (era.end - era.start) / problem.hours - 1e-9)
         times = [era.start + (era.end - era.start) * index / share for index in range(share + 1)]
         slots += [Slot(era, start, end, is_open=everything) for start, end in pairwise(times)]
+    if problem.for_makespan and len(problem.eras) == 1:
+        # The makespan can then be put after them all, with one more slot to see out the horizon.
+        slots = [replace(s, chosen=frozenset([Choice("deliver")]), is_open=_but_deliver) for s in slots]
+        slots.append(Slot(problem.eras[0], problem.end, problem.end, is_open=_but_deliver))
     return Outline(tuple(slots))
+
+
+def _but_deliver(choice: Choice) -> bool:
+    return choice.kind != "deliver"
+
+
+def pinned(problem: Problem, outline: Outline, start: float, end: float, random: Random) -> Outline:
+    """Every choice is open between two times, on a grid that stays put.
+
+    The grid has the outline's own times, those of the orders' windows, and enough others to
+    leave no slot long. A solver then has no durations to choose, which makes its work far easier.
+    """
+    times = [time for name in problem.orders for time in problem.loading_hours(name)]
+    longest = (end - start) / GRID_SLOTS
+    slots = []
+    for slot in outline.slots:
+        if slot.end <= start or slot.start >= end:
+            slots.append(replace(slot, is_open=_of_lifts))
+            continue
+        cuts = _grid(slot, [t for t in (start, end, *times) if start <= t <= end], longest, (start, end), random)
+        for first, last in pairwise(cuts):
+            inside = start <= (first + last) / 2 <= end
+            piece = _piece(problem, slot, first, last)
+            slots.append(replace(piece, is_open=everything if inside else _of_lifts))
+    return replace(outline, slots=tuple(slots), pinned=True)
+
+
+def _grid(slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random) -> list[float]:
+    cuts = [slot.start]
+    for time in [*sorted(t for t in times if slot.start + NEAR < t < slot.end - NEAR), slot.end]:
+        while within[0] <= cuts[-1] < within[1] and time - cuts[-1] > 1.3 * longest:
+            cuts.append(cuts[-1] + longest * random.uniform(0.6, 1.0))
+        if time - cuts[-1] > NEAR or time == slot.end:
+            cuts.append(time)
+    return cuts
+
+
+def _piece(problem: Problem, slot: Slot, start: float, end: float) -> Slot:
+    """Part of a slot. A lift that hangs on the slot goes with its first part."""
+    tanks = problem.plant.tanks
+    later = [c for c in slot.chosen if c.kind != "lift" or not tanks[c.place].standing]
+    return replace(slot, start=start, end=end, chosen=slot.chosen if start == slot.start else frozenset(later))
 
 
 def opened(outline: Outline, opening: Opening) -> Outline:
@@ -38,9 +87,11 @@ def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
     return slots
 
 
-def stretch(outline: Outline, first: int, count: int, spares: int, random: Random, outside: Opening) -> Outline:
-    """Every choice is open in `count` slots from `first` on, and the `outside` ones elsewhere."""
-    slots = list(opened(outline, outside).slots)
+def stretch(outline: Outline, count: int, spares: int, random: Random) -> Outline:
+    """Every choice is open in `count` slots in a row, and what the tanks do in the others."""
+    slots = list(opened(outline, _of_tanks).slots)
+    last = max(len(slots) - count, 0)
+    first = min(max(random.randint(-1, last + 1), 0), last)
     inside = [replace(slot, is_open=everything) for slot in slots[first : first + count]]
     slots[first : first + count] = _with_spares(inside, spares, random)
     return replace(outline, slots=tuple(slots))
@@ -51,13 +102,13 @@ def throughout(outline: Outline, opening: Opening, spares: int, random: Random) 
     return replace(outline, slots=tuple(_with_spares(list(opened(outline, opening).slots), spares, random)))
 
 
-def tank_choices(choice: Choice) -> bool:
+def _of_tanks(choice: Choice) -> bool:
     return choice.kind not in ("on", "duty")
 
 
-def of_units(units: Collection[str]) -> Opening:
-    """The duties of some units, whether anything runs at all, and all that tanks do."""
-    return lambda choice: choice.kind != "duty" or choice.place in units
+def of_unit(unit: str) -> Opening:
+    """The duties of one unit, whether anything runs at all, and all that tanks do."""
+    return lambda choice: choice.kind != "duty" or choice.place == unit
 
 
 def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
@@ -72,5 +123,5 @@ def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
     return replace(outline, slots=tuple(replace(slot, is_open=keeping(slot)) for slot in slots))
 
 
-def lifts(choice: Choice) -> bool:
+def _of_lifts(choice: Choice) -> bool:
     return choice.kind in ("lift", "deliver")

@@ -77,6 +77,11 @@ class Problem:
             tank in before.out | after.out or bool(self.corrections(tank, after.start))
         )
 
+    def lifts_in_rests(self, name: str) -> bool:
+        """Whether only standing tanks can serve an order."""
+        tanks = self.plant.lift_tanks(self.orders[name].material)
+        return all(self.plant.tanks[tank].standing for tank in tanks)
+
     def loading_hours(self, name: str) -> Range:
         """The hours in which an order can be lifted at no further cost."""
         order, progress = self.orders[name], self.state.progress(name)

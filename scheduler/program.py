@@ -20,15 +20,24 @@ class Sum:
         self.constant = constant
 
     def __add__(self, other: "Term") -> "Term":
+        if not isinstance(other, Sum):
+            return Sum(self.weights, self.constant + other)
         return total((self, other))
 
     __radd__ = __add__
 
     def __sub__(self, other: "Term") -> "Term":
-        return total((self, other * -1.0))
+        if not isinstance(other, Sum):
+            return Sum(self.weights, self.constant - other)
+        weights = dict(self.weights)
+        for column, weight in other.weights.items():
+            if left := weights.pop(column, 0.0) - weight:
+                weights[column] = left
+        constant = self.constant - other.constant
+        return Sum(weights, constant) if weights else constant
 
     def __rsub__(self, other: float) -> "Term":
-        return total((self * -1.0, other))
+        return Sum({column: -weight for column, weight in self.weights.items()}, other - self.constant)
 
     def __mul__(self, factor: float) -> "Term":
         if not factor:

@@ -1,22 +1,26 @@
-"""The default method on one window: a large-neighbourhood search on each of two cores."""
+"""The default method on one window: a search with restarts on each of two cores."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from math import ceil
 from random import Random
 import os, time
 
 from ..network import Schedule
 from .board import Board, is_closed
-from .bound.model import lower_bound, optional_units
+from .bound.model import lower_bound
 from .budget import Budget
-from .moves import Move, Moves
-from .neighbourhoods import blank
+from .moves import Moves, Step
 from .problem import Problem
+from .sequencing import missed_orders
 from .slots.tracing import trace
+from .starts import Starts
 from .timing import Candidate, judge, retime, score_of
 
 CORES = 2
+# A smaller share of the cost than this does not count as a gain when deciding to go on.
+GAIN = 1e-3
+FRUITLESS_STARTS = 5
+BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
 DEBUG = os.environ.get("DBG")
 
 
@@ -37,105 +41,109 @@ class Lane:
         self.problem, self.budget, self.board, self.number = problem, budget, board, number
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
-        self.sequenced = bool(problem.orders and self.moves.envelope.tanks)
+        self.starts = Starts(self.moves, self._keep, 3 + number)
         self.best: Candidate | None = None
         self.bound: float | None = None
         self.t0 = time.time()
 
     def run(self, previous: Schedule | None, bounding: bool) -> None:
-        start = self._known_start(previous)
-        suggested = self._find_bound() if bounding else ()
-        if previous and start and not bounding:
-            self._improve(start)
+        self._try_known(previous)
+        optional = self._find_bound() if bounding else ()
+        if previous and self.number == 0:
+            self._improve(self.best)
         fruitless = 0
-        attempt = 0
-        while not self._done() and fruitless < 3:
-            before = score_of(self.best)
-            self.moves.idle = suggested if attempt == 0 else self._some_idle(suggested)
-            self._improve(self._fresh_start(attempt) or self.best)
-            fruitless = 0 if score_of(self.best) < before - 1e-3 * abs(score_of(self.best)) else fruitless + 1
-            attempt += 1
+        while not self._done() and fruitless < self._starts_allowed():
+            before = score_of(self._leader())
+            self.moves.idle = optional if self._may_economise() else ()
+            start = self.starts.next(self._leader())
+            if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} START {score_of(start):.1f}")
+            if not start:
+                start, self.moves.idle = self._leader(), ()
+            if not self.starts.settled:
+                self._improve(start)
+            fruitless = 0 if _gains(before, score_of(self._leader())) else fruitless + 1
+
+    def _starts_allowed(self) -> int:
+        leader = self._leader()
+        if not leader or not leader.audit.feasible:
+            return FRUITLESS_STARTS
+        return 1 if self.starts.settled else FRUITLESS_STARTS if self.starts.sequenced else 2
+
+    def _may_economise(self) -> bool:
+        """Doing without costly units is worth a try once the orders are known to be feasible."""
+        leader = self._leader()
+        if not leader or missed_orders(self.problem, leader):
+            return False
+        return self.starts.count == 0 or self.random.random() < 0.4
+
+    def _leader(self) -> Candidate | None:
+        return self.best if self.budget.repeatable else self.board.best
 
     def _done(self) -> bool:
-        if self.budget.repeatable:
-            return bool(self.budget.spent_by) or is_closed(self.best, self.bound)
-        return bool(self.budget.spent_by) or is_closed(self.board.best, self.board.bound)
+        bound = self.bound if self.budget.repeatable else self.board.bound
+        return bool(self.budget.spent_by) or is_closed(self._leader(), bound)
 
-    def _post(self, candidate: Candidate | None, source: str) -> Candidate | None:
-        if candidate and candidate.score < score_of(self.best):
-            self.best = candidate
-            self.board.post(candidate, source, self.number)
-        return candidate
+    def _keep(self, step: Step) -> Candidate | None:
+        if step.found and step.found.score < score_of(self.best):
+            self.best = step.found
+            self.board.post(step.found, step.solver, self.number)
+        return step.found
 
-    def _known_start(self, previous: Schedule | None) -> Candidate | None:
-        """Standing idle, or the previous plan as it is or with new times and amounts."""
+    def _try_known(self, previous: Schedule | None) -> None:
+        """Standing idle, and the previous plan as it is or with new times and amounts."""
         problem = self.problem
-        self._post(judge(problem, Schedule()), "idle plant")
         if previous:
-            self._post(judge(problem, previous.between(problem.start, problem.end)), "previous plan")
-            outline = trace(problem, previous)
-            self._post(retime(problem, outline, self.budget.grace()), "previous plan, retimed")
-        return self.best
+            rest = previous.between(problem.start, problem.end)
+            self._keep(Step(judge(problem, rest), False, "previous plan"))
+            retimed = retime(problem, trace(problem, rest), self.budget.grace())
+            self._keep(Step(retimed, False, "previous plan, retimed"))
+        self._keep(Step(judge(problem, Schedule()), False, "idle plant"))
 
     def _find_bound(self) -> tuple[str, ...]:
-        bound = lower_bound(self.problem, self.budget.grant(min(self.budget.left * 0.25, 12.0)))
-        self.bound = bound.value
-        self.board.post_bound(bound.value)
-        return bound.idle
-
-    def _some_idle(self, suggested: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(unit for unit in suggested if self.random.random() < 0.3)
-
-    def _fresh_start(self, attempt: int) -> Candidate | None:
-        if not self.sequenced:
-            return self._post(self.moves.exact(blank(self.problem, 2 + attempt + 2 * self.number), 1.5), "MIP")
-        slots = _slots_needed(self.problem) + self.random.randint(0, 2)
-        found = self._post(self.moves.afresh(slots, min(1.5, self.budget.left)), "CP-SAT")
-        if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} FRESH {slots} {self.moves.idle} {self.moves.promise:.0f} {score_of(found):.1f} {self.moves.exhausted}")
-        return found
+        allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
+        self.bound, optional = lower_bound(self.problem, allowance)
+        self.board.post_bound(self.bound)
+        return optional
 
     def _improve(self, current: Candidate | None) -> None:
-        """Move on from a candidate until the moves stop gaining."""
-        stale = 0.0
+        """Move on from a candidate, sideways too, until the moves stop gaining."""
+        stale = 0
         while current and not self._done() and stale < self._patience(current):
-            move, source = self._pick(current)
+            move = self._pick(current)
             t = time.time()
-            found = self._post(move(current), source)
-            if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} {move.__name__} {time.time()-t:.2f} K{len(current.outline.slots)} {getattr(self.moves,'promise',0):.0f} {score_of(found):.1f} {self.moves.exhausted}", "*" * (score_of(found) < current.score - 1e-2))
-            gain = current.score - score_of(found)
-            stale = 0 if gain > 1e-3 * abs(current.score) else stale + 1
-            if self.moves.exhausted and move in (self.moves.sequence_all, self.moves.exact_all):
-                stale += 2
-            if found and gain > -1e-6:
-                current = found
+            step = move(current)
+            if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} {move.__name__} {time.time()-t:.2f} K{len(current.outline.slots)} {getattr(self.moves,'promise',0):.0f} {score_of(step.found):.1f} {step.proven}", "*" * (score_of(step.found) < current.score - 1e-2))
+            self._keep(step)
+            thorough = step.proven and move in (self.moves.sequence_all, self.moves.exact_all)
+            stale = 0 if _gains(current.score, score_of(step.found)) else stale + 1 + 2 * thorough
+            if step.found and step.found.score < current.score + 1e-6:
+                current = step.found
 
-    def _patience(self, current: Candidate) -> float:
-        leader = self.best if self.budget.repeatable else self.board.best
-        hopeless = current.score - score_of(leader) > abs(score_of(leader))
-        return 3 if hopeless else 12 if self.sequenced else 4
+    def _patience(self, current: Candidate) -> int:
+        leading = score_of(self._leader())
+        if current.score - leading > 0.2 * abs(leading):
+            return 2
+        return 4 if current.score > leading + 1e-6 or not self.starts.sequenced else 8
 
-    def _pick(self, current: Candidate) -> tuple[Move, str]:
-        moves = self.moves
-        if self.sequenced:
+    def _pick(self, current: Candidate) -> Callable[[Candidate], Step]:
+        moves, few = self.moves, len(current.outline.slots) <= 5
+        if not self.starts.sequenced:
+            weights = {moves.exact_all: 2 if few else 1, moves.exact_stretch: 1}
+        elif not self.starts.in_rests:
+            weights = {moves.exact_stretch: 5, moves.sequence_stretch: 2, moves.exact_all: few}
+        else:
+            missed = bool(missed_orders(self.problem, current))
             weights = {
                 moves.sequence_stretch: 5,
                 moves.sequence_tanks: 2,
                 moves.sequence_unit: 1.5,
                 moves.sequence_all: 2,
-                moves.exact_stretch: 0.7,
-                moves.exact_upstream: 0.3,
+                moves.exact_stretch: 2 if missed else 0.7,
+                moves.exact_all: 0.7 * few,
+                moves.exact_upstream: 0.4,
             }
-        else:
-            weights = {moves.exact_all: 1, moves.exact_stretch: len(current.outline.slots) > 5}
-        (move,) = self.random.choices(list(weights), list(weights.values()))
-        return move, "CP-SAT" if move.__name__.startswith("sequence") else "MIP"
+        return self.random.choices(list(weights), list(weights.values()))[0]
 
 
-def _slots_needed(problem: Problem) -> int:
-    """A first guess: a slot for each product and for every few orders, and two per running lift."""
-    plant = problem.plant
-    count = len({order.material for order in problem.orders.values()}) + 1.0
-    for order in problem.orders.values():
-        standing = all(plant.tanks[name].standing for name in plant.lift_tanks(order.material))
-        count += 0.35 if standing else 1.2
-    return ceil(count)
+def _gains(before: float, after: float) -> bool:
+    return after < before - GAIN * abs(after)

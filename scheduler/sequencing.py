@@ -1,32 +1,36 @@
 """Choices by CP-SAT: who fills which tank in what order, and which tank serves each order."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from math import floor, log10
+from math import floor, inf, log10
 from statistics import median
 
+from ..network.plant import TIME_TOLERANCE
 from .envelope import Envelope
 from .problem import Problem
-from .slots.frame import Sketch, Treatment
+from .slots.frame import Frame, Sketch, Treatment
 from .slots.outline import Choice, Outline, Slot
 from .slots.units import duties_of
 from .timing import Candidate
 
 # CP-SAT's steps, as a share of the hours to plan and of a typical order.
-TIME_SHARE = 1 / 900
-AMOUNT_SHARE = 1 / 100
+TIME_SHARE = 1 / 450
+AMOUNT_SHARE = 1 / 40
 
 
 def sketch_for(
     envelope: Envelope,
-    candidate: Candidate | None,
-    splittable: Collection[str] = (),
+    required: Collection[str],
+    split: Collection[str] = (),
+    priced: Collection[str] = (),
     fineness: float = 1.0,
 ) -> Sketch:
-    """A sketch that leaves each order as much freedom as it needs, going by `candidate`."""
+    """A sketch in which orders are lifted whole, but for those named and those that cannot be."""
     problem = envelope.problem
-    treatments = {
-        name: _treatment(problem, name, candidate, name in splittable) for name in problem.orders
+    treatments: dict[str, Treatment] = {
+        name: "priced" if name in priced else _treatment(problem, name, name in split)
+        for name in problem.orders
     }
     sizes = [order.amount.high for order in problem.orders.values()]
     lows = [order.amount.low for order in problem.orders.values() if order.amount.low]
@@ -34,6 +38,7 @@ def sketch_for(
     return Sketch(
         envelope,
         treatments,
+        required,
         _round_step(problem.hours * TIME_SHARE / fineness),
         _round_step(typical * AMOUNT_SHARE / fineness),
     )
@@ -45,32 +50,74 @@ def _round_step(step: float) -> float:
     return max(size * decade for size in (1, 2.5, 5) if size * decade <= step * 1.001)
 
 
-def _treatment(problem: Problem, name: str, candidate: Candidate | None, split: bool) -> Treatment:
+def _treatment(problem: Problem, name: str, split: bool) -> Treatment:
     order = problem.orders[name]
     tanks = {tank: problem.plant.tanks[tank] for tank in problem.plant.lift_tanks(order.material)}
     opens, closes = problem.loading_hours(name)
     loads = [(tank.lift_rate or 0.0) * (closes - opens) for tank in tanks.values()]
     if sum(loads) < order.amount.low or closes <= opens:
         return "priced"
-    if candidate:
-        outcome = candidate.audit.orders[name]
-        if outcome.short or outcome.over or outcome.early or outcome.late:
-            return "priced"
-        slots = candidate.outline.slots
-        split |= sum(c.kind == "lift" and c.what == name for s in slots for c in s.chosen) > 1
     fits = any(
         order.amount.low <= min(load, tank.capacity - tank.min_level)
         for load, tank in zip(loads, tanks.values(), strict=True)
     )
-    standing = all(tank.standing for tank in tanks.values())
-    return "whole" if fits and standing and not split else "split"
+    return "whole" if fits and problem.lifts_in_rests(name) and not split else "split"
+
+
+def cost_step(frame: Frame, sketch: Sketch, to_beat: float) -> float:
+    """The least gain in amounts and hours that is worth CP-SAT's while."""
+    problem, program = frame.problem, frame.program
+    if problem.for_makespan:
+        return sketch.time_step
+    prices = program.cost().weights
+    cheapest = min((abs(prices[c]) for c in prices if program.columns[c].integer), default=1.0)
+    step = max(cheapest, abs(to_beat) / 200) if to_beat < inf else 4 * cheapest
+    treatments = sketch.treatments.items()
+    if any(kind == "priced" or (kind == "split" and n not in sketch.required) for n, kind in treatments):
+        misses = problem.costs.order_short * sketch.amount_step, problem.costs.late * sketch.time_step
+        return max(step, min((price for price in misses if price), default=0.0) / 4)
+    return step
+
+
+def missed_orders(problem: Problem, candidate: Candidate) -> list[str]:
+    """The orders for which the candidate pays more than the starting state already owed."""
+    missed = []
+    for name in problem.orders:
+        outcome, (opens, closes) = candidate.audit.orders[name], problem.loading_hours(name)
+        early = outcome.early and problem.start <= (outcome.first_start or 0.0) < opens
+        late = outcome.late and (outcome.last_end or 0.0) > closes + TIME_TOLERANCE
+        if outcome.short or outcome.over or early or late:
+            missed.append(name)
+    return missed
+
+
+def split_orders(outline: Outline) -> list[str]:
+    lifts = Counter(c.what for slot in outline.slots for c in slot.chosen if c.kind == "lift")
+    return sorted(name for name, count in lifts.items() if count > 1)
+
+
+def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:
+    """The part of a candidate's cost that a sketch of it would leave out, as near as is known."""
+    problem, verdict = envelope.problem, candidate.audit
+    if problem.for_makespan:
+        return 0.0
+    cost = sum(verdict.costs.get(term, 0.0) for term in ("materials", "processing", "transport"))
+    for name, unit in problem.plant.units.items():
+        unpaid = problem.state.units[name].mode is None and verdict.state.units[name].mode
+        if unpaid and name not in envelope.places:
+            cost += unit.use_cost
+    for name, tank in problem.plant.tanks.items():
+        if name not in envelope.places:
+            price = problem.costs.full_tank / tank.capacity - tank.value
+            cost += price * verdict.state.tanks[name].level
+    return cost
 
 
 def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None) -> Outline:
     """The outline with a guess at the choices that the sketch leaves out.
 
-    Upstream units run whenever a unit on their rundown lines does, and always if tanks cut them
-    off. They keep the mode that `example`, or else the starting state, has them in.
+    Upstream units run whenever a unit on their rundown lines does, and always if they must or
+    tanks cut them off. They keep the mode that `example`, or else the starting state, has them in.
     """
     problem = envelope.problem
     lines = {unit: group for group in problem.flowsheet.rundown_groups() for unit in group}
@@ -79,7 +126,8 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
         chosen = set(slot.chosen)
         for group in problem.tied_units:
             partners = [unit for unit in lines[group[0]] if unit in envelope.units]
-            wanted = not partners or any(
+            forced = any(problem.plant.units[unit].must_run for unit in group)
+            wanted = forced or not partners or any(
                 Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners
             )
             stopped = slot.era.out.union(envelope.idle)

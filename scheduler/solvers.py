@@ -22,6 +22,14 @@ GLOP, HIGHS, SCIP = settings.SOLVER_TYPE_GLOP, settings.SOLVER_TYPE_HIGHS, setti
 NODES_PER_WORK = 60
 CP_SAT_TIME_PER_WORK = 0.4
 LONGEST_CALL = 1e6
+# These spend longer at the root than our small models have for the whole search.
+_HIGHS_OFF = (
+    "mip_allow_restart",
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_root_reduced_cost",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+)
 _BREAKDOWNS = (
     result_pb2.TERMINATION_REASON_IMPRECISE,
     result_pb2.TERMINATION_REASON_NUMERICAL_ERROR,
@@ -127,11 +135,11 @@ def _linear_settings(
             parameters.node_limit = ceil(allowance.work * NODES_PER_WORK)
     if engine == HIGHS:
         parameters.highs.int_options["threads"] = 1
-        for key, value in TUNE.items():
-            {bool: parameters.highs.bool_options, int: parameters.highs.int_options, float: parameters.highs.double_options}[type(value)][key] = value
+        parameters.highs.int_options["mip_pscost_minreliable"] = 2
+        for option in _HIGHS_OFF:
+            parameters.highs.bool_options[option] = False
     return parameters
 
-TUNE = dict(mip_heuristic_run_rins=False,mip_heuristic_run_rens=False,mip_heuristic_run_root_reduced_cost=False,mip_allow_restart=False,mip_heuristic_run_feasibility_jump=False,mip_pscost_minreliable=2)
 
 def _seconds(allowance: Allowance) -> float:
     return min(max(allowance.seconds, 0.01), LONGEST_CALL)
@@ -169,19 +177,20 @@ def _linear_answer(result: result_pb2.SolveResultProto) -> Answer:
 # Without its LP and most of its presolve, CP-SAT searches these models several times faster.
 _SEARCH = """num_workers: 1 catch_sigint_signal: false linearization_level: 0 symmetry_level: 0
     cp_model_probing_level: 0 max_presolve_iterations: 1 use_sat_inprocessing: false
-    permute_variable_randomly: true hint_conflict_limit: 50"""
+    hint_conflict_limit: 50"""
 _ENDLESS = 2**50
-EXTRA = ""
 
-def solve_discrete(program: Program, allowance: Allowance, cost_step: float) -> Answer:
+def solve_discrete(program: Program, allowance: Allowance, cost_step: float, cutoff: float = inf) -> Answer:
     """Solve with CP-SAT, every column in whole `step`s. Figures come back only that exact.
 
     Costs that are not on switches count in whole `cost_step`s, or the search would spend itself
-    on tiny gains.
+    on tiny gains. Nothing dearer than `cutoff` is looked at.
     """
     if program.contradictory or allowance.stop.is_set():
         return Answer(proven=program.contradictory)
     cost = program.cost()
+    if cutoff < inf:
+        program.at_most(cost, cutoff)
     model = cp_sat.CpModelProto()
     model.parse_text_format("\n".join(_discrete_model(program, cost, cost_step)))
     parameters = cp_sat.SatParameters()
@@ -189,7 +198,6 @@ def solve_discrete(program: Program, allowance: Allowance, cost_step: float) -> 
         f"{_SEARCH} random_seed: {allowance.seed} max_time_in_seconds: {_seconds(allowance)} "
         f"max_deterministic_time: {allowance.work * CP_SAT_TIME_PER_WORK}"
     )
-    parameters.merge_text_format(EXTRA)
     solver = cp_sat.SolveWrapper()
     solver.set_parameters(parameters)
     response = solver.solve(model)

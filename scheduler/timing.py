@@ -47,11 +47,15 @@ def score_of(candidate: Candidate | None) -> float:
     return candidate.score if candidate else inf
 
 
+def better(one: Candidate | None, other: Candidate | None) -> Candidate | None:
+    return min(one, other, key=score_of)
+
+
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
     """The best schedule with the outline's choices. Those that turn out idle are then dropped."""
     best = _timed(problem, outline, allowance)
     if best and len(best.outline.slots) < len(outline.slots):
-        return min(_timed(problem, best.outline, allowance), best, key=score_of)
+        return better(_timed(problem, best.outline, allowance), best)
     return best
 
 

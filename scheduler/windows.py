@@ -19,7 +19,7 @@ KEPT_ORDERS = 8
 
 
 def auto(problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board) -> None:
-    if len(problem.orders) <= MOST_ORDERS or problem.for_makespan:
+    if len(problem.orders) <= MOST_ORDERS * _ease(problem) or problem.for_makespan:
         search(problem, budget, seed, previous, board)
         return
     for known in (Schedule(), previous.between(problem.start) if previous else None):
@@ -34,8 +34,9 @@ def _roll(problem: Problem, budget: Budget, seed: int, previous: Schedule | None
     while not budget.spent_by:
         deadlines = sorted(order.window.high for order in rest.orders.values())
         deadlines = [deadline for deadline in deadlines if deadline > rest.start]
-        windows = 1 + ceil(max(len(deadlines) - WINDOW_ORDERS - 2, 0) / KEPT_ORDERS)
-        end = min(deadlines[WINDOW_ORDERS - 1], problem.end) if windows > 1 else problem.end
+        held, passed = (round(count * _ease(problem)) for count in (WINDOW_ORDERS, KEPT_ORDERS))
+        windows = 1 + ceil(max(len(deadlines) - held - 2, 0) / passed)
+        end = min(deadlines[held - 1], problem.end) if windows > 1 else problem.end
         own = Board()
         search(_window(rest, end), budget.part(1 / windows), seed, previous, own, bounded=False)
         if not own.best:
@@ -45,9 +46,14 @@ def _roll(problem: Problem, budget: Budget, seed: int, previous: Schedule | None
             board.post(candidate, f"to hour {end:g}")
         if end == problem.end:
             return
-        cut = _cut(rest, deadlines[KEPT_ORDERS - 1], end)
+        cut = _cut(rest, deadlines[passed - 1], end)
         kept = kept.then(previous.between(end=cut))
         rest = Problem(problem.scenario, state_at(problem.scenario, previous, cut, rest.state))
+
+
+def _ease(problem: Problem) -> float:
+    """Lifts from running tanks take slots of their own, so a search copes with fewer orders."""
+    return 1.0 if all(map(problem.lifts_in_rests, problem.orders)) else 0.7
 
 
 def _cut(rest: Problem, wanted: float, end: float) -> float:

@@ -43,7 +43,7 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
     answer = solve_linear(program, allowance, gap=2e-3)
     if not isfinite(answer.bound):
         return Bound(None)
-    idle = [name for name in optional_units(problem) if answer and answer[totals.used[name]] < 0.5]
+    idle = [name for name in optional_units(problem) if answer.proven and answer[totals.used[name]] < 0.5]
     return Bound(answer.bound - SAFETY * abs(answer.bound), tuple(idle))
 
 

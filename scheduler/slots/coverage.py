@@ -7,8 +7,8 @@ only to downgrade it.
 
 from math import inf
 
-from ...network import LevelCorrection
-from ..envelope import Envelope, Face, Stream
+from ...network import LevelCorrection, Pipe
+from ..envelope import Envelope
 from ..flows import through
 from ..problem import Problem
 from ..program import Switch, Term, total
@@ -16,46 +16,31 @@ from .frame import Frame
 
 
 def add_coverage(frame: Frame, envelope: Envelope) -> None:
-    totals = [_running_total(frame, stream) for stream in envelope.streams]
-    for face in envelope.faces:
-        _total_within_face(frame, envelope, face, totals)
-    for material in dict.fromkeys(order.material for order in frame.problem.orders.values()):
-        made = [
-            running
-            for stream, running in zip(envelope.streams, totals, strict=True)
-            if stream[0].material == material and stream[0].target in envelope.tanks
-        ]
-        if made:
-            _made_in_time(frame, material, [total(parts) for parts in zip(*made, strict=True)])
+    problem = frame.problem
+    for material in dict.fromkeys(order.material for order in problem.orders.values()):
+        streams = envelope.streams_of(material, inward=True)
+        if streams:
+            peak = sum(envelope.peak(stream) for stream in streams)
+            made = _running_total(frame, [pipe for stream in streams for pipe in stream], peak)
+            _made_in_time(frame, material, made, peak)
 
 
-def _running_total(frame: Frame, stream: Stream) -> list[Term]:
+def _running_total(frame: Frame, pipes: list[Pipe], peak: float) -> list[Term]:
     """The amount that has passed by the start of each slot, and by the end."""
+    program = frame.program
     totals: list[Term] = [0.0]
-    for flows in frame.flows:
+    for flows, time in zip(frame.flows, frame.times[1:], strict=True):
         so_far = totals[-1]
-        if (more := through(flows, stream)) != 0:
-            so_far = frame.amount(frame.program.span(totals[-1] + more)[1])
-            frame.program.equal(so_far, totals[-1] + more)
+        if (more := through(flows, pipes)) != 0:
+            so_far = frame.amount(program.span(totals[-1] + more)[1])
+            program.equal(so_far, totals[-1] + more)
+            if peak < inf:
+                program.at_most(so_far, (time - frame.problem.start) * peak)
         totals.append(so_far)
     return totals
 
 
-def _total_within_face(
-    frame: Frame, envelope: Envelope, face: Face, totals: list[list[Term]]
-) -> None:
-    """weights . totals <= opening stock + the highest ceiling * the time gone by"""
-    ceiling = max(envelope.ceiling(face, era) for era in frame.problem.eras)
-    if ceiling == inf:
-        return
-    stock, _ = envelope.reservoir(face)
-    for boundary, time in enumerate(frame.times[1:], 1):
-        pairs = zip(face.weights, totals, strict=True)
-        taken = total(running[boundary] * weight for weight, running in pairs)
-        frame.program.at_most(taken, stock + (time - frame.problem.start) * ceiling)
-
-
-def _made_in_time(frame: Frame, material: str, made: list[Term]) -> None:
+def _made_in_time(frame: Frame, material: str, made: list[Term], peak: float) -> None:
     """While the orders due by some hour are not covered, the next slot must settle before it."""
     problem, program = frame.problem, frame.program
     tanks = [problem.plant.tanks[name] for name in problem.plant.lift_tanks(material)]
@@ -67,7 +52,7 @@ def _made_in_time(frame: Frame, material: str, made: list[Term]) -> None:
     earlier: list[Switch] = [1.0 for _ in made]
     for name in sorted(due, key=lambda name: problem.orders[name].window.high):
         order = problem.orders[name]
-        need += frame.served[name] * order.amount.low
+        need += frame.served[name]
         if program.span(need)[1] <= 0:
             continue
         covered: list[Switch] = [*(program.switch() for _ in frame.slots), 1.0]
@@ -78,6 +63,9 @@ def _made_in_time(frame: Frame, material: str, made: list[Term]) -> None:
             program.at_least(made[slot], need, covered[slot])
             program.at_most(made[slot], need - frame.amount_step, 1 - covered[slot])
             program.at_most(frame.times[slot + 1], order.window.high - settle, 1 - covered[slot])
+            if peak < inf:
+                makeable = (order.window.high - settle - frame.times[slot]) * peak
+                program.at_most(need - made[slot], makeable, 1 - covered[slot])
         earlier = covered
 
 

@@ -15,23 +15,27 @@ def add_orders(frame: Frame) -> None:
             _priced_amount(frame, name, own)
             _priced_window(frame, name, own)
         else:
-            _firm(frame, name, own)
+            _on_time(frame, name, own)
 
 
-def _firm(frame: Frame, name: str, lifts: list[Lift]) -> None:
-    """The order is met in full and on time, or dropped at the price of all of it."""
+def _on_time(frame: Frame, name: str, lifts: list[Lift]) -> None:
+    """Unless it is required, a whole order may be dropped, and a split one left short."""
     problem, program = frame.problem, frame.program
     amount = problem.orders[name].amount
-    frame.served[name] = served = program.switch()
-    frame.charge_shortfall(problem.costs.order_short, (1 - served) * amount.low)
+    required = bool(frame.sketch and name in frame.sketch.required and amount.low)
     count = total(lift.used for lift in lifts)
     if frame.treatment(name) == "whole":
+        served = 1.0 if required else program.switch()
         program.equal(count, served)
+        frame.served[name] = served * amount.low
+        frame.charge_shortfall(problem.costs.order_short, amount.low - frame.served[name])
         return
+    frame.served[name] = served = amount.low if required else frame.amount(amount.low)
+    frame.charge_shortfall(problem.costs.order_short, amount.low - served)
     lifted = total(lift.amount for lift in lifts)
-    program.at_least(count, served)
-    program.at_least(lifted, served * amount.low)
-    program.at_most(lifted, served * amount.high)
+    program.at_least(count, float(required))
+    program.at_least(lifted, served)
+    program.at_most(lifted, amount.high)
     opens, closes = problem.loading_hours(name)
     for lift in lifts:
         program.at_least(lift.start, opens, lift.used)

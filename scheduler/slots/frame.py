@@ -1,6 +1,6 @@
 """What the rules of the slot formulation share: the clock, the choices and the flows."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -26,29 +26,36 @@ class Lift(NamedTuple):
     amount: Term
 
 
-# How an order may be served: in one lift or in several, both on time and in full or not at all;
-# or in any way, at the price of what is missed.
+# How an order may be served: on time in one lift, on time in any number of lifts, or at any time,
+# at the price of what is missed.
 Treatment = Literal["whole", "split", "priced"]
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """The simpler model that CP-SAT is given: the envelope, coarse steps and firm orders."""
+    """The simpler model that CP-SAT is given: the envelope, coarse steps and firm orders.
+
+    Of the orders that are not priced, those in `required` must be met in full.
+    """
 
     envelope: Envelope
     treatments: Mapping[str, Treatment]
+    required: Collection[str]
     time_step: float
     amount_step: float
 
 
 class Frame:
-    """A program under construction. `times[slot]` is when a slot starts."""
+    """A program under construction. `times[slot]` is when a slot starts.
 
-    def __init__(self, problem: Problem, outline: Outline, sketch: Sketch | None = None) -> None:
+    Choices are made only about `places`.
+    """
+
+    def __init__(self, problem: Problem, outline: Outline, sketch: Sketch | None, places: Collection[str]) -> None:
         self.problem = problem
         self.outline = outline
         self.sketch = sketch
-        self.places = sketch.envelope.places if sketch else frozenset(problem.flowsheet.graph)
+        self.places = places
         self.time_step = sketch.time_step if sketch else 1.0
         self.amount_step = sketch.amount_step if sketch else 1.0
         self.hinted = outline.hinted
@@ -58,14 +65,17 @@ class Frame:
         self.hours = [self._duration(slot) for slot in self.slots]
         self.choices: list[dict[Choice, Switch]] = [{} for _ in self.slots]
         self.modes: list[dict[tuple[str, str], Switch]] = [{} for _ in self.slots]
+        self.mode_hours: list[dict[tuple[str, str], Term]] = []
         self.flows: list[Flows] = []
         self.lifts: list[Lift] = []
         self.starts: dict[str, Term] = {}
-        self.served: dict[str, Switch] = {}
+        self.served: dict[str, Term] = {}
         self.penalties: list[Term] = []
         self.makespan = self.moment() if problem.for_makespan else problem.end
 
     def _clock(self) -> list[Term]:
+        if self.outline.pinned:
+            return [*(slot.start for slot in self.outline.slots), self.problem.end]
         times: list[Term] = [self.problem.start]
         for before, after in pairwise(self.outline.slots):
             earliest = before.era.start if before.era == after.era else after.era.start

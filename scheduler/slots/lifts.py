@@ -13,6 +13,11 @@ from .frame import Frame, Lift
 from .outline import Choice
 from .tanks import TankPlan, settled_times
 
+# As shares of the hours to plan: how late a lift is tried, and how far a slot is thought to move
+# in one solve, by whether the tank is standing.
+LATE_REACH = 0.03
+DRIFT = {True: 0.4, False: 0.05}
+
 
 def add_lifts(frame: Frame, plan: TankPlan) -> None:
     orders = frame.problem.orders
@@ -45,9 +50,22 @@ def _choose(frame: Frame, plan: TankPlan, slot: int, name: str, possible: bool) 
     era = frame.outline.slots[slot].era
     last_chance = order.cancelled if frame.treatment(name) == "priced" else order.window.high
     possible &= era.start < last_chance and service != 0 and plan.name not in era.out
-    used = frame.choose(slot, Choice("lift", plan.name, name), possible)
+    choice = Choice("lift", plan.name, name)
+    if frame.hinted or frame.outline.pinned:
+        possible &= choice in frame.outline.slots[slot].chosen or _in_reach(frame, plan, slot, name)
+    used = frame.choose(slot, choice, possible)
     frame.program.at_most(used, service)
     return used
+
+
+def _in_reach(frame: Frame, plan: TankPlan, index: int, name: str) -> bool:
+    """Whether a slot lies, or might move, near enough to an order's window to be worth trying."""
+    problem, slot = frame.problem, frame.outline.slots[index]
+    opens, closes = problem.loading_hours(name)
+    drift = 0.0 if frame.outline.pinned else problem.hours * DRIFT[plan.tank.standing]
+    if frame.treatment(name) == "priced":
+        closes = max(closes, problem.start) + problem.hours * LATE_REACH
+    return slot.start - drift < closes - 1e-6 and (plan.tank.standing or slot.end + drift > opens + 1e-6)
 
 
 def _amount(frame: Frame, plan: TankPlan, name: str, used: Switch) -> Term:

@@ -11,15 +11,31 @@ from .demand import add_orders, add_outlets
 from .lifts import add_lifts
 from .outline import Outline, nothing
 from .process import add_envelope, add_process
+from .symmetry import break_symmetry
 from .tanks import add_tank, plan_tank
 from .units import add_units
 
 NOTHING = 1e-7
 
 
-def build(problem: Problem, outline: Outline, sketch: Sketch | None = None) -> Frame:
-    """The exact model of an outline or, with a `sketch`, the simpler one for CP-SAT."""
-    frame = Frame(problem, outline, sketch)
+def build(problem: Problem, outline: Outline) -> Frame:
+    """The exact model of an outline."""
+    return _with_rules(Frame(problem, outline, None, frozenset(problem.flowsheet.graph)))
+
+
+def build_sketch(problem: Problem, outline: Outline, sketch: Sketch) -> Frame:
+    """The model for CP-SAT: the lift tanks and their feeders, inside the envelope."""
+    return _with_rules(Frame(problem, outline, sketch, sketch.envelope.places))
+
+
+def build_for_tanks(problem: Problem, outline: Outline) -> Frame:
+    """A relaxation in which only the tanks make choices, and units share out each slot freely."""
+    places = frozenset(problem.flowsheet.graph).difference(problem.plant.units)
+    return _with_rules(Frame(problem, outline, None, places))
+
+
+def _with_rules(frame: Frame) -> Frame:
+    problem, sketch = frame.problem, frame.sketch
     add_units(frame)
     tanks = [plan_tank(frame, name) for name in problem.plant.tanks if name in frame.places]
     if sketch:
@@ -33,6 +49,7 @@ def build(problem: Problem, outline: Outline, sketch: Sketch | None = None) -> F
     add_outlets(frame)
     if sketch:
         add_coverage(frame, sketch.envelope)
+    break_symmetry(frame, tanks)
     program = frame.program
     if problem.for_makespan:
         program.charges = [frame.makespan]
@@ -52,7 +69,7 @@ def read_outline(frame: Frame, answer: Answer) -> Outline:
         )
         for index, slot in enumerate(frame.outline.slots)
     ]
-    return replace(frame.outline, slots=tuple(slots))
+    return replace(frame.outline, slots=tuple(slots), pinned=False)
 
 
 def read_schedule(frame: Frame, answer: Answer) -> Schedule:

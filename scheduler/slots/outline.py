@@ -42,7 +42,8 @@ def everything(_: Choice) -> bool:
 class Slot:
     """One line-up. For the choices that `is_open` leaves free, `chosen` is only a hint.
 
-    `start` and `end` are where the slot lay when it was last timed, and bind nothing.
+    `start` and `end` are where the slot lay when it was last timed. They bind only in a pinned
+    outline.
     """
 
     era: Era
@@ -59,7 +60,8 @@ class Outline:
 
     slots: tuple[Slot, ...]
     lift_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    pinned: bool = False
 
     @property
     def hinted(self) -> bool:
-        return any(slot.chosen for slot in self.slots)
+        return any(choice.kind != "deliver" for slot in self.slots for choice in slot.chosen)

@@ -5,7 +5,7 @@ from math import inf
 
 from ...network import Pipe
 from ..envelope import Envelope, Face, Stream
-from ..flows import add_flows, through
+from ..flows import add_flows, share_hours, through
 from ..program import Sum, Switch, Term, total
 from .frame import Frame
 from .outline import Choice
@@ -15,7 +15,11 @@ def add_process(frame: Frame) -> None:
     for slot in frame.slots:
         era, hours = frame.outline.slots[slot].era, frame.hours[slot]
         amount = partial(_flow, frame, slot)
-        mode_hours = _mode_hours(frame, slot)
+        if frame.modes[slot]:
+            mode_hours = _mode_hours(frame, slot)
+        else:
+            mode_hours = share_hours(frame.program, frame.problem, era, hours)
+        frame.mode_hours.append(mode_hours)
         frame.flows.append(add_flows(frame.program, frame.problem, era, hours, mode_hours, amount))
 
 
@@ -74,7 +78,7 @@ def add_envelope(frame: Frame, envelope: Envelope) -> None:
         frame.flows.append(flows)
         for stream in envelope.streams:
             _stream_rates(frame, envelope, slot, stream)
-    for face in envelope.faces:
+    for face in filter(envelope.can_bind, envelope.faces):
         _reservoir(frame, envelope, face)
 
 
@@ -99,7 +103,9 @@ def _stream_rates(frame: Frame, envelope: Envelope, slot: int, stream: Stream) -
             giving.append((switch, rates))
     for switch, rates in giving:
         if rates.low > 0:
-            program.at_least(flow, hours * rates.low, switch)
+            # A rate that is all but fixed would never land on whole steps.
+            room = frame.amount_step if rates.low > 0.9 * rates.high else 0.0
+            program.at_least(flow + room, hours * rates.low, switch)
         program.at_most(flow, hours * rates.high, switch if len(giving) > 1 else 1.0)
     program.at_most(flow, 0.0, 1 - program.one_of(switch for switch, _ in giving))
 

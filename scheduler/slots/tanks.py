@@ -74,7 +74,7 @@ def _fill(frame: Frame, name: str, slot: int, services: dict[str, Switch]) -> Sw
     for duty, switch in duties.items():
         made = units[duty.place].modes[duty.what].outputs
         program.at_most(switch, total(services.get(material, 0.0) for material in made))
-    blended = all(pipe.source in units and units[pipe.source].blender for pipe in pipes)
+    blended = all(pipe.source in units and units[pipe.source].blender and pipe.source in frame.places for pipe in pipes)
     if blended and is_switched(problem.plant.tanks[name]):
         frame.choices[slot][Choice("fill", name)] = fill = program.any_of(duties.values())
         return fill

@@ -1,0 +1,44 @@
+"""Turns slots whose time the units shared freely into line-ups with one duty per unit."""
+
+from dataclasses import replace
+
+from .flows import through
+from .slots.frame import Frame
+from .slots.model import read_outline
+from .slots.outline import Choice, Outline, Slot
+from .slots.units import duties_of
+from .solvers import Answer
+
+IN_USE = 1e-6
+
+
+def unfold(frame: Frame, answer: Answer) -> Outline:
+    """Each slot becomes as many as its busiest unit has duties, which it takes in turn."""
+    problem, outline = frame.problem, read_outline(frame, answer)
+    slots: list[Slot] = []
+    for index, slot in enumerate(outline.slots):
+        turns = {name: _duties_in_use(frame, answer, index, name) for name in problem.plant.units}
+        for turn in range(max([1, *map(len, turns.values())])):
+            chosen = {c for c in slot.chosen if not turn or not _in_a_rest(frame, c)}
+            for name, duties in turns.items():
+                if duties:
+                    chosen.add(Choice("on", problem.leaders[name]))
+                    chosen.add(duties[min(turn, len(duties) - 1)])
+            slots.append(replace(slot, chosen=frozenset(chosen)))
+    return replace(outline, slots=tuple(slots))
+
+
+def _in_a_rest(frame: Frame, choice: Choice) -> bool:
+    return choice.kind == "lift" and frame.problem.plant.tanks[choice.place].standing
+
+
+def _duties_in_use(frame: Frame, answer: Answer, slot: int, unit: str) -> list[Choice]:
+    problem = frame.problem
+    duties = []
+    for duty in duties_of(problem, unit):
+        made = problem.plant.units[unit].modes[duty.what].outputs
+        pipes = [p for p in problem.pipes_from[unit] if p.material in made and duty.target in ("", p.target)]
+        hours = answer[frame.mode_hours[slot].get((unit, duty.what), 0.0)]
+        if min(hours, answer[through(frame.flows[slot], pipes)]) > IN_USE:
+            duties.append(duty)
+    return duties

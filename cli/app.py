@@ -1,5 +1,8 @@
 """The list of commands, and the exit status for bad input."""
 
+import os
+import sys
+import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated
@@ -55,4 +58,12 @@ for command in (run, solve, audit, check, examples, new):
 
 
 def main() -> None:
-    app(prog_name="ullage")
+    try:
+        app(prog_name="ullage")
+    except SystemExit as end:
+        if threading.active_count() > 1:
+            # A solver that was cut off may still be in a native call, which nothing can stop.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(end.code if isinstance(end.code, int) else 1)
+        raise

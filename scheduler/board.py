@@ -51,7 +51,9 @@ class Board:
 
     def _tell(self, source: str) -> None:
         if self.best and self.best.audit.feasible:
-            self.history.append(Progress(monotonic() - self._started, self.best.score, self.bound, source))
+            self.history.append(
+                Progress(monotonic() - self._started, self.best.score, self.bound, source)
+            )
             self._news.put(self.history[-1])
 
     def pass_on(self, listener: Callable[[Progress], None] | None) -> None:
@@ -71,4 +73,6 @@ def gap(cost: float, bound: float | None) -> float | None:
 
 
 def is_closed(candidate: Candidate | None, bound: float | None) -> bool:
-    return bool(candidate) and bound is not None and (gap(candidate.score, bound) or 0.0) <= CLOSED_GAP
+    return (
+        bool(candidate) and bound is not None and (gap(candidate.score, bound) or 0.0) <= CLOSED_GAP
+    )

@@ -47,7 +47,9 @@ class Envelope:
                 streams.setdefault((outside, pipe.material, inward), []).append(pipe)
         self.streams: list[Stream] = [tuple(pipes) for pipes in streams.values()]
         self.units = list(dict.fromkeys(place for place, _, _ in streams if place in plant.units))
-        self.pipes = [p for p in plant.connections if p.source in self.tanks or p.target in self.tanks]
+        self.pipes = [
+            p for p in plant.connections if p.source in self.tanks or p.target in self.tanks
+        ]
         self.places = self._places()
         self._ceilings: dict[tuple[object, ...], float] = {}
         self._rates: dict[tuple[object, ...], Range | None] = {}
@@ -192,7 +194,7 @@ class SteadyHour:
 def _rays(sizes: list[float]) -> Iterator[list[float]]:
     """Directions to look in: all streams at once, each alone, and pairs with and against."""
     count = len(sizes)
-    signs: list[dict[int, float]] = [dict.fromkeys(range(count), sign) for sign in (1, -1)]
+    signs: list[dict[int, float]] = [dict.fromkeys(range(count), sign) for sign in (1.0, -1.0)]
     signs += [{index: sign} for index in range(count) for sign in (1, -1)]
     for first, second in combinations(range(count), 2):
         signs += [{first: 1, second: 1}, {first: 1, second: -0.2}, {first: -0.2, second: 1}]

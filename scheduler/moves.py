@@ -1,6 +1,5 @@
 """The steps of the default search. Each opens some choices and has a solver make them."""
 
-from collections.abc import Collection
 from math import inf
 from random import Random
 from typing import NamedTuple
@@ -9,7 +8,14 @@ from . import neighbourhoods as reopen
 from .budget import Allowance, Budget
 from .envelope import Envelope
 from .problem import Problem
-from .sequencing import cost_step, missed_orders, sketch_for, split_orders, unsketched_cost, with_upstream
+from .sequencing import (
+    cost_step,
+    missed_orders,
+    sketch_for,
+    split_orders,
+    unsketched_cost,
+    with_upstream,
+)
 from .slots.frame import Sketch
 from .slots.model import build, build_for_tanks, build_sketch, read_outline
 from .slots.outline import Choice, Outline, everything
@@ -48,6 +54,11 @@ class Moves:
 
     def sequence_afresh(self, outline: Outline, sketch: Sketch) -> Step:
         return self._sequence(outline, sketch, 1.5, None)
+
+    def ticking_over(self) -> Step:
+        """For a plant that cannot stand idle: any way to keep it going, with few line-ups."""
+        outline = reopen.blank(self.problem, 1 + len(self.problem.eras))
+        return self.exact(reopen.opened(outline, lambda choice: choice.kind != "lift"), 0.5)
 
     def tanks_first(self, slots: int) -> Step:
         """Make the tanks' choices by MIP with the units' relaxed, and then the units'."""
@@ -93,7 +104,10 @@ class Moves:
         length = problem.hours * self._grid_share
         end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
         if (missed := missed_orders(problem, current)) and random.random() < 0.8:
-            end = problem.loading_hours(random.choice(missed)).high + random.uniform(-0.2, 0.3) * length
+            end = (
+                problem.loading_hours(random.choice(missed)).high
+                + random.uniform(-0.2, 0.3) * length
+            )
         end = min(max(end, problem.start + length), problem.end)
         step = self.exact(reopen.pinned(problem, current.outline, end - length, end, random), 1.0)
         self._grid_share = min(max(self._grid_share * (1.2 if step.proven else 0.8), 0.08), 1.0)
@@ -106,7 +120,11 @@ class Moves:
         """Make the open choices by MIP, on the exact model."""
         frame = build(self.problem, outline)
         answer = solve_linear(frame.program, self._grant(work))
-        found = retime(self.problem, read_outline(frame, answer), self.budget.grace()) if answer else None
+        found = (
+            retime(self.problem, read_outline(frame, answer), self.budget.grace())
+            if answer
+            else None
+        )
         return Step(found, answer.proven, "MIP")
 
     def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
@@ -114,7 +132,12 @@ class Moves:
         problem, random = self.problem, self.random
         missed = missed_orders(problem, current)
         small = len(problem.orders) * len(outline.slots) <= SMALL
-        split = [name for name in problem.orders if random.random() < (0.4 if small else 0.1)]
+        awkward = [problem.orders[name].material for name in missed]
+        split = [
+            name
+            for name, order in problem.orders.items()
+            if random.random() < (0.4 if small else 0.25 if order.material in awkward else 0.1)
+        ]
         sketch = sketch_for(
             self.envelope,
             required=[name for name in problem.orders if name not in missed],
@@ -124,24 +147,31 @@ class Moves:
         )
         return self._sequence(outline, sketch, work, current)
 
-    def _sequence(self, outline: Outline, sketch: Sketch, work: float, current: Candidate | None) -> Step:
+    def _sequence(
+        self, outline: Outline, sketch: Sketch, work: float, current: Candidate | None
+    ) -> Step:
         """Make the open choices by CP-SAT, and then see what they really cost."""
         problem, envelope = self.problem, self.envelope
         frame = build_sketch(problem, outline, sketch)
         to_beat = current.score - unsketched_cost(envelope, current) if current else inf
         step = cost_step(frame, sketch, to_beat)
         answer = solve_discrete(frame.program, self._grant(work), step, to_beat + step)
-        self.promise = answer.cost
         if not answer:
             return Step(None, answer.proven, "CP-SAT")
-        made = with_upstream(envelope, read_outline(frame, answer), current.outline if current else None)
+        made = with_upstream(
+            envelope, read_outline(frame, answer), current.outline if current else None
+        )
         key = tuple(slot.chosen for slot in made.slots)
         if current and key in self._tried:
             return Step(None, answer.proven, "CP-SAT")
         self._tried.add(key)
         found = retime(problem, made, self.budget.grace())
         real = found.score - unsketched_cost(envelope, found) if found else inf
-        if real > answer.cost + 5 * step and answer.cost < to_beat - step and not self.budget.spent_by:
+        if (
+            real > answer.cost + 5 * step
+            and answer.cost < to_beat - step
+            and not self.budget.spent_by
+        ):
             found = better(found, self.exact(reopen.opened(made, self._upstream), 0.7).found)
         return Step(found, answer.proven, "CP-SAT")
 

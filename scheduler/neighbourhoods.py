@@ -24,7 +24,9 @@ def blank(problem: Problem, count: int) -> Outline:
         slots += [Slot(era, start, end, is_open=everything) for start, end in pairwise(times)]
     if problem.for_makespan and len(problem.eras) == 1:
         # The makespan can then be put after them all, with one more slot to see out the horizon.
-        slots = [replace(s, chosen=frozenset([Choice("deliver")]), is_open=_but_deliver) for s in slots]
+        slots = [
+            replace(s, chosen=frozenset([Choice("deliver")]), is_open=_but_deliver) for s in slots
+        ]
         slots.append(Slot(problem.eras[0], problem.end, problem.end, is_open=_but_deliver))
     return Outline(tuple(slots))
 
@@ -46,7 +48,13 @@ def pinned(problem: Problem, outline: Outline, start: float, end: float, random:
         if slot.end <= start or slot.start >= end:
             slots.append(replace(slot, is_open=_of_lifts))
             continue
-        cuts = _grid(slot, [t for t in (start, end, *times) if start <= t <= end], longest, (start, end), random)
+        cuts = _grid(
+            slot,
+            [t for t in (start, end, *times) if start <= t <= end],
+            longest,
+            (start, end),
+            random,
+        )
         for first, last in pairwise(cuts):
             inside = start <= (first + last) / 2 <= end
             piece = _piece(problem, slot, first, last)
@@ -54,7 +62,9 @@ def pinned(problem: Problem, outline: Outline, start: float, end: float, random:
     return replace(outline, slots=tuple(slots), pinned=True)
 
 
-def _grid(slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random) -> list[float]:
+def _grid(
+    slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random
+) -> list[float]:
     cuts = [slot.start]
     for time in [*sorted(t for t in times if slot.start + NEAR < t < slot.end - NEAR), slot.end]:
         while within[0] <= cuts[-1] < within[1] and time - cuts[-1] > 1.3 * longest:
@@ -68,7 +78,9 @@ def _piece(problem: Problem, slot: Slot, start: float, end: float) -> Slot:
     """Part of a slot. A lift that hangs on the slot goes with its first part."""
     tanks = problem.plant.tanks
     later = [c for c in slot.chosen if c.kind != "lift" or not tanks[c.place].standing]
-    return replace(slot, start=start, end=end, chosen=slot.chosen if start == slot.start else frozenset(later))
+    return replace(
+        slot, start=start, end=end, chosen=slot.chosen if start == slot.start else frozenset(later)
+    )
 
 
 def opened(outline: Outline, opening: Opening) -> Outline:
@@ -83,7 +95,10 @@ def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
         slot = slots[index]
         middle = (slot.start + slot.end) / 2
         unlifted = frozenset(choice for choice in slot.chosen if choice.kind != "lift")
-        slots[index : index + 1] = replace(slot, end=middle), replace(slot, start=middle, chosen=unlifted)
+        slots[index : index + 1] = (
+            replace(slot, end=middle),
+            replace(slot, start=middle, chosen=unlifted),
+        )
     return slots
 
 
@@ -99,7 +114,9 @@ def stretch(outline: Outline, count: int, spares: int, random: Random) -> Outlin
 
 def throughout(outline: Outline, opening: Opening, spares: int, random: Random) -> Outline:
     """The same choices are open in every slot."""
-    return replace(outline, slots=tuple(_with_spares(list(opened(outline, opening).slots), spares, random)))
+    return replace(
+        outline, slots=tuple(_with_spares(list(opened(outline, opening).slots), spares, random))
+    )
 
 
 def _of_tanks(choice: Choice) -> bool:

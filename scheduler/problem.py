@@ -6,7 +6,17 @@ from functools import cached_property
 from itertools import pairwise
 from math import inf, isfinite
 
-from ..network import Derate, Flowsheet, LevelCorrection, Order, Outage, Pipe, Range, Scenario, State
+from ..network import (
+    Derate,
+    Flowsheet,
+    LevelCorrection,
+    Order,
+    Outage,
+    Pipe,
+    Range,
+    Scenario,
+    State,
+)
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 
 # A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
@@ -77,6 +87,11 @@ class Problem:
             tank in before.out | after.out or bool(self.corrections(tank, after.start))
         )
 
+    def settling(self, material: str) -> float:
+        """The least time between making a material and lifting it."""
+        tanks = [self.plant.tanks[name] for name in self.plant.lift_tanks(material)]
+        return min((tank.settle * tank.standing for tank in tanks), default=0.0)
+
     def lifts_in_rests(self, name: str) -> bool:
         """Whether only standing tanks can serve an order."""
         tanks = self.plant.lift_tanks(self.orders[name].material)
@@ -91,14 +106,15 @@ class Problem:
 
     @cached_property
     def orders(self) -> dict[str, Order]:
-        """The orders that can still be lifted, with the amounts that are left of them."""
+        """The orders that are still worth lifting, with the amounts that are left of them."""
         remaining = {}
         for name, order in self.scenario.book.items():
             lifted = self.state.progress(name).lifted
             low, high = (_beyond_tolerance(end - lifted) for end in order.amount)
             if order.cancelled < inf:
                 low = 0.0
-            if order.cancelled > self.start and high:
+            over_with = not low and order.window.high <= self.start
+            if order.cancelled > self.start and high and not over_with:
                 window = Range(self.start, self.end) if self.for_makespan else order.window
                 remaining[name] = replace(order, amount=Range(low, high), window=window)
         return remaining

@@ -37,7 +37,9 @@ class Sum:
         return Sum(weights, constant) if weights else constant
 
     def __rsub__(self, other: float) -> "Term":
-        return Sum({column: -weight for column, weight in self.weights.items()}, other - self.constant)
+        return Sum(
+            {column: -weight for column, weight in self.weights.items()}, other - self.constant
+        )
 
     def __mul__(self, factor: float) -> "Term":
         if not factor:

@@ -25,11 +25,15 @@ def steady_lineup(plant: Plant, modes: Mapping[str, str], load: float) -> Lineup
     """
     scenario = Scenario(plant=plant, horizon=1.0)
     problem = Problem(scenario, State.opening(scenario))
-    hour = SteadyHour(problem, Era(0, 1), (), [n for n, tank in plant.tanks.items() if tank.lift_rate])
+    hour = SteadyHour(
+        problem, Era(0, 1), (), [n for n, tank in plant.tanks.items() if tank.lift_rate]
+    )
     program = hour.program
     hour.balance_tanks()
     for key, hours in hour.mode_hours.items():
-        program.equal(hours, float(modes[key[0]] == key[1]) if key[0] in modes else program.switch())
+        program.equal(
+            hours, float(modes[key[0]] == key[1]) if key[0] in modes else program.switch()
+        )
     made = total(through(hour.flows, problem.pipes_from[unit]) for unit in modes)
     if not (fastest := hour.best(made)):
         return None

@@ -71,7 +71,13 @@ def run(
     started, stop = monotonic(), stop or Event()
     seconds = time_limit or (None if work_limit else DEFAULT_SECONDS)
     planner = partial(
-        solve, scenario, method=method, time_limit=seconds, work_limit=work_limit, seed=seed, stop=stop
+        solve,
+        scenario,
+        method=method,
+        time_limit=seconds,
+        work_limit=work_limit,
+        seed=seed,
+        stop=stop,
     )
     controller = _Controller(Operation(scenario), planner)
     report = on_replan or (lambda _: None)

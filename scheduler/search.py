@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from random import Random
-import os, time
 
 from ..network import Schedule
 from .board import Board, is_closed
@@ -12,42 +11,48 @@ from .budget import Budget
 from .moves import Moves, Step
 from .problem import Problem
 from .sequencing import missed_orders
-from .slots.tracing import trace
-from .starts import Starts
-from .timing import Candidate, judge, retime, score_of
+from .starts import Starts, try_known
+from .timing import Candidate, score_of
 
 CORES = 2
 # A smaller share of the cost than this does not count as a gain when deciding to go on.
 GAIN = 1e-3
 FRUITLESS_STARTS = 5
 BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
-DEBUG = os.environ.get("DBG")
 
 
 def search(
-    problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board, bounded: bool = True
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+    previous: Schedule | None,
+    board: Board,
+    bounded: bool = True,
 ) -> None:
     """Post better and better schedules until the budget is spent or the search stops gaining."""
     lanes = [Lane(problem, budget.twin(), board, number, seed) for number in range(CORES)]
     with ThreadPoolExecutor(CORES) as pool:
-        for work in [pool.submit(lane.run, previous, bounded and lane.number == 1) for lane in lanes]:
+        for work in [
+            pool.submit(lane.run, previous, bounded and lane.number == 1) for lane in lanes
+        ]:
             work.result()
 
 
 class Lane:
     """One core's search. Under a work limit it never looks at the other's, and so repeats."""
 
-    def __init__(self, problem: Problem, budget: Budget, board: Board, number: int, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, board: Board, number: int, seed: int
+    ) -> None:
         self.problem, self.budget, self.board, self.number = problem, budget, board, number
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
         self.starts = Starts(self.moves, self._keep, 3 + number)
         self.best: Candidate | None = None
         self.bound: float | None = None
-        self.t0 = time.time()
 
     def run(self, previous: Schedule | None, bounding: bool) -> None:
-        self._try_known(previous)
+        try_known(self.moves, previous, self._post)
         optional = self._find_bound() if bounding else ()
         if previous and self.number == 0:
             self._improve(self.best)
@@ -56,7 +61,6 @@ class Lane:
             before = score_of(self._leader())
             self.moves.idle = optional if self._may_economise() else ()
             start = self.starts.next(self._leader())
-            if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} START {score_of(start):.1f}")
             if not start:
                 start, self.moves.idle = self._leader(), ()
             if not self.starts.settled:
@@ -71,10 +75,11 @@ class Lane:
 
     def _may_economise(self) -> bool:
         """Doing without costly units is worth a try once the orders are known to be feasible."""
+        return self._leader_meets_all() and (self.starts.count == 0 or self.random.random() < 0.4)
+
+    def _leader_meets_all(self) -> bool:
         leader = self._leader()
-        if not leader or missed_orders(self.problem, leader):
-            return False
-        return self.starts.count == 0 or self.random.random() < 0.4
+        return bool(leader and leader.audit.feasible and not missed_orders(self.problem, leader))
 
     def _leader(self) -> Candidate | None:
         return self.best if self.budget.repeatable else self.board.best
@@ -84,20 +89,14 @@ class Lane:
         return bool(self.budget.spent_by) or is_closed(self._leader(), bound)
 
     def _keep(self, step: Step) -> Candidate | None:
-        if step.found and step.found.score < score_of(self.best):
-            self.best = step.found
-            self.board.post(step.found, step.solver, self.number)
+        if step.found:
+            self._post(step.found, step.solver)
         return step.found
 
-    def _try_known(self, previous: Schedule | None) -> None:
-        """Standing idle, and the previous plan as it is or with new times and amounts."""
-        problem = self.problem
-        if previous:
-            rest = previous.between(problem.start, problem.end)
-            self._keep(Step(judge(problem, rest), False, "previous plan"))
-            retimed = retime(problem, trace(problem, rest), self.budget.grace())
-            self._keep(Step(retimed, False, "previous plan, retimed"))
-        self._keep(Step(judge(problem, Schedule()), False, "idle plant"))
+    def _post(self, candidate: Candidate, source: str) -> None:
+        if candidate.score < score_of(self.best):
+            self.best = candidate
+            self.board.post(candidate, source, self.number)
 
     def _find_bound(self) -> tuple[str, ...]:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
@@ -110,9 +109,7 @@ class Lane:
         stale = 0
         while current and not self._done() and stale < self._patience(current):
             move = self._pick(current)
-            t = time.time()
             step = move(current)
-            if DEBUG: print(f"{time.time()-self.t0:5.1f} L{self.number} {move.__name__} {time.time()-t:.2f} K{len(current.outline.slots)} {getattr(self.moves,'promise',0):.0f} {score_of(step.found):.1f} {step.proven}", "*" * (score_of(step.found) < current.score - 1e-2))
             self._keep(step)
             thorough = step.proven and move in (self.moves.sequence_all, self.moves.exact_all)
             stale = 0 if _gains(current.score, score_of(step.found)) else stale + 1 + 2 * thorough
@@ -121,6 +118,8 @@ class Lane:
 
     def _patience(self, current: Candidate) -> int:
         leading = score_of(self._leader())
+        if not self._leader_meets_all():
+            return 8 if current.score < 1.5 * leading else 4
         if current.score - leading > 0.2 * abs(leading):
             return 2
         return 4 if current.score > leading + 1e-6 or not self.starts.sequenced else 8
@@ -137,9 +136,9 @@ class Lane:
                 moves.sequence_stretch: 5,
                 moves.sequence_tanks: 2,
                 moves.sequence_unit: 1.5,
-                moves.sequence_all: 2,
-                moves.exact_stretch: 2 if missed else 0.7,
-                moves.exact_all: 0.7 * few,
+                moves.sequence_all: 4 if missed else 2,
+                moves.exact_stretch: 1.2 if missed else 0.7,
+                moves.exact_all: 0.4 * few,
                 moves.exact_upstream: 0.4,
             }
         return self.random.choices(list(weights), list(weights.values()))[0]

@@ -25,11 +25,12 @@ def sketch_for(
     split: Collection[str] = (),
     priced: Collection[str] = (),
     fineness: float = 1.0,
+    on_grid: bool = False,
 ) -> Sketch:
     """A sketch in which orders are lifted whole, but for those named and those that cannot be."""
     problem = envelope.problem
     treatments: dict[str, Treatment] = {
-        name: "priced" if name in priced else _treatment(problem, name, name in split)
+        name: "priced" if name in priced else _treatment(problem, name, name in split, on_grid)
         for name in problem.orders
     }
     sizes = [order.amount.high for order in problem.orders.values()]
@@ -50,7 +51,7 @@ def _round_step(step: float) -> float:
     return max(size * decade for size in (1, 2.5, 5) if size * decade <= step * 1.001)
 
 
-def _treatment(problem: Problem, name: str, split: bool) -> Treatment:
+def _treatment(problem: Problem, name: str, split: bool, on_grid: bool) -> Treatment:
     order = problem.orders[name]
     tanks = {tank: problem.plant.tanks[tank] for tank in problem.plant.lift_tanks(order.material)}
     opens, closes = problem.loading_hours(name)
@@ -58,10 +59,10 @@ def _treatment(problem: Problem, name: str, split: bool) -> Treatment:
     if sum(loads) < order.amount.low or closes <= opens:
         return "priced"
     fits = any(
-        order.amount.low <= min(load, tank.capacity - tank.min_level)
+        order.amount.low <= min(load, tank.capacity - tank.min_level if tank.standing else inf)
         for load, tank in zip(loads, tanks.values(), strict=True)
     )
-    return "whole" if fits and problem.lifts_in_rests(name) and not split else "split"
+    return "whole" if fits and (on_grid or problem.lifts_in_rests(name)) and not split else "split"
 
 
 def cost_step(frame: Frame, sketch: Sketch, to_beat: float) -> float:
@@ -73,8 +74,13 @@ def cost_step(frame: Frame, sketch: Sketch, to_beat: float) -> float:
     cheapest = min((abs(prices[c]) for c in prices if program.columns[c].integer), default=1.0)
     step = max(cheapest, abs(to_beat) / 200) if to_beat < inf else 4 * cheapest
     treatments = sketch.treatments.items()
-    if any(kind == "priced" or (kind == "split" and n not in sketch.required) for n, kind in treatments):
-        misses = problem.costs.order_short * sketch.amount_step, problem.costs.late * sketch.time_step
+    if any(
+        kind == "priced" or (kind == "split" and n not in sketch.required) for n, kind in treatments
+    ):
+        misses = (
+            problem.costs.order_short * sketch.amount_step,
+            problem.costs.late * sketch.time_step,
+        )
         return max(step, min((price for price in misses if price), default=0.0) / 4)
     return step
 
@@ -127,8 +133,10 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
         for group in problem.tied_units:
             partners = [unit for unit in lines[group[0]] if unit in envelope.units]
             forced = any(problem.plant.units[unit].must_run for unit in group)
-            wanted = forced or not partners or any(
-                Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners
+            wanted = (
+                forced
+                or not partners
+                or any(Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners)
             )
             stopped = slot.era.out.union(envelope.idle)
             if not envelope.covers(group[0]) and wanted and stopped.isdisjoint(group):

@@ -17,7 +17,11 @@ from ortools.sat.python import cp_model_helper as cp_sat
 from .budget import Allowance
 from .program import Column, Program, Row, Sum, Term, value_of
 
-GLOP, HIGHS, SCIP = settings.SOLVER_TYPE_GLOP, settings.SOLVER_TYPE_HIGHS, settings.SOLVER_TYPE_GSCIP
+GLOP, HIGHS, SCIP = (
+    settings.SOLVER_TYPE_GLOP,
+    settings.SOLVER_TYPE_HIGHS,
+    settings.SOLVER_TYPE_GSCIP,
+)
 # What a unit of work buys from each solver.
 NODES_PER_WORK = 60
 CP_SAT_TIME_PER_WORK = 0.4
@@ -180,7 +184,10 @@ _SEARCH = """num_workers: 1 catch_sigint_signal: false linearization_level: 0 sy
     hint_conflict_limit: 50"""
 _ENDLESS = 2**50
 
-def solve_discrete(program: Program, allowance: Allowance, cost_step: float, cutoff: float = inf) -> Answer:
+
+def solve_discrete(
+    program: Program, allowance: Allowance, cost_step: float, cutoff: float = inf
+) -> Answer:
     """Solve with CP-SAT, every column in whole `step`s. Figures come back only that exact.
 
     Costs that are not on switches count in whole `cost_step`s, or the search would spend itself
@@ -213,7 +220,10 @@ def _discrete_model(program: Program, cost: Sum, cost_step: float) -> Iterator[s
     fine = {c: price for c, price in cost.weights.items() if not program.columns[c].integer}
     least, most = (end / cost_step for end in program.span(Sum(fine)))
     lump = len(program.columns)
-    columns = [*program.columns, Column(floor(least) * cost_step, ceil(most) * cost_step, False, cost_step)]
+    columns = [
+        *program.columns,
+        Column(floor(least) * cost_step, ceil(most) * cost_step, False, cost_step),
+    ]
     for low, high, _, step in columns:
         yield f"variables {{ domain: [{round(low / step)}, {round(high / step)}] }}"
     for row in [*program.rows, Row(fine | {lump: -1.0}, -inf, 0.0, ())]:

@@ -138,8 +138,12 @@ def _why_none(problem: Problem, board: Board, stopped_by: str) -> str:
     remedy = " Allow more time." if stopped_by.endswith("limit") else ""
     if board.best:
         unmet = ", ".join(violation.where for violation in board.best.audit.violations)
-        return f"No schedule found meets all demand by hour {problem.end:g}: {unmet} fell short.{remedy}"
+        return f"No schedule found meets {unmet} in full by hour {problem.end:g}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
-    cause = f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}." if forced else ""
+    cause = (
+        f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}."
+        if forced
+        else ""
+    )
     return f"No schedule found keeps the rules (stopped by {stopped_by}).{cause}{remedy}"

@@ -3,21 +3,43 @@
 from collections.abc import Callable, Collection
 from math import ceil
 
+from ..network import Schedule
 from . import neighbourhoods as reopen
 from .moves import Moves, Step
 from .sequencing import missed_orders, sketch_for
-from .timing import Candidate, better
+from .slots.tracing import trace
+from .timing import Candidate, judge, retime
 
 # Slots to allow for each order, and how many more after the orders prove too much for them.
 SLOTS_PER_ORDER = 0.3
 MORE_SLOTS = 3
-ENOUGH_GROWTH = 9
+
+
+def try_known(
+    moves: Moves, previous: Schedule | None, post: Callable[[Candidate, str], None]
+) -> None:
+    """What takes no search: the previous plan, as it is and retimed, and doing next to nothing."""
+    problem, found = moves.problem, {}
+    if previous:
+        rest = previous.between(problem.start, problem.end)
+        found["previous plan"] = judge(problem, rest)
+        found["previous plan, retimed"] = retime(
+            problem, trace(problem, rest), moves.budget.grace()
+        )
+    found["idle plant"] = judge(problem, Schedule())
+    if not any(found.values()):
+        found["plant ticking over"] = moves.ticking_over().found
+    for source, candidate in found.items():
+        if candidate:
+            post(candidate, source)
 
 
 class Starts:
     """`keep` is shown each step at once, as a start can take several."""
 
-    def __init__(self, moves: Moves, keep: Callable[[Step], Candidate | None], first_size: int) -> None:
+    def __init__(
+        self, moves: Moves, keep: Callable[[Step], Candidate | None], first_size: int
+    ) -> None:
         self.moves, self.keep, self.problem, self.random = moves, keep, moves.problem, moves.random
         problem = self.problem
         self.sequenced = bool(problem.orders and moves.envelope.tanks)
@@ -27,7 +49,6 @@ class Starts:
         products = len({order.material for order in problem.orders.values()})
         self._first_size = first_size
         self._slots = ceil(products + 1 + SLOTS_PER_ORDER * len(problem.orders))
-        self._growth = 0
         self._awkward: list[str] = []
 
     def next(self, leader: Candidate | None) -> Candidate | None:
@@ -44,41 +65,47 @@ class Starts:
 
     def _on_grid(self, all_met: bool) -> Candidate | None:
         problem, moves = self.problem, self.moves
-        grid = reopen.pinned(problem, reopen.blank(problem, 1), problem.start, problem.end, self.random)
-        if (self.count + self._first_size) % 3 == 0:
+        grid = reopen.pinned(
+            problem, reopen.blank(problem, 1), problem.start, problem.end, self.random
+        )
+        if (self.count + self._first_size) % 4 == 2:
             return self.keep(moves.exact(grid, 2.0))
-        required = problem.orders if all_met and self.random.random() < 0.5 else ()
-        return self.keep(moves.sequence_afresh(grid, sketch_for(moves.envelope, required, fineness=5)))
+        for required in (problem.orders, ()):
+            sketch = sketch_for(moves.envelope, required, fineness=2.5, on_grid=True)
+            found = self.keep(moves.sequence_afresh(grid, sketch))
+            if found or all_met or moves.budget.spent_by:
+                return found
+        return None
 
     def _in_slots(self, insist: bool) -> Candidate | None:
-        """Ask for all orders. While that proves impossible, allow more; failing that, ask for less."""
+        """Ask for all orders, in more slots if need be. Failing that, take as many as will fit."""
         orders, random, budget = self.problem.orders, self.random, self.moves.budget
-        required = [name for name in orders if name not in self._awkward]
-        priced = self._awkward if random.random() < 0.5 else ()
-        split: Collection[str] = orders if self.count > 1 and random.random() < 0.25 else self._awkward
+        awkward = self._awkward if random.random() < 0.7 else []
+        priced = awkward if not insist and random.random() < 0.4 else []
+        required = [name for name in orders if insist or name not in awkward]
+        split = awkward + [name for name in orders if self.count > 2 and random.random() < 0.1]
         fineness = random.choice((1, 1, 2.5)) if self.count > 1 else 1
-        step = self._try(random.randint(-1, 1) + self._growth, required, split, priced, fineness)
-        while not step.found and step.proven and not budget.spent_by and self._growth < ENOUGH_GROWTH:
-            if self.moves.idle or (split is orders and not insist):
-                break
-            self._growth += MORE_SLOTS if not insist else 1
-            split = orders if self._growth > MORE_SLOTS else split
-            step = self._try(self._growth, required, split, priced, 2.5)
+        step = self._try(random.randint(-1, 1), required, split, priced, fineness)
+        if not step.found and step.proven and not budget.spent_by:
+            step = self._try(MORE_SLOTS, required, split, priced, 2.5)
+            self._slots += MORE_SLOTS - 1 if step.found else 0
         if step.found or insist or budget.spent_by:
             return step.found
-        found = self._try(self._growth + 1, (), (), (), 1).found
+        found = self._try(2, (), (), (), 1).found
         self._awkward = missed_orders(self.problem, found) if found else []
-        if not self._awkward or budget.spent_by:
-            return found
-        required = [name for name in orders if name not in self._awkward]
-        return better(found, self._try(self._growth + 1, required, self._awkward, (), 1).found)
+        return found
 
     def _try(
-        self, more: int, required: Collection[str], split: Collection[str], priced: Collection[str], fineness: float
+        self,
+        more: int,
+        required: Collection[str],
+        split: Collection[str],
+        priced: Collection[str],
+        fineness: float,
     ) -> Step:
         outline = reopen.blank(self.problem, self._slots + more)
-        step = self.moves.sequence_afresh(outline, sketch_for(self.moves.envelope, required, split, priced, fineness))
-        from .search import DEBUG
-        if DEBUG: print("      try", len(outline.slots), len(required), len(split), len(priced), fineness, self.moves.idle, self.moves.promise, step.found and step.found.score, step.proven)
+        step = self.moves.sequence_afresh(
+            outline, sketch_for(self.moves.envelope, required, split, priced, fineness)
+        )
         self.keep(step)
         return step

@@ -37,7 +37,11 @@ def _duties_in_use(frame: Frame, answer: Answer, slot: int, unit: str) -> list[C
     duties = []
     for duty in duties_of(problem, unit):
         made = problem.plant.units[unit].modes[duty.what].outputs
-        pipes = [p for p in problem.pipes_from[unit] if p.material in made and duty.target in ("", p.target)]
+        pipes = [
+            p
+            for p in problem.pipes_from[unit]
+            if p.material in made and duty.target in ("", p.target)
+        ]
         hours = answer[frame.mode_hours[slot].get((unit, duty.what), 0.0)]
         if min(hours, answer[through(frame.flows[slot], pipes)]) > IN_USE:
             duties.append(duty)

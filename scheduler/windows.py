@@ -1,35 +1,46 @@
 """The default method: one search or, for a long order book, a search per overlapping window."""
 
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
+from random import Random
 
 from ..network import Cancellation, Delay, OrderChange, Schedule
 from ..sim import state_at
 from .board import Board
 from .bound.model import lower_bound
 from .budget import Budget
+from .moves import Moves
 from .problem import Problem
 from .search import search
+from .starts import try_known
 from .timing import judge
 
-# One search copes with this many orders. A window holds fewer, and keeps its plan for the first few.
+# One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
 MOST_ORDERS = 26
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
+# Up to this many, the windows' joint plan is then improved as a whole.
+MOST_POLISHED = 55
 
 
-def auto(problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board) -> None:
-    if len(problem.orders) <= MOST_ORDERS * _ease(problem) or problem.for_makespan:
+def auto(
+    problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board
+) -> None:
+    size = len(problem.orders) / _ease(problem)
+    if size <= MOST_ORDERS or problem.for_makespan:
         search(problem, budget, seed, previous, board)
         return
-    for known in (Schedule(), previous.between(problem.start) if previous else None):
-        if known is not None and (candidate := judge(problem, known)):
-            board.post(candidate, "previous plan" if known.runs else "idle plant")
-    board.post_bound(lower_bound(problem, budget.grant(min(budget.left * 0.05, 10.0))).value)
-    _roll(problem, budget.part(0.97), seed, previous, board)
+    try_known(Moves(problem, budget, Random(seed)), previous, board.post)
+    board.post_bound(lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value)
+    polish = size <= MOST_POLISHED
+    _roll(problem, budget.part(0.65 if polish else 0.96), seed, previous, board)
+    if polish and board.best and not budget.spent_by:
+        search(problem, budget, seed, board.best.schedule, board, bounded=False)
 
 
-def _roll(problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board) -> None:
+def _roll(
+    problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board
+) -> None:
     kept, rest = Schedule(), problem
     while not budget.spent_by:
         deadlines = sorted(order.window.high for order in rest.orders.values())
@@ -77,9 +88,17 @@ def _window(rest: Problem, end: float) -> Problem:
         scenario,
         horizon=end,
         plant=replace(plant, outlets=outlets, units=units),
-        orders={name: order for name, order in scenario.book.items() if order.window.high <= end and name in rest.orders},
+        orders={
+            name: order
+            for name, order in scenario.book.items()
+            if order.window.high <= end and name in rest.orders
+        },
         costs=replace(scenario.costs, full_tank=0.0),
-        events=tuple(e for e in scenario.events if not isinstance(e, Cancellation | Delay | OrderChange)),
+        events=tuple(
+            e for e in scenario.events if not isinstance(e, Cancellation | Delay | OrderChange)
+        ),
     )
-    orders = {name: progress for name, progress in rest.state.orders.items() if name in shorter.orders}
+    orders = {
+        name: progress for name, progress in rest.state.orders.items() if name in shorter.orders
+    }
     return Problem(shorter, replace(rest.state, orders=orders))

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import inf
 
 from ..envelope import Envelope, Face
-from ..problem import Era, Problem
+from ..problem import Era
 from ..program import Switch, Term, total
 from .totals import Totals
 
@@ -29,23 +29,19 @@ class Bucket:
         return self.end - self.start
 
 
-def settling(problem: Problem, material: str) -> float:
-    """The least time between making a material and lifting it."""
-    tanks = [problem.plant.tanks[name] for name in problem.plant.lift_tanks(material)]
-    return min((tank.settle * tank.standing for tank in tanks), default=0.0)
-
-
 def add_buckets(totals: Totals, envelopes: Sequence[Envelope]) -> list[Bucket]:
     """`envelopes` are those of the whole plant, and then of the plant without some one unit."""
     problem, program, envelope = totals.problem, totals.program, envelopes[0]
-    cuts = sorted({o.window.high - settling(problem, o.material) for o in problem.orders.values()})
+    cuts = sorted({o.window.high - problem.settling(o.material) for o in problem.orders.values()})
     cuts = cuts[:: -(-len(cuts) // MOST_BUCKETS) or 1]
     buckets = []
     for era, flows, mode_hours in zip(problem.eras, totals.flows, totals.mode_hours, strict=True):
         times = [era.start, *(cut for cut in cuts if era.start < cut < era.end), era.end]
         own = [_bucket(totals, envelope, era, *span) for span in pairwise(times)]
         for index, stream in enumerate(envelope.streams):
-            program.equal(total(b.streams[index] for b in own), total(flows[pipe] for pipe in stream))
+            program.equal(
+                total(b.streams[index] for b in own), total(flows[pipe] for pipe in stream)
+            )
         for key in own[0].mode_hours:
             program.equal(total(b.mode_hours[key] for b in own), mode_hours.get(key, 0.0))
         buckets += own
@@ -92,5 +88,7 @@ def _reservoir(
             lowest = min(envelope.ceiling(face, bucket.era, idle), highest)
             pairs = zip(face.weights, bucket.streams, strict=True)
             taken = total(amount * weight for weight, amount in pairs)
-            program.at_most(after + taken, stock + (lowest + used * (highest - lowest)) * bucket.hours)
+            program.at_most(
+                after + taken, stock + (lowest + used * (highest - lowest)) * bucket.hours
+            )
         stock = after

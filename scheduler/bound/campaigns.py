@@ -59,7 +59,9 @@ def _campaigns(totals: Totals, name: str, buckets: list[Bucket]) -> dict[str, Te
     program.equal(total(set_up.values()), 1.0)
     entries: dict[str, Term] = dict.fromkeys(modes, 0.0)
     for bucket in buckets:
-        changes: Changes = {(a, b): program.count(len(modes)) for a in modes for b in modes if a != b}
+        changes: Changes = {
+            (a, b): program.count(len(modes)) for a in modes for b in modes if a != b
+        }
         after: dict[str, Switch] = {mode: program.variable(0.0, 1.0) for mode in modes}
         for mode in modes:
             into = total(count for (_, new), count in changes.items() if new == mode)
@@ -82,6 +84,8 @@ def _one_walk(
     for size in range(1, min(len(set_up), 4 if len(set_up) <= 5 else 3)):
         for few in combinations(set_up, size):
             ways_in = [set_up[mode] for mode in few]
-            ways_in += [count for (old, new), count in changes.items() if new in few and old not in few]
+            ways_in += [
+                count for (old, new), count in changes.items() if new in few and old not in few
+            ]
             for mode in few:
                 totals.program.at_most(bucket.visits[name, mode], total(ways_in))

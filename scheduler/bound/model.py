@@ -32,7 +32,9 @@ def optional_units(problem: Problem) -> list[str]:
     unpaid = [
         name
         for name, unit in units.items()
-        if unit.use_cost and problem.state.units[name].mode is None and problem.leaders[name] not in needed
+        if unit.use_cost
+        and problem.state.units[name].mode is None
+        and problem.leaders[name] not in needed
     ]
     return sorted(unpaid, key=lambda name: -units[name].use_cost)[:MOST_OPTIONAL_UNITS]
 
@@ -43,7 +45,11 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
     answer = solve_linear(program, allowance, gap=2e-3)
     if not isfinite(answer.bound):
         return Bound(None)
-    idle = [name for name in optional_units(problem) if answer.proven and answer[totals.used[name]] < 0.5]
+    idle = [
+        name
+        for name in optional_units(problem)
+        if answer.proven and answer[totals.used[name]] < 0.5
+    ]
     return Bound(answer.bound - SAFETY * abs(answer.bound), tuple(idle))
 
 

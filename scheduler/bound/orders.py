@@ -8,7 +8,7 @@ from math import inf
 from ...network import Order
 from ..envelope import Envelope
 from ..program import Term, total
-from .buckets import Bucket, settling
+from .buckets import Bucket
 from .totals import Totals
 
 
@@ -25,11 +25,16 @@ def add_material(totals: Totals, envelope: Envelope, buckets: list[Bucket], mate
         return
     opening = sum(states[name].level for name in names if states[name].material == material)
     gained, lost = (_downgrades(totals, names, material, side, len(buckets)) for side in (2, 1))
-    made = [_net_flow(envelope, bucket, material, True) for bucket in buckets]
+    made = [_flow(envelope, bucket, material, inward=True) for bucket in buckets]
     room = total(totals.used.get(name, 1.0) * tanks[name].capacity for name in names)
     stock: Term = opening
     for index, bucket in enumerate(buckets):
-        stock += made[index] + gained[index] - lost[index] - _net_flow(envelope, bucket, material, False)
+        stock += (
+            made[index]
+            + gained[index]
+            - lost[index]
+            - _flow(envelope, bucket, material, inward=False)
+        )
         stock -= total(amounts[index] for amounts, _ in taken.values())
         level = program.variable()
         program.equal(level, stock)
@@ -40,45 +45,51 @@ def add_material(totals: Totals, envelope: Envelope, buckets: list[Bucket], mate
     _needs_visits(totals, envelope, buckets, needs, made, opening + total(gained))
 
 
-def _downgrades(totals: Totals, tanks: list[str], material: str, side: int, count: int) -> list[Term]:
+def _downgrades(
+    totals: Totals, tanks: list[str], material: str, side: int, count: int
+) -> list[Term]:
     """What is downgraded from (`side` 1) or to (2) a material, shared among `count` buckets."""
-    amounts = [a for key, a in totals.downgraded.items() if key[0] in tanks and key[side] == material]
+    amounts = [
+        a for key, a in totals.downgraded.items() if key[0] in tanks and key[side] == material
+    ]
     shares = [totals.program.variable(0.0, inf if amounts else 0.0) for _ in range(count)]
     totals.program.equal(total(shares), total(amounts))
     return shares
 
 
-def _net_flow(envelope: Envelope, bucket: Bucket, material: str, inward: bool) -> Term:
-    return total(
-        amount
-        for stream, amount in zip(envelope.streams, bucket.streams, strict=True)
-        if stream[0].material == material and (stream[0].target in envelope.tanks) == inward
-    )
+def _flow(envelope: Envelope, bucket: Bucket, material: str, *, inward: bool) -> Term:
+    streams = envelope.streams_of(material, inward=inward)
+    return total(bucket.streams[envelope.streams.index(stream)] for stream in streams)
 
 
-def _order(totals: Totals, buckets: list[Bucket], name: str, order: Order) -> tuple[list[Term], Term]:
+def _order(
+    totals: Totals, buckets: list[Bucket], name: str, order: Order
+) -> tuple[list[Term], Term]:
     """What an order takes in each bucket, and how much of it is short or late."""
     problem, program, costs = totals.problem, totals.program, totals.problem.costs
     tanks = [problem.plant.tanks[tank] for tank in problem.plant.lift_tanks(order.material)]
-    progress, settle = problem.state.progress(name), settling(problem, order.material)
+    progress, settle = problem.state.progress(name), problem.settling(order.material)
     amounts = [program.variable(0.0, inf if tanks else 0.0) for _ in buckets]
-    left = problem.orders[name].amount if name in problem.orders else (0.0, 0.0)
+    least = problem.orders[name].amount.low if name in problem.orders else 0.0
+    most = max(order.amount.high - progress.lifted, least)
     short, over = program.variable(), program.variable()
-    program.within(left[0], total(amounts) + short - over, left[1])
+    program.within(least, total(amounts) + short - over, most)
     program.charge(costs.order_short, short)
     program.charge(costs.order_over, over)
     pairs = list(zip(buckets, amounts, strict=True))
     # Lifts before the first bucket's settling time are booked in it, so it is never late.
     early = total(amount for bucket, amount in pairs if bucket.end + settle <= order.window.low)
-    late = total(amount for bucket, amount in pairs[1:] if bucket.start + settle >= order.window.high)
+    late = total(
+        amount for bucket, amount in pairs[1:] if bucket.start + settle >= order.window.high
+    )
     if tanks and progress.first_start is None:
         rate = sum(tank.lift_rate or 0.0 for tank in tanks)
         program.charge(costs.late / rate, late)
         if not any(event.target == name for event in problem.scenario.events):
             program.charge(costs.early / rate, early)
         lifts = program.switch()
-        program.at_most(total(amounts), lifts * left[1] + over)
-        program.at_least(short, (1 - lifts) * left[0] - over)
+        program.at_most(total(amounts), lifts * most + over)
+        program.at_least(short, (1 - lifts) * least - over)
         program.charge(min(tank.lift_cost for tank in tanks), lifts)
     return amounts, short + late
 
@@ -99,17 +110,22 @@ def _needs_visits(
     if not needs:
         return
     material = needs[0][0].material
-    sources = [s[0].source for s in envelope.streams if s[0].material == material and s[0].target in envelope.tanks]
+    sources = [stream[0].source for stream in envelope.streams_of(material, inward=True)]
     if not all(name in units and units[name].changeovers for name in sources):
         return
-    makers = [(n, mode) for n in sources for mode in units[n].modes if material in units[n].modes[mode].outputs]
+    makers = [
+        (n, mode)
+        for n in sources
+        for mode in units[n].modes
+        if material in units[n].modes[mode].outputs
+    ]
     shares: list[list[Term]] = [[] for _ in buckets]
     from_stock = []
     for order, missed in needs:
         from_stock.append(program.variable())
         parts = [from_stock[-1], missed]
         for index, bucket in enumerate(buckets):
-            if index == 0 or bucket.start + settling(problem, material) < order.window.high:
+            if index == 0 or bucket.start + problem.settling(material) < order.window.high:
                 parts.append(program.variable())
                 visits = total(bucket.visits[maker] for maker in makers)
                 program.at_most(parts[-1], visits * order.amount.low)

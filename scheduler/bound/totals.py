@@ -17,7 +17,9 @@ class Totals:
         self.flows: list[Flows] = []
         for era, length in zip(problem.eras, hours, strict=True):
             self.mode_hours.append(share_hours(program, problem, era, length))
-            flows = add_flows(program, problem, era, length, self.mode_hours[-1], lambda _: program.variable())
+            flows = add_flows(
+                program, problem, era, length, self.mode_hours[-1], lambda _: program.variable()
+            )
             self.flows.append(flows)
         self.used: dict[str, Switch] = {}
         self.lifted: dict[tuple[str, str], Term] = {}
@@ -52,7 +54,9 @@ class Totals:
         tank, state = problem.plant.tanks[name], problem.state.tanks[name]
         levels: dict[str, Term] = {}
         for material in tank.materials:
-            self.lifted[name, material] = program.variable(0.0, (tank.lift_rate or 0.0) * problem.hours)
+            self.lifted[name, material] = program.variable(
+                0.0, (tank.lift_rate or 0.0) * problem.hours
+            )
             levels[material] = (
                 state.level * (material == state.material)
                 + self.moved(problem.pipes_into[name], material)
@@ -89,7 +93,9 @@ class Totals:
             if material == state.material:
                 continue
             changed, first = program.switch(), 0.0 if state.material else program.switch()
-            others = [tank.changeover(old, material).cost for old in tank.materials if old != material]
+            others = [
+                tank.changeover(old, material).cost for old in tank.materials if old != material
+            ]
             program.charge(min(others, default=0.0), changed)
             moved = self.moved(pipes, material) + self.lifted[name, material]
             program.at_most(moved, (changed + first) * (2 * most + state.level))

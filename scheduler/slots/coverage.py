@@ -10,8 +10,7 @@ from math import inf
 from ...network import LevelCorrection, Pipe
 from ..envelope import Envelope
 from ..flows import through
-from ..problem import Problem
-from ..program import Switch, Term, total
+from ..program import Switch, Term
 from .frame import Frame
 
 
@@ -43,12 +42,9 @@ def _running_total(frame: Frame, pipes: list[Pipe], peak: float) -> list[Term]:
 def _made_in_time(frame: Frame, material: str, made: list[Term], peak: float) -> None:
     """While the orders due by some hour are not covered, the next slot must settle before it."""
     problem, program = frame.problem, frame.program
-    tanks = [problem.plant.tanks[name] for name in problem.plant.lift_tanks(material)]
-    if not tanks or not all(tank.standing for tank in tanks):
-        return
-    settle = min(tank.settle for tank in tanks)
+    settle = problem.settling(material)
     due = [name for name in frame.served if problem.orders[name].material == material]
-    need: Term = -_in_stock(problem, material)
+    need: Term = -_in_stock(frame, material)
     earlier: list[Switch] = [1.0 for _ in made]
     for name in sorted(due, key=lambda name: problem.orders[name].window.high):
         order = problem.orders[name]
@@ -69,13 +65,13 @@ def _made_in_time(frame: Frame, material: str, made: list[Term], peak: float) ->
         earlier = covered
 
 
-def _in_stock(problem: Problem, material: str) -> float:
+def _in_stock(frame: Frame, material: str) -> float:
     """The most of a material that can be lifted without making any."""
-    stock = 0.0
+    problem, stock = frame.problem, 0.0
     for name in problem.plant.lift_tanks(material):
         held = problem.state.tanks[name]
         if held.material == material or problem.plant.may_downgrade(held.material or "", material):
-            stock += held.level
+            stock += frame.opening_level(name)
         readings = problem.scenario.events_of(LevelCorrection, name)
         stock += sum(max(reading.by, 0.0) for reading in readings if reading.at > problem.start)
     return stock

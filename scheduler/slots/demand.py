@@ -21,7 +21,7 @@ def add_orders(frame: Frame) -> None:
 def _on_time(frame: Frame, name: str, lifts: list[Lift]) -> None:
     """Unless it is required, a whole order may be dropped, and a split one left short."""
     problem, program = frame.problem, frame.program
-    amount = problem.orders[name].amount
+    amount = frame.ordered(name)
     required = bool(frame.sketch and name in frame.sketch.required and amount.low)
     count = total(lift.used for lift in lifts)
     if frame.treatment(name) == "whole":
@@ -45,7 +45,7 @@ def _on_time(frame: Frame, name: str, lifts: list[Lift]) -> None:
 def _priced_amount(frame: Frame, name: str, lifts: list[Lift]) -> None:
     """amount.low - short <= lifted <= amount.high + over"""
     problem, program = frame.problem, frame.program
-    amount = problem.orders[name].amount
+    amount = frame.ordered(name)
     lifted = total(lift.amount for lift in lifts)
     short, over = frame.amount(amount.low), frame.amount(program.span(lifted)[1])
     program.within(amount.low, lifted + short - over, amount.high)

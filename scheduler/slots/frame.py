@@ -3,8 +3,10 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil, floor
 from typing import Literal, NamedTuple
 
+from ...network import Range
 from ..envelope import Envelope
 from ..flows import Flows
 from ..problem import Problem
@@ -51,7 +53,9 @@ class Frame:
     Choices are made only about `places`.
     """
 
-    def __init__(self, problem: Problem, outline: Outline, sketch: Sketch | None, places: Collection[str]) -> None:
+    def __init__(
+        self, problem: Problem, outline: Outline, sketch: Sketch | None, places: Collection[str]
+    ) -> None:
         self.problem = problem
         self.outline = outline
         self.sketch = sketch
@@ -115,6 +119,23 @@ class Frame:
             switch = float(made)
         self.choices[index][choice] = switch
         return switch
+
+    def ordered(self, order: str) -> Range:
+        """What is left of an order: for CP-SAT, in whole steps."""
+        amount = self.problem.orders[order].amount
+        if not self.sketch:
+            return amount
+        low, high = (end / self.amount_step for end in amount)
+        least = max(round(low), low > 0)
+        return Range(least * self.amount_step, max(floor(high + 1e-6), least) * self.amount_step)
+
+    def opening_level(self, tank: str) -> float:
+        """For CP-SAT it is rounded up, so that a stock made just for an order still covers it."""
+        level = self.problem.state.tanks[tank].level
+        if not self.sketch:
+            return level
+        most = self.problem.plant.tanks[tank].capacity
+        return min(ceil(level / self.amount_step - 1e-3) * self.amount_step, most)
 
     def treatment(self, order: str) -> Treatment:
         return self.sketch.treatments[order] if self.sketch else "priced"

@@ -6,11 +6,12 @@ from ...network import Run, Schedule, Transfer
 from ..problem import Problem
 from ..solvers import Answer
 from .coverage import add_coverage
-from .frame import Frame, Sketch
 from .demand import add_orders, add_outlets
-from .lifts import add_lifts
+from .frame import Frame, Sketch
 from .outline import Outline, nothing
 from .process import add_envelope, add_process
+from .running_lifts import add_running_lifts
+from .standing_lifts import add_standing_lifts
 from .symmetry import break_symmetry
 from .tanks import add_tank, plan_tank
 from .units import add_units
@@ -43,7 +44,7 @@ def _with_rules(frame: Frame) -> Frame:
     else:
         add_process(frame)
     for tank in tanks:
-        add_lifts(frame, tank)
+        (add_standing_lifts if tank.tank.standing else add_running_lifts)(frame, tank)
         add_tank(frame, tank)
     add_orders(frame)
     add_outlets(frame)
@@ -62,7 +63,9 @@ def read_outline(frame: Frame, answer: Answer) -> Outline:
     slots = [
         replace(
             slot,
-            chosen=frozenset(c for c, switch in frame.choices[index].items() if answer[switch] > 0.5),
+            chosen=frozenset(
+                c for c, switch in frame.choices[index].items() if answer[switch] > 0.5
+            ),
             is_open=nothing,
             start=answer[frame.times[index]],
             end=answer[frame.times[index + 1]],

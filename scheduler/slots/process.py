@@ -6,7 +6,7 @@ from math import inf
 from ...network import Pipe
 from ..envelope import Envelope, Face, Stream
 from ..flows import add_flows, share_hours, through
-from ..program import Sum, Switch, Term, total
+from ..program import Switch, Term, total
 from .frame import Frame
 from .outline import Choice
 
@@ -26,7 +26,9 @@ def add_process(frame: Frame) -> None:
 def _mode_hours(frame: Frame, slot: int) -> dict[tuple[str, str], Term]:
     """A unit spends all of a slot in its mode."""
     program, hours = frame.program, frame.hours[slot]
-    mode_hours = {key: program.gated(hours, switch, 1.0) for key, switch in frame.modes[slot].items()}
+    mode_hours = {
+        key: program.gated(hours, switch, 1.0) for key, switch in frame.modes[slot].items()
+    }
     for name, unit in frame.problem.plant.units.items():
         running = frame.chosen(slot, Choice("on", frame.problem.leaders[name]))
         spent = total(mode_hours[name, mode] for mode in unit.modes)

@@ -1,6 +1,6 @@
 """The rules of tanks: levels, standing, settling and changes of service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 from ...network import Pipe, Tank
@@ -15,7 +15,7 @@ Changes = list[tuple[str, str, Switch]]
 
 @dataclass(frozen=True)
 class TankPlan:
-    """One tank's switches, slot by slot."""
+    """One tank's switches, slot by slot. The rules of lifts fill in the last two fields."""
 
     name: str
     tank: Tank
@@ -24,6 +24,7 @@ class TankPlan:
     services: list[dict[str, Switch]]
     changes: list[Changes]
     lifted: list[Term]
+    lifting: dict[int, list[Switch]] = field(default_factory=dict)
 
     @property
     def lift_rate(self) -> float:
@@ -56,14 +57,18 @@ def plan_tank(frame: Frame, name: str) -> TankPlan:
         for before, now in zip([opening, *services], services, strict=False)
     ]
     fills = [_fill(frame, name, slot, services[slot]) for slot in frame.slots]
-    draws = [_valve(frame, slot, Choice("draw", name), problem.pipes_from[name]) for slot in frame.slots]
+    draws = [
+        _valve(frame, slot, Choice("draw", name), problem.pipes_from[name]) for slot in frame.slots
+    ]
     return TankPlan(name, tank, fills, draws, services, changes, [0.0 for _ in frame.slots])
 
 
 def _valve(frame: Frame, slot: int, choice: Choice, pipes: list[Pipe]) -> Switch:
     if not is_switched(frame.problem.plant.tanks[choice.place]):
         return 1.0
-    return frame.choose(slot, choice, bool(pipes) and choice.place not in frame.outline.slots[slot].era.out)
+    return frame.choose(
+        slot, choice, bool(pipes) and choice.place not in frame.outline.slots[slot].era.out
+    )
 
 
 def _fill(frame: Frame, name: str, slot: int, services: dict[str, Switch]) -> Switch:
@@ -74,7 +79,10 @@ def _fill(frame: Frame, name: str, slot: int, services: dict[str, Switch]) -> Sw
     for duty, switch in duties.items():
         made = units[duty.place].modes[duty.what].outputs
         program.at_most(switch, total(services.get(material, 0.0) for material in made))
-    blended = all(pipe.source in units and units[pipe.source].blender and pipe.source in frame.places for pipe in pipes)
+    blended = all(
+        pipe.source in units and units[pipe.source].blender and pipe.source in frame.places
+        for pipe in pipes
+    )
     if blended and is_switched(problem.plant.tanks[name]):
         frame.choices[slot][Choice("fill", name)] = fill = program.any_of(duties.values())
         return fill
@@ -88,7 +96,9 @@ def _one_service(frame: Frame, name: str, slot: int) -> dict[str, Switch]:
     materials = frame.problem.plant.tanks[name].materials
     if len(materials) == 1:
         return {materials[0]: 1.0}
-    services = {material: frame.choose(slot, Choice("service", name, material)) for material in materials}
+    services = {
+        material: frame.choose(slot, Choice("service", name, material)) for material in materials
+    }
     frame.program.equal(total(services.values()), 1.0)
     return services
 
@@ -109,7 +119,9 @@ def settled_times(frame: Frame, plan: TankPlan) -> list[Term]:
     """For each slot, when the fills before it have settled."""
     problem, settle = frame.problem, plan.tank.settle
     last_fill = problem.state.tanks[plan.name].last_fill
-    times: list[Term] = [problem.start if last_fill is None else max(last_fill + settle, problem.start)]
+    times: list[Term] = [
+        problem.start if last_fill is None else max(last_fill + settle, problem.start)
+    ]
     for slot in frame.slots[:-1]:
         times.append(frame.latest(times[-1], frame.times[slot + 1] + settle, plan.fills[slot]))
     return times
@@ -138,16 +150,14 @@ def _changeover_times(frame: Frame, plan: TankPlan) -> None:
         for old, new, change in plan.changes[slot]:
             if wait := tank.changeover(old, new).time:
                 program.at_least(frame.times[slot], quiet + wait, change)
-        busy = [plan.fills[slot], plan.draws[slot]]
-        if not tank.standing:
-            busy += [x.used for x in frame.lifts if (x.tank, x.slot) == (plan.name, slot)]
+        busy = [plan.fills[slot], plan.draws[slot], *plan.lifting.get(slot, ())]
         quiet = frame.latest(quiet, frame.times[slot + 1], program.any_of(busy))
 
 
 def _levels(frame: Frame, plan: TankPlan) -> None:
     """level[slot + 1] = level[slot] + in - out - lifted, within the tank's limits."""
     problem, program, name, tank = frame.problem, frame.program, plan.name, plan.tank
-    level: Term = problem.state.tanks[name].level
+    level: Term = frame.opening_level(name)
     for slot in frame.slots:
         time = frame.times[slot]
         if not isinstance(time, Sum):

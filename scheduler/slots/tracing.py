@@ -18,10 +18,14 @@ def trace(problem: Problem, schedule: Schedule, makespan: float | None = None) -
     schedule = schedule.between(problem.start, problem.end)
     tanks = problem.plant.tanks
     rows = sorted(schedule.transfers, key=lambda row: row.start)
-    rows = [row for row in rows if row.pipe in problem.plant.connections or row.target in problem.orders]
+    rows = [
+        row for row in rows if row.pipe in problem.plant.connections or row.target in problem.orders
+    ]
     in_rests = [r for r in rows if r.target in problem.orders and tanks[r.source].standing]
     in_slots = [r for r in rows if r.target not in problem.orders or not tanks[r.source].standing]
-    services = {name: _services(problem, name, rows) for name in tanks if len(tanks[name].materials) > 1}
+    services = {
+        name: _services(problem, name, rows) for name in tanks if len(tanks[name].materials) > 1
+    }
     times = [time for row in (*schedule.runs, *in_slots) for time in (row.start, row.end)]
     times += [time for changes in services.values() for time, _ in changes]
     finish = problem.end if makespan is None else makespan
@@ -30,7 +34,10 @@ def trace(problem: Problem, schedule: Schedule, makespan: float | None = None) -
     chosen: list[set[Choice]] = [set() for _ in slots]
 
     def mark(start: float, end: float, *choices: Choice) -> None:
-        first, last = bisect_right(starts, start + SAME_TIME) - 1, bisect_right(starts, end - SAME_TIME)
+        first, last = (
+            bisect_right(starts, start + SAME_TIME) - 1,
+            bisect_right(starts, end - SAME_TIME),
+        )
         for index in range(first, last):
             chosen[index].update(choices)
 

@@ -91,7 +91,9 @@ def _one_duty(frame: Frame, name: str, slot: int, running: Switch) -> Duties:
         program.equal(total(duties.values()), running)
     for mode in unit.modes:
         switches = [switch for duty, switch in duties.items() if duty.what == mode]
-        frame.modes[slot][name, mode] = running if len(unit.modes) == 1 else program.one_of(switches)
+        frame.modes[slot][name, mode] = (
+            running if len(unit.modes) == 1 else program.one_of(switches)
+        )
     return duties
 
 

@@ -1,0 +1,97 @@
+"""Measures the default method. On an idle machine: `python benchmarks/auto.py [TABLE ...]`."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import ullage
+from commands import Measured, measure, print_table
+from published import CONFIGURATIONS, MAKESPANS, PUBLISHED, REFERENCE
+from ullage.network import Scenario
+
+Rows = Iterator[Sequence[object]]
+
+
+def solve(scenario: Sequence[str], seconds: float, seed: int = 0) -> Measured:
+    return measure("solve", scenario, "--time-limit", seconds, "--seed", seed)
+
+
+def solve_generated(scenario: Scenario, seconds: float) -> Measured:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "generated.yaml")
+        ullage.write_scenario(scenario, path)
+        return solve([str(path)], seconds)
+
+
+def ten_seconds() -> Rows:
+    yield "case", "published", "seed 0", "seed 1", "seed 2", "longest command, s"
+    for case, published in PUBLISHED.items():
+        runs = [solve([case], 10, seed) for seed in range(3)]
+        yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
+
+
+def sixty_seconds() -> Rows:
+    yield "case", "reference", "cost", "bound", "gap, %", "seconds", "stopped by"
+    for case, reference in REFERENCE.items():
+        run = solve([case], 60)
+        bound, gap, stopped_by = (run.summary[key] for key in ("bound", "gap", "stopped_by"))
+        yield case, reference, run.cost, bound, gap and 100 * gap, run.seconds, stopped_by
+
+
+def makespans() -> Rows:
+    yield "case", "published, h", "makespan, h", "seconds"
+    for case, published in MAKESPANS.items():
+        run = measure("solve", [case])
+        yield case, f"{published:.3f}", f"{run.verdict['makespan']:.3f}", run.seconds
+
+
+def configurations() -> Rows:
+    yield "case", "configuration", "cost", "orders short or late", "seconds"
+    for case in ("refinery-05", "refinery-07"):
+        for name, overlays in list(CONFIGURATIONS.items())[1:]:
+            run = solve([case, *overlays], 30)
+            yield case, name, run.cost, run.orders("short", "late"), run.seconds
+
+
+def long_books() -> Rows:
+    yield "days", "orders", "cost", "orders short or late", "seconds", "MB", "audit, s"
+    for days, seconds in ((30, 60), (100, 300)):
+        scenario = ullage.generate(1, days, base=ullage.load("refinery"))
+        run = solve_generated(scenario, seconds)
+        figures = run.cost, run.orders("short", "late"), run.seconds, round(run.megabytes)
+        yield days, len(scenario.orders), *figures, run.audit_seconds
+
+
+def other_plants() -> Rows:
+    yield "plant", "orders", "cost", "bound", "orders short or late", "seconds"
+    plants = {"blend-shop": ullage.load("blend-shop")}
+    for size in ("small", "medium", "large"):
+        plants |= {
+            f"{size}, seed {seed}": ullage.generate(seed, size=size) for seed in (101, 102, 103)
+        }
+    for name, scenario in plants.items():
+        run = solve_generated(scenario, 20)
+        missed = run.orders("short", "late")
+        yield name, len(scenario.orders), run.cost, run.summary["bound"], missed, run.seconds
+
+
+def storm() -> Rows:
+    yield "policy", "cost", "orders short or late", "re-plans", "median re-plan, s", "seconds"
+    for policy in ("none", "periodic", "event"):
+        run = measure("run", ["storm"], "--policy", policy)
+        times = [replan["seconds"] for replan in run.summary["replans"]]
+        missed = run.orders("short", "late")
+        yield policy, run.cost, missed, len(times), median(times) if times else None, run.seconds
+
+
+TABLES = (ten_seconds, sixty_seconds, makespans, configurations, long_books, other_plants, storm)
+
+if __name__ == "__main__":
+    by_name = {table.__name__: table for table in TABLES}
+    for name in sys.argv[1:] or by_name:
+        if name not in by_name:
+            sys.exit(f"No table is called {name}. There are: {', '.join(by_name)}.")
+        rows = by_name[name]()
+        print_table([str(title) for title in next(rows)], rows)

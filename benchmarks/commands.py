@@ -1,0 +1,64 @@
+"""Runs `ullage` as a user would, and trusts only a separate audit of what it wrote."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`summary` is the command's own, and `verdict` the audit's. Times include start-up."""
+
+    summary: dict[str, Any]
+    verdict: dict[str, Any]
+    seconds: float
+    megabytes: float
+    audit_seconds: float
+
+    @property
+    def cost(self) -> float:
+        return self.verdict["cost"] if self.verdict["feasible"] else float("inf")
+
+    @property
+    def cost_less_runs(self) -> float:
+        return self.cost - self.verdict["costs"].get("runs", 0.0)
+
+    def orders(self, *faults: str) -> int:
+        """How many orders have any of the faults, such as short or late."""
+        return sum(any(order[f] for f in faults) for order in self.verdict["orders"].values())
+
+
+def measure(command: str, scenario: Sequence[str], *options: object) -> Measured:
+    """`scenario` is a name or file, and any overlays."""
+    named = [scenario[0], *(word for overlay in scenario[1:] for word in ("--with", overlay))]
+    with TemporaryDirectory() as folder:
+        made, judged = Path(folder, "made"), Path(folder, "judged")
+        summary, seconds, megabytes = _ullage(made, command, *named, *options)
+        hindsight = ["--hindsight"] if command == "run" else []
+        verdict, audit_seconds, _ = _ullage(judged, "audit", *named, made, *hindsight)
+    return Measured(summary, verdict, seconds, megabytes, audit_seconds)
+
+
+def _ullage(out: Path, *words: object) -> tuple[dict[str, Any], float, float]:
+    started = perf_counter()
+    arguments = [sys.executable, "-m", "ullage", *map(str, words), "--out", str(out)]
+    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    seconds = perf_counter() - started
+    return json.loads((out / "summary.json").read_text()), seconds, usage.ru_maxrss / 1024
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A Markdown table, each row printed as soon as it is measured."""
+    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
+    for row in rows:
+        cells = (f"{c:.2f}" if isinstance(c, float) else "" if c is None else str(c) for c in row)
+        print("| " + " | ".join(cells) + " |", flush=True)

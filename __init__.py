@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         write_scenario,
         write_schedule,
     )
-    from .scheduler import NoSchedule, run, solve
+    from .scheduler import NoSchedule, compare, run, solve
     from .sim import Audit, operate
 
 __version__ = "0.1.0"
@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "NoSchedule",
     "audit",
+    "compare",
     "examples",
     "generate",
     "load",
@@ -33,7 +34,7 @@ __all__ = [
     "write_schedule",
 ]
 
-_HOMES = {"NoSchedule": "scheduler", "run": "scheduler", "solve": "scheduler", "operate": "sim"}
+_HOMES = dict.fromkeys(("NoSchedule", "compare", "run", "solve"), "scheduler") | {"operate": "sim"}
 
 
 def audit(

@@ -12,7 +12,7 @@ import typer
 from .. import __version__
 from ..scenarios import InputError
 from .scenario_commands import check, examples, new
-from .schedule_commands import audit, run, solve
+from .schedule_commands import audit, compare, run, solve
 from .terminal import note, say
 
 BAD_INPUT = 2
@@ -53,7 +53,7 @@ def _reporting_faults(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for command in (run, solve, audit, check, examples, new):
+for command in (run, solve, compare, audit, check, examples, new):
     app.command()(_reporting_faults(command))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from ..scenarios.faults import quoted, suggest
+METHOD_NAMES = "auto, event-point, spatial, heuristic, lagrangian or augmented"
 
 
 class Policy(StrEnum):
@@ -24,11 +24,12 @@ def _positive(value: float | None) -> float | None:
 
 def check_method(method: str) -> None:
     """Kept out of the option's parsing, so that a faulty file is reported before OR-Tools loads."""
-    from ..scheduler import METHODS
+    from ..scheduler.methods import method_named
 
-    if method not in METHODS:
-        problem = f"{quoted(method)} is not a method. {suggest(method, METHODS)}"
-        raise BadParameter(problem, param_hint="--method")
+    try:
+        method_named(method)
+    except ValueError as error:
+        raise BadParameter(str(error), param_hint="--method") from None
 
 
 ScenarioName = Annotated[
@@ -45,7 +46,11 @@ Out = Annotated[
 Hindsight = Annotated[
     bool, Option("--hindsight", help="Take in every event, not only those known at hour 0.")
 ]
-Method = Annotated[str, Option(metavar="M", help="The scheduling method.")]
+Method = Annotated[str, Option(metavar="M", help=f"The scheduling method: {METHOD_NAMES}.")]
+Methods = Annotated[
+    list[str] | None,
+    Option("--method", metavar="M", help="A method to compare. Repeat it.", show_default="all"),
+]
 TimeLimit = Annotated[
     float | None, Option(metavar="S", callback=_positive, help="Seconds allowed for each plan.")
 ]

@@ -15,7 +15,7 @@ from ..network import Scenario
 from .terminal import console, figure, note
 
 if TYPE_CHECKING:
-    from ..scheduler import Progress, Replan
+    from ..scheduler import Progress, Replan, Trial
 
 # Wrappers such as `timeout` deliver one Ctrl-C twice, which is no sign of impatience.
 PATIENCE_SECONDS = 2.0
@@ -59,6 +59,12 @@ def show_progress(scenario: Scenario, progress: "Progress") -> None:
     bound = "" if progress.bound is None else f"  bound {figure(progress.bound)}"
     best = f"{scenario.objective} {figure(progress.cost)}"
     note(f"{progress.seconds:6.1f} s  {best}{bound}  ({progress.source})")
+
+
+def show_trial(trial: "Trial") -> None:
+    note(
+        f"{trial.method}: {'done' if trial.solution else 'no schedule'} after {trial.seconds:.1f} s"
+    )
 
 
 def show_replan(replan: "Replan") -> None:

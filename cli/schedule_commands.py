@@ -17,8 +17,8 @@ from ..scenarios.files import prepare_output
 from ..scenarios.layers import source_files
 from ..scenarios.schedules import TABLES
 from . import options
-from .progress import show_progress, show_replan, stop_on_interrupt, working
-from .summary import show_replans, show_search, show_verdict
+from .progress import show_progress, show_replan, show_trial, stop_on_interrupt, working
+from .summary import show_comparison, show_replans, show_search, show_verdict
 from .terminal import count, note, say
 
 INFEASIBLE = 1
@@ -96,6 +96,39 @@ def solve(
     _finish(out, solution.audit.feasible)
 
 
+def compare(
+    source: options.ScenarioName,
+    overlays: options.Overlays = None,
+    hindsight: options.Hindsight = False,
+    methods: options.Methods = None,
+    time_limit: options.TimeLimit = None,
+    work_limit: options.WorkLimit = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+) -> None:
+    """Solve with several methods, one after another, under the same limit."""
+    scenario = load(source, overlays or ())
+    for method in methods or ():
+        options.check_method(method)
+    out = _output_folder(out, "compare", source, overlays)
+    from .. import scheduler
+
+    with stop_on_interrupt() as stop, working(f"Comparing methods on {scenario.name}"):
+        comparison = scheduler.compare(
+            scenario,
+            methods or scheduler.METHODS,
+            hindsight=hindsight,
+            time_limit=time_limit,
+            work_limit=work_limit,
+            seed=seed,
+            on_trial=show_trial,
+            stop=stop,
+        )
+        results.write_results(out, results.compare_summary(scenario, comparison))
+    show_comparison(scenario, comparison)
+    _finish(out, any(trial.solution for trial in comparison.trials))
+
+
 def audit(
     source: options.ScenarioName,
     folder: Annotated[
@@ -119,7 +152,7 @@ def audit(
 
 def _output_folder(out: Path | None, command: str, source: str, overlays: list[str] | None) -> Path:
     out = out or Path("out", f"{Path(source).stem}-{command}")
-    names = [results.SUMMARY] if command == "audit" else [results.SUMMARY, *TABLES]
+    names = [results.SUMMARY] if command in ("audit", "compare") else [results.SUMMARY, *TABLES]
     prepare_output(out, names, inputs=source_files(source, overlays or ()))
     return out
 

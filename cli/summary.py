@@ -7,7 +7,7 @@ from ..network import Scenario
 from .terminal import count, figure, say, show_table
 
 if TYPE_CHECKING:
-    from ..scheduler import RunResult, Solution
+    from ..scheduler import Comparison, RunResult, Solution
     from ..sim import Audit, OrderOutcome
 
 MOST_ROWS = 20
@@ -67,6 +67,30 @@ def show_search(solution: "Solution") -> None:
         gap = "" if solution.gap is None else f", gap {solution.gap:.1%}"
         say(f"Lower bound {figure(solution.bound)}{gap}")
     say(f"Stopped after {solution.seconds:.1f} s: {solution.stopped_by}")
+
+
+def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
+    show_table(
+        (
+            "Method",
+            f">{scenario.objective.title()}",
+            ">Bound",
+            ">Seconds",
+            ">Orders missed",
+            "Stopped by",
+        ),
+        [
+            (
+                row.method,
+                *("-" if value is None else figure(value) for value in (row.cost, row.bound)),
+                f"{row.seconds:.1f}",
+                "-" if row.orders_missed is None else str(row.orders_missed),
+                row.stopped_by,
+            )
+            for row in comparison.rows
+        ],
+    )
+    say()
 
 
 def show_replans(result: "RunResult", policy: str) -> None:

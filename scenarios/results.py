@@ -10,7 +10,7 @@ from .files import write_texts
 from .schedules import schedule_texts
 
 if TYPE_CHECKING:
-    from ..scheduler import Replan, RunResult, Solution
+    from ..scheduler import Comparison, Replan, RunResult, Solution
     from ..sim import Audit
 
 SUMMARY = "summary.json"
@@ -34,7 +34,12 @@ def solve_summary(scenario: Scenario, solution: "Solution") -> dict[str, Any]:
         "bound": solution.bound,
         "gap": solution.gap,
         "stopped_by": solution.stopped_by,
+        "iterations": [iteration._asdict() for iteration in solution.iterations],
     }
+
+
+def compare_summary(scenario: Scenario, comparison: "Comparison") -> dict[str, Any]:
+    return {"scenario": scenario.name, "methods": [row._asdict() for row in comparison.rows]}
 
 
 def run_summary(scenario: Scenario, result: "RunResult") -> dict[str, Any]:

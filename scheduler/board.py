@@ -1,6 +1,7 @@
 """Where the searches of one solve post what they find."""
 
 from collections.abc import Callable
+from math import isfinite
 from queue import Empty, SimpleQueue
 from threading import Lock
 from time import monotonic
@@ -21,6 +22,27 @@ class Progress(NamedTuple):
     source: str
 
 
+class Iteration(NamedTuple):
+    """One round of a method. Figures that a method does not have are None.
+
+    `cost` is that of the round's own schedule. `value` is the method's own relaxed objective,
+    which need not be a true bound.
+    """
+
+    iteration: int
+    seconds: float
+    step: str
+    cost: float | None
+    best: float | None
+    value: float | None
+    coupling_error: float | None
+    cuts: int | None
+
+
+class NoSchedule(Exception):
+    """No schedule that keeps the rules was found, or the method does not suit the plant."""
+
+
 class Board:
     """The best candidate and bound so far. Any thread may post."""
 
@@ -28,14 +50,17 @@ class Board:
         self.best: Candidate | None = None
         self.bound: float | None = None
         self.history: list[Progress] = []
+        self.iterations: list[Iteration] = []
         self._started = monotonic()
         self._poster = 0
         self._lock = Lock()
         self._news: SimpleQueue[Progress] = SimpleQueue()
 
-    def post(self, candidate: Candidate, source: str, poster: int = 0) -> None:
+    def post(self, candidate: Candidate | None, source: str, poster: int = 0) -> None:
         """Keep a candidate if it is the best. A tie goes to the lower poster, whoever was first."""
         with self._lock:
+            if not candidate:
+                return
             if self.best and (candidate.score, poster) >= (self.best.score, self._poster):
                 return
             worth_telling = not self.best or candidate.score < self.best.score - 5e-3
@@ -48,6 +73,21 @@ class Board:
             if bound is not None and (self.bound is None or bound > self.bound):
                 self.bound = bound
                 self._tell("bound")
+
+    def log(
+        self,
+        step: str,
+        found: Candidate | None,
+        value: float | None = None,
+        coupling_error: float | None = None,
+        cuts: int | None = None,
+    ) -> None:
+        cost, best = (c.score if c and c.audit.feasible else None for c in (found, self.best))
+        value = value if value is not None and isfinite(value) else None
+        number, seconds = len(self.iterations) + 1, monotonic() - self._started
+        self.iterations.append(
+            Iteration(number, seconds, step, cost, best, value, coupling_error, cuts)
+        )
 
     def _tell(self, source: str) -> None:
         if self.best and self.best.audit.feasible:

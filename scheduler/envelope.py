@@ -16,6 +16,7 @@ from ..network import Pipe, Range
 from .flows import Flows, add_flows, share_hours, through
 from .problem import Era, Problem
 from .program import Program, Term, total
+from .slots.outline import Choice
 from .solvers import Answer, solve_linear
 
 # A stream is the pipes of one material between one outside place and any of the lift tanks.
@@ -71,10 +72,11 @@ class Envelope:
         ]
         return frozenset([*self.tanks, *self.units, *tied, *outlets])
 
-    def covers(self, place: str) -> bool:
-        """Whether the choices about a place, or about the group it leads, are made with it."""
-        leaders = self.problem.leaders
-        return not place or place in self.places or any(leaders[u] == place for u in self.units)
+    def leaves_out(self, choice: Choice) -> bool:
+        """Whether a choice is about the process side, which the envelope stands in for."""
+        if choice.kind == "on":
+            return all(self.problem.leaders[unit] != choice.place for unit in self.units)
+        return bool(choice.place) and choice.place not in self.places
 
     def reservoir(self, face: Face) -> tuple[float, float]:
         """What a face's reservoir holds at first, and the most that it can hold."""
@@ -194,8 +196,11 @@ class SteadyHour:
 def _rays(sizes: list[float]) -> Iterator[list[float]]:
     """Directions to look in: all streams at once, each alone, and pairs with and against."""
     count = len(sizes)
-    signs: list[dict[int, float]] = [dict.fromkeys(range(count), sign) for sign in (1.0, -1.0)]
-    signs += [{index: sign} for index in range(count) for sign in (1, -1)]
+    signs: list[dict[int, float]] = [
+        dict.fromkeys(range(count), 1.0),
+        dict.fromkeys(range(count), -1.0),
+    ]
+    signs += [one for index in range(count) for one in ({index: 1.0}, {index: -1.0})]
     for first, second in combinations(range(count), 2):
         signs += [{first: 1, second: 1}, {first: 1, second: -0.2}, {first: -0.2, second: 1}]
     for sign in signs:

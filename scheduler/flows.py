@@ -40,7 +40,7 @@ def add_flows(
         drawn = through(flows, problem.pipes_from[name])
         program.charge(supply.price, drawn)
         if supply.max_rate < inf:
-            program.at_most(drawn, hours * supply.max_rate)
+            program.at_most(drawn, hours * (supply.max_rate * era.factor(name)))
     for name, outlet in plant.outlets.items():
         program.charge(-outlet.price, through(flows, problem.pipes_into[name]))
     for pipe, cost in plant.connections.items():

@@ -48,7 +48,7 @@ def pinned(problem: Problem, outline: Outline, start: float, end: float, random:
         if slot.end <= start or slot.start >= end:
             slots.append(replace(slot, is_open=_of_lifts))
             continue
-        cuts = _grid(
+        cuts = _cuts(
             slot,
             [t for t in (start, end, *times) if start <= t <= end],
             longest,
@@ -57,12 +57,12 @@ def pinned(problem: Problem, outline: Outline, start: float, end: float, random:
         )
         for first, last in pairwise(cuts):
             inside = start <= (first + last) / 2 <= end
-            piece = _piece(problem, slot, first, last)
-            slots.append(replace(piece, is_open=everything if inside else _of_lifts))
+            part = replace(piece(problem, slot, first=first == slot.start), start=first, end=last)
+            slots.append(replace(part, is_open=everything if inside else _of_lifts))
     return replace(outline, slots=tuple(slots), pinned=True)
 
 
-def _grid(
+def _cuts(
     slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random
 ) -> list[float]:
     cuts = [slot.start]
@@ -74,13 +74,16 @@ def _grid(
     return cuts
 
 
-def _piece(problem: Problem, slot: Slot, start: float, end: float) -> Slot:
+def piece(problem: Problem, slot: Slot, *, first: bool) -> Slot:
     """Part of a slot. A lift that hangs on the slot goes with its first part."""
     tanks = problem.plant.tanks
     later = [c for c in slot.chosen if c.kind != "lift" or not tanks[c.place].standing]
-    return replace(
-        slot, start=start, end=end, chosen=slot.chosen if start == slot.start else frozenset(later)
-    )
+    return slot if first else replace(slot, chosen=frozenset(later))
+
+
+def grid(problem: Problem, random: Random) -> Outline:
+    """A pinned outline with every choice open."""
+    return pinned(problem, blank(problem, 1), problem.start, problem.end, random)
 
 
 def opened(outline: Outline, opening: Opening) -> Outline:

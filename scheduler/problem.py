@@ -1,16 +1,20 @@
 """A scenario seen from one state: what is left to do, and the limits that models need."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf, isfinite
 
 from ..network import (
+    Cancellation,
+    Costs,
+    Delay,
     Derate,
     Flowsheet,
     LevelCorrection,
     Order,
+    OrderChange,
     Outage,
     Pipe,
     Range,
@@ -21,6 +25,8 @@ from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 
 # A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
 FASTEST_TRANSFER = 0.25
+# Under the makespan objective demand is a rule. Models price it so, in hours per amount missed.
+UNMET_DEMAND = 1e3
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,9 @@ class Era:
 class Problem:
     """What every method is given. All events in `scenario` count as known."""
 
-    def __init__(self, scenario: Scenario, state: State) -> None:
+    def __init__(
+        self, scenario: Scenario, state: State, tied_units: list[tuple[str, ...]] | None = None
+    ) -> None:
         self.scenario = scenario
         self.state = state
         self.plant = scenario.plant
@@ -53,12 +61,31 @@ class Problem:
         self.hours = self.end - self.start
         self.for_makespan = scenario.objective == "makespan"
         self.flowsheet = Flowsheet(self.plant)
-        self.tied_units = self.flowsheet.tied_units()
+        self.tied_units = self.flowsheet.tied_units() if tied_units is None else tied_units
         self.leaders = {unit: group[0] for group in self.tied_units for unit in group}
         self.rate_limits = self.flowsheet.rate_limits()
         places = list(self.flowsheet.graph)
         self.pipes_into = {place: self.flowsheet.pipes_into(place) for place in places}
         self.pipes_from = {place: self.flowsheet.pipes_from(place) for place in places}
+
+    def untightened(self) -> "Problem":
+        """The same problem without what the graph adds to it: ties and true rate limits."""
+        plain = Problem(self.scenario, self.state, [(name,) for name in self.plant.units])
+        plain.rate_limits = {
+            (name, label): mode.rate.high
+            for name, unit in self.plant.units.items()
+            for label, mode in unit.modes.items()
+        }
+        return plain
+
+    def for_cost(self) -> "Problem":
+        """The problem with no makespan of its own, for a part whose hours another part sets."""
+        if not self.for_makespan:
+            return self
+        costs = Costs(order_short=UNMET_DEMAND, outlet_short=UNMET_DEMAND)
+        return Problem(
+            replace(self.scenario, objective="cost", costs=costs), self.state, self.tied_units
+        )
 
     @cached_property
     def eras(self) -> list[Era]:
@@ -72,7 +99,8 @@ class Problem:
     def _era(self, start: float, end: float) -> Era:
         scenario, middle = self.scenario, (start + end) / 2
         out = [outage.target for outage in scenario.events_of(Outage) if outage.covers(middle)]
-        factors = {unit: scenario.rate_factor(unit, middle) for unit in self.plant.units}
+        names = (*self.plant.units, *self.plant.supplies)
+        factors = {name: scenario.rate_factor(name, middle) for name in names}
         derated = tuple((unit, factor) for unit, factor in factors.items() if factor != 1)
         return Era(start, end, frozenset(out), derated)
 
@@ -166,6 +194,16 @@ class Problem:
         feeds = max(len(self.pipes_into[tank]), 1)
         reach = self.state.tanks[tank].level + feeds * self.largest_amount
         return min(self.plant.tanks[tank].capacity, reach)
+
+
+def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
+    """The scenario with just these orders, each as its events have left it."""
+    about_orders = Cancellation | Delay | OrderChange
+    return replace(
+        scenario,
+        orders={name: order for name, order in scenario.book.items() if name in orders},
+        events=tuple(event for event in scenario.events if not isinstance(event, about_orders)),
+    )
 
 
 def _beyond_tolerance(amount: float) -> float:

@@ -141,9 +141,9 @@ class Program:
         if 0 in when:
             return
         literals = tuple(literal(switch) for switch in when if isinstance(switch, Sum))
-        if isinstance(term, Sum):
+        if isinstance(term, Sum) and term.weights:
             self.rows.append(Row(term.weights, low - term.constant, high - term.constant, literals))
-        elif not low - 1e-6 <= term <= high + 1e-6:
+        elif not low - 1e-6 <= value_of(term, ()) <= high + 1e-6:
             self.contradictory |= not literals
             if literals:
                 self.at_least(total(1 - switch for switch in when), 1.0)

@@ -12,7 +12,8 @@ from ..network import Scenario, Schedule
 from ..network.plant import TIME_TOLERANCE
 from ..network.schedule import table
 from ..sim import Alert, Operation, Outcome, audit
-from .solving import NoSchedule, Solution, check_settings, solve
+from .board import NoSchedule
+from .solving import Solution, check_settings, solve
 
 if TYPE_CHECKING:
     from pandas import DataFrame

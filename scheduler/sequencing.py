@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
-from math import floor, inf, log10
+from math import ceil, floor, inf, log10
 from statistics import median
 
 from ..network.plant import TIME_TOLERANCE
@@ -17,6 +17,7 @@ from .timing import Candidate
 # CP-SAT's steps, as a share of the hours to plan and of a typical order.
 TIME_SHARE = 1 / 450
 AMOUNT_SHARE = 1 / 40
+SLOTS_PER_ORDER = 0.3
 
 
 def sketch_for(
@@ -33,15 +34,33 @@ def sketch_for(
         name: "priced" if name in priced else _treatment(problem, name, name in split, on_grid)
         for name in problem.orders
     }
-    sizes = [order.amount.high for order in problem.orders.values()]
-    lows = [order.amount.low for order in problem.orders.values() if order.amount.low]
-    typical = min(median(lows or sizes or [1.0]), problem.largest_amount)
     return Sketch(
         envelope,
         treatments,
         required,
         _round_step(problem.hours * TIME_SHARE / fineness),
-        _round_step(typical * AMOUNT_SHARE / fineness),
+        _round_step(typical_amount(problem) * AMOUNT_SHARE / fineness),
+    )
+
+
+def typical_amount(problem: Problem) -> float:
+    amounts = [order.amount for order in problem.orders.values()]
+    sizes = (
+        [low for low, _ in amounts if low]
+        or [high for _, high in amounts]
+        or list(problem.wanted.values())
+    )
+    return min(median(sizes or [1.0]), problem.largest_amount)
+
+
+def slots_needed(problem: Problem) -> int:
+    """A first guess: a slot for each product, one for every few orders, and one to stand idle."""
+    products = {order.material for order in problem.orders.values()}
+    return ceil(
+        len(products)
+        + len(problem.wanted) * (not products)
+        + SLOTS_PER_ORDER * len(problem.orders)
+        + 1
     )
 
 
@@ -139,7 +158,7 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
                 or any(Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners)
             )
             stopped = slot.era.out.union(envelope.idle)
-            if not envelope.covers(group[0]) and wanted and stopped.isdisjoint(group):
+            if envelope.leaves_out(Choice("on", group[0])) and wanted and stopped.isdisjoint(group):
                 chosen.add(Choice("on", group[0]))
             if Choice("on", group[0]) in chosen:
                 hidden = [unit for unit in group if unit not in envelope.places]

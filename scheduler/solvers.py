@@ -58,8 +58,17 @@ class Answer:
         return value_of(term, self.values or ())
 
 
-def solve_linear(program: Program, allowance: Allowance | None = None, gap: float = 1e-4) -> Answer:
-    """Solve an LP or a MIP, with a second solver if the first breaks down."""
+def solve_linear(
+    program: Program,
+    allowance: Allowance | None = None,
+    gap: float = 1e-4,
+    *,
+    thorough: bool = False,
+) -> Answer:
+    """Solve an LP or a MIP, with a second solver if the first breaks down.
+
+    `thorough` turns on the costly heuristics that a large MIP needs to find anything.
+    """
     allowance = allowance or Allowance()
     if program.contradictory:
         return Answer(bound=inf, proven=True)
@@ -73,7 +82,7 @@ def solve_linear(program: Program, allowance: Allowance | None = None, gap: floa
                 model,
                 engine,
                 settings.SolverInitializerProto(),
-                _linear_settings(engine, allowance, gap if integral else None),
+                _linear_settings(engine, allowance, gap if integral else None, thorough),
                 _hints(program),
                 None,
                 callback_pb2.CallbackRegistrationProto(),
@@ -129,7 +138,7 @@ def _unconditional(program: Program, row: Row) -> Iterator[Row]:
 
 
 def _linear_settings(
-    engine: int, allowance: Allowance, gap: float | None
+    engine: int, allowance: Allowance, gap: float | None, thorough: bool
 ) -> settings.SolveParametersProto:
     parameters = settings.SolveParametersProto(random_seed=allowance.seed)
     parameters.time_limit.FromTimedelta(timedelta(seconds=_seconds(allowance)))
@@ -140,7 +149,7 @@ def _linear_settings(
     if engine == HIGHS:
         parameters.highs.int_options["threads"] = 1
         parameters.highs.int_options["mip_pscost_minreliable"] = 2
-        for option in _HIGHS_OFF:
+        for option in () if thorough else _HIGHS_OFF:
             parameters.highs.bool_options[option] = False
     return parameters
 

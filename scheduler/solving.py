@@ -11,25 +11,18 @@ from typing import TYPE_CHECKING
 from ..network import Scenario, Schedule, State
 from ..network.schedule import table
 from ..sim import Audit
-from .board import Board, Progress, gap, is_closed
+from .baseline import post_baseline
+from .board import Board, Iteration, NoSchedule, Progress, gap, is_closed
 from .budget import Budget
+from .methods import method_named
 from .problem import Problem
-from .windows import auto
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# A method posts audited schedules, and any bound that it has, to the board.
-Method = Callable[[Problem, Budget, int, Schedule | None, Board], None]
-_METHODS: dict[str, Method] = {"auto": auto}
-METHODS = tuple(_METHODS)
 DEFAULT_SECONDS = 30.0
 # How long a method may take to finish the step that it is on when its time is up.
 GRACE_SECONDS = 0.7
-
-
-class NoSchedule(Exception):
-    """No schedule that keeps the rules was found."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +40,10 @@ class Solution:
     seconds: float
     stopped_by: str
     history: tuple[Progress, ...] = field(repr=False)
+    iterations: tuple[Iteration, ...] = field(repr=False)
+
+    def iterations_table(self) -> "DataFrame":
+        return table(self.iterations, Iteration._fields)
 
     def history_table(self) -> "DataFrame":
         return table(self.history, Progress._fields)
@@ -81,12 +78,12 @@ def solve(
         raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
     budget = Budget(time_limit or (inf if work_limit else DEFAULT_SECONDS), work_limit or inf)
     board = Board()
-    stopped_by = _supervise(
-        lambda: _METHODS[method](problem, budget, seed, previous, board),
-        budget,
-        lambda: board.pass_on(on_progress),
-        stop or Event(),
-    )
+
+    def work() -> None:
+        post_baseline(problem, budget, previous, board)
+        method_named(method)(problem, budget, seed, board)
+
+    stopped_by = _supervise(work, budget, lambda: board.pass_on(on_progress), stop or Event())
     best, bound = board.best, board.bound
     if not best or not best.audit.feasible:
         raise NoSchedule(_why_none(problem, board, stopped_by))
@@ -99,12 +96,12 @@ def solve(
         seconds=monotonic() - started,
         stopped_by="optimum" if is_closed(best, bound) else stopped_by,
         history=tuple(board.history),
+        iterations=tuple(board.iterations),
     )
 
 
 def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
-    if method not in METHODS:
-        raise ValueError(f"{method!r} is not a method. Use one of: {', '.join(METHODS)}.")
+    method_named(method)
     for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
         if limit is not None and not 0 < limit < inf:
             raise ValueError(f"{name} must be a number above 0, not {limit!r}.")

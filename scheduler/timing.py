@@ -1,5 +1,6 @@
 """From choices to an audited schedule: an LP sets all times and amounts, the simulator judges."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -7,8 +8,8 @@ from ..network import Schedule
 from ..sim import Audit, audit
 from .budget import Allowance
 from .flows import through
-from .problem import Problem
-from .slots.frame import UNMET_DEMAND, Frame
+from .problem import UNMET_DEMAND, Problem
+from .slots.frame import Frame
 from .slots.model import build, read_outline, read_schedule
 from .slots.outline import Outline
 from .slots.tracing import trace
@@ -47,28 +48,47 @@ def score_of(candidate: Candidate | None) -> float:
     return candidate.score if candidate else inf
 
 
+def gains(before: float, after: float) -> bool:
+    """Whether a score has fallen by enough for a search to go on."""
+    return after < before - 1e-3 * abs(after)
+
+
 def better(one: Candidate | None, other: Candidate | None) -> Candidate | None:
     return min(one, other, key=score_of)
 
 
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
     """The best schedule with the outline's choices. Those that turn out idle are then dropped."""
-    best = _timed(problem, outline, allowance)
+    best = timed(problem, outline, allowance)
     if best and len(best.outline.slots) < len(outline.slots):
-        return better(_timed(problem, best.outline, allowance), best)
+        return better(timed(problem, best.outline, allowance), best)
     return best
 
 
-def _timed(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
+def decide(
+    problem: Problem, outline: Outline, allowance: Allowance, grace: Allowance
+) -> tuple[Candidate | None, bool]:
+    """Make the open choices by MIP, on the exact model. Also says if nothing better is there."""
     frame = build(problem, outline)
-    _break_ties(frame)
+    answer = solve_linear(frame.program, allowance)
+    return retime(problem, read_outline(frame, answer), grace) if answer else None, answer.proven
+
+
+def timed(
+    problem: Problem,
+    outline: Outline,
+    allowance: Allowance,
+    model: Callable[[Problem, Outline], Frame] = build,
+) -> Candidate | None:
+    frame = model(problem, outline)
+    break_ties(frame)
     answer = solve_linear(frame.program, allowance)
     if not answer:
         return None
     candidate = judge(problem, read_schedule(frame, answer))
     if candidate or all(slot.shortest for slot in outline.slots):
         return candidate
-    return _timed(problem, _without_slivers(frame, answer), allowance)
+    return timed(problem, _without_slivers(frame, answer), allowance, model)
 
 
 def _without_slivers(frame: Frame, answer: Answer) -> Outline:
@@ -77,9 +97,11 @@ def _without_slivers(frame: Frame, answer: Answer) -> Outline:
     return replace(outline, slots=slots)
 
 
-def _break_ties(frame: Frame) -> None:
+def break_ties(frame: Frame) -> None:
     problem, program = frame.problem, frame.program
-    for time in (*frame.times, *(lift.start for lift in frame.lifts)):
+    clocks = {id(clock): clock for clock in map(frame.clock, problem.flowsheet.graph)}
+    times = [time for clock in clocks.values() for time in clock.times]
+    for time in (*times, *(lift.start for lift in frame.lifts)):
         program.charge(TIE_BREAK, time)
     unlimited = [pipe for pipe, limit in problem.pipe_limits.items() if limit == inf]
     for flows in frame.flows:

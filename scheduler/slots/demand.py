@@ -88,8 +88,11 @@ def _delivering(frame: Frame) -> list[Switch]:
     if not isinstance(frame.makespan, Sum) or not frame.problem.wanted:
         return [1.0 for _ in frame.slots]
     counting = [frame.choose(slot, Choice("deliver")) for slot in frame.slots]
+    pipes = [pipe for name in frame.problem.wanted for pipe in frame.problem.pipes_into[name]]
+    clocks = {id(clock): clock for clock in map(frame.clock, map(frame.timekeeper, pipes))}
     for slot, counts in enumerate(counting):
-        frame.program.at_least(frame.makespan, frame.times[slot + 1], counts)
+        for clock in clocks.values():
+            frame.program.at_least(frame.makespan, clock.times[slot + 1], counts)
         if slot:
             frame.program.at_most(counts, counting[slot - 1])
     return counting

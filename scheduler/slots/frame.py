@@ -6,14 +6,19 @@ from itertools import pairwise
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
-from ...network import Range
+from ...network import Pipe, Range
 from ..envelope import Envelope
 from ..flows import Flows
-from ..problem import Problem
+from ..problem import UNMET_DEMAND, Problem
 from ..program import Program, Sum, Switch, Term
 from .outline import Choice, Outline
 
-UNMET_DEMAND = 1e3
+
+class Clock(NamedTuple):
+    """When each slot starts, and the last one ends; and how long each lasts."""
+
+    times: list[Term]
+    hours: list[Term]
 
 
 class Lift(NamedTuple):
@@ -65,8 +70,8 @@ class Frame:
         self.hinted = outline.hinted
         self.program = Program()
         self.slots = range(len(outline.slots))
-        self.times = self._clock()
-        self.hours = [self._duration(slot) for slot in self.slots]
+        self.shared_clock = self.new_clock()
+        self.times, self.hours = self.shared_clock
         self.choices: list[dict[Choice, Switch]] = [{} for _ in self.slots]
         self.modes: list[dict[tuple[str, str], Switch]] = [{} for _ in self.slots]
         self.mode_hours: list[dict[tuple[str, str], Term]] = []
@@ -77,7 +82,23 @@ class Frame:
         self.penalties: list[Term] = []
         self.makespan = self.moment() if problem.for_makespan else problem.end
 
-    def _clock(self) -> list[Term]:
+    def clock(self, place: str) -> Clock:
+        """The clock that a place keeps. Here the whole plant keeps one."""
+        return self.shared_clock
+
+    def in_step(self, slot: int, pipe: Pipe) -> Switch:
+        """Whether a pipe's two ends keep the same times in a slot, so that it can be used."""
+        return 1.0
+
+    def timekeeper(self, pipe: Pipe) -> str:
+        """The end of a pipe whose clock its transfers go by."""
+        return pipe.target if pipe.source in self.problem.plant.supplies else pipe.source
+
+    def new_clock(self) -> Clock:
+        times = self._times()
+        return Clock(times, [self._duration(slot, times) for slot in self.slots])
+
+    def _times(self) -> list[Term]:
         if self.outline.pinned:
             return [*(slot.start for slot in self.outline.slots), self.problem.end]
         times: list[Term] = [self.problem.start]
@@ -86,10 +107,10 @@ class Frame:
             times.append(self.program.variable(earliest, before.era.end, self.time_step))
         return [*times, self.problem.end]
 
-    def _duration(self, index: int) -> Term:
+    def _duration(self, index: int, times: list[Term]) -> Term:
         slot = self.outline.slots[index]
         longest = slot.era.end - slot.era.start
-        hours = self.times[index + 1] - self.times[index]
+        hours = times[index + 1] - times[index]
         if not isinstance(hours, Sum):
             return hours
         duration = self.program.variable(min(slot.shortest, longest), longest, self.time_step)

@@ -1,12 +1,16 @@
 """Builds the slot formulation from its rules, and reads a solver's answer back."""
 
 from dataclasses import replace
+from functools import cache
+from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
 from ..problem import Problem
+from ..program import Term
 from ..solvers import Answer
 from .coverage import add_coverage
 from .demand import add_orders, add_outlets
+from .event_points import EventFrame, add_valid_inequalities
 from .frame import Frame, Sketch
 from .outline import Outline, nothing
 from .process import add_envelope, add_process
@@ -24,6 +28,15 @@ def build(problem: Problem, outline: Outline) -> Frame:
     return _with_rules(Frame(problem, outline, None, frozenset(problem.flowsheet.graph)))
 
 
+def build_event_points(problem: Problem, outline: Outline, inequalities: bool = False) -> Frame:
+    """The exact model with unit-specific event points in place of shared slots."""
+    frame = EventFrame(problem, outline)
+    _with_rules(frame, symmetric=not inequalities)
+    if inequalities:
+        add_valid_inequalities(frame)
+    return frame
+
+
 def build_sketch(problem: Problem, outline: Outline, sketch: Sketch) -> Frame:
     """The model for CP-SAT: the lift tanks and their feeders, inside the envelope."""
     return _with_rules(Frame(problem, outline, sketch, sketch.envelope.places))
@@ -35,7 +48,7 @@ def build_for_tanks(problem: Problem, outline: Outline) -> Frame:
     return _with_rules(Frame(problem, outline, None, places))
 
 
-def _with_rules(frame: Frame) -> Frame:
+def _with_rules(frame: Frame, symmetric: bool = False) -> Frame:
     problem, sketch = frame.problem, frame.sketch
     add_units(frame)
     tanks = [plan_tank(frame, name) for name in problem.plant.tanks if name in frame.places]
@@ -50,7 +63,8 @@ def _with_rules(frame: Frame) -> Frame:
     add_outlets(frame)
     if sketch:
         add_coverage(frame, sketch.envelope)
-    break_symmetry(frame, tanks)
+    if not symmetric:
+        break_symmetry(frame, tanks)
     program = frame.program
     if problem.for_makespan:
         program.charges = [frame.makespan]
@@ -78,25 +92,29 @@ def read_outline(frame: Frame, answer: Answer) -> Outline:
 def read_schedule(frame: Frame, answer: Answer) -> Schedule:
     problem = frame.problem
 
-    def clock(time: float) -> float:
-        return min(max(round(time, 9), problem.start), problem.end)
+    def hour(time: Term) -> float:
+        return min(max(round(answer[time], 9), problem.start), problem.end)
+
+    @cache
+    def spans(place: str) -> list[tuple[float, float]]:
+        """A place's slots in hours. One that takes next to no time takes none."""
+        times = [problem.start]
+        for time in map(hour, frame.clock(place).times[1:]):
+            times.append(time if time - times[-1] >= NOTHING else times[-1])
+        return list(pairwise(times))
 
     runs, transfers = [], []
-    start = problem.start
     for slot in frame.slots:
-        end = clock(answer[frame.times[slot + 1]])
-        if end - start < NOTHING:
-            continue
         for choice, switch in frame.choices[slot].items():
             if choice.kind == "duty" and answer[switch] > 0.5:
-                runs.append(Run(choice.place, choice.what, start, end))
+                runs.append(Run(choice.place, choice.what, *spans(choice.place)[slot]))
         for pipe, flow in frame.flows[slot].items():
             if (amount := answer[flow]) > NOTHING:
-                transfers.append(Transfer(*pipe, start, end, amount))
-        start = end
+                transfers.append(Transfer(*pipe, *spans(frame.timekeeper(pipe))[slot], amount))
     for lift in frame.lifts:
-        start, end, amount = clock(answer[lift.start]), clock(answer[lift.end]), answer[lift.amount]
-        if amount > 100 * NOTHING and end > start:
+        start, end, amount = hour(lift.start), hour(lift.end), answer[lift.amount]
+        if amount > 100 * NOTHING:
             material = problem.orders[lift.order].material
             transfers.append(Transfer(lift.tank, lift.order, material, start, end, amount))
-    return Schedule(tuple(runs), tuple(transfers)).joined()
+    runs = [run for run in runs if run.end > run.start]
+    return Schedule(tuple(runs), tuple(row for row in transfers if row.end > row.start)).joined()

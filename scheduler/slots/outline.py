@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ..problem import Era
 
-Kind = Literal["on", "duty", "fill", "draw", "service", "lift", "deliver"]
+Kind = Literal["on", "duty", "fill", "draw", "service", "lift", "deliver", "link"]
 
 
 class Choice(NamedTuple):
@@ -20,6 +20,7 @@ class Choice(NamedTuple):
     | service | a tank that takes several materials | the material | |
     | lift | a tank | the order | |
     | deliver | | | |
+    | link | a place with a clock of its own | another | |
 
     `deliver` marks the slots before the makespan.
     """

@@ -25,14 +25,16 @@ def add_process(frame: Frame) -> None:
 
 def _mode_hours(frame: Frame, slot: int) -> dict[tuple[str, str], Term]:
     """A unit spends all of a slot in its mode."""
-    program, hours = frame.program, frame.hours[slot]
-    mode_hours = {
-        key: program.gated(hours, switch, 1.0) for key, switch in frame.modes[slot].items()
-    }
+    program = frame.program
+    mode_hours = {}
     for name, unit in frame.problem.plant.units.items():
+        hours = frame.clock(name).hours[slot]
+        spent = {
+            (name, m): program.gated(hours, frame.modes[slot][name, m], 1.0) for m in unit.modes
+        }
         running = frame.chosen(slot, Choice("on", frame.problem.leaders[name]))
-        spent = total(mode_hours[name, mode] for mode in unit.modes)
-        program.equal(spent, program.gated(hours, running, 1.0))
+        program.equal(total(spent.values()), program.gated(hours, running, 1.0))
+        mode_hours |= spent
     return mode_hours
 
 
@@ -42,8 +44,8 @@ def _flow(frame: Frame, slot: int, pipe: Pipe) -> Term:
     valves = _valves(frame, slot, pipe)
     if 0 in valves:
         return 0.0
-    rate = problem.pipe_rate(pipe)
-    most = min(rate * program.span(frame.hours[slot])[1], problem.largest_amount)
+    rate, hours = problem.pipe_rate(pipe), frame.clock(frame.timekeeper(pipe)).hours[slot]
+    most = min(rate * program.span(hours)[1], problem.largest_amount)
     tank = problem.plant.tanks.get(pipe.target)
     if tank and tank.standing:
         most = min(most, tank.capacity - tank.min_level)
@@ -51,7 +53,7 @@ def _flow(frame: Frame, slot: int, pipe: Pipe) -> Term:
     for valve in valves:
         program.at_most(amount, 0.0, 1 - valve)
     if problem.pipe_limits[pipe] == inf:
-        program.at_most(amount, frame.hours[slot] * rate)
+        program.at_most(amount, hours * rate)
     return amount
 
 
@@ -65,6 +67,7 @@ def _valves(frame: Frame, slot: int, pipe: Pipe) -> list[Switch]:
         filling = frame.chosen(slot, Choice("fill", pipe.target), 1.0)
     return [
         filling,
+        frame.in_step(slot, pipe),
         frame.chosen(slot, Choice("draw", pipe.source), 1.0),
         frame.chosen(slot, Choice("service", pipe.source, pipe.material), 1.0),
         frame.chosen(slot, Choice("service", pipe.target, pipe.material), 1.0),

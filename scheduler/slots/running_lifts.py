@@ -29,7 +29,7 @@ def add_running_lifts(frame: Frame, plan: TankPlan) -> None:
             program.at_most(total(used for used, _ in here), 1.0)
             plan.lifting[slot] = [used for used, _ in here]
             plan.lifted[slot] = total(amount for _, amount in here)
-            program.at_most(plan.lifted[slot], frame.hours[slot] * plan.lift_rate)
+            program.at_most(plan.lifted[slot], plan.clock.hours[slot] * plan.lift_rate)
 
 
 def _slot_by_slot(frame: Frame, plan: TankPlan, name: str) -> Loading:
@@ -41,7 +41,7 @@ def _slot_by_slot(frame: Frame, plan: TankPlan, name: str) -> Loading:
         used = choose_lift(frame, plan, slot, name, True)
         if used != 0:
             amount = lift_amount(frame, plan, name, used)
-            start, end = frame.times[slot], frame.times[slot + 1]
+            start, end = plan.clock.times[slot], plan.clock.times[slot + 1]
             program.charge(plan.tank.lift_cost, program.all_of(used, 1 - before))
             program.at_most(end, frame.makespan, used)
             frame.lifts.append(Lift(plan.name, name, slot, used, start, end, amount))
@@ -57,7 +57,7 @@ def _whole(frame: Frame, plan: TankPlan, name: str) -> Loading:
     for amounts in _ready_made(frame, plan, name):
         picked, first, last = program.switch(), min(amounts), max(amounts)
         program.charge(plan.tank.lift_cost, picked)
-        start, end = frame.times[first], frame.times[last + 1]
+        start, end = plan.clock.times[first], plan.clock.times[last + 1]
         program.at_most(end, frame.makespan, picked)
         frame.lifts.append(Lift(plan.name, name, first, picked, start, end, picked * ordered.low))
         for slot, amount in amounts.items():

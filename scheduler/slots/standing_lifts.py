@@ -118,7 +118,7 @@ def _rest_opens(frame: Frame, plan: TankPlan, breaks: list[Switch]) -> list[Term
     opens = settled_times(frame, plan)
     broken: Term = frame.problem.start
     for slot in frame.slots:
-        broken = frame.latest(broken, frame.times[slot], breaks[slot])
+        broken = frame.latest(broken, plan.clock.times[slot], breaks[slot])
         if isinstance(broken, Sum) or broken > frame.problem.start:
             settled, opens[slot] = opens[slot], _late_moment(frame, plan)
             frame.program.at_least(opens[slot], settled)
@@ -136,9 +136,9 @@ def _rest_closes(frame: Frame, plan: TankPlan, breaks: list[Switch]) -> list[Ter
             continue
         close = frame.moment(earliest=frame.problem.start - plan.longest_changeover)
         program.at_most(close, closes[-1])
-        program.at_most(close, frame.times[slot], needed)
+        program.at_most(close, plan.clock.times[slot], needed)
         for old, new, change in plan.changes[slot]:
             if wait := tank.changeover(old, new).time:
-                program.at_most(close, frame.times[slot] - wait, change)
+                program.at_most(close, plan.clock.times[slot] - wait, change)
         closes.append(close)
     return closes[::-1]

@@ -6,7 +6,7 @@ from math import inf
 from ...network import Pipe, Tank
 from ..flows import through
 from ..program import Sum, Switch, Term, total
-from .frame import Frame
+from .frame import Clock, Frame
 from .outline import Choice
 
 # For each change of service that may open a slot: from, to, and its switch.
@@ -19,6 +19,7 @@ class TankPlan:
 
     name: str
     tank: Tank
+    clock: Clock
     fills: list[Switch]
     draws: list[Switch]
     services: list[dict[str, Switch]]
@@ -60,7 +61,9 @@ def plan_tank(frame: Frame, name: str) -> TankPlan:
     draws = [
         _valve(frame, slot, Choice("draw", name), problem.pipes_from[name]) for slot in frame.slots
     ]
-    return TankPlan(name, tank, fills, draws, services, changes, [0.0 for _ in frame.slots])
+    return TankPlan(
+        name, tank, frame.clock(name), fills, draws, services, changes, [0.0 for _ in frame.slots]
+    )
 
 
 def _valve(frame: Frame, slot: int, choice: Choice, pipes: list[Pipe]) -> Switch:
@@ -123,7 +126,7 @@ def settled_times(frame: Frame, plan: TankPlan) -> list[Term]:
         problem.start if last_fill is None else max(last_fill + settle, problem.start)
     ]
     for slot in frame.slots[:-1]:
-        times.append(frame.latest(times[-1], frame.times[slot + 1] + settle, plan.fills[slot]))
+        times.append(frame.latest(times[-1], plan.clock.times[slot + 1] + settle, plan.fills[slot]))
     return times
 
 
@@ -135,7 +138,7 @@ def _standing(frame: Frame, plan: TankPlan) -> None:
         frame.program.at_most(fill + draw, 1.0)
     if plan.tank.settle:
         for slot, settled in enumerate(settled_times(frame, plan)):
-            frame.program.at_least(frame.times[slot], settled, plan.draws[slot])
+            frame.program.at_least(plan.clock.times[slot], settled, plan.draws[slot])
 
 
 def _changeover_times(frame: Frame, plan: TankPlan) -> None:
@@ -149,9 +152,9 @@ def _changeover_times(frame: Frame, plan: TankPlan) -> None:
     for slot in frame.slots:
         for old, new, change in plan.changes[slot]:
             if wait := tank.changeover(old, new).time:
-                program.at_least(frame.times[slot], quiet + wait, change)
+                program.at_least(plan.clock.times[slot], quiet + wait, change)
         busy = [plan.fills[slot], plan.draws[slot], *plan.lifting.get(slot, ())]
-        quiet = frame.latest(quiet, frame.times[slot + 1], program.any_of(busy))
+        quiet = frame.latest(quiet, plan.clock.times[slot + 1], program.any_of(busy))
 
 
 def _levels(frame: Frame, plan: TankPlan) -> None:
@@ -159,7 +162,7 @@ def _levels(frame: Frame, plan: TankPlan) -> None:
     problem, program, name, tank = frame.problem, frame.program, plan.name, plan.tank
     level: Term = frame.opening_level(name)
     for slot in frame.slots:
-        time = frame.times[slot]
+        time = plan.clock.times[slot]
         if not isinstance(time, Sum):
             for by in problem.corrections(name, time):
                 level = _corrected(frame, name, level, by)

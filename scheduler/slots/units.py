@@ -68,7 +68,9 @@ def _running(frame: Frame, group: tuple[str, ...], slot: int) -> Switch:
     running = frame.choose(slot, Choice("on", group[0]), possible)
     if possible and any(units[name].must_run for name in group):
         if era.disturbed:
-            idle = frame.program.gated(frame.hours[slot], 1 - running, frame.time_step)
+            idle = frame.program.gated(
+                frame.clock(group[0]).hours[slot], 1 - running, frame.time_step
+            )
             frame.penalties.append(idle * LAST_RESORT)
         else:
             frame.program.equal(running, 1.0)
@@ -125,22 +127,20 @@ def _min_run(frame: Frame, name: str, duties: list[Duties], starts: list[Switch]
     shortest = max(unit.min_run, SHORTEST_RUN if unit.changeovers else 0.0)
     if not shortest:
         return
+    times = frame.clock(name).times
     began: Term = problem.start - shortest if since is None else since
     before = _under_way(frame, name, duties[0])
     for boundary, now in enumerate([*duties, dict.fromkeys(before, 0.0)]):
         ends = program.one_of(program.all_of(before[duty], 1 - now[duty]) for duty in now)
-        excused = _excuse(frame, boundary, ends, since, shortest)
-        program.at_least(frame.times[boundary], began + shortest, ends, 1 - excused)
+        excused = _excuse(frame, times[boundary], ends, since, shortest)
+        program.at_least(times[boundary], began + shortest, ends, 1 - excused)
         if boundary in frame.slots:
-            began = frame.latest(began, frame.times[boundary], starts[boundary])
+            began = frame.latest(began, times[boundary], starts[boundary])
         before = now
 
 
-def _excuse(
-    frame: Frame, boundary: int, ends: Switch, since: float | None, shortest: float
-) -> Switch:
+def _excuse(frame: Frame, time: Term, ends: Switch, since: float | None, shortest: float) -> Switch:
     """A run begun before an event was known may have to stop short, now or as the event strikes."""
-    time = frame.times[boundary]
     if since is None or ends == 0 or not isinstance(time, float | int):
         return 0.0
     if time >= since + shortest - 1e-6 or not frame.problem.scenario.events:
@@ -155,6 +155,7 @@ def _changeovers(frame: Frame, name: str, running: list[Switch]) -> None:
     unit, state = problem.plant.units[name], problem.state.units[name]
     if not unit.changeovers:
         return
+    times = frame.clock(name).times
     timed = any(changeover.time for changeover in unit.changeovers.values())
     set_up: dict[str, Switch] = {mode: float(mode == state.mode) for mode in unit.modes}
     last_ran: Term = problem.start if state.last_ran is None else state.last_ran
@@ -165,10 +166,10 @@ def _changeovers(frame: Frame, name: str, running: list[Switch]) -> None:
                 change = program.all_of(set_up[before], modes[after])
                 program.charge(changeover.cost, change)
                 if changeover.time:
-                    program.at_least(frame.times[slot], last_ran + changeover.time, change)
+                    program.at_least(times[slot], last_ran + changeover.time, change)
         set_up = {
             mode: program.one_of((modes[mode], program.all_of(set_up[mode], 1 - running[slot])))
             for mode in unit.modes
         }
         if timed:
-            last_ran = frame.latest(last_ran, frame.times[slot + 1], running[slot])
+            last_ran = frame.latest(last_ran, times[slot + 1], running[slot])

@@ -1,37 +1,14 @@
 """Fresh starts for the default search, each a little different from the one before."""
 
 from collections.abc import Callable, Collection
-from math import ceil
 
-from ..network import Schedule
-from . import neighbourhoods as reopen
+from .. import neighbourhoods as reopen
+from ..sequencing import missed_orders, sketch_for, slots_needed
+from ..timing import Candidate
 from .moves import Moves, Step
-from .sequencing import missed_orders, sketch_for
-from .slots.tracing import trace
-from .timing import Candidate, judge, retime
 
-# Slots to allow for each order, and how many more after the orders prove too much for them.
-SLOTS_PER_ORDER = 0.3
+# How many more slots to allow when the orders prove too much for the first guess.
 MORE_SLOTS = 3
-
-
-def try_known(
-    moves: Moves, previous: Schedule | None, post: Callable[[Candidate, str], None]
-) -> None:
-    """What takes no search: the previous plan, as it is and retimed, and doing next to nothing."""
-    problem, found = moves.problem, {}
-    if previous:
-        rest = previous.between(problem.start, problem.end)
-        found["previous plan"] = judge(problem, rest)
-        found["previous plan, retimed"] = retime(
-            problem, trace(problem, rest), moves.budget.grace()
-        )
-    found["idle plant"] = judge(problem, Schedule())
-    if not any(found.values()):
-        found["plant ticking over"] = moves.ticking_over().found
-    for source, candidate in found.items():
-        if candidate:
-            post(candidate, source)
 
 
 class Starts:
@@ -46,9 +23,8 @@ class Starts:
         self.in_rests = all(map(problem.lifts_in_rests, problem.orders))
         self.count = 0
         self.settled = False
-        products = len({order.material for order in problem.orders.values()})
         self._first_size = first_size
-        self._slots = ceil(products + 1 + SLOTS_PER_ORDER * len(problem.orders))
+        self._slots = slots_needed(problem)
         self._awkward: list[str] = []
 
     def next(self, leader: Candidate | None) -> Candidate | None:
@@ -65,9 +41,7 @@ class Starts:
 
     def _on_grid(self, all_met: bool) -> Candidate | None:
         problem, moves = self.problem, self.moves
-        grid = reopen.pinned(
-            problem, reopen.blank(problem, 1), problem.start, problem.end, self.random
-        )
+        grid = reopen.grid(problem, self.random)
         if (self.count + self._first_size) % 4 == 2:
             return self.keep(moves.exact(grid, 2.0))
         for required in (problem.orders, ()):

@@ -4,11 +4,11 @@ from math import inf
 from random import Random
 from typing import NamedTuple
 
-from . import neighbourhoods as reopen
-from .budget import Allowance, Budget
-from .envelope import Envelope
-from .problem import Problem
-from .sequencing import (
+from .. import neighbourhoods as reopen
+from ..budget import Allowance, Budget
+from ..envelope import Envelope
+from ..problem import Problem
+from ..sequencing import (
     cost_step,
     missed_orders,
     sketch_for,
@@ -16,11 +16,11 @@ from .sequencing import (
     unsketched_cost,
     with_upstream,
 )
-from .slots.frame import Sketch
-from .slots.model import build, build_for_tanks, build_sketch, read_outline
-from .slots.outline import Choice, Outline, everything
-from .solvers import solve_discrete, solve_linear
-from .timing import Candidate, better, retime, score_of
+from ..slots.frame import Sketch
+from ..slots.model import build_for_tanks, build_sketch, read_outline
+from ..slots.outline import Choice, Outline, everything
+from ..solvers import solve_discrete, solve_linear
+from ..timing import Candidate, better, decide, retime, score_of
 from .unfolding import unfold
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
@@ -54,11 +54,6 @@ class Moves:
 
     def sequence_afresh(self, outline: Outline, sketch: Sketch) -> Step:
         return self._sequence(outline, sketch, 1.5, None)
-
-    def ticking_over(self) -> Step:
-        """For a plant that cannot stand idle: any way to keep it going, with few line-ups."""
-        outline = reopen.blank(self.problem, 1 + len(self.problem.eras))
-        return self.exact(reopen.opened(outline, lambda choice: choice.kind != "lift"), 0.5)
 
     def tanks_first(self, slots: int) -> Step:
         """Make the tanks' choices by MIP with the units' relaxed, and then the units'."""
@@ -114,18 +109,10 @@ class Moves:
         return step
 
     def exact_upstream(self, current: Candidate) -> Step:
-        return self.exact(reopen.opened(current.outline, self._upstream), 1.0)
+        return self.exact(reopen.opened(current.outline, self.envelope.leaves_out), 1.0)
 
     def exact(self, outline: Outline, work: float) -> Step:
-        """Make the open choices by MIP, on the exact model."""
-        frame = build(self.problem, outline)
-        answer = solve_linear(frame.program, self._grant(work))
-        found = (
-            retime(self.problem, read_outline(frame, answer), self.budget.grace())
-            if answer
-            else None
-        )
-        return Step(found, answer.proven, "MIP")
+        return Step(*decide(self.problem, outline, self._grant(work), self.budget.grace()), "MIP")
 
     def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
         """Look for something as good as `current`, which keeps the orders that it meets."""
@@ -172,13 +159,10 @@ class Moves:
             and answer.cost < to_beat - step
             and not self.budget.spent_by
         ):
-            found = better(found, self.exact(reopen.opened(made, self._upstream), 0.7).found)
+            found = better(
+                found, self.exact(reopen.opened(made, self.envelope.leaves_out), 0.7).found
+            )
         return Step(found, answer.proven, "CP-SAT")
-
-    def _upstream(self, choice: Choice) -> bool:
-        if choice.kind == "duty":
-            return choice.place not in self.envelope.places
-        return not self.envelope.covers(choice.place)
 
     def _spares(self) -> int:
         return self.random.choice((1, 1, 2, 2, 3))

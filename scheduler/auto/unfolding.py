@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from .flows import through
-from .slots.frame import Frame
-from .slots.model import read_outline
-from .slots.outline import Choice, Outline, Slot
-from .slots.units import duties_of
-from .solvers import Answer
+from ..flows import through
+from ..slots.frame import Frame
+from ..slots.model import read_outline
+from ..slots.outline import Choice, Outline, Slot
+from ..slots.units import duties_of
+from ..solvers import Answer
 
 IN_USE = 1e-6
 

@@ -1,41 +1,26 @@
 """The default method on one window: a search with restarts on each of two cores."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
-from ..network import Schedule
-from .board import Board, is_closed
-from .bound.model import lower_bound
-from .budget import Budget
+from ..board import Board, is_closed
+from ..bound.model import lower_bound
+from ..budget import Budget
+from ..cores import CORES, in_parallel
+from ..problem import Problem
+from ..sequencing import missed_orders
+from ..timing import Candidate, gains, score_of
 from .moves import Moves, Step
-from .problem import Problem
-from .sequencing import missed_orders
-from .starts import Starts, try_known
-from .timing import Candidate, score_of
+from .starts import Starts
 
-CORES = 2
-# A smaller share of the cost than this does not count as a gain when deciding to go on.
-GAIN = 1e-3
 FRUITLESS_STARTS = 5
 BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
 
 
-def search(
-    problem: Problem,
-    budget: Budget,
-    seed: int,
-    previous: Schedule | None,
-    board: Board,
-    bounded: bool = True,
-) -> None:
-    """Post better and better schedules until the budget is spent or the search stops gaining."""
+def search(problem: Problem, budget: Budget, seed: int, board: Board, bounded: bool = True) -> None:
+    """Improve on the board's best until the budget is spent or the search stops gaining."""
     lanes = [Lane(problem, budget.twin(), board, number, seed) for number in range(CORES)]
-    with ThreadPoolExecutor(CORES) as pool:
-        for work in [
-            pool.submit(lane.run, previous, bounded and lane.number == 1) for lane in lanes
-        ]:
-            work.result()
+    in_parallel(lambda lane: lane.run(bounded and lane.number == 1), lanes)
 
 
 class Lane:
@@ -48,13 +33,12 @@ class Lane:
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
         self.starts = Starts(self.moves, self._keep, 3 + number)
-        self.best: Candidate | None = None
+        self.best = board.best
         self.bound: float | None = None
 
-    def run(self, previous: Schedule | None, bounding: bool) -> None:
-        try_known(self.moves, previous, self._post)
+    def run(self, bounding: bool) -> None:
         optional = self._find_bound() if bounding else ()
-        if previous and self.number == 0:
+        if self.number == 0 and self.best and self._has_lifts(self.best):
             self._improve(self.best)
         fruitless = 0
         while not self._done() and fruitless < self._starts_allowed():
@@ -65,7 +49,7 @@ class Lane:
                 start, self.moves.idle = self._leader(), ()
             if not self.starts.settled:
                 self._improve(start)
-            fruitless = 0 if _gains(before, score_of(self._leader())) else fruitless + 1
+            fruitless = 0 if gains(before, score_of(self._leader())) else fruitless + 1
 
     def _starts_allowed(self) -> int:
         leader = self._leader()
@@ -89,14 +73,14 @@ class Lane:
         return bool(self.budget.spent_by) or is_closed(self._leader(), bound)
 
     def _keep(self, step: Step) -> Candidate | None:
-        if step.found:
-            self._post(step.found, step.solver)
+        if score_of(step.found) < score_of(self.best):
+            self.best = step.found
+            self.board.post(step.found, step.solver, self.number)
         return step.found
 
-    def _post(self, candidate: Candidate, source: str) -> None:
-        if candidate.score < score_of(self.best):
-            self.best = candidate
-            self.board.post(candidate, source, self.number)
+    def _has_lifts(self, candidate: Candidate) -> bool:
+        """Whether it is a real plan, worth improving before any fresh start."""
+        return any(row.target in self.problem.orders for row in candidate.schedule.transfers)
 
     def _find_bound(self) -> tuple[str, ...]:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
@@ -112,7 +96,7 @@ class Lane:
             step = move(current)
             self._keep(step)
             thorough = step.proven and move in (self.moves.sequence_all, self.moves.exact_all)
-            stale = 0 if _gains(current.score, score_of(step.found)) else stale + 1 + 2 * thorough
+            stale = 0 if gains(current.score, score_of(step.found)) else stale + 1 + 2 * thorough
             if step.found and step.found.score < current.score + 1e-6:
                 current = step.found
 
@@ -142,7 +126,3 @@ class Lane:
                 moves.exact_upstream: 0.4,
             }
         return self.random.choices(list(weights), list(weights.values()))[0]
-
-
-def _gains(before: float, after: float) -> bool:
-    return after < before - GAIN * abs(after)

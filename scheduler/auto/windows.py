@@ -2,18 +2,16 @@
 
 from dataclasses import replace
 from math import ceil
-from random import Random
 
-from ..network import Cancellation, Delay, OrderChange, Schedule
-from ..sim import state_at
-from .board import Board
-from .bound.model import lower_bound
-from .budget import Budget
-from .moves import Moves
-from .problem import Problem
+from ...network import Schedule
+from ...sim import state_at
+from ..baseline import post_baseline
+from ..board import Board
+from ..bound.model import lower_bound
+from ..budget import Budget
+from ..problem import Problem, with_only
+from ..timing import judge
 from .search import search
-from .starts import try_known
-from .timing import judge
 
 # One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
 MOST_ORDERS = 26
@@ -23,38 +21,34 @@ KEPT_ORDERS = 8
 MOST_POLISHED = 55
 
 
-def auto(
-    problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board
-) -> None:
+def auto(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
     size = len(problem.orders) / _ease(problem)
     if size <= MOST_ORDERS or problem.for_makespan:
-        search(problem, budget, seed, previous, board)
+        search(problem, budget, seed, board)
         return
-    try_known(Moves(problem, budget, Random(seed)), previous, board.post)
     board.post_bound(lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value)
     polish = size <= MOST_POLISHED
-    _roll(problem, budget.part(0.65 if polish else 0.96), seed, previous, board)
-    if polish and board.best and not budget.spent_by:
-        search(problem, budget, seed, board.best.schedule, board, bounded=False)
+    _roll(problem, budget.part(0.65 if polish else 0.96), seed, board)
+    if polish and not budget.spent_by:
+        search(problem, budget, seed, board, bounded=False)
 
 
-def _roll(
-    problem: Problem, budget: Budget, seed: int, previous: Schedule | None, board: Board
-) -> None:
+def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+    held, passed = (round(count * _ease(problem)) for count in (WINDOW_ORDERS, KEPT_ORDERS))
     kept, rest = Schedule(), problem
+    previous = board.best.schedule if board.best else None
     while not budget.spent_by:
         deadlines = sorted(order.window.high for order in rest.orders.values())
         deadlines = [deadline for deadline in deadlines if deadline > rest.start]
-        held, passed = (round(count * _ease(problem)) for count in (WINDOW_ORDERS, KEPT_ORDERS))
         windows = 1 + ceil(max(len(deadlines) - held - 2, 0) / passed)
         end = min(deadlines[held - 1], problem.end) if windows > 1 else problem.end
-        own = Board()
-        search(_window(rest, end), budget.part(1 / windows), seed, previous, own, bounded=False)
+        window, share, own = _window(rest, end), budget.part(1 / windows), Board()
+        post_baseline(window, share, previous, own)
+        search(window, share, seed, own, bounded=False)
         if not own.best:
             return
         previous = own.best.schedule
-        if candidate := judge(problem, kept.then(previous)):
-            board.post(candidate, f"to hour {end:g}")
+        board.post(judge(problem, kept.then(previous)), f"to hour {end:g}")
         if end == problem.end:
             return
         cut = _cut(rest, deadlines[passed - 1], end)
@@ -84,19 +78,12 @@ def _window(rest: Problem, end: float) -> Problem:
     }
     # A window does not pay to close with low stocks, nor gain by leaving equipment unused for now.
     units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
+    due = [name for name, order in rest.orders.items() if order.window.high <= end]
     shorter = replace(
-        scenario,
+        with_only(scenario, due),
         horizon=end,
         plant=replace(plant, outlets=outlets, units=units),
-        orders={
-            name: order
-            for name, order in scenario.book.items()
-            if order.window.high <= end and name in rest.orders
-        },
         costs=replace(scenario.costs, full_tank=0.0),
-        events=tuple(
-            e for e in scenario.events if not isinstance(e, Cancellation | Delay | OrderChange)
-        ),
     )
     orders = {
         name: progress for name, progress in rest.state.orders.items() if name in shorter.orders

@@ -1,0 +1,26 @@
+"""The schedules that take no search, which every method has to beat."""
+
+from ..network import Schedule
+from .board import Board
+from .budget import Budget
+from .neighbourhoods import blank, opened
+from .problem import Problem
+from .slots.tracing import trace
+from .timing import decide, judge, retime
+
+
+def post_baseline(
+    problem: Problem, budget: Budget, previous: Schedule | None, board: Board
+) -> None:
+    """The previous plan as it is and retimed, and the plant doing as little as it can."""
+    if previous:
+        rest = previous.between(problem.start, problem.end)
+        board.post(judge(problem, rest), "previous plan")
+        board.post(retime(problem, trace(problem, rest), budget.grace()), "previous plan, retimed")
+    board.post(judge(problem, Schedule()), "idle plant")
+    if not board.best:
+        outline = opened(
+            blank(problem, 1 + len(problem.eras)), lambda choice: choice.kind != "lift"
+        )
+        allowance = budget.twin().grant(1.0)
+        board.post(decide(problem, outline, allowance, budget.grace())[0], "plant ticking over")

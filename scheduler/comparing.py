@@ -1,0 +1,97 @@
+"""Several methods on one scenario, under one limit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from threading import Event
+from time import monotonic
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..network import Scenario
+from ..network.schedule import table
+from .board import NoSchedule
+from .methods import METHODS
+from .solving import Solution, check_settings, solve
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Trial(NamedTuple):
+    """One method's `solution`, or the `reason` why it has none."""
+
+    method: str
+    seconds: float
+    solution: Solution | None
+    reason: str = ""
+
+
+class Row(NamedTuple):
+    """Under the makespan objective, `cost` and `bound` are hours."""
+
+    method: str
+    cost: float | None
+    bound: float | None
+    seconds: float
+    orders_missed: int | None
+    stopped_by: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The trials, in the order asked for."""
+
+    objective: str
+    trials: tuple[Trial, ...]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [self._row(*trial) for trial in self.trials]
+
+    def _row(self, method: str, seconds: float, solution: Solution | None, reason: str) -> Row:
+        if not solution:
+            return Row(method, None, None, seconds, None, reason)
+        audit = solution.audit
+        cost = audit.makespan if self.objective == "makespan" else audit.cost
+        missed = sum(bool(order.short or order.late) for order in audit.orders.values())
+        return Row(method, cost, solution.bound, seconds, missed, solution.stopped_by)
+
+    def table(self) -> "DataFrame":
+        return table(self.rows, Row._fields)
+
+
+def compare(
+    scenario: Scenario,
+    methods: Sequence[str] = METHODS,
+    *,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    seed: int = 0,
+    hindsight: bool = False,
+    on_trial: Callable[[Trial], None] | None = None,
+    stop: Event | None = None,
+) -> Comparison:
+    """`solve` with each method in turn. One that finds nothing does not stop the rest."""
+    for method in methods:
+        check_settings(method, time_limit, work_limit)
+    stop = stop or Event()
+    trials = []
+    for method in methods:
+        if stop.is_set():
+            break
+        started, solution, reason = monotonic(), None, ""
+        try:
+            solution = solve(
+                scenario,
+                method=method,
+                time_limit=time_limit,
+                work_limit=work_limit,
+                seed=seed,
+                hindsight=hindsight,
+                stop=stop,
+            )
+        except NoSchedule as error:
+            reason = str(error)
+        trials.append(Trial(method, monotonic() - started, solution, reason))
+        if on_trial:
+            on_trial(trials[-1])
+    return Comparison(scenario.objective, tuple(trials))

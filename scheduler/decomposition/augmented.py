@@ -1,0 +1,20 @@
+"""Augmented Lagrangian decomposition into blending and production (Shah 2015, chapter 7)."""
+
+from random import Random
+
+from ..board import Board
+from ..budget import Budget
+from ..problem import Problem
+from .coordinator import coordinate
+from .sides import Split
+
+
+def augmented(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+    """The sides agree only to a tolerance, so each round's schedule comes from one exact LP."""
+    split = Split(problem, budget, Random(seed))
+    for value, error, penalty in coordinate(split.blend, split.production):
+        found = split.schedule()
+        board.post(found, f"coupling error {error:.3g}")
+        board.log(f"penalty {penalty:.3g}", found, value=value, coupling_error=error)
+        if budget.spent_by:
+            return

@@ -1,0 +1,111 @@
+"""Lagrangian decomposition into blending and production (Shah 2015, chapter 5)."""
+
+from dataclasses import replace
+from math import inf
+from random import Random
+
+from ..board import Board
+from ..budget import Budget
+from ..cores import in_parallel
+from ..neighbourhoods import throughout
+from ..problem import Problem
+from ..slots.outline import Choice, Slot, everything
+from ..timing import Candidate, better, gains, score_of
+from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
+from .restricted import restricted_blend
+from .sides import Split
+
+MOST_ITERATIONS = 40
+MOST_FRUITLESS = 8
+CLOSE_ENOUGH = 0.01
+# The step is halved after this many iterations in which the relaxed value does not rise.
+PATIENCE = 2
+FIRST_SCALE = 0.25
+DEFLECTION = 1.5
+
+
+def lagrangian(
+    problem: Problem, budget: Budget, seed: int, board: Board, variant: str = "restricted"
+) -> None:
+    """The relaxed value holds only for this number of slots, or not at all if restricted.
+
+    So it goes in the history as `value`, and is never posted as a bound.
+    """
+    random = Random(seed)
+    split, steps = Split(problem, budget, random), Subgradient()
+    best: Candidate | None = None
+    tried: set[tuple[frozenset[Choice], ...]] = set()
+    fruitless = 0
+    for _ in range(MOST_ITERATIONS):
+        responses = _relax(split, steps.multipliers, variant == "restricted")
+        if not responses:
+            return
+        value, gaps = sum(r.value for r in responses), disagreement(*responses)
+        found = _feasible(split, tried, random)
+        board.post(found, "Lagrangian")
+        board.log(variant, found, value=value, coupling_error=length(gaps))
+        fruitless = 0 if gains(score_of(best), score_of(found)) else fruitless + 1
+        best = better(best, found)
+        ceiling = best.score if best else value + abs(value) + 1
+        if budget.spent_by or fruitless >= MOST_FRUITLESS or length(gaps) < 1e-6:
+            return
+        if best and ceiling - max(value, steps.highest) <= CLOSE_ENOUGH * abs(ceiling):
+            return
+        steps.take(gaps, value, ceiling)
+
+
+class Subgradient:
+    """Polyak steps along a subgradient that is deflected when it turns back on the last one."""
+
+    def __init__(self) -> None:
+        self.multipliers: Figures = {}
+        self.highest = -inf
+        self._direction: Figures = {}
+        self._scale, self._stalled = FIRST_SCALE, 0
+
+    def take(self, gaps: Figures, value: float, ceiling: float) -> None:
+        self._stalled = 0 if value > self.highest else self._stalled + 1
+        self.highest = max(self.highest, value)
+        if self._stalled >= PATIENCE:
+            self._scale, self._stalled = self._scale / 2, 0
+        turn = sum(gaps[key] * last for key, last in self._direction.items())
+        deflected = turn < 0 and added(
+            gaps, -DEFLECTION * turn / length(self._direction) ** 2, self._direction
+        )
+        self._direction = deflected or gaps
+        step = self._scale * (ceiling - value) / length(self._direction) ** 2
+        self.multipliers = added(self.multipliers, step, self._direction)
+
+
+def _relax(
+    split: Split, multipliers: Figures, restricted: bool
+) -> tuple[Response, Response] | None:
+    """Solve both sides. If `restricted`, production is then made to run when the blenders do."""
+    paying, paid = Pricing(multipliers), Pricing(negated(multipliers))
+    jobs = [(split.blend, paying), (split.production, paid)]
+    blend, production = in_parallel(lambda job: job[0].respond(job[1]), jobs)
+    if restricted and (in_step := split.production_in_step()):
+        production = split.production.respond(paid, in_step) or production
+    return (blend, production) if blend and production else None
+
+
+def _feasible(
+    split: Split, tried: set[tuple[frozenset[Choice], ...]], random: Random
+) -> Candidate | None:
+    """The upper-bounding problem: the blenders' runs stay, and all else may be chosen again."""
+    joined = split.joined()
+    key = tuple(slot.chosen for slot in joined.slots) if joined else ()
+    if not joined or key in tried:
+        return None
+    tried.add(key)
+    found = split.schedule()
+    if split.budget.spent_by:
+        return found
+    wider = throughout(joined, everything, 1, random)
+    kept = replace(wider, slots=tuple(_keeping_runs(slot, split) for slot in wider.slots))
+    return better(found, restricted_blend(split.problem, kept, joined, split.budget, random))
+
+
+def _keeping_runs(slot: Slot, split: Split) -> Slot:
+    busy = {c.place for c in slot.chosen if c.kind == "duty" and c.place in split.blend_places}
+    return replace(slot, is_open=lambda choice: choice.kind != "duty" or choice.place not in busy)

@@ -1,0 +1,71 @@
+"""Prices on the figures that two sub-problems must agree on."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import sqrt
+from typing import NamedTuple, Protocol
+
+from ..program import Program, Term
+
+# Figures are scaled so that a difference of 1 is just worth noticing.
+Figures = Mapping[Hashable, float]
+# The penalty is the square's chords between these differences.
+BREAKPOINTS = (0, 1, 4, 16, 64, 256)
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """multiplier * figure + penalty * (figure - target)^2, for each figure."""
+
+    multipliers: Figures = field(default_factory=dict)
+    targets: Figures = field(default_factory=dict)
+    penalty: float = 0.0
+
+    def charge(self, program: Program, figure: Term, keys: Mapping[Hashable, float]) -> None:
+        """Price a figure that is the sum of those in `keys`, each at its usual share of it."""
+        program.charge(
+            sum(self.multipliers.get(key, 0.0) * share for key, share in keys.items()), figure
+        )
+        if not self.penalty:
+            return
+        difference = figure - sum(self.targets.get(key, 0.0) for key in keys)
+        weight = self.penalty * sum(share**2 for share in keys.values())
+        widest = max(map(abs, program.span(difference)))
+        chords = [(a + b, a * b) for a, b in pairwise(BREAKPOINTS) if a < widest]
+        most = weight * max((slope * widest - drop for slope, drop in chords), default=0.0)
+        cost = program.variable(0.0, most + 1, step=max(most / 1e5, 0.25))
+        for slope, drop in chords:
+            program.at_least(cost, difference * (weight * slope) - weight * drop)
+            program.at_least(cost, difference * (-weight * slope) - weight * drop)
+        program.charge(1.0, cost)
+
+
+class Response(NamedTuple):
+    """A side's figures under a pricing, and its cost with the prices."""
+
+    figures: Figures
+    value: float
+
+
+class Side(Protocol):
+    """One side of a decomposition. It may hold several sub-problems."""
+
+    def respond(self, pricing: Pricing) -> Response | None: ...
+
+
+def disagreement(first: Response, second: Response) -> dict[Hashable, float]:
+    return {key: figure - second.figures[key] for key, figure in first.figures.items()}
+
+
+def negated(figures: Figures) -> dict[Hashable, float]:
+    return {key: -figure for key, figure in figures.items()}
+
+
+def added(figures: Figures, weight: float, others: Figures) -> dict[Hashable, float]:
+    """figures + weight * others"""
+    return {key: figures.get(key, 0.0) + weight * other for key, other in others.items()}
+
+
+def length(figures: Figures) -> float:
+    return sqrt(sum(figure**2 for figure in figures.values()))

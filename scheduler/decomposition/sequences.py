@@ -1,0 +1,50 @@
+"""Changeover sequences: reading them from an outline, and requiring or forbidding them."""
+
+from collections.abc import Mapping
+from itertools import groupby
+
+from ..problem import Problem
+from ..program import Switch, total
+from ..slots.frame import Frame
+from ..slots.outline import Choice, Outline
+
+# For each unit with several modes, the modes of its campaigns in order.
+Sequences = Mapping[str, tuple[str, ...]]
+
+
+def sequences_of(problem: Problem, outline: Outline) -> Sequences:
+    found = {}
+    for name, unit in problem.plant.units.items():
+        modes = [c.what for slot in outline.slots for c in slot.chosen if c[:2] == ("duty", name)]
+        if len(unit.modes) > 1:
+            found[name] = tuple(mode for mode, _ in groupby(modes))
+    return found
+
+
+def require(frame: Frame, sequences: Sequences) -> None:
+    for name, sequence in sequences.items():
+        frame.program.equal(_follows(frame, name, sequence), 1.0)
+
+
+def forbid(frame: Frame, sequences: Sequences) -> None:
+    """The integer cut: at least one unit takes its modes in another order."""
+    following = [_follows(frame, name, sequence) for name, sequence in sequences.items()]
+    frame.program.at_most(total(following), len(following) - 1)
+
+
+def _follows(frame: Frame, name: str, sequence: tuple[str, ...]) -> Switch:
+    """Whether a unit's campaigns are exactly `sequence`, in whichever slots they fall.
+
+    `done[count]` says that the slots so far hold exactly the first `count` campaigns.
+    """
+    program = frame.program
+    done: list[Switch] = [1.0, *(0.0 for _ in sequence)]
+    for slot in frame.slots:
+        idle = 1 - frame.chosen(slot, Choice("on", frame.problem.leaders[name]))
+        after = [program.all_of(done[0], idle)]
+        for count, mode in enumerate(sequence, 1):
+            in_mode = frame.modes[slot][name, mode]
+            carried = program.all_of(done[count], program.one_of((idle, in_mode)))
+            after.append(program.one_of((carried, program.all_of(done[count - 1], in_mode))))
+        done = after
+    return done[-1]

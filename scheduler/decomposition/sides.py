@@ -1,0 +1,143 @@
+"""The blend side and the production side, coupled slot by slot on hours and component flows."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from functools import partial
+from random import Random
+from statistics import mean
+
+from ..budget import Budget
+from ..flows import through
+from ..neighbourhoods import opened
+from ..problem import Problem
+from ..program import Term
+from ..sequencing import typical_amount
+from ..slots.frame import Frame
+from ..slots.outline import Choice, Outline, everything
+from ..timing import Candidate, retime
+from .cuts import blend_and_production
+from .joining import join, moved
+from .parts import Link, downstream_part, links_between, part_of
+from .pricing import Pricing, Response
+from .subproblem import Solved, Subproblem, cheaper
+
+# A noticeable difference, as a share of the hours to plan and of a typical order.
+HOURS_SHARE, AMOUNT_SHARE = 1 / 60, 1 / 50
+SIDE_SHARE, MOST_SIDE_WORK = 0.1, 1.5
+
+
+class PlantSide:
+    """One side's sub-problem, and its latest answer."""
+
+    def __init__(
+        self, part: Subproblem, outline: Outline, links: list[Link], amount_unit: float
+    ) -> None:
+        self.part, self.links = part, links
+        self.outline = moved(outline, part.problem)
+        self.solved: Solved | None = None
+        self._per_amount, self._per_hour = 1 / amount_unit, 1 / (part.problem.hours * HOURS_SHARE)
+
+    def respond(self, pricing: Pricing, within: Outline | None = None) -> Response | None:
+        """The better of new choices and the last ones retimed; or the best `within` an outline."""
+        rules = partial(self._price, pricing)
+        if within:
+            found = self.part.solve(within, rules)
+        elif self.solved:
+            last = self.solved.outline
+            found = self.part.time(last, rules)
+            if not self.part.budget.spent_by:
+                reopened = self.outline if self.outline.pinned else opened(last, everything)
+                found = cheaper(found, self.part.solve(reopened, rules))
+        else:
+            found = self.part.solve(self.outline, rules)
+        if not found:
+            return None
+        self.solved = found
+        figures = {
+            key: found.answer[figure] for figure, keys in self._figures(found.frame) for key in keys
+        }
+        return Response(figures, found.answer.cost)
+
+    def _price(self, pricing: Pricing, frame: Frame) -> None:
+        for figure, keys in self._figures(frame):
+            pricing.charge(frame.program, figure, keys)
+
+    def _figures(self, frame: Frame) -> Iterator[tuple[Term, dict[Hashable, float]]]:
+        problem = frame.problem
+        for slot, flows in enumerate(frame.flows):
+            yield frame.hours[slot] * self._per_hour, {(slot, "hours"): 1.0}
+            if not frame.sketch:
+                for link in self.links:
+                    pipes = problem.pipes_into[link.stub] + problem.pipes_from[link.stub]
+                    yield through(flows, pipes) * self._per_amount, {(slot, link): 1.0}
+                continue
+            # A sketch has no component flows, so a blender's output stands for their sum.
+            for name in frame.sketch.envelope.units:
+                if shares := _shares(problem, name, self.links):
+                    keys: dict[Hashable, float] = {(slot, link): s for link, s in shares.items()}
+                    yield through(flows, problem.pipes_from[name]) * self._per_amount, keys
+
+
+def _shares(problem: Problem, unit: str, links: list[Link]) -> dict[Link, float]:
+    """Each link's usual share of a unit's feed, if links bring all of it."""
+    own = [link for link in links if link.target == unit]
+    if len(own) < len(problem.pipes_into[unit]):
+        return {}
+    modes = problem.plant.units[unit].modes.values()
+    middles = {
+        link: mean(sum(mode.inputs.get(link.material, (0, 0))) for mode in modes) for link in own
+    }
+    return {link: middle / sum(middles.values()) for link, middle in middles.items()}
+
+
+class Split:
+    """Both sides of a plant, on the same number of slots."""
+
+    def __init__(self, problem: Problem, budget: Budget, random: Random) -> None:
+        self.problem, self.budget = problem, budget
+        self.blend_places, upstream = blend_and_production(problem)
+        links = list(links_between(problem, upstream, self.blend_places))
+        work = min(budget.left * SIDE_SHARE, MOST_SIDE_WORK)
+        blend = Subproblem(downstream_part(problem, self.blend_places), budget, random, work)
+        production = Subproblem(
+            part_of(problem, upstream, with_orders=False).for_cost(), budget, random, work
+        )
+        outline, unit = blend.blank(1), typical_amount(problem) * AMOUNT_SHARE
+        self.blend = PlantSide(blend, outline, links, unit)
+        self.production = PlantSide(production, outline, links, unit)
+
+    def joined(self) -> Outline | None:
+        if not self.blend.solved or not self.production.solved:
+            return None
+        return join(
+            self.problem,
+            self.blend.solved.outline,
+            self.blend_places,
+            self.production.solved.outline,
+        )
+
+    def schedule(self) -> Candidate | None:
+        """Both sides' latest choices, with times and amounts from one LP for the whole plant."""
+        joined = self.joined()
+        return retime(self.problem, joined, self.budget.grace()) if joined else None
+
+    def production_in_step(self) -> Outline | None:
+        """Production's outline, with units tied to a blender running exactly when it does."""
+        joined, part = self.joined(), self.production.part.problem
+        if not joined:
+            return None
+        tied = {
+            Choice("on", part.leaders[name]): Choice("on", group[0])
+            for group in self.problem.tied_units
+            for name in group
+            if name in part.leaders and any(other in self.blend_places for other in group)
+        }
+        slots = [
+            replace(
+                slot,
+                chosen=frozenset(own for own, shared in tied.items() if shared in slot.chosen),
+                is_open=lambda choice: choice not in tied,
+            )
+            for slot in joined.slots
+        ]
+        return moved(Outline(tuple(slots)), part)

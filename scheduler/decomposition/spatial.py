@@ -1,0 +1,150 @@
+"""Cut at intermediate tanks, and solve from the products upstream (Shah 2015, chapter 3)."""
+
+from dataclasses import replace
+from random import Random
+
+from ...network import Schedule
+from ..board import Board
+from ..budget import Budget
+from ..cores import in_parallel
+from ..flows import through
+from ..neighbourhoods import piece
+from ..problem import UNMET_DEMAND, Problem
+from ..program import total
+from ..slots.frame import Frame
+from ..slots.outline import Choice, Outline, Slot
+from ..timing import better, gains, retime, score_of
+from .cuts import Places, independent_parts, stages
+from .joining import join, moved, side_by_side
+from .parts import downstream_part, links_between, part_of
+from .subproblem import Solved, Subproblem
+
+STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
+MOST_PIECES = 4
+
+
+def spatial(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+    """Upstream stages get more slots for each of the last stage's, until that stops helping."""
+    last, *earlier = stages(problem)
+    random, work = Random(seed), min(budget.left * STAGE_SHARE, MOST_STAGE_WORK)
+    parts = [
+        Subproblem(downstream_part(problem, p), budget, random, work)
+        for p in independent_parts(problem, last)
+    ]
+    solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
+    if len(solved) < len(parts):
+        return
+    board.log("stage 1", None, value=max(part.answer.cost for part in solved))
+    best = None
+    for pieces in range(2, MOST_PIECES + 1):
+        (outline, schedule), done = side_by_side(problem, solved), last
+        for places in earlier:
+            stage = Stage(problem, places, done, outline, schedule, pieces)
+            supplied = Subproblem(stage.part, budget, random, work).solve(
+                stage.outline, stage.add_demands
+            )
+            if not supplied:
+                break
+            outline, schedule, done = stage.joined(supplied), supplied.schedule, done + places
+        else:
+            found = retime(problem, outline, budget.grace())
+            board.post(found, f"{len(earlier) + 1} stages joined")
+            board.log(f"all stages, {pieces} upstream slots in each pause", found)
+            if best and best.audit.feasible and not gains(best.score, score_of(found)):
+                return
+            best = better(best, found)
+        if budget.spent_by:
+            return
+
+
+class Stage:
+    """An upstream stage, which must give its tanks what the stages already solved draw from them.
+
+    Its slots are those of the solved stages. Where those stand idle, each is cut in `pieces`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        places: Places,
+        done: Places,
+        later: Outline,
+        drawn: Schedule,
+        pieces: int,
+    ) -> None:
+        self.problem, self.done, self.drawn, self.later = problem, done, drawn, later
+        self.shared = tuple(
+            dict.fromkeys(link.target for link in links_between(problem, places, done))
+        )
+        self.part = part_of(problem, places + self.shared, with_orders=False)
+        onward = tuple(name for name in done if name not in self.shared)
+        self.links = links_between(problem, self.shared, onward)
+        self.parents = [
+            index
+            for index, slot in enumerate(later.slots)
+            for _ in range(pieces if self._is_pause(slot) else 1)
+        ]
+        slots = [
+            piece(
+                problem, later.slots[parent], first=index == 0 or self.parents[index - 1] != parent
+            )
+            for index, parent in enumerate(self.parents)
+        ]
+        self.pieces = replace(later, slots=tuple(slots))
+        own = [
+            replace(
+                s,
+                is_open=self._is_open,
+                chosen=frozenset(c for c in s.chosen if not self._is_open(c)),
+            )
+            for s in slots
+        ]
+        self.outline = moved(Outline(tuple(own)), self.part)
+
+    def _is_pause(self, slot: Slot) -> bool:
+        useful = not self.problem.for_makespan or Choice("deliver") in slot.chosen
+        return useful and not any(choice.kind == "duty" for choice in slot.chosen)
+
+    def _is_open(self, choice: Choice) -> bool:
+        return choice.kind == "fill" or (
+            choice.place not in self.shared and choice.kind != "deliver"
+        )
+
+    def add_demands(self, frame: Frame) -> None:
+        """Each slot's draws are made in full, no faster than planned. A slot may run late."""
+        program, problem = frame.program, self.problem
+        delay = program.variable()
+        program.charge(0.0 if problem.for_makespan else problem.costs.late, delay)
+        for parent, slot in enumerate(self.later.slots):
+            own = [index for index, other in enumerate(self.parents) if other == parent]
+            rows = self.drawn.between(slot.start, slot.end).transfers
+            for link, pipes in self.links.items():
+                wanted = sum(row.amount for row in rows if row.pipe in pipes)
+                flows = [
+                    through(frame.flows[index], self.part.pipes_into[link.stub]) for index in own
+                ]
+                for index, flow in zip(own, flows, strict=True):
+                    program.at_most(
+                        flow, frame.hours[index] * (wanted and wanted / (slot.end - slot.start))
+                    )
+                short = program.variable()
+                program.equal(total(flows) + short, wanted)
+                program.charge(max(UNMET_DEMAND, problem.costs.order_short), short)
+                if wanted:
+                    program.at_most(frame.times[own[-1] + 1], slot.end + delay)
+                    program.at_most(frame.times[own[-1] + 1], frame.makespan)
+
+    def joined(self, supplied: Solved) -> Outline:
+        """The solved stages' line-ups and this one's, at this one's times."""
+        upstream = supplied.outline
+        slots = [
+            replace(
+                own,
+                chosen=frozenset(
+                    c for c in later.chosen if c.kind != "fill" or c.place not in self.shared
+                )
+                | {c for c in own.chosen if c.kind == "fill"},
+            )
+            for later, own in zip(self.pieces.slots, upstream.slots, strict=True)
+        ]
+        return join(self.problem, replace(self.later, slots=tuple(slots)), self.done, upstream)

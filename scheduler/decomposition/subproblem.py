@@ -1,0 +1,138 @@
+"""Solves one part: its choices by CP-SAT or MIP, whichever suits, and then its figures by LP."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from math import inf
+from random import Random
+from typing import NamedTuple
+
+from ...network import Schedule
+from ..budget import Budget
+from ..envelope import Envelope
+from ..neighbourhoods import blank, grid, opened
+from ..problem import Problem
+from ..sequencing import cost_step, sketch_for, slots_needed
+from ..slots.frame import Frame
+from ..slots.model import build, build_sketch, read_outline, read_schedule
+from ..slots.outline import Outline
+from ..solvers import Answer, solve_discrete, solve_linear
+from ..timing import break_ties, gains
+
+# What a method adds to a part's model: cuts, demands or prices.
+Rules = Callable[[Frame], None]
+MOST_SLOTS = 30
+
+
+def no_rules(_: Frame) -> None:
+    return
+
+
+class Solved(NamedTuple):
+    """A part's exact model with every choice made, and its answer."""
+
+    frame: Frame
+    answer: Answer
+
+    @property
+    def outline(self) -> Outline:
+        return read_outline(self.frame, self.answer)
+
+    @property
+    def schedule(self) -> Schedule:
+        return read_schedule(self.frame, self.answer)
+
+
+def cheaper(one: Solved | None, other: Solved | None) -> Solved | None:
+    return min(one, other, key=lambda solved: solved.answer.cost if solved else inf)
+
+
+class Subproblem:
+    """`work` is what one solver call may take."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        random: Random,
+        work: float,
+        idle: Collection[str] = (),
+    ) -> None:
+        self.problem, self.budget, self.work = problem, budget, work
+        self.random = Random(random.random())
+        self.envelope = Envelope(problem, idle) if problem.orders else None
+        self._awkward: list[str] = []
+
+    def blank(self, more: int = 0) -> Outline:
+        """An open outline of a likely size."""
+        problem = self.problem
+        if all(map(problem.lifts_in_rests, problem.orders)):
+            return blank(problem, slots_needed(problem) + more)
+        return grid(problem, self.random)
+
+    def solve_afresh(self, rules: Rules = no_rules) -> Solved | None:
+        """Solve with as many slots as it takes."""
+        if self.envelope:
+            return self.solve(self.blank(1), rules)
+        best = None
+        for slots in range(2, MOST_SLOTS):
+            found = self.solve(blank(self.problem, slots), rules)
+            if self.budget.spent_by or (
+                best and not (found and gains(best.answer.cost, found.answer.cost))
+            ):
+                return cheaper(best, found)
+            best = found
+        return best
+
+    def solve(self, outline: Outline, rules: Rules = no_rules) -> Solved | None:
+        made = self.choose(outline, rules)
+        return self.time(made, rules) if made else None
+
+    def choose(self, outline: Outline, rules: Rules = no_rules) -> Outline | None:
+        """Make the outline's open choices."""
+        if self.envelope:
+            return self._sequence(self.envelope, outline, rules)
+        frame = build(self.problem, outline)
+        rules(frame)
+        answer = solve_linear(frame.program, self.budget.grant(self.work, self._seed()), 2e-3)
+        return read_outline(frame, answer) if answer else None
+
+    def time(self, outline: Outline, rules: Rules = no_rules) -> Solved | None:
+        """The best times and amounts for choices already made."""
+        envelope = self.envelope
+        frame = build(self.problem, opened(outline, envelope.leaves_out) if envelope else outline)
+        rules(frame)
+        break_ties(frame)
+        allowance = replace(self.budget.grace(), work=self.work)
+        answer = solve_linear(frame.program, allowance)
+        return Solved(frame, answer) if answer else None
+
+    def _sequence(self, envelope: Envelope, outline: Outline, rules: Rules) -> Outline | None:
+        """Orders that cannot be lifted whole and on time are found first, and then priced."""
+        orders = self.problem.orders
+
+        def attempt(required: Collection[str]) -> tuple[Frame, Answer]:
+            fineness = 2.5 if outline.pinned or outline.hinted or self._awkward else 1
+            sketch = sketch_for(envelope, required, (), self._awkward, fineness, outline.pinned)
+            frame = build_sketch(self.problem, outline, sketch)
+            rules(frame)
+            work = self.work * (2 if self._awkward else 1)
+            allowance = self.budget.grant(work, self._seed())
+            return frame, solve_discrete(frame.program, allowance, cost_step(frame, sketch, inf))
+
+        frame, answer = attempt(orders)
+        if not answer and not self.budget.spent_by:
+            proven = answer.proven
+            frame, answer = attempt(())
+            short = [
+                n
+                for n, got in frame.served.items()
+                if answer and answer[got] < frame.ordered(n).low - 1e-6
+            ]
+            if short and proven and not self.budget.spent_by:
+                self._awkward += short
+                again = attempt(orders)
+                frame, answer = again if again[1] else (frame, answer)
+        return read_outline(frame, answer) if answer else None
+
+    def _seed(self) -> int:
+        return self.random.randrange(2**30)

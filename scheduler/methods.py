@@ -1,0 +1,70 @@
+"""The methods by name, and their settings: `event-point:points=5,inequalities=off`."""
+
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from functools import partial
+
+from .auto.windows import auto
+from .board import Board
+from .budget import Budget
+from .decomposition.augmented import augmented
+from .decomposition.heuristic import heuristic
+from .decomposition.lagrangian import lagrangian
+from .decomposition.spatial import spatial
+from .event_point import event_point
+from .problem import Problem
+
+# A method posts audited schedules, its iterations, and any true bound that it has, to the board.
+Method = Callable[[Problem, Budget, int, Board], None]
+Reader = Callable[[str], object]
+MOST_POINTS = 200
+
+
+def _points(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_POINTS):
+        raise ValueError(f"a whole number from 1 to {MOST_POINTS}")
+    return int(text)
+
+
+def _one_of(**meanings: object) -> Reader:
+    def read(text: str) -> object:
+        if text not in meanings:
+            raise ValueError(" or ".join(meanings))
+        return meanings[text]
+
+    return read
+
+
+_METHODS: dict[str, tuple[Callable[..., None], Mapping[str, Reader]]] = {
+    "auto": (auto, {}),
+    "event-point": (event_point, {"points": _points, "inequalities": _one_of(on=True, off=False)}),
+    "spatial": (spatial, {}),
+    "heuristic": (heuristic, {}),
+    "lagrangian": (
+        lagrangian,
+        {"variant": _one_of(restricted="restricted", classical="classical")},
+    ),
+    "augmented": (augmented, {}),
+}
+METHODS = tuple(_METHODS)
+
+
+def method_named(text: str) -> Method:
+    """The method that `text` names, with its settings. Raises ValueError with the remedy."""
+    name, _, listed = (part.strip() for part in text.partition(":"))
+    if name not in _METHODS:
+        close = get_close_matches(name, METHODS, 1)
+        remedy = f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(METHODS)}."
+        raise ValueError(f"'{name}' is not a method. {remedy}")
+    method, readers = _METHODS[name]
+    settings = {}
+    for setting in filter(str.strip, listed.split(",")):
+        key, _, value = (part.strip() for part in setting.partition("="))
+        if key not in readers:
+            known = f"It has: {', '.join(readers)}." if readers else "It has none."
+            raise ValueError(f"{name} has no setting '{key}'. {known}")
+        try:
+            settings[key] = readers[key](value)
+        except ValueError as wanted:
+            raise ValueError(f"{name}: {key} must be {wanted}, not '{value}'.") from None
+    return partial(method, **settings)

@@ -1,0 +1,240 @@
+"""The dissertation's methods: their results, and the mechanisms that get them there."""
+
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+import pytest
+from optima import OPTIMA, PRICES, switching
+from plants import assembled, event, mode, order, pipes
+from ullage import NoSchedule, compare, load, run, solve
+from ullage.network import Changeover, Outage, Outlet, Plant, State, Supply, Tank, Unit
+from ullage.scheduler import METHODS
+from ullage.scheduler.budget import Budget
+from ullage.scheduler.decomposition import cuts, heuristic
+from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
+from ullage.scheduler.decomposition.lagrangian import Subgradient
+from ullage.scheduler.decomposition.parts import downstream_part
+from ullage.scheduler.decomposition.pricing import Response
+from ullage.scheduler.decomposition.sequences import forbid, require, sequences_of
+from ullage.scheduler.decomposition.subproblem import Subproblem
+from ullage.scheduler.problem import Problem
+from ullage.scheduler.program import Program
+from ullage.scheduler.solvers import solve_linear
+
+GRADES = ("premium", "regular")
+SPLITTING = ("spatial", "heuristic", "lagrangian", "lagrangian:variant=classical", "augmented")
+# The still's use, two runs, the cheaper changeover, and 120 of crude for 60 of product.
+OPTIMUM = 20 + 2 * 3 + 4 + 120 * 0.1
+
+
+def refinery(stored, **settings):
+    """still -> (component tank ->) blender -> a standing tank per grade. Half is residue."""
+    blending = {grade: mode("cut", grade, (1, 50), run_cost=3) for grade in GRADES}
+    changeovers = switching(Changeover(cost=4), Changeover(cost=9))
+    tanks = {
+        f"{grade}_tank": Tank(
+            materials=(grade,), capacity=100, standing=True, settle=1, lift_rate=10
+        )
+        for grade in GRADES
+    }
+    feed = ("still store cut", "store blender cut") if stored else ("still blender cut",)
+    plant = Plant(
+        supplies={"well": Supply(material="crude", price=0.1)},
+        units={
+            "still": Unit(modes={"on": mode("crude", {"cut": 0.5, "residue": 0.5})}, use_cost=20),
+            "blender": Unit(modes=blending, blender=True, min_run=2, changeovers=changeovers),
+        },
+        tanks=tanks | ({"store": Tank(materials=("cut",), capacity=50)} if stored else {}),
+        outlets={"rack": Outlet(material="residue")},
+        connections=pipes(
+            "well still crude",
+            "still rack residue",
+            *feed,
+            *(f"blender {g}_tank {g}" for g in GRADES),
+        ),
+    )
+    orders = {"first": order(30, (20, 30), "regular"), "second": order(30, (30, 40))}
+    return assembled(plant, {}, orders=orders, costs=PRICES, **settings)
+
+
+def problem_of(scenario):
+    return Problem(scenario, State.opening(scenario))
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_event_points_find_each_optimum(name):
+    scenario, optimum = OPTIMA[name]
+    solution = solve(scenario, method="event-point", work_limit=60)
+    result = solution.audit.makespan if scenario.objective == "makespan" else solution.audit.cost
+    assert result == pytest.approx(optimum, abs=0.01)
+    assert solution.bound is None
+
+
+@pytest.mark.parametrize("inequalities", ["on", "off"])
+def test_valid_inequalities_leave_the_optimum_where_it_is(inequalities):
+    solution = solve(
+        refinery(False), method=f"event-point:points=3,inequalities={inequalities}", work_limit=60
+    )
+    assert solution.audit.cost == pytest.approx(OPTIMUM)
+    assert list(solution.iterations_table().step) == ["3 event points, solved"]
+
+
+def test_units_keep_their_own_event_times():
+    """Two lines that each run and then stand idle for different hours need just two points."""
+    lines = {"a": 3, "b": 7}
+    plant = Plant(
+        supplies={"well": Supply(material="crude")},
+        units={name: Unit(modes={"on": mode("crude", name, 1, amount_cost=1)}) for name in lines},
+        outlets={f"{name}_rack": Outlet(material=name, min=hours) for name, hours in lines.items()},
+        connections=pipes(*(p for n in lines for p in (f"well {n} crude", f"{n} {n}_rack {n}"))),
+    )
+    solution = solve(
+        assembled(plant, {}, costs=PRICES), method="event-point:points=2", work_limit=9
+    )
+    assert solution.audit.cost == pytest.approx(10)
+
+
+@pytest.mark.parametrize("method", SPLITTING)
+@pytest.mark.parametrize("stored", [False, True])
+def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method, stored):
+    if method == "spatial" and not stored:
+        with pytest.raises(NoSchedule, match="cannot be split at its tanks: rundown"):
+            solve(refinery(stored), method=method, work_limit=30)
+        return
+    solution = solve(refinery(stored), method=method, work_limit=60)
+    assert solution.audit.cost == pytest.approx(OPTIMUM, abs=0.01)
+    assert solution.bound is None
+    assert solution.iterations_table().best.iloc[-1] == pytest.approx(OPTIMUM, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["event-point", *SPLITTING])
+def test_each_method_replans(method):
+    scenario = refinery(True, events=[event(Outage, "still", 2, duration=5)])
+    result = run(scenario, method=method, work_limit=15)
+    assert result.audit.feasible
+    assert [replan.committed for replan in result.replans] == [True]
+    assert not any(met.short or met.late for met in result.audit.orders.values())
+
+
+@pytest.mark.parametrize("method", ["heuristic", "lagrangian", "augmented"])
+def test_a_plant_with_nothing_upstream_cannot_be_split(method):
+    with pytest.raises(NoSchedule, match="no unit upstream of its blenders"):
+        solve(OPTIMA["settling"][0], method=method, work_limit=1)
+
+
+def test_the_graph_gives_the_dissertations_cuts():
+    blend_side, production = cuts.stages(problem_of(load("diesel-standing-1")))
+    assert {"diesel_blender", "fcc", "isomax_feed", "carb_1"} <= set(blend_side)
+    assert production == ("cdu4", "cdu2", "vacuum_tower", "coker", "ans_1", "ans_2", "coker_feed")
+    for overlays, count in (([], 1), (["diesel-component-tanks", "jet-component-tanks"], 2)):
+        problem = problem_of(load("refinery-05", overlays))
+        blend, _ = cuts.blend_and_production(problem)
+        assert [name for name in blend if name in problem.plant.units] == [
+            "jet_blender",
+            "diesel_blender",
+        ]
+        assert len(cuts.independent_parts(problem, blend)) == count
+
+
+def test_preprocessing_holds_the_blender_to_what_the_still_makes():
+    problem = problem_of(refinery(False))
+    part = downstream_part(problem, cuts.blend_and_production(problem)[0])
+    assert part.plant.units["blender"].modes["premium"].rate == pytest.approx((1, 5))
+
+
+def test_a_cut_excludes_a_sequence():
+    problem = problem_of(refinery(False))
+    part = downstream_part(problem, cuts.blend_and_production(problem)[0])
+    blend = Subproblem(part, Budget(work=99), Random(0), 2.0)
+    first = sequences_of(part, blend.solve_afresh().outline)
+    second = sequences_of(part, blend.solve_afresh(partial(forbid, sequences=first)).outline)
+    long = {"blender": ("regular", "premium", "regular")}
+    assert (first, second) == ({"blender": GRADES}, {"blender": GRADES[::-1]})
+    assert sequences_of(part, blend.solve_afresh(partial(require, sequences=long)).outline) == long
+
+
+def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch):
+    """Told that the still is faster than it is, the blend problem first picks the wrong order."""
+
+    def optimistic(problem, places):
+        part = downstream_part(problem, places)
+        units = {"blender": problem.plant.units["blender"]}
+        return problem_of(replace(part.scenario, plant=replace(part.plant, units=units)))
+
+    monkeypatch.setattr(heuristic, "downstream_part", optimistic)
+    scenario = refinery(False)
+    scenario = replace(scenario, orders=scenario.orders | {"first": order(30, (0, 12), "regular")})
+    solution = solve(scenario, method="heuristic", work_limit=60)
+    history = solution.iterations_table()
+    assert list(history.cuts) == [0, 1]
+    assert history.cost[0] > history.cost[1] == pytest.approx(OPTIMUM + 5)
+
+
+def test_the_classical_relaxed_value_rises_and_never_passes_the_optimum():
+    solution = solve(refinery(False), method="lagrangian:variant=classical", work_limit=99)
+    values = solution.iterations_table().value
+    assert values[0] < values.max() <= OPTIMUM + 0.01
+
+
+def test_a_subgradient_that_turns_back_is_deflected():
+    steps = Subgradient()
+    steps.take({"x": 1.0, "y": 0.0}, 0, 4)
+    steps.take({"x": -1.0, "y": 1.0}, 0.5, 5.5)
+    # The direction is (-1, 1) + 1.5 * (1, 0), and the step 0.25 * (5.5 - 0.5) / 1.25.
+    assert steps.multipliers == pytest.approx({"x": 1.5, "y": 1.0})
+
+
+def test_the_coupling_error_falls_below_its_tolerance():
+    errors = (
+        solve(refinery(False), method="augmented", work_limit=99).iterations_table().coupling_error
+    )
+    assert errors.iloc[0] > 10 * TOLERANCE > 10 * errors.iloc[-1]
+
+
+def test_the_coordinator_settles_where_the_joint_cost_is_least():
+    class Party:
+        def __init__(self, low, high, price):
+            self.low, self.high, self.price = low, high, price
+
+        def respond(self, pricing):
+            program = Program()
+            amount = program.variable(self.low, self.high)
+            program.charge(self.price, amount)
+            pricing.charge(program, amount, {"amount": 1.0})
+            answer = solve_linear(program)
+            self.amount = answer[amount]
+            return Response({"amount": self.amount}, answer.cost)
+
+    buyer, seller = Party(10, 100, -3), Party(0, 60, 1)
+    rounds = list(coordinate(buyer, seller))
+    assert rounds[-1].error <= TOLERANCE
+    assert buyer.amount == pytest.approx(60, abs=TOLERANCE)
+
+
+def test_spatial_matches_a_published_makespan():
+    solution = solve(load("diesel-standing-1"), method="spatial", work_limit=40)
+    assert solution.audit.makespan == pytest.approx(26.149, abs=0.01)
+
+
+def test_compare_carries_on_past_a_method_that_cannot_split():
+    table = compare(refinery(False), work_limit=20).table().set_index("method")
+    assert list(table.index) == list(METHODS)
+    assert "cannot be split" in table.stopped_by["spatial"]
+    assert list(table.cost.dropna()) == pytest.approx([OPTIMUM] * 5, abs=0.01)
+    assert list(table.bound.dropna().index) == ["auto"]
+
+
+@pytest.mark.parametrize(
+    ("method", "remedy"),
+    [
+        ("heurstic", "Did you mean 'heuristic'"),
+        ("auto:points=3", "It has none"),
+        ("event-point:point=3", "It has: points, inequalities"),
+        ("event-point:points=0", "a whole number from 1"),
+        ("lagrangian:variant=new", "restricted or classical"),
+    ],
+)
+def test_a_bad_method_gets_a_remedy(method, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        solve(refinery(False), method=method)

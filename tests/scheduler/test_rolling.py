@@ -1,0 +1,94 @@
+"""The rolling controller."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+from histories import random_events
+from optima import case, mixer
+from plants import event, order
+from ullage import NoSchedule, audit, generate, run
+from ullage.network import Derate, OrderChange, Outage
+from ullage.scheduler import rolling
+
+TANK = {"standing": True, "settle": 1}
+
+
+def shop_with(*events):
+    orders = {"first": order(60, (14, 22)), "second": order(50, (36, 46), "regular")}
+    return case(orders, mixer=mixer(5, min_run=2), east=TANK, west=TANK, events=events)
+
+
+TRIP = event(Outage, "mixer", 3, duration=4)
+
+
+def test_with_no_events_the_first_plan_is_what_happens():
+    result = run(shop_with(), work_limit=3)
+    assert result.replans == ()
+    assert result.audit.cost == pytest.approx(10)
+
+
+def test_replanning_on_events_recovers_what_the_first_plan_loses():
+    never, on_events = (run(shop_with(TRIP), policy=p, work_limit=3) for p in ("none", "event"))
+    assert never.replans == ()
+    assert "order_short" in never.audit.costs
+    assert set(on_events.audit.costs) == {"runs"}
+    assert on_events.audit.feasible
+    assert audit(shop_with(TRIP), on_events.schedule, hindsight=True).cost == on_events.audit.cost
+    (replan,) = on_events.replans_table().itertuples()
+    assert (replan.time, replan.committed) == (3, True)
+    assert replan.trigger.startswith("mixer outage")
+
+
+def test_periodic_replans_come_on_the_clock():
+    result = run(shop_with(TRIP), policy="periodic", interval=20, work_limit=2)
+    assert [(replan.time, replan.trigger) for replan in result.replans] == [
+        (20, "periodic"),
+        (40, "periodic"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        event(Outage, "west", 25, duration=20),
+        event(Derate, "mixer", 30, 25, duration=15, factor=0.2),
+        event(OrderChange, "rush", 25, order=order(30, (30, 40))),
+    ],
+)
+def test_an_event_changes_nothing_before_it_is_known(later):
+    without, with_it = (run(shop_with(TRIP, *more), work_limit=3) for more in ((), (later,)))
+    assert with_it.schedule.between(0, 25).joined() == without.schedule.between(0, 25).joined()
+    assert [replan.time for replan in with_it.replans] == [3, 25]
+
+
+def test_the_plant_carries_on_when_a_replan_fails(monkeypatch):
+    solve = rolling.solve
+
+    def only_at_first(scenario, state=None, **settings):
+        if state:
+            raise NoSchedule("Out of time.")
+        return solve(scenario, **settings)
+
+    never = run(shop_with(TRIP), policy="none", work_limit=3)
+    monkeypatch.setattr(rolling, "solve", only_at_first)
+    result = run(shop_with(TRIP), work_limit=3)
+    assert result.schedule == never.schedule
+    assert not result.replans[0].committed
+    assert result.replans[0].note == "Out of time. The plant carries on under the last plan."
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_what_really_happens_breaks_no_rule(seed):
+    scenario = generate(seed, 3, size="small")
+    scenario = replace(scenario, events=random_events(scenario, Random(seed))[:3])
+    result = run(scenario, work_limit=1.5)
+    assert result.audit.violations == ()
+    assert all(replan.committed for replan in result.replans)
+
+
+def test_bad_settings_are_refused():
+    with pytest.raises(ValueError, match="none, periodic, event"):
+        run(shop_with(), policy="sometimes")
+    with pytest.raises(ValueError, match="interval"):
+        run(shop_with(), interval=0)

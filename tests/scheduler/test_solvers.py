@@ -1,0 +1,62 @@
+"""The door to OR-Tools, and the limits that the LP derives."""
+
+import pytest
+from ullage import load
+from ullage.network import State
+from ullage.scheduler import solvers
+from ullage.scheduler.budget import Allowance
+from ullage.scheduler.envelope import Envelope
+from ullage.scheduler.problem import Problem
+from ullage.scheduler.program import Program
+
+
+def knapsack():
+    """Either at most 2.5, or at least 7 at a fixed price of 3. Each unit earns 1, up to 9."""
+    program = Program()
+    amount, large = program.variable(0, 9, step=0.5), program.switch()
+    program.at_most(amount, 2.5, 1 - large)
+    program.at_least(amount, 7, large)
+    program.charge(-1, amount)
+    program.charge(3, large)
+    return program, amount, large
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [solvers.solve_linear, lambda program: solvers.solve_discrete(program, Allowance(), 0.5)],
+)
+def test_both_kinds_of_solver_honour_conditional_rows(solve):
+    program, amount, large = knapsack()
+    assert solve(program)[amount] == pytest.approx(9)
+    program.equal(large, 0)
+    assert solve(program)[amount] == pytest.approx(2.5)
+    program.at_least(amount, 3)
+    assert not solve(program)
+    assert solve(program).proven
+
+
+def test_a_solver_that_breaks_down_is_replaced(monkeypatch):
+    native, asked = solvers.math_opt.solve, []
+
+    def failing_first(model, engine, *rest):
+        asked.append(engine)
+        if len(asked) == 1:
+            raise RuntimeError("native error")
+        return native(model, engine, *rest)
+
+    monkeypatch.setattr(solvers.math_opt, "solve", failing_first)
+    assert solvers.solve_linear(knapsack()[0]).cost == pytest.approx(-6)
+    assert asked == [solvers.HIGHS, solvers.SCIP]
+
+
+def test_the_envelope_knows_what_the_crude_units_can_keep_up():
+    scenario = load("refinery")
+    problem = Problem(scenario, State.opening(scenario))
+    envelope = Envelope(problem)
+    (carb,) = envelope.streams_of("carb_diesel", inward=True)
+    (face,) = [face for face in envelope.faces if min(face.weights) >= 0]
+    steady = envelope.ceiling(face, problem.eras[0]) / face.weights[envelope.streams.index(carb)]
+    # At least half of the grade is treated diesel: 2.5 an hour from stock, 21% of crude for good.
+    assert envelope.peak(carb) == pytest.approx(2.5 / 0.5)
+    assert steady == pytest.approx(0.21 * (7.292 + 4.167) / 0.5, rel=1e-3)
+    assert dict(face.prices).keys() == {"diesel_hds_feed"}

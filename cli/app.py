@@ -57,7 +57,15 @@ for command in (run, solve, compare, audit, check, examples, new):
     app.command()(_reporting_faults(command))
 
 
+def _keep_standard_output() -> None:
+    """HiGHS prints the odd debugging line to descriptor 1 whatever its settings, so move off it."""
+    own = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.stdout = own
+
+
 def main() -> None:
+    _keep_standard_output()
     try:
         app(prog_name="ullage")
     except SystemExit as end:

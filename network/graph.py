@@ -52,13 +52,26 @@ class Flowsheet:
 
         Where any one of several units would do, it needs whatever they all need.
         """
+        for units in self._alternatives(unit, mode):
+            yield from set.intersection(*(needs[other] for other in units))
+
+    def companions(self) -> list[tuple[str, tuple[str, ...]]]:
+        """Pairs of a unit and some others, one of which must run whenever it does."""
+        found = []
+        for name, unit in self.plant.units.items():
+            first, *others = (list(self._alternatives(name, mode)) for mode in unit.modes.values())
+            found += [(name, units) for units in first if all(units in other for other in others)]
+        return list(dict.fromkeys(found))
+
+    def _alternatives(self, unit: str, mode: Mode) -> Iterator[tuple[str, ...]]:
+        """For each material that `unit` moves only by rundown, the units at the far end."""
         if mode.rate.low <= 0:
             return
         for shares, pipes in ((mode.inputs, self.pipes_into), (mode.outputs, self.pipes_from)):
             for material, share in shares.items():
                 ends = [p.target if p.source == unit else p.source for p in pipes(unit, material)]
-                if share.low > 0 and ends and all(end in needs for end in ends):
-                    yield from set.intersection(*(needs[end] for end in ends))
+                if share.low > 0 and ends and all(end in self.plant.units for end in ends):
+                    yield tuple(ends)
 
     def _in_plant_order(self, groups: Iterator[set[str]]) -> list[tuple[str, ...]]:
         position = {name: index for index, name in enumerate(self.plant.units)}

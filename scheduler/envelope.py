@@ -152,7 +152,9 @@ class Envelope:
             hour.program.equal(hour.mode_hours.get((unit, mode), 0.0), 1.0)
             flow = through(hour.flows, stream)
             lowest, highest = hour.best(flow * -1.0), hour.best(flow)
-            self._rates[key] = Range(lowest[flow], highest[flow]) if lowest and highest else None
+            most = highest[flow] if highest else sum(self.problem.pipe_limits[p] for p in stream)
+            impossible = highest.proven and not highest
+            self._rates[key] = None if impossible else Range(lowest[flow] if lowest else 0.0, most)
         return self._rates[key]
 
 

@@ -5,7 +5,7 @@ from math import inf
 
 from ..network import Mode, Pipe, Range
 from .problem import Era, Problem
-from .program import Program, Term, total
+from .program import Program, Switch, Term, total
 
 ModeHours = Mapping[tuple[str, str], Term]
 Flows = dict[Pipe, Term]
@@ -120,3 +120,14 @@ def share_hours(
             program.equal(total(times), running)
             mode_hours.update(zip(((name, mode) for mode in modes), times, strict=True))
     return mode_hours
+
+
+def charge_use(program: Program, problem: Problem, name: str, hours: Term) -> Switch:
+    """Whether a unit is paid for, as it must be to run for any `hours`."""
+    price = problem.plant.units[name].use_cost
+    if not price or problem.state.units[name].mode is not None:
+        return 1.0
+    used = program.switch()
+    program.charge(price, used)
+    program.at_most(hours, used * problem.hours)
+    return used

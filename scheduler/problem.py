@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf, isfinite
+from typing import NamedTuple
 
 from ..network import (
     Cancellation,
@@ -46,12 +47,36 @@ class Era:
         return bool(self.out or self.factors)
 
 
+class Ties(NamedTuple):
+    """Units that run together, and units that need one of several others to run."""
+
+    groups: list[tuple[str, ...]]
+    companions: list[tuple[str, tuple[str, ...]]]
+
+    def among(self, units: Collection[str]) -> "Ties":
+        """What the ties still say about some of the units, each speaking for its group."""
+        groups = [tuple(name for name in group if name in units) for group in self.groups]
+        speakers = {
+            name: kept[0]
+            for group, kept in zip(self.groups, groups, strict=True)
+            if kept
+            for name in group
+        }
+        companions = [
+            (speakers[name], tuple(speakers[other] for other in others))
+            for name, others in self.companions
+            if all(unit in speakers for unit in (name, *others))
+        ]
+        needed = [
+            (name, others) for name, others in dict.fromkeys(companions) if name not in others
+        ]
+        return Ties([group for group in groups if group], needed)
+
+
 class Problem:
     """What every method is given. All events in `scenario` count as known."""
 
-    def __init__(
-        self, scenario: Scenario, state: State, tied_units: list[tuple[str, ...]] | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, state: State, ties: Ties | None = None) -> None:
         self.scenario = scenario
         self.state = state
         self.plant = scenario.plant
@@ -61,7 +86,8 @@ class Problem:
         self.hours = self.end - self.start
         self.for_makespan = scenario.objective == "makespan"
         self.flowsheet = Flowsheet(self.plant)
-        self.tied_units = self.flowsheet.tied_units() if tied_units is None else tied_units
+        self.ties = ties or Ties(self.flowsheet.tied_units(), self.flowsheet.companions())
+        self.tied_units = self.ties.groups
         self.leaders = {unit: group[0] for group in self.tied_units for unit in group}
         self.rate_limits = self.flowsheet.rate_limits()
         places = list(self.flowsheet.graph)
@@ -70,7 +96,7 @@ class Problem:
 
     def untightened(self) -> "Problem":
         """The same problem without what the graph adds to it: ties and true rate limits."""
-        plain = Problem(self.scenario, self.state, [(name,) for name in self.plant.units])
+        plain = Problem(self.scenario, self.state, Ties([(name,) for name in self.plant.units], []))
         plain.rate_limits = {
             (name, label): mode.rate.high
             for name, unit in self.plant.units.items()
@@ -83,9 +109,7 @@ class Problem:
         if not self.for_makespan:
             return self
         costs = Costs(order_short=UNMET_DEMAND, outlet_short=UNMET_DEMAND)
-        return Problem(
-            replace(self.scenario, objective="cost", costs=costs), self.state, self.tied_units
-        )
+        return Problem(replace(self.scenario, objective="cost", costs=costs), self.state, self.ties)
 
     @cached_property
     def eras(self) -> list[Era]:

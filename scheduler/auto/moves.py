@@ -19,9 +19,9 @@ from ..sequencing import (
 from ..slots.frame import Sketch
 from ..slots.model import build_for_tanks, build_sketch, read_outline
 from ..slots.outline import Choice, Outline, everything
+from ..slots.unfolding import unfold
 from ..solvers import solve_discrete, solve_linear
 from ..timing import Candidate, better, decide, retime, score_of
-from .unfolding import unfold
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
 SMALL = 80

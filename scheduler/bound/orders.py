@@ -26,7 +26,10 @@ def add_material(totals: Totals, envelope: Envelope, buckets: list[Bucket], mate
     opening = sum(states[name].level for name in names if states[name].material == material)
     gained, lost = (_downgrades(totals, names, material, side, len(buckets)) for side in (2, 1))
     made = [_flow(envelope, bucket, material, inward=True) for bucket in buckets]
-    room = total(totals.used.get(name, 1.0) * tanks[name].capacity for name in names)
+    room = total(
+        (1.0 if states[name].level else totals.used.get(name, 1.0)) * tanks[name].capacity
+        for name in names
+    )
     stock: Term = opening
     for index, bucket in enumerate(buckets):
         stock += (
@@ -84,8 +87,9 @@ def _order(
     )
     if tanks and progress.first_start is None:
         rate = sum(tank.lift_rate or 0.0 for tank in tanks)
-        program.charge(costs.late / rate, late)
-        if not any(event.target == name for event in problem.scenario.events):
+        # The audit does not hold a lift to a window that was not yet known.
+        if not any(e.target == name and e.known > problem.start for e in problem.scenario.events):
+            program.charge(costs.late / rate, late)
             program.charge(costs.early / rate, early)
         lifts = program.switch()
         program.at_most(total(amounts), lifts * most + over)

@@ -3,7 +3,7 @@
 from math import isfinite
 
 from ...network import LevelCorrection, Pipe
-from ..flows import Flows, add_flows, share_hours, through
+from ..flows import Flows, add_flows, charge_use, share_hours, through
 from ..problem import Problem
 from ..program import Program, Switch, Term, total
 
@@ -24,8 +24,9 @@ class Totals:
         self.used: dict[str, Switch] = {}
         self.lifted: dict[tuple[str, str], Term] = {}
         self.downgraded: dict[tuple[str, str, str], Term] = {}
-        for name in problem.plant.units:
-            self._unit_use(name)
+        for name, unit in problem.plant.units.items():
+            spent = total(self.hours(name, mode) for mode in unit.modes)
+            self.used[name] = charge_use(program, problem, name, spent)
         for name in problem.plant.tanks:
             self._closing_stock(name)
             self._tank_use(name)
@@ -40,14 +41,6 @@ class Totals:
         """The gauge corrections still to come."""
         events = self.problem.scenario.events_of(LevelCorrection, tank)
         return [event.by for event in events if event.at > self.problem.start]
-
-    def _unit_use(self, name: str) -> None:
-        problem, unit = self.problem, self.problem.plant.units[name]
-        if unit.use_cost and problem.state.units[name].mode is None:
-            self.used[name] = used = self.program.switch()
-            self.program.charge(unit.use_cost, used)
-            hours = total(self.hours(name, mode) for mode in unit.modes)
-            self.program.at_most(hours, used * problem.hours)
 
     def _closing_stock(self, name: str) -> None:
         problem, program = self.problem, self.program

@@ -1,17 +1,20 @@
 """The augmented Lagrangian method with a diagonal quadratic approximation, for any two sides."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 from ..cores import in_parallel
 from .pricing import Figures, Pricing, Side, added, disagreement, length, negated
 
-TOLERANCE = 0.5
+TOLERANCE = 1.0
 # The penalty grows by GROWTH in a round that does not cut the error to ENOUGH of what it was.
 GROWTH, ENOUGH = 2.5, 0.4
 # The first penalty makes the first disagreement cost this share of the sides' own costs.
-FIRST_SHARE = 0.2
-MOST_ROUNDS = 30
+FIRST_SHARE = 2.0
+# Whole-number choices can hold the error up. It must fall to STUCK of what it was PATIENCE ago.
+STUCK, PATIENCE = 0.95, 5
+MOST_ROUNDS = 20
 
 
 class Round(NamedTuple):
@@ -24,20 +27,20 @@ def coordinate(first: Side, second: Side) -> Iterator[Round]:
     """Bring two sides to agree. Each is penalised for straying from the other's last figures."""
     one, two = in_parallel(lambda side: side.respond(Pricing()), [first, second])
     multipliers: Figures = {}
-    penalty, before = 0.0, 0.0
+    penalty, errors = 0.0, [inf]
     for _ in range(MOST_ROUNDS):
         if not one or not two:
             return
         gaps = disagreement(one, two)
         error = length(gaps)
         yield Round(one.value + two.value, error, penalty)
-        if error <= TOLERANCE:
+        if error <= TOLERANCE or error > STUCK * errors[max(len(errors) - PATIENCE, 0)]:
             return
         multipliers = added(multipliers, 2 * penalty, gaps)
         if not penalty:
             penalty = FIRST_SHARE * max(abs(one.value) + abs(two.value), 1.0) / error**2
-        elif error > ENOUGH * before:
+        elif error > ENOUGH * errors[-1]:
             penalty *= GROWTH
-        before = error
+        errors.append(error)
         two = second.respond(Pricing(negated(multipliers), one.figures, penalty))
         one = two and first.respond(Pricing(multipliers, two.figures, penalty))

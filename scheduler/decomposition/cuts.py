@@ -118,6 +118,7 @@ def independent_parts(problem: Problem, places: Places) -> list[Places]:
     graph = nx.Graph(_equipment(problem).subgraph(places))
     shared = [plant.lift_tanks(order.material) for order in problem.orders.values()]
     shared += [[pipe.source for pipe in problem.pipes_into[name]] for name in problem.wanted]
+    shared += [[name, *others] for name, others in problem.ties.among(places).companions]
     for group in (*problem.tied_units, *shared, *_rivals(problem, places)):
         nx.add_path(graph, [name for name in group if name in places])
     parts = [_in_order(problem, part) for part in nx.connected_components(graph)]

@@ -10,13 +10,13 @@ from ..cores import in_parallel
 from ..neighbourhoods import throughout
 from ..problem import Problem
 from ..slots.outline import Choice, Slot, everything
-from ..timing import Candidate, better, gains, score_of
+from ..timing import Candidate, better, gains, retime, score_of
 from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
 from .restricted import restricted_blend
 from .sides import Split
 
 MOST_ITERATIONS = 40
-MOST_FRUITLESS = 8
+MOST_FRUITLESS = 6
 CLOSE_ENOUGH = 0.01
 # The step is halved after this many iterations in which the relaxed value does not rise.
 PATIENCE = 2
@@ -98,7 +98,7 @@ def _feasible(
     if not joined or key in tried:
         return None
     tried.add(key)
-    found = split.schedule()
+    found = retime(split.problem, joined, split.budget.grace())
     if split.budget.spent_by:
         return found
     wider = throughout(joined, everything, 1, random)

@@ -99,10 +99,7 @@ def part_of(
     part = with_only(
         replace(scenario, plant=own, events=scenario.events if events is None else events), orders
     )
-    ties = [
-        tied for group in problem.tied_units if (tied := tuple(n for n in group if n in places))
-    ]
-    return Problem(part, replace(problem.state, units=states), ties)
+    return Problem(part, replace(problem.state, units=states), problem.ties.among(places))
 
 
 def downstream_part(problem: Problem, places: Places) -> Problem:
@@ -123,11 +120,19 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
     for era in problem.eras if problem.scenario.events else ():
         for name in fed:
             modes = units[name].modes.items() if era.disturbed else ()
-            pairs = [(mode.rate, _steady_rates(problem, places, era, problem.pipes_from[name], (name, label))) for label, mode in modes]
+            pairs = [
+                (
+                    mode.rate,
+                    _steady_rates(problem, places, era, problem.pipes_from[name], (name, label)),
+                )
+                for label, mode in modes
+            ]
             events.append(_setback(name, era, pairs))
         for link, pipes in stored.items() if era.disturbed else ():
             if usual := rates[link]:
-                events.append(_setback(link.stub, era, [(usual, _steady_rates(problem, places, era, pipes))]))
+                events.append(
+                    _setback(link.stub, era, [(usual, _steady_rates(problem, places, era, pipes))])
+                )
     return part_of(
         problem,
         places,
@@ -150,7 +155,9 @@ def _held_to_supply(problem: Problem, places: Places, name: str, era: Era) -> Un
 def _setback(name: str, era: Era, rates: list[tuple[Range, Range | None]]) -> Event:
     """What an era's events upstream mean for a unit or a feed, given its rates before and in it."""
     when = {"target": name, "at": era.start, "known": 0.0, "duration": era.end - era.start}
-    factor = max((now.high / usual.high if now and usual.high else 0.0 for usual, now in rates), default=1.0)
+    factor = max(
+        (now.high / usual.high if now and usual.high else 0.0 for usual, now in rates), default=1.0
+    )
     return Derate(**when, factor=min(factor, 1.0)) if factor > 1e-9 else Outage(**when)
 
 
@@ -162,7 +169,8 @@ def _steady_rates(
     running: tuple[str, str] | None = None,
 ) -> Range | None:
     """The least that the pipes can carry, and the most that they can for good."""
-    hour = SteadyHour(problem, era, (), places)
+    lifted = [name for name, tank in problem.plant.tanks.items() if tank.lift_rate]
+    hour = SteadyHour(problem, era, (), [*places, *lifted])
     if running:
         hour.program.equal(hour.mode_hours.get(running, 0.0), 1.0)
     flow = through(hour.flows, pipes)

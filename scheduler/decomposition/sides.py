@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from random import Random
 from statistics import mean
 
@@ -14,11 +15,10 @@ from ..program import Term
 from ..sequencing import typical_amount
 from ..slots.frame import Frame
 from ..slots.outline import Choice, Outline, everything
-from ..timing import Candidate, retime
 from .cuts import blend_and_production
 from .joining import join, moved
 from .parts import Link, downstream_part, links_between, part_of
-from .pricing import Pricing, Response
+from .pricing import Figures, Pricing, Response
 from .subproblem import Solved, Subproblem, cheaper
 
 # A noticeable difference, as a share of the hours to plan and of a typical order.
@@ -39,24 +39,25 @@ class PlantSide:
 
     def respond(self, pricing: Pricing, within: Outline | None = None) -> Response | None:
         """The better of new choices and the last ones retimed; or the best `within` an outline."""
-        rules = partial(self._price, pricing)
-        if within:
-            found = self.part.solve(within, rules)
-        elif self.solved:
-            last = self.solved.outline
-            found = self.part.time(last, rules)
-            if not self.part.budget.spent_by:
-                reopened = self.outline if self.outline.pinned else opened(last, everything)
-                found = cheaper(found, self.part.solve(reopened, rules))
-        else:
-            found = self.part.solve(self.outline, rules)
+        outline, found = within or self.outline, None
+        if self.solved and not within:
+            found = self.part.time(self.solved.outline, partial(self._price, pricing))
+            outline = outline if outline.pinned else opened(self.solved.outline, everything)
+        if not (found and self.part.budget.spent_by):
+            found = cheaper(found, self.solve(pricing, outline))
         if not found:
             return None
         self.solved = found
-        figures = {
-            key: found.answer[figure] for figure, keys in self._figures(found.frame) for key in keys
+        return Response(self.figures_of(found), found.answer.cost)
+
+    def solve(self, pricing: Pricing, outline: Outline) -> Solved | None:
+        solve = self.part.solve if self.part.envelope else self.part.solve_by_rounding
+        return solve(outline, partial(self._price, pricing))
+
+    def figures_of(self, solved: Solved) -> Figures:
+        return {
+            key: solved.answer[term] for term, keys in self._figures(solved.frame) for key in keys
         }
-        return Response(figures, found.answer.cost)
 
     def _price(self, pricing: Pricing, frame: Frame) -> None:
         for figure, keys in self._figures(frame):
@@ -107,30 +108,28 @@ class Split:
         self.production = PlantSide(production, outline, links, unit)
 
     def joined(self) -> Outline | None:
-        if not self.blend.solved or not self.production.solved:
+        """The blend side's latest choices, and production's when told to meet them at any price."""
+        blend, in_step = self.blend.solved, self.production_in_step()
+        if not blend or not in_step:
             return None
-        return join(
-            self.problem,
-            self.blend.solved.outline,
-            self.blend_places,
-            self.production.solved.outline,
+        insisting = Pricing(
+            {}, self.blend.figures_of(blend), 10 * max(abs(blend.answer.cost), 100.0)
         )
-
-    def schedule(self) -> Candidate | None:
-        """Both sides' latest choices, with times and amounts from one LP for the whole plant."""
-        joined = self.joined()
-        return retime(self.problem, joined, self.budget.grace()) if joined else None
+        production = self.production.solve(insisting, in_step) or self.production.solved
+        if not production:
+            return None
+        return join(self.problem, blend.outline, self.blend_places, production.outline)
 
     def production_in_step(self) -> Outline | None:
         """Production's outline, with units tied to a blender running exactly when it does."""
-        joined, part = self.joined(), self.production.part.problem
-        if not joined:
+        if not self.blend.solved:
             return None
+        part, blend = self.production.part.problem, self.blend.part.problem
         tied = {
-            Choice("on", part.leaders[name]): Choice("on", group[0])
+            Choice("on", part.leaders[name]): Choice("on", blend.leaders[other])
             for group in self.problem.tied_units
-            for name in group
-            if name in part.leaders and any(other in self.blend_places for other in group)
+            for name, other in product(group, group)
+            if name in part.leaders and other in blend.leaders
         }
         slots = [
             replace(
@@ -138,6 +137,6 @@ class Split:
                 chosen=frozenset(own for own, shared in tied.items() if shared in slot.chosen),
                 is_open=lambda choice: choice not in tied,
             )
-            for slot in joined.slots
+            for slot in self.blend.solved.outline.slots
         ]
         return moved(Outline(tuple(slots)), part)

@@ -119,7 +119,7 @@ class Stage:
             own = [index for index, other in enumerate(self.parents) if other == parent]
             rows = self.drawn.between(slot.start, slot.end).transfers
             for link, pipes in self.links.items():
-                wanted = sum(row.amount for row in rows if row.pipe in pipes)
+                wanted = round(sum(row.amount for row in rows if row.pipe in pipes), 5)
                 flows = [
                     through(frame.flows[index], self.part.pipes_into[link.stub]) for index in own
                 ]

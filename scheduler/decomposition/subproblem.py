@@ -13,14 +13,16 @@ from ..neighbourhoods import blank, grid, opened
 from ..problem import Problem
 from ..sequencing import cost_step, sketch_for, slots_needed
 from ..slots.frame import Frame
-from ..slots.model import build, build_sketch, read_outline, read_schedule
+from ..slots.model import build, build_for_tanks, build_sketch, read_outline, read_schedule
 from ..slots.outline import Outline
+from ..slots.unfolding import rounded
 from ..solvers import Answer, solve_discrete, solve_linear
 from ..timing import break_ties, gains
 
 # What a method adds to a part's model: cuts, demands or prices.
 Rules = Callable[[Frame], None]
 MOST_SLOTS = 30
+SMALL_MODEL = 400
 
 
 def no_rules(_: Frame) -> None:
@@ -86,6 +88,23 @@ class Subproblem:
     def solve(self, outline: Outline, rules: Rules = no_rules) -> Solved | None:
         made = self.choose(outline, rules)
         return self.time(made, rules) if made else None
+
+    def solve_by_rounding(self, outline: Outline, rules: Rules) -> Solved | None:
+        """For a part whose units have many flows and few choices, where a MIP is slow to start.
+
+        The MIP is still called if it is small, or if rounding leads nowhere.
+        """
+        frame = build_for_tanks(self.problem, outline)
+        rules(frame)
+        answer = solve_linear(frame.program, replace(self.budget.grace(), work=self.work))
+        if not answer:
+            return None
+        found = self.time(rounded(frame, answer), rules)
+        if found and (
+            len(frame.program.columns) > SMALL_MODEL or not gains(found.answer.cost, answer.cost)
+        ):
+            return found
+        return cheaper(found, self.solve(outline, rules))
 
     def choose(self, outline: Outline, rules: Rules = no_rules) -> Outline | None:
         """Make the outline's open choices."""

@@ -5,8 +5,9 @@ from functools import cache
 from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
+from ..flows import charge_use
 from ..problem import Problem
-from ..program import Term
+from ..program import Term, total
 from ..solvers import Answer
 from .coverage import add_coverage
 from .demand import add_orders, add_outlets
@@ -45,7 +46,16 @@ def build_sketch(problem: Problem, outline: Outline, sketch: Sketch) -> Frame:
 def build_for_tanks(problem: Problem, outline: Outline) -> Frame:
     """A relaxation in which only the tanks make choices, and units share out each slot freely."""
     places = frozenset(problem.flowsheet.graph).difference(problem.plant.units)
-    return _with_rules(Frame(problem, outline, None, places))
+    frame = _with_rules(Frame(problem, outline, None, places))
+    for name in () if problem.for_makespan else problem.plant.units:
+        hours = total(
+            time
+            for shared in frame.mode_hours
+            for (unit, _), time in shared.items()
+            if unit == name
+        )
+        charge_use(frame.program, problem, name, hours)
+    return frame
 
 
 def _with_rules(frame: Frame, symmetric: bool = False) -> Frame:

@@ -15,10 +15,7 @@ def add_process(frame: Frame) -> None:
     for slot in frame.slots:
         era, hours = frame.outline.slots[slot].era, frame.hours[slot]
         amount = partial(_flow, frame, slot)
-        if frame.modes[slot]:
-            mode_hours = _mode_hours(frame, slot)
-        else:
-            mode_hours = share_hours(frame.program, frame.problem, era, hours)
+        mode_hours = (_mode_hours if frame.modes[slot] else _shared_hours)(frame, slot)
         frame.mode_hours.append(mode_hours)
         frame.flows.append(add_flows(frame.program, frame.problem, era, hours, mode_hours, amount))
 
@@ -35,6 +32,17 @@ def _mode_hours(frame: Frame, slot: int) -> dict[tuple[str, str], Term]:
         running = frame.chosen(slot, Choice("on", frame.problem.leaders[name]))
         program.equal(total(spent.values()), program.gated(hours, running, 1.0))
         mode_hours |= spent
+    return mode_hours
+
+
+def _shared_hours(frame: Frame, index: int) -> dict[tuple[str, str], Term]:
+    """Units share out a slot among their modes and idling, unless the outline settles it."""
+    problem, slot, hours = frame.problem, frame.outline.slots[index], frame.hours[index]
+    mode_hours = share_hours(frame.program, problem, slot.era, hours)
+    for leader, *_ in problem.tied_units:
+        if not slot.is_open(running := Choice("on", leader)):
+            spent = total(time for (unit, _), time in mode_hours.items() if unit == leader)
+            frame.program.equal(spent, hours * float(running in slot.chosen))
     return mode_hours
 
 

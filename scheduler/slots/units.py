@@ -34,6 +34,16 @@ def add_units(frame: Frame) -> None:
             _changeovers(frame, name, running)
             if unit.use_cost and frame.problem.state.units[name].mode is None:
                 frame.program.charge(unit.use_cost, frame.program.any_of(running))
+    _companions(frame)
+
+
+def _companions(frame: Frame) -> None:
+    """A unit runs only if one of those that it needs does. A sketch has no flows to say so."""
+    leaders = frame.problem.leaders
+    for name, others in frame.problem.ties.among(frame.places).companions:
+        for slot in frame.slots:
+            own, *theirs = (frame.chosen(slot, Choice("on", leaders[n])) for n in (name, *others))
+            frame.program.at_most(own, total(theirs))
 
 
 def duties_of(problem: Problem, name: str) -> list[Choice]:
@@ -145,7 +155,8 @@ def _excuse(frame: Frame, time: Term, ends: Switch, since: float | None, shortes
         return 0.0
     if time >= since + shortest - 1e-6 or not frame.problem.scenario.events:
         return 0.0
-    frame.penalties.append(ends * LAST_RESORT)
+    if ends != 1:
+        frame.penalties.append(ends * LAST_RESORT)
     return 1.0
 
 

@@ -1,13 +1,14 @@
 """Turns slots whose time the units shared freely into line-ups with one duty per unit."""
 
+from collections import Counter
 from dataclasses import replace
 
 from ..flows import through
-from ..slots.frame import Frame
-from ..slots.model import read_outline
-from ..slots.outline import Choice, Outline, Slot
-from ..slots.units import duties_of
 from ..solvers import Answer
+from .frame import Frame
+from .model import read_outline
+from .outline import Choice, Outline, Slot
+from .units import duties_of
 
 IN_USE = 1e-6
 
@@ -25,6 +26,22 @@ def unfold(frame: Frame, answer: Answer) -> Outline:
                     chosen.add(Choice("on", problem.leaders[name]))
                     chosen.add(duties[min(turn, len(duties) - 1)])
             slots.append(replace(slot, chosen=frozenset(chosen)))
+    return replace(outline, slots=tuple(slots))
+
+
+def rounded(frame: Frame, answer: Answer) -> Outline:
+    """A unit that works in a slot at all takes the whole of it, in its commonest duty."""
+    problem, outline = frame.problem, read_outline(frame, answer)
+    chosen = [set(slot.chosen) for slot in outline.slots]
+    for name in problem.plant.units:
+        in_use = [_duties_in_use(frame, answer, slot, name) for slot in frame.slots]
+        commonest = [
+            duty for duty, _ in Counter(duty for duties in in_use for duty in duties).most_common(1)
+        ]
+        for choices, duties in zip(chosen, in_use, strict=True):
+            if duties:
+                choices.update((Choice("on", problem.leaders[name]), *commonest))
+    slots = [replace(s, chosen=frozenset(c)) for s, c in zip(outline.slots, chosen, strict=True)]
     return replace(outline, slots=tuple(slots))
 
 

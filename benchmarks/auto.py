@@ -1,17 +1,14 @@
 """Measures the default method. On an idle machine: `python benchmarks/auto.py [TABLE ...]`."""
 
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 import ullage
-from commands import Measured, measure, print_table
+from commands import Measured, Rows, measure, print_tables
 from published import CONFIGURATIONS, MAKESPANS, PUBLISHED, REFERENCE
 from ullage.network import Scenario
-
-Rows = Iterator[Sequence[object]]
 
 
 def solve(scenario: Sequence[str], seconds: float, seed: int = 0) -> Measured:
@@ -89,9 +86,4 @@ def storm() -> Rows:
 TABLES = (ten_seconds, sixty_seconds, makespans, configurations, long_books, other_plants, storm)
 
 if __name__ == "__main__":
-    by_name = {table.__name__: table for table in TABLES}
-    for name in sys.argv[1:] or by_name:
-        if name not in by_name:
-            sys.exit(f"No table is called {name}. There are: {', '.join(by_name)}.")
-        rows = by_name[name]()
-        print_table([str(title) for title in next(rows)], rows)
+    print_tables(TABLES)

@@ -4,12 +4,14 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
+
+Rows = Iterator[Sequence[object]]
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ def measure(command: str, scenario: Sequence[str], *options: object) -> Measured
     with TemporaryDirectory() as folder:
         made, judged = Path(folder, "made"), Path(folder, "judged")
         summary, seconds, megabytes = _ullage(made, command, *named, *options)
+        if not summary["feasible"] and summary.get("reason"):
+            return Measured(summary, summary, seconds, megabytes, 0.0)
         hindsight = ["--hindsight"] if command == "run" else []
         verdict, audit_seconds, _ = _ullage(judged, "audit", *named, made, *hindsight)
     return Measured(summary, verdict, seconds, megabytes, audit_seconds)
@@ -56,7 +60,17 @@ def _ullage(out: Path, *words: object) -> tuple[dict[str, Any], float, float]:
     return json.loads((out / "summary.json").read_text()), seconds, usage.ru_maxrss / 1024
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_tables(tables: Sequence[Callable[[], Rows]]) -> None:
+    """Print the tables named on the command line, or all. A table's first row is its header."""
+    by_name = {table.__name__: table for table in tables}
+    for name in sys.argv[1:] or by_name:
+        if name not in by_name:
+            sys.exit(f"No table is called {name}. There are: {', '.join(by_name)}.")
+        rows = by_name[name]()
+        _print_table([str(title) for title in next(rows)], rows)
+
+
+def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A Markdown table, each row printed as soon as it is measured."""
     print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
     for row in rows:

@@ -48,6 +48,11 @@ class Budget:
             return "work limit"
         return None if self.seconds else "time limit"
 
+    @property
+    def cut_off(self) -> bool:
+        """Like `spent_by`, for searches that share a store of work and yet must repeat."""
+        return self.stop.is_set() or not self.seconds
+
     def grant(self, work: float, seed: int = 0) -> Allowance:
         """Take `work` for one solver call."""
         if not self.repeatable:

@@ -113,7 +113,12 @@ class Lane:
         if not self.starts.sequenced:
             weights = {moves.exact_all: 2 if few else 1, moves.exact_stretch: 1}
         elif not self.starts.in_rests:
-            weights = {moves.exact_stretch: 5, moves.sequence_stretch: 2, moves.exact_all: few}
+            weights = {
+                moves.exact_stretch: 5,
+                moves.sequence_stretch: 4,
+                moves.sequence_all: 3 * few,
+                moves.exact_all: few,
+            }
         else:
             missed = bool(missed_orders(self.problem, current))
             weights = {

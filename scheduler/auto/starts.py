@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from .. import neighbourhoods as reopen
 from ..sequencing import missed_orders, sketch_for, slots_needed
 from ..timing import Candidate
-from .moves import Moves, Step
+from .moves import SMALL, Moves, Step
 
 # How many more slots to allow when the orders prove too much for the first guess.
 MORE_SLOTS = 3
@@ -44,12 +44,19 @@ class Starts:
         grid = reopen.grid(problem, self.random)
         if (self.count + self._first_size) % 4 == 2:
             return self.keep(moves.exact(grid, 2.0))
-        for required in (problem.orders, ()):
-            sketch = sketch_for(moves.envelope, required, fineness=2.5, on_grid=True)
-            found = self.keep(moves.sequence_afresh(grid, sketch))
-            if found or all_met or moves.budget.spent_by:
-                return found
-        return None
+        orders = problem.orders
+
+        def attempt(required: Collection[str], split: Collection[str]) -> Step:
+            sketch = sketch_for(moves.envelope, required, split, fineness=2.5, on_grid=True)
+            self.keep(step := moves.sequence_afresh(grid, sketch))
+            return step
+
+        step = attempt(orders, ())
+        if not step.found and step.proven and len(orders) * len(grid.slots) <= 2 * SMALL:
+            step = attempt(orders, orders)
+        if step.found or all_met or moves.budget.spent_by:
+            return step.found
+        return attempt((), ()).found
 
     def _in_slots(self, insist: bool) -> Candidate | None:
         """Ask for all orders, in more slots if need be. Failing that, take as many as will fit."""

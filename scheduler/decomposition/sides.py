@@ -43,7 +43,7 @@ class PlantSide:
         if self.solved and not within:
             found = self.part.time(self.solved.outline, partial(self._price, pricing))
             outline = outline if outline.pinned else opened(self.solved.outline, everything)
-        if not (found and self.part.budget.spent_by):
+        if not (found and self.part.budget.cut_off):
             found = cheaper(found, self.solve(pricing, outline))
         if not found:
             return None

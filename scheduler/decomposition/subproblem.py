@@ -78,7 +78,7 @@ class Subproblem:
         best = None
         for slots in range(2, MOST_SLOTS):
             found = self.solve(blank(self.problem, slots), rules)
-            if self.budget.spent_by or (
+            if self.budget.cut_off or (
                 best and not (found and gains(best.answer.cost, found.answer.cost))
             ):
                 return cheaper(best, found)
@@ -139,7 +139,7 @@ class Subproblem:
             return frame, solve_discrete(frame.program, allowance, cost_step(frame, sketch, inf))
 
         frame, answer = attempt(orders)
-        if not answer and not self.budget.spent_by:
+        if not answer and not self.budget.cut_off:
             proven = answer.proven
             frame, answer = attempt(())
             short = [
@@ -147,7 +147,7 @@ class Subproblem:
                 for n, got in frame.served.items()
                 if answer and answer[got] < frame.ordered(n).low - 1e-6
             ]
-            if short and proven and not self.budget.spent_by:
+            if short and proven and not self.budget.cut_off:
                 self._awkward += short
                 again = attempt(orders)
                 frame, answer = again if again[1] else (frame, answer)

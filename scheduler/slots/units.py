@@ -66,8 +66,24 @@ def _available(unit: Unit, duty: Choice, era: Era) -> bool:
     return fast_enough and duty.place not in era.out and duty.target not in era.out
 
 
+def _must_run(problem: Problem, name: str, era: Era | None = None) -> bool:
+    """A must-run unit holds its tied group on, unless an event has left no time for a last run."""
+    group = [
+        unit
+        for other, unit in problem.plant.units.items()
+        if problem.leaders[other] == problem.leaders[name]
+    ]
+    if (
+        era
+        and problem.scenario.events
+        and problem.end - era.start < max(unit.min_run for unit in group)
+    ):
+        return False
+    return any(unit.must_run for unit in group)
+
+
 def _running(frame: Frame, group: tuple[str, ...], slot: int) -> Switch:
-    """Tied units share one switch, which a must-run unit holds on while it can run."""
+    """Tied units share one switch."""
     problem, era = frame.problem, frame.outline.slots[slot].era
     units = problem.plant.units
     possible = all(
@@ -76,12 +92,12 @@ def _running(frame: Frame, group: tuple[str, ...], slot: int) -> Switch:
     )
     possible &= not frame.sketch or set(group).isdisjoint(frame.sketch.envelope.idle)
     running = frame.choose(slot, Choice("on", group[0]), possible)
-    if possible and any(units[name].must_run for name in group):
+    if possible and _must_run(problem, group[0], era):
         if era.disturbed:
-            idle = frame.program.gated(
-                frame.clock(group[0]).hours[slot], 1 - running, frame.time_step
+            hours = frame.clock(group[0]).hours[slot]
+            frame.penalties.append(
+                frame.program.gated(hours, 1 - running, frame.time_step) * LAST_RESORT
             )
-            frame.penalties.append(idle * LAST_RESORT)
         else:
             frame.program.equal(running, 1.0)
     return running
@@ -137,16 +153,27 @@ def _min_run(frame: Frame, name: str, duties: list[Duties], starts: list[Switch]
     shortest = max(unit.min_run, SHORTEST_RUN if unit.changeovers else 0.0)
     if not shortest:
         return
-    times = frame.clock(name).times
+    times, must_run = frame.clock(name).times, _must_run(problem, name)
     began: Term = problem.start - shortest if since is None else since
     before = _under_way(frame, name, duties[0])
     for boundary, now in enumerate([*duties, dict.fromkeys(before, 0.0)]):
         ends = program.one_of(program.all_of(before[duty], 1 - now[duty]) for duty in now)
         excused = _excuse(frame, times[boundary], ends, since, shortest)
+        if must_run and boundary in frame.slots and _stopped(frame, name, boundary):
+            excused = 1.0
         program.at_least(times[boundary], began + shortest, ends, 1 - excused)
         if boundary in frame.slots:
             began = frame.latest(began, times[boundary], starts[boundary])
         before = now
+
+
+def _stopped(frame: Frame, name: str, slot: int) -> bool:
+    """Whether an event stops the unit as the slot starts."""
+    slots = frame.outline.slots
+    idle = frame.chosen(slot, Choice("on", frame.problem.leaders[name])) == 0
+    return (
+        idle and slots[slot].era.disturbed and (slot == 0 or slots[slot - 1].era != slots[slot].era)
+    )
 
 
 def _excuse(frame: Frame, time: Term, ends: Switch, since: float | None, shortest: float) -> Switch:

@@ -129,6 +129,13 @@ def test_a_run_under_way_is_seen_through_its_minimum():
     assert [run[2:] for run in solution.schedule.runs] == [(10, pytest.approx(14))]
 
 
+@pytest.mark.parametrize("back", [6, 46])
+def test_outages_may_leave_a_must_run_unit_less_than_its_minimum_run(back):
+    events = [event(Outage, "mixer", 2, 0, duration=back - 2)]
+    scenario = case({}, mixer=mixer(must_run=True, min_run=4), well={"price": 1}, events=events)
+    assert solve(scenario, work_limit=2).audit.cost == pytest.approx(44 if back == 6 else 2)
+
+
 def test_only_known_events_count_without_hindsight():
     out = event(Outage, "east", 1, duration=47)
     scenario = case(LATER, east=stocked(40), mixer=mixer(7), events=[out])

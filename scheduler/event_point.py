@@ -1,7 +1,6 @@
 """One MILP for the whole plant, on unit-specific event points (Shah 2015, chapters 4 and 6.2)."""
 
-from itertools import count
-from math import inf
+from functools import partial
 from typing import NamedTuple
 
 from .board import Board
@@ -15,7 +14,7 @@ from .timing import Candidate, gains, score_of, timed
 
 MOST_FRUITLESS_POINTS = 2
 # Each number of points may take this share of what is left.
-SHARE = 0.4
+SHARE, LAST_SHARE = 0.4, 0.95
 
 
 class Attempt(NamedTuple):
@@ -34,36 +33,37 @@ def event_point(
 ) -> None:
     """Without `points`, try more and more until a few more bring no gain.
 
+    If the best number's solve was cut short, it and the next get what time is left.
     The solver's bound holds only for its number of points, so it goes in the history as `value`.
     """
     if not inequalities:
         problem = problem.untightened()
-    numbers = iter([points]) if points else count(2)
-    best, fruitless = inf, 0
-    while fruitless < MOST_FRUITLESS_POINTS and not budget.spent_by:
-        batch = [number for _, number in zip(range(CORES), numbers, strict=False)]
-        if not batch:
-            return
-        allowance = budget.grant(budget.left * (0.97 if points else SHARE) + 0.05, seed)
-        attempts = in_parallel(
-            lambda number, allowance=allowance: _attempt(
-                problem, number, inequalities, allowance, budget
-            ),
-            batch,
-        )
-        for number, (found, model_bound, proven) in zip(batch, attempts, strict=True):
-            board.post(found, f"{number} event points")
-            board.log(
-                f"{number} event points, {'solved' if proven else 'cut short'}",
-                found,
-                value=model_bound,
-            )
-            fruitless = 0 if gains(best, score_of(found)) else fruitless + 1
-            best = min(best, score_of(found))
+    attempts: dict[int, Attempt] = {}
+
+    def try_points(numbers: list[int], share: float) -> None:
+        allowance = budget.grant(budget.left * share, seed)
+        attempt = partial(_attempt, problem, inequalities, allowance, budget)
+        for number, result in zip(numbers, in_parallel(attempt, numbers), strict=True):
+            attempts[number] = result
+            board.post(result.found, f"{number} event points")
+            outcome = "solved" if result.proven else "cut short"
+            board.log(f"{number} event points, {outcome}", result.found, value=result.model_bound)
+
+    if points:
+        try_points([points], LAST_SHARE)
+        return
+    best = 2
+    while not budget.spent_by and len(attempts) + 1 - best < MOST_FRUITLESS_POINTS:
+        try_points([len(attempts) + 2 + core for core in range(CORES)], SHARE)
+        for number, attempt in attempts.items():
+            if gains(score_of(attempts[best].found), score_of(attempt.found)):
+                best = number
+    if not budget.spent_by and not attempts[best].proven:
+        try_points([best + core for core in range(CORES)], LAST_SHARE)
 
 
 def _attempt(
-    problem: Problem, points: int, inequalities: bool, allowance: Allowance, budget: Budget
+    problem: Problem, inequalities: bool, allowance: Allowance, budget: Budget, points: int
 ) -> Attempt:
     frame = build_event_points(problem, blank(problem, points), inequalities)
     answer = solve_linear(frame.program, allowance, thorough=True)

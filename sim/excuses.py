@@ -94,8 +94,10 @@ class Excuses:
     def standstills(self, unit: str) -> Iterator[Span]:
         """The stretches in which outages and derates leave `unit` no way to run."""
         horizon = self.scenario.horizon
+        tied = next(group for group in self._flowsheet.tied_units() if unit in group)
+        shortest = max(self.plant.units[name].min_run for name in tied)
         for span in unbroken(Span(*hours) for hours, stuck in self._stuck if unit in stuck):
-            no_time_left = horizon - span.end < self.plant.units[unit].min_run
+            no_time_left = horizon - span.end < shortest
             yield Span(span.start, horizon) if no_time_left else span
 
     @cached_property

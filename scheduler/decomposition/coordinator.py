@@ -9,7 +9,7 @@ from .pricing import Figures, Pricing, Side, added, disagreement, length, negate
 
 TOLERANCE = 1.0
 # The penalty grows by GROWTH in a round that does not cut the error to ENOUGH of what it was.
-GROWTH, ENOUGH = 2.5, 0.4
+GROWTH, ENOUGH = 2.0, 0.6
 # The first penalty makes the first disagreement cost this share of the sides' own costs.
 FIRST_SHARE = 2.0
 # Whole-number choices can hold the error up. It must fall to STUCK of what it was PATIENCE ago.

@@ -19,9 +19,14 @@ class Link(NamedTuple):
     target: str
 
     @property
-    def stub(self) -> str:
-        """The name of the supply or outlet that stands in, which no user's name can be."""
+    def outlet(self) -> str:
+        """What stands in for the target upstream of the cut. No user's name starts so."""
         return f"\0{self.material}\0{self.target}"
+
+    @property
+    def feed(self) -> Pipe:
+        """What stands in for the pipes downstream of the cut. Each material has one supply."""
+        return Pipe(f"\0{self.material}", self.target, self.material)
 
 
 def links_between(problem: Problem, sources: Places, targets: Places) -> dict[Link, list[Pipe]]:
@@ -38,7 +43,7 @@ def part_of(
     *,
     with_orders: bool,
     units: Mapping[str, Unit] | None = None,
-    supply_rates: Mapping[Link, float] | None = None,
+    supply_rates: Mapping[str, float] | None = None,
     events: tuple[Event, ...] | None = None,
 ) -> Problem:
     """The problem of `places` alone, with `units` in place of those of the same names."""
@@ -60,15 +65,14 @@ def part_of(
         if any(pipe.target == name for pipe in pipes)
     }
     for link in links_between(problem, others, places):
-        supplies[link.stub] = Supply(
-            material=link.material, max_rate=(supply_rates or {}).get(link, inf)
-        )
-        pipes[Pipe(link.stub, link.target, link.material)] = 0.0
+        rate = (supply_rates or {}).get(link.feed.source, inf)
+        supplies[link.feed.source] = Supply(material=link.material, max_rate=rate)
+        pipes[link.feed] = 0.0
     stubs = {}
     for link, cut in links_between(problem, places, others).items():
-        outlets[link.stub] = Outlet(material=link.material)
-        pipes |= {pipe._replace(target=link.stub): plant.connections[pipe] for pipe in cut}
-        stubs |= {(pipe.source, pipe.target): link.stub for pipe in cut}
+        outlets[link.outlet] = Outlet(material=link.material)
+        pipes |= {pipe._replace(target=link.outlet): plant.connections[pipe] for pipe in cut}
+        stubs |= {(pipe.source, pipe.target): link.outlet for pipe in cut}
     own = replace(
         plant,
         units={
@@ -112,8 +116,10 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
     others = tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
     links = links_between(problem, others, places)
     calm = Era(problem.start, problem.end)
-    stored = {link: pipes for link, pipes in links.items() if link.target in plant.tanks}
-    rates = {link: _steady_rates(problem, places, calm, pipes) for link, pipes in stored.items()}
+    feeds: dict[str, list[Pipe]] = {}
+    for link, pipes in links.items():
+        feeds.setdefault(link.feed.source, []).extend(pipes)
+    rates = {name: _steady_rates(problem, places, calm, pipes) for name, pipes in feeds.items()}
     fed = [name for name in plant.units if any(link.target == name for link in links)]
     units = {name: _held_to_supply(problem, places, name, calm) for name in fed}
     events = [e for e in problem.scenario.events if not (isinstance(e, Derate) and e.target in fed)]
@@ -128,17 +134,17 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
                 for label, mode in modes
             ]
             events.append(_setback(name, era, pairs))
-        for link, pipes in stored.items() if era.disturbed else ():
-            if usual := rates[link]:
+        for name, pipes in feeds.items() if era.disturbed else ():
+            if usual := rates[name]:
                 events.append(
-                    _setback(link.stub, era, [(usual, _steady_rates(problem, places, era, pipes))])
+                    _setback(name, era, [(usual, _steady_rates(problem, places, era, pipes))])
                 )
     return part_of(
         problem,
         places,
         with_orders=True,
         units=units,
-        supply_rates={link: rate.high for link, rate in rates.items() if rate},
+        supply_rates={name: rate.high for name, rate in rates.items() if rate},
         events=tuple(events),
     )
 

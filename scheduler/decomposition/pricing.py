@@ -11,7 +11,7 @@ from ..program import Program, Term
 # Figures are scaled so that a difference of 1 is just worth noticing.
 Figures = Mapping[Hashable, float]
 # The penalty is the square's chords between these differences.
-BREAKPOINTS = (0, 1, 4, 16, 64, 256)
+BREAKPOINTS = (0, 0.1, 0.3, 0.7, 1.5, 3, 6, 12, 30, 80, 200)
 
 
 @dataclass(frozen=True)

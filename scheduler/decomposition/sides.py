@@ -69,7 +69,7 @@ class PlantSide:
             yield frame.hours[slot] * self._per_hour, {(slot, "hours"): 1.0}
             if not frame.sketch:
                 for link in self.links:
-                    pipes = problem.pipes_into[link.stub] + problem.pipes_from[link.stub]
+                    pipes = problem.pipes_into.get(link.outlet, [link.feed])
                     yield through(flows, pipes) * self._per_amount, {(slot, link): 1.0}
                 continue
             # A sketch has no component flows, so a blender's output stands for their sum.

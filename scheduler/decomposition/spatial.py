@@ -121,7 +121,7 @@ class Stage:
             for link, pipes in self.links.items():
                 wanted = round(sum(row.amount for row in rows if row.pipe in pipes), 5)
                 flows = [
-                    through(frame.flows[index], self.part.pipes_into[link.stub]) for index in own
+                    through(frame.flows[index], self.part.pipes_into[link.outlet]) for index in own
                 ]
                 for index, flow in zip(own, flows, strict=True):
                     program.at_most(

@@ -186,7 +186,7 @@ def _corrected(frame: Frame, name: str, level: Term, by: float) -> Term:
     after, stopped = frame.amount(capacity, tank.min_level), program.switch()
     program.equal(after, level + by, 1 - stopped)
     program.equal(after, capacity if by > 0 else tank.min_level, stopped)
-    (program.at_most if by > 0 else program.at_least)(after, level + by)
+    (program.at_most if by > 0 else program.at_least)(after, level + by, stopped)
     return after
 
 

@@ -66,20 +66,21 @@ def _available(unit: Unit, duty: Choice, era: Era) -> bool:
     return fast_enough and duty.place not in era.out and duty.target not in era.out
 
 
-def _must_run(problem: Problem, name: str, era: Era | None = None) -> bool:
-    """A must-run unit holds its tied group on, unless an event has left no time for a last run."""
-    group = [
-        unit
-        for other, unit in problem.plant.units.items()
-        if problem.leaders[other] == problem.leaders[name]
-    ]
-    if (
-        era
-        and problem.scenario.events
-        and problem.end - era.start < max(unit.min_run for unit in group)
-    ):
+def _must_run(problem: Problem, name: str) -> bool:
+    """A must-run unit holds its whole tied group on."""
+    units, leaders = problem.plant.units, problem.leaders
+    return any(unit.must_run and leaders[other] == leaders[name] for other, unit in units.items())
+
+
+def _no_time_to_restart(frame: Frame, group: tuple[str, ...], era: Era) -> bool:
+    """Whether an event has stopped the group until less than a minimum run before the horizon."""
+    problem = frame.problem
+    if problem.end - era.start >= max(problem.plant.units[name].min_run for name in group):
         return False
-    return any(unit.must_run for unit in group)
+    earlier = [index for index, slot in enumerate(frame.outline.slots) if slot.era.end <= era.start]
+    if earlier:
+        return frame.chosen(earlier[-1], Choice("on", group[0])) == 0
+    return bool(problem.scenario.events) and problem.state.units[group[0]].running_since is None
 
 
 def _running(frame: Frame, group: tuple[str, ...], slot: int) -> Switch:
@@ -92,7 +93,7 @@ def _running(frame: Frame, group: tuple[str, ...], slot: int) -> Switch:
     )
     possible &= not frame.sketch or set(group).isdisjoint(frame.sketch.envelope.idle)
     running = frame.choose(slot, Choice("on", group[0]), possible)
-    if possible and _must_run(problem, group[0], era):
+    if possible and _must_run(problem, group[0]) and not _no_time_to_restart(frame, group, era):
         if era.disturbed:
             hours = frame.clock(group[0]).hours[slot]
             frame.penalties.append(

@@ -14,7 +14,7 @@ from ullage.scheduler.budget import Budget
 from ullage.scheduler.decomposition import cuts, heuristic
 from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
-from ullage.scheduler.decomposition.parts import downstream_part
+from ullage.scheduler.decomposition.parts import downstream_part, part_of
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.sequences import forbid, require, sequences_of
 from ullage.scheduler.decomposition.subproblem import Subproblem
@@ -65,10 +65,17 @@ def problem_of(scenario):
 @pytest.mark.parametrize("name", OPTIMA)
 def test_event_points_find_each_optimum(name):
     scenario, optimum = OPTIMA[name]
-    solution = solve(scenario, method="event-point", work_limit=60)
+    solution = solve(scenario, method="event-point:points=4", work_limit=8)
     result = solution.audit.makespan if scenario.objective == "makespan" else solution.audit.cost
     assert result == pytest.approx(optimum, abs=0.01)
     assert solution.bound is None
+
+
+def test_the_number_of_points_is_searched_for():
+    history = solve(OPTIMA["makespan"][0], method="event-point", work_limit=20).iterations_table()
+    assert history.cost.isna()[:2].all()
+    assert history.step[history.cost.first_valid_index()] == "4 event points, solved"
+    assert history.best.iloc[-1] == pytest.approx(12, abs=0.01)
 
 
 @pytest.mark.parametrize("inequalities", ["on", "off"])
@@ -102,7 +109,7 @@ def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method
         with pytest.raises(NoSchedule, match="cannot be split at its tanks: rundown"):
             solve(refinery(stored), method=method, work_limit=30)
         return
-    solution = solve(refinery(stored), method=method, work_limit=60)
+    solution = solve(refinery(stored), method=method, work_limit=4)
     assert solution.audit.cost == pytest.approx(OPTIMUM, abs=0.01)
     assert solution.bound is None
     assert solution.iterations_table().best.iloc[-1] == pytest.approx(OPTIMUM, abs=0.01)
@@ -111,7 +118,7 @@ def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method
 @pytest.mark.parametrize("method", ["event-point", *SPLITTING])
 def test_each_method_replans(method):
     scenario = refinery(True, events=[event(Outage, "still", 2, duration=5)])
-    result = run(scenario, method=method, work_limit=15)
+    result = run(scenario, method=method, work_limit=3)
     assert result.audit.feasible
     assert [replan.committed for replan in result.replans] == [True]
     assert not any(met.short or met.late for met in result.audit.orders.values())
@@ -158,9 +165,7 @@ def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch)
     """Told that the still is faster than it is, the blend problem first picks the wrong order."""
 
     def optimistic(problem, places):
-        part = downstream_part(problem, places)
-        units = {"blender": problem.plant.units["blender"]}
-        return problem_of(replace(part.scenario, plant=replace(part.plant, units=units)))
+        return part_of(problem, places, with_orders=True)
 
     monkeypatch.setattr(heuristic, "downstream_part", optimistic)
     scenario = refinery(False)
@@ -218,7 +223,7 @@ def test_spatial_matches_a_published_makespan():
 
 
 def test_compare_carries_on_past_a_method_that_cannot_split():
-    table = compare(refinery(False), work_limit=20).table().set_index("method")
+    table = compare(refinery(False), work_limit=3).table().set_index("method")
     assert list(table.index) == list(METHODS)
     assert "cannot be split" in table.stopped_by["spatial"]
     assert list(table.cost.dropna()) == pytest.approx([OPTIMUM] * 5, abs=0.01)

@@ -136,6 +136,17 @@ def test_outages_may_leave_a_must_run_unit_less_than_its_minimum_run(back):
     assert solve(scenario, work_limit=2).audit.cost == pytest.approx(44 if back == 6 else 2)
 
 
+def test_a_unit_tied_to_one_with_no_time_to_restart_may_rest_too():
+    events = [event(Outage, "still", 40, 0, duration=6)]
+    units = {"still": {"min_run": 4}, "treater": {"must_run": True}, "cracker": {"must_run": True}}
+    solution = solve(line(events=events, **units), work_limit=2)
+    assert {run.unit: run.end for run in solution.schedule.runs} == {
+        "still": 40,
+        "treater": 40,
+        "cracker": 48,
+    }
+
+
 def test_only_known_events_count_without_hindsight():
     out = event(Outage, "east", 1, duration=47)
     scenario = case(LATER, east=stocked(40), mixer=mixer(7), events=[out])

@@ -1,6 +1,7 @@
 """The schedules that take no search, which every method has to beat."""
 
 from ..network import Schedule
+from ..sim import operate
 from .board import Board
 from .budget import Budget
 from .neighbourhoods import blank, opened
@@ -8,14 +9,20 @@ from .problem import Problem
 from .slots.tracing import trace
 from .timing import decide, judge, retime
 
+# The plan as it stands or, if events have broken it, as far as the plant can still follow it.
+PREVIOUS_PLAN = "previous plan"
+
 
 def post_baseline(
     problem: Problem, budget: Budget, previous: Schedule | None, board: Board
 ) -> None:
-    """The previous plan as it is and retimed, and the plant doing as little as it can."""
+    """The previous plan, as it is and retimed, and the plant doing as little as it can."""
     if previous:
         rest = previous.between(problem.start, problem.end)
-        board.post(judge(problem, rest), "previous plan")
+        carried_on = judge(problem, rest) or judge(
+            problem, operate(problem.scenario, rest, problem.state).schedule
+        )
+        board.post(carried_on, PREVIOUS_PLAN)
         board.post(retime(problem, trace(problem, rest), budget.grace()), "previous plan, retimed")
     board.post(judge(problem, Schedule()), "idle plant")
     if not board.best:

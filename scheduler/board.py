@@ -11,6 +11,7 @@ from .timing import Candidate
 
 # A schedule this close to the bound is not worth improving.
 CLOSED_GAP = 1e-5
+BOUND = "bound"
 
 
 class Progress(NamedTuple):
@@ -58,9 +59,9 @@ class Board:
 
     def post(self, candidate: Candidate | None, source: str, poster: int = 0) -> None:
         """Keep a candidate if it is the best. A tie goes to the lower poster, whoever was first."""
+        if not candidate:
+            return
         with self._lock:
-            if not candidate:
-                return
             if self.best and (candidate.score, poster) >= (self.best.score, self._poster):
                 return
             worth_telling = not self.best or candidate.score < self.best.score - 5e-3
@@ -72,7 +73,7 @@ class Board:
         with self._lock:
             if bound is not None and (self.bound is None or bound > self.bound):
                 self.bound = bound
-                self._tell("bound")
+                self._tell(BOUND)
 
     def log(
         self,
@@ -113,6 +114,5 @@ def gap(cost: float, bound: float | None) -> float | None:
 
 
 def is_closed(candidate: Candidate | None, bound: float | None) -> bool:
-    return (
-        bool(candidate) and bound is not None and (gap(candidate.score, bound) or 0.0) <= CLOSED_GAP
-    )
+    left = gap(candidate.score, bound) if candidate else None
+    return left is not None and left <= CLOSED_GAP

@@ -41,7 +41,7 @@ def event_point(
     attempts: dict[int, Attempt] = {}
 
     def try_points(numbers: list[int], share: float) -> None:
-        allowance = budget.grant(budget.left * share, seed)
+        allowance = budget.grant(budget.left * share, seed % 2**31)
         attempt = partial(_attempt, problem, inequalities, allowance, budget)
         for number, result in zip(numbers, in_parallel(attempt, numbers), strict=True):
             attempts[number] = result

@@ -12,7 +12,8 @@ from ..network import Scenario, Schedule
 from ..network.plant import TIME_TOLERANCE
 from ..network.schedule import table
 from ..sim import Alert, Operation, Outcome, audit
-from .board import NoSchedule
+from .baseline import PREVIOUS_PLAN
+from .board import BOUND, NoSchedule
 from .solving import Solution, check_settings, solve
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 POLICIES = ("none", "periodic", "event")
 DEFAULT_SECONDS = 5.0
 MOST_NAMED = 3
+CARRYING_ON = "The plant carries on under the last plan."
 
 
 class Replan(NamedTuple):
@@ -122,8 +124,12 @@ class _Controller:
         try:
             solution = self.planner(state=self.plant.known_state, previous=self.plan)
         except NoSchedule as error:
-            note = f"{error} The plant carries on under the last plan."
+            note = f"{error} {CARRYING_ON}"
             return Replan(self.plant.time, trigger, monotonic() - started, False, note)
+        sources = [step.source for step in solution.history if step.source != BOUND]
+        if sources[-1] == PREVIOUS_PLAN:
+            note = f"No better plan was found ({solution.stopped_by}). {CARRYING_ON}"
+            return Replan(self.plant.time, trigger, solution.seconds, False, note)
         return self.commit(trigger, solution)
 
     def commit(self, trigger: str, solution: Solution) -> Replan:

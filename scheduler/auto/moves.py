@@ -25,6 +25,7 @@ from ..timing import Candidate, better, decide, retime, score_of
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
 SMALL = 80
+MOST_START_WORK = 8.0
 
 
 class Step(NamedTuple):
@@ -45,6 +46,7 @@ class Moves:
         self._tried: set[tuple[frozenset[Choice], ...]] = set()
         self._stretch_slots = 4.0
         self._grid_share = 0.25
+        self._start_work = 1.5
 
     @property
     def envelope(self) -> Envelope:
@@ -53,7 +55,11 @@ class Moves:
         return self._envelopes[self.idle]
 
     def sequence_afresh(self, outline: Outline, sketch: Sketch) -> Step:
-        return self._sequence(outline, sketch, 1.5, None)
+        """A start that runs out of time with nothing to show gets more for the next."""
+        step = self._sequence(outline, sketch, self._start_work, None)
+        if not step.found and not step.proven and not self.idle:
+            self._start_work = min(self._start_work * 1.4, MOST_START_WORK)
+        return step
 
     def tanks_first(self, slots: int) -> Step:
         """Make the tanks' choices by MIP with the units' relaxed, and then the units'."""

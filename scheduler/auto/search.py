@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 
 from ..board import Board, is_closed
-from ..bound.model import lower_bound
+from ..bound.model import lower_bound, optional_units
 from ..budget import Budget
 from ..cores import CORES, in_parallel
 from ..problem import Problem
@@ -21,6 +21,7 @@ def search(problem: Problem, budget: Budget, seed: int, board: Board, bounded: b
     """Improve on the board's best until the budget is spent or the search stops gaining."""
     lanes = [Lane(problem, budget.twin(), board, number, seed) for number in range(CORES)]
     in_parallel(lambda lane: lane.run(bounded and lane.number == 1), lanes)
+    budget.work = min(lane.budget.work for lane in lanes)
 
 
 class Lane:
@@ -33,22 +34,21 @@ class Lane:
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
         self.starts = Starts(self.moves, self._keep, 3 + number)
+        self.optional = optional_units(problem)
         self.best = board.best
         self.bound: float | None = None
 
     def run(self, bounding: bool) -> None:
-        optional = self._find_bound() if bounding else ()
+        suggested = self._find_bound() if bounding else ()
         if self.number == 0 and self.best and self._has_lifts(self.best):
             self._improve(self.best)
         fruitless = 0
         while not self._done() and fruitless < self._starts_allowed():
             before = score_of(self._leader())
-            self.moves.idle = optional if self._may_economise() else ()
+            self.moves.idle = self._to_do_without(suggested)
             start = self.starts.next(self._leader())
-            if not start:
-                start, self.moves.idle = self._leader(), ()
             if not self.starts.settled:
-                self._improve(start)
+                self._improve(start or self._leader())
             fruitless = 0 if gains(before, score_of(self._leader())) else fruitless + 1
 
     def _starts_allowed(self) -> int:
@@ -57,9 +57,19 @@ class Lane:
             return FRUITLESS_STARTS
         return 1 if self.starts.settled else FRUITLESS_STARTS if self.starts.sequenced else 2
 
-    def _may_economise(self) -> bool:
-        """Doing without costly units is worth a try once the orders are known to be feasible."""
-        return self._leader_meets_all() and (self.starts.count == 0 or self.random.random() < 0.4)
+    def _to_do_without(self, suggested: tuple[str, ...]) -> tuple[str, ...]:
+        """Costly units to leave idle, once the orders are known to be feasible."""
+        if not self.optional or not self._leader_meets_all():
+            return ()
+        if suggested and (self.starts.count == 0 or self.random.random() < 0.4):
+            return suggested
+        return (self.random.choice(self.optional),) if self.random.random() < 0.3 else ()
+
+    def _unused(self, current: Candidate) -> tuple[str, ...]:
+        """The costly units that a candidate does without. Moves mostly leave them idle."""
+        if missed_orders(self.problem, current) or self.random.random() < 0.1:
+            return ()
+        return tuple(name for name in self.optional if not current.audit.state.units[name].mode)
 
     def _leader_meets_all(self) -> bool:
         leader = self._leader()
@@ -84,15 +94,15 @@ class Lane:
 
     def _find_bound(self) -> tuple[str, ...]:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
-        self.bound, optional = lower_bound(self.problem, allowance)
+        self.bound, idle = lower_bound(self.problem, allowance)
         self.board.post_bound(self.bound)
-        return optional
+        return idle
 
     def _improve(self, current: Candidate | None) -> None:
         """Move on from a candidate, sideways too, until the moves stop gaining."""
         stale = 0
         while current and not self._done() and stale < self._patience(current):
-            move = self._pick(current)
+            move, self.moves.idle = self._pick(current), self._unused(current)
             step = move(current)
             self._keep(step)
             thorough = step.proven and move in (self.moves.sequence_all, self.moves.exact_all)

@@ -17,6 +17,7 @@ from .search import search
 MOST_ORDERS = 26
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
+KEPT_SHARE = 0.6
 # Up to this many, the windows' joint plan is then improved as a whole.
 MOST_POLISHED = 55
 
@@ -51,7 +52,7 @@ def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         board.post(judge(problem, kept.then(previous)), f"to hour {end:g}")
         if end == problem.end:
             return
-        cut = _cut(rest, deadlines[passed - 1], end)
+        cut = _cut(rest, deadlines[:passed], end)
         kept = kept.then(previous.between(end=cut))
         rest = Problem(problem.scenario, state_at(problem.scenario, previous, cut, rest.state))
 
@@ -61,9 +62,9 @@ def _ease(problem: Problem) -> float:
     return 1.0 if all(map(problem.lifts_in_rests, problem.orders)) else 0.7
 
 
-def _cut(rest: Problem, wanted: float, end: float) -> float:
-    """Where to stop keeping a window's plan: never so late that the look-ahead is lost."""
-    return min(wanted, rest.start + 0.6 * (end - rest.start))
+def _cut(rest: Problem, deadlines: list[float], end: float) -> float:
+    """Where to stop keeping a window's plan: past one deadline at least, and short of its end."""
+    return max(deadlines[0], min(deadlines[-1], rest.start + KEPT_SHARE * (end - rest.start)))
 
 
 def _window(rest: Problem, end: float) -> Problem:

@@ -9,6 +9,7 @@ import ullage
 from scenario_files import RUNS, TINY, save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
+from ullage.scheduler import METHODS
 
 SCHEDULES = Path(__file__).parents[1] / "data" / "schedules"
 EXPECTED = json.loads((SCHEDULES / "expected.json").read_text())
@@ -61,6 +62,20 @@ def test_solve_writes_a_schedule_that_audits_alike():
     command("audit tiny.yaml out --out again")
     assert summary()["cost"] == summary("again")["cost"] == pytest.approx(6)
     assert {"bound", "seconds"} <= set(summary())
+
+
+def test_compare_prints_each_method_and_why_one_has_no_schedule():
+    shown = command("compare tiny.yaml --method auto --method spatial --work-limit 1 --out out")
+    assert "cannot be split" in shown
+    first, second = summary()["methods"]
+    assert (first["method"], first["cost"]) == ("auto", pytest.approx(6))
+    assert (second["method"], second["cost"]) == ("spatial", None)
+    command("compare tiny.yaml --method spatial --work-limit 1", status=1)
+    assert "on or off" in command("compare tiny --method event-point:inequalities=no", status=2)
+
+
+def test_the_help_names_every_method():
+    assert all(method in command("solve --help") for method in METHODS)
 
 
 @pytest.mark.parametrize(("policy", "replans"), [("none", 0), ("periodic", 1), ("event", 1)])

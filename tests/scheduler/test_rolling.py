@@ -9,7 +9,8 @@ from optima import case, mixer
 from plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import Derate, OrderChange, Outage
-from ullage.scheduler import rolling
+from ullage.scheduler import baseline, rolling, solving
+from ullage.scheduler.auto.windows import auto
 
 TANK = {"standing": True, "settle": 1}
 
@@ -78,13 +79,26 @@ def test_the_plant_carries_on_when_a_replan_fails(monkeypatch):
     assert result.replans[0].note == "Out of time. The plant carries on under the last plan."
 
 
+def test_a_search_that_finds_nothing_in_time_never_commits_an_idle_plant(monkeypatch):
+    def nothing_after_the_first(problem, budget, seed, board):
+        if problem.start == 0:
+            auto(problem, budget, seed, board)
+
+    never = run(shop_with(TRIP), policy="none", work_limit=3)
+    monkeypatch.setattr(solving, "method_named", lambda _: nothing_after_the_first)
+    monkeypatch.setattr(baseline, "retime", lambda *_: None)
+    result = run(shop_with(TRIP), work_limit=3)
+    assert result.schedule == never.schedule
+    assert "carries on under the last plan" in result.replans[0].note
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_what_really_happens_breaks_no_rule(seed):
     scenario = generate(seed, 3, size="small")
     scenario = replace(scenario, events=random_events(scenario, Random(seed))[:3])
     result = run(scenario, work_limit=1.5)
     assert result.audit.violations == ()
-    assert all(replan.committed for replan in result.replans)
+    assert not [replan for replan in result.replans if "No schedule" in replan.note]
 
 
 def test_bad_settings_are_refused():

@@ -80,6 +80,7 @@ def test_a_seed_and_a_work_limit_repeat():
     first, again = (solve(load("refinery-02"), work_limit=2, seed=7) for _ in range(2))
     assert first.schedule == again.schedule
     assert first.bound == again.bound
+    assert first.stopped_by == "work limit"
 
 
 def test_a_long_order_book_is_planned_window_by_window():
@@ -91,6 +92,14 @@ def test_a_long_order_book_is_planned_window_by_window():
     solution = solve(scenario, work_limit=6)
     assert set(solution.audit.costs) == {"runs"}
     assert sum(step.source.startswith("to hour") for step in solution.history) > 1
+
+
+def test_many_orders_with_one_deadline_do_not_stall_the_windows():
+    orders = {f"ship {n}": order(2, (0, 20) if n < 20 else (30, 48)) for n in range(30)}
+    tank = {"standing": True}
+    solution = solve(case(orders, east=tank, west=tank), work_limit=5)
+    assert solution.audit.cost == 0
+    assert [step.source for step in solution.history][-2:] == ["to hour 20", "to hour 48"]
 
 
 def test_progress_is_shown_as_it_comes_and_only_improves():

@@ -41,7 +41,9 @@ def judge(problem: Problem, schedule: Schedule) -> Candidate | None:
     if problem.for_makespan:
         unmet = sum(violation.amount for violation in verdict.violations)
         score = problem.end + UNMET_DEMAND * unmet if verdict.makespan is None else verdict.makespan
-    return Candidate(schedule, verdict, score, trace(problem, schedule, verdict.makespan))
+    overdue = frozenset(name for name, met in verdict.orders.items() if met.short or met.late)
+    outline = replace(trace(problem, schedule, verdict.makespan), overdue=overdue)
+    return Candidate(schedule, verdict, score, outline)
 
 
 def score_of(candidate: Candidate | None) -> float:

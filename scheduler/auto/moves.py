@@ -107,7 +107,7 @@ class Moves:
         if (missed := missed_orders(problem, current)) and random.random() < 0.8:
             end = (
                 problem.loading_hours(random.choice(missed)).high
-                + random.uniform(-0.2, 0.3) * length
+                + random.uniform(-0.2, 0.6) * length
             )
         end = min(max(end, problem.start + length), problem.end)
         step = self.exact(reopen.pinned(problem, current.outline, end - length, end, random), 1.0)

@@ -11,7 +11,7 @@ from ..problem import Problem
 from ..sequencing import missed_orders
 from ..timing import Candidate, gains, score_of
 from .moves import Moves, Step
-from .starts import Starts
+from .starts import FEW_MISSED, Starts
 
 FRUITLESS_STARTS = 5
 BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
@@ -40,7 +40,7 @@ class Lane:
 
     def run(self, bounding: bool) -> None:
         suggested = self._find_bound() if bounding else ()
-        if self.number == 0 and self.best and self._has_lifts(self.best):
+        if self.number == 0 and self.best and self._nearly_works(self.best):
             self._improve(self.best)
         fruitless = 0
         while not self._done() and fruitless < self._starts_allowed():
@@ -88,9 +88,10 @@ class Lane:
             self.board.post(step.found, step.solver, self.number)
         return step.found
 
-    def _has_lifts(self, candidate: Candidate) -> bool:
-        """Whether it is a real plan, worth improving before any fresh start."""
-        return any(row.target in self.problem.orders for row in candidate.schedule.transfers)
+    def _nearly_works(self, candidate: Candidate) -> bool:
+        """Whether it is a plan worth improving before any fresh start."""
+        lifts = any(row.target in self.problem.orders for row in candidate.schedule.transfers)
+        return lifts and len(missed_orders(self.problem, candidate)) <= FEW_MISSED
 
     def _find_bound(self) -> tuple[str, ...]:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))

@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection
 
 from .. import neighbourhoods as reopen
 from ..sequencing import missed_orders, sketch_for, slots_needed
-from ..timing import Candidate
+from ..timing import Candidate, better
 from .moves import SMALL, Moves, Step
 
 # How many more slots to allow when the orders prove too much for the first guess.
 MORE_SLOTS = 3
+FEW_MISSED = 2
 
 
 class Starts:
@@ -44,10 +45,10 @@ class Starts:
         grid = reopen.grid(problem, self.random)
         if (self.count + self._first_size) % 4 == 2:
             return self.keep(moves.exact(grid, 2.0))
-        orders = problem.orders
+        orders, fineness = problem.orders, (2.5, 5)[(self.count + self._first_size) % 2]
 
         def attempt(required: Collection[str], split: Collection[str]) -> Step:
-            sketch = sketch_for(moves.envelope, required, split, fineness=2.5, on_grid=True)
+            sketch = sketch_for(moves.envelope, required, split, fineness=fineness, on_grid=True)
             self.keep(step := moves.sequence_afresh(grid, sketch))
             return step
 
@@ -56,7 +57,7 @@ class Starts:
             step = attempt(orders, orders)
         if step.found or all_met or moves.budget.spent_by:
             return step.found
-        return attempt((), ()).found
+        return self._paying_for_misses(attempt((), ()).found)
 
     def _in_slots(self, insist: bool) -> Candidate | None:
         """Ask for all orders, in more slots if need be. Failing that, take as many as will fit."""
@@ -72,9 +73,17 @@ class Starts:
             self._slots += MORE_SLOTS - 1 if step.found else 0
         if step.found or insist or budget.spent_by:
             return step.found
-        found = self._try(2, (), (), (), 1).found
-        self._awkward = missed_orders(self.problem, found) if found else []
-        return found
+        return self._paying_for_misses(self._try(2, (), (), (), 1).found)
+
+    def _paying_for_misses(self, found: Candidate | None) -> Candidate | None:
+        """A few orders that cannot be met on time are likely to be cheaper late than dropped."""
+        orders = self.problem.orders
+        self._awkward = awkward = missed_orders(self.problem, found) if found else []
+        slots_for_lifts = 0 if self.in_rests else 2 * len(orders)
+        if not 0 < len(awkward) <= FEW_MISSED or slots_for_lifts > 12 or self.moves.budget.spent_by:
+            return found
+        required = [name for name in orders if name not in awkward]
+        return better(found, self._try(1 + slots_for_lifts, required, (), awkward, 1).found)
 
     def _try(
         self,

@@ -10,6 +10,7 @@ from ..board import Board
 from ..bound.model import lower_bound
 from ..budget import Budget
 from ..problem import Problem, with_only
+from ..sequencing import missed_orders
 from ..timing import judge
 from .search import search
 
@@ -29,7 +30,7 @@ def auto(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         return
     board.post_bound(lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value)
     polish = size <= MOST_POLISHED
-    _roll(problem, budget.part(0.65 if polish else 0.96), seed, board)
+    _roll(problem, budget.part(0.8 if polish else 0.96), seed, board)
     if polish and not budget.spent_by:
         search(problem, budget, seed, board, bounded=False)
 
@@ -46,6 +47,9 @@ def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         window, share, own = _window(rest, end), budget.part(1 / windows), Board()
         post_baseline(window, share, previous, own)
         search(window, share, seed, own, bounded=False)
+        if windows > 1 and (not own.best or missed_orders(window, own.best)):
+            # What a window misses is lost for good, so it borrows time from the later ones.
+            search(window, budget.part(0.5 / windows), seed + 1, own, bounded=False)
         if not own.best:
             return
         previous = own.best.schedule

@@ -5,9 +5,9 @@ from .frame import Frame
 from .outline import Choice
 from .tanks import TankPlan
 
-# As shares of the hours to plan: how late a lift is tried, and how far a slot is thought to move
-# in one solve, by whether the tank is standing.
-LATE_REACH = 0.03
+# As shares of the hours to plan: how late a lift is tried, by whether its order is overdue, and
+# how far a slot is thought to move in one solve, by whether the tank is standing.
+LATE_REACH = {True: 0.4, False: 0.03}
 DRIFT = {True: 0.4, False: 0.05}
 
 
@@ -43,7 +43,9 @@ def _in_reach(frame: Frame, plan: TankPlan, index: int, name: str) -> bool:
     opens, closes = problem.loading_hours(name)
     drift = 0.0 if frame.outline.pinned else problem.hours * DRIFT[plan.tank.standing]
     if frame.treatment(name) == "priced":
-        closes = max(closes, problem.start) + problem.hours * LATE_REACH
+        closes = (
+            max(closes, problem.start) + problem.hours * LATE_REACH[name in frame.outline.overdue]
+        )
     return slot.start - drift < closes - 1e-6 and (
         plan.tank.standing or slot.end + drift > opens + 1e-6
     )

@@ -57,11 +57,15 @@ class Slot:
 
 @dataclass(frozen=True)
 class Outline:
-    """Slots in order of time, and when each tank lifts each order, which orders its queue."""
+    """Slots in order of time, and when each tank lifts each order, which orders its queue.
+
+    The `overdue` orders are short or late, and worth trying well after their windows.
+    """
 
     slots: tuple[Slot, ...]
     lift_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
     pinned: bool = False
+    overdue: frozenset[str] = frozenset()
 
     @property
     def hinted(self) -> bool:

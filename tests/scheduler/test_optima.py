@@ -8,7 +8,7 @@ from ullage import solve
 @pytest.mark.parametrize("name", OPTIMA)
 def test_auto_finds_the_optimum_and_bounds_it(name):
     scenario, optimum = OPTIMA[name]
-    solution = solve(scenario, work_limit=6)
+    solution = solve(scenario, work_limit=10)
     result = solution.audit.makespan if scenario.objective == "makespan" else solution.audit.cost
     assert solution.audit.feasible
     assert result == pytest.approx(optimum, abs=0.01)

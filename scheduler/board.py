@@ -45,11 +45,15 @@ class NoSchedule(Exception):
 
 
 class Board:
-    """The best candidate and bound so far. Any thread may post."""
+    """The best candidate and bound so far, and the units that the bound did without.
+
+    Any thread may post.
+    """
 
     def __init__(self) -> None:
         self.best: Candidate | None = None
         self.bound: float | None = None
+        self.spare_units: tuple[str, ...] = ()
         self.history: list[Progress] = []
         self.iterations: list[Iteration] = []
         self._started = monotonic()

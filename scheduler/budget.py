@@ -73,6 +73,10 @@ class Budget:
             self.work -= part.work
         return part
 
+    def take_back(self, part: "Budget") -> None:
+        """Recover the work that a part has not used."""
+        self.work += max(part.work, 0.0)
+
     def twin(self) -> "Budget":
         """The same limits for a search on another core."""
         return copy(self)

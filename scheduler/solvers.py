@@ -5,7 +5,7 @@ spares the second that importing them takes.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from math import ceil, floor, inf, isfinite
 
@@ -50,6 +50,7 @@ class Answer:
     bound: float = -inf
     proven: bool = False
     duals: Sequence[float] = ()
+    runners_up: Sequence["Answer"] = ()
 
     def __bool__(self) -> bool:
         return self.values is not None
@@ -190,7 +191,7 @@ def _linear_answer(result: result_pb2.SolveResultProto) -> Answer:
 # Without its LP and most of its presolve, CP-SAT searches these models several times faster.
 _SEARCH = """num_workers: 1 catch_sigint_signal: false linearization_level: 0 symmetry_level: 0
     cp_model_probing_level: 0 max_presolve_iterations: 1 use_sat_inprocessing: false
-    hint_conflict_limit: 50"""
+    hint_conflict_limit: 50 solution_pool_size: 6 fill_additional_solutions_in_response: true"""
 _ENDLESS = 2**50
 
 
@@ -220,9 +221,18 @@ def solve_discrete(
     proven = response.status in (cp_sat.OPTIMAL, cp_sat.INFEASIBLE)
     if response.status not in (cp_sat.OPTIMAL, cp_sat.FEASIBLE):
         return Answer(proven=proven)
-    pairs = zip(response.solution, program.columns, strict=False)
-    values = [steps * column.step for steps, column in pairs]
-    return Answer(values, value_of(cost, values), proven=proven)
+
+    def read(solution: Sequence[int]) -> Answer:
+        pairs = zip(solution, program.columns, strict=False)
+        values = [steps * column.step for steps, column in pairs]
+        return Answer(values, value_of(cost, values), proven=proven)
+
+    best = read(response.solution)
+    others = [read(other.values) for other in response.additional_solutions]
+    others = sorted(
+        (other for other in others if other.values != best.values), key=lambda a: a.cost
+    )
+    return replace(best, runners_up=others)
 
 
 def _discrete_model(program: Program, cost: Sum, cost_step: float) -> Iterator[str]:

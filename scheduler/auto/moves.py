@@ -25,6 +25,7 @@ from ..timing import Candidate, better, decide, retime, score_of
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
 SMALL = 80
+RUNNERS_UP = 3
 MOST_START_WORK = 8.0
 
 
@@ -143,30 +144,37 @@ class Moves:
     def _sequence(
         self, outline: Outline, sketch: Sketch, work: float, current: Candidate | None
     ) -> Step:
-        """Make the open choices by CP-SAT, and then see what they really cost."""
+        """Make the open choices by CP-SAT, and then see what they really cost.
+
+        The sketch can promise too much. Then its runners-up are tried, and last a MIP for the
+        process side's choices.
+        """
         problem, envelope = self.problem, self.envelope
         frame = build_sketch(problem, outline, sketch)
         to_beat = current.score - unsketched_cost(envelope, current) if current else inf
         step = cost_step(frame, sketch, to_beat)
         answer = solve_discrete(frame.program, self._grant(work), step, to_beat + step)
-        if not answer:
-            return Step(None, answer.proven, "CP-SAT")
-        made = with_upstream(
-            envelope, read_outline(frame, answer), current.outline if current else None
-        )
-        key = tuple(slot.chosen for slot in made.slots)
-        if current and key in self._tried:
-            return Step(None, answer.proven, "CP-SAT")
-        self._tried.add(key)
-        found = retime(problem, made, self.budget.grace())
-        real = found.score - unsketched_cost(envelope, found) if found else inf
-        if (
-            real > answer.cost + 5 * step
-            and answer.cost < to_beat - step
-            and not self.budget.spent_by
-        ):
+        found, disappointing = None, []
+        for option in (answer, *answer.runners_up[:RUNNERS_UP]) if answer else ():
+            made = with_upstream(
+                envelope, read_outline(frame, option), current.outline if current else None
+            )
+            key = tuple(slot.chosen for slot in made.slots)
+            if current and key in self._tried:
+                continue
+            self._tried.add(key)
+            found = better(found, retime(problem, made, self.budget.grace()))
+            real = found.score - unsketched_cost(envelope, found) if found else inf
+            if (
+                real <= option.cost + 5 * step
+                or option.cost >= to_beat - step
+                or self.budget.cut_off
+            ):
+                return Step(found, answer.proven, "CP-SAT")
+            disappointing.append(made)
+        if disappointing and not (self.budget.spent_by or self.idle):
             found = better(
-                found, self.exact(reopen.opened(made, self.envelope.leaves_out), 0.7).found
+                found, self.exact(reopen.opened(disappointing[0], envelope.leaves_out), 0.7).found
             )
         return Step(found, answer.proven, "CP-SAT")
 

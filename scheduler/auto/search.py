@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 
 from ..board import Board, is_closed
-from ..bound.model import lower_bound, optional_units
+from ..bound.model import Bound, lower_bound, optional_units
 from ..budget import Budget
 from ..cores import CORES, in_parallel
 from ..problem import Problem
@@ -13,13 +13,25 @@ from ..timing import Candidate, gains, score_of
 from .moves import Moves, Step
 from .starts import FEW_MISSED, Starts
 
-FRUITLESS_STARTS = 5
+FRUITLESS_STARTS = 6
+FAR_BEHIND = 0.2
 BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
 
 
-def search(problem: Problem, budget: Budget, seed: int, board: Board, bounded: bool = True) -> None:
-    """Improve on the board's best until the budget is spent or the search stops gaining."""
-    lanes = [Lane(problem, budget.twin(), board, number, seed) for number in range(CORES)]
+def search(
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+    board: Board,
+    *,
+    bounded: bool = True,
+    hurried: bool = False,
+) -> None:
+    """Improve on the board's best until the budget is spent or the search stops gaining.
+
+    If `hurried`, stop as soon as all orders are met.
+    """
+    lanes = [Lane(problem, budget.twin(), board, number, seed, hurried) for number in range(CORES)]
     in_parallel(lambda lane: lane.run(bounded and lane.number == 1), lanes)
     budget.work = min(lane.budget.work for lane in lanes)
 
@@ -28,25 +40,33 @@ class Lane:
     """One core's search. Under a work limit it never looks at the other's, and so repeats."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, board: Board, number: int, seed: int
+        self, problem: Problem, budget: Budget, board: Board, number: int, seed: int, hurried: bool
     ) -> None:
         self.problem, self.budget, self.board, self.number = problem, budget, board, number
+        self.hurried = hurried
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
         self.starts = Starts(self.moves, self._keep, 3 + number)
         self.optional = optional_units(problem)
         self.best = board.best
-        self.bound: float | None = None
+        self.bound = Bound(None)
+        self.appetite = 0.85
 
     def run(self, bounding: bool) -> None:
-        suggested = self._find_bound() if bounding else ()
+        if bounding:
+            self._find_bound()
         if self.number == 0 and self.best and self._nearly_works(self.best):
             self._improve(self.best)
-        fruitless = 0
+        fruitless = 0.0
         while not self._done() and fruitless < self._starts_allowed():
             before = score_of(self._leader())
-            self.moves.idle = self._to_do_without(suggested)
+            self.moves.idle = self._to_do_without()
             start = self.starts.next(self._leader())
+            if self.moves.idle and score_of(start) > before + FAR_BEHIND * abs(before):
+                # Doing without a unit is a gamble that often needs several throws.
+                fruitless += 0.5
+                self.appetite *= 0.88
+                continue
             if not self.starts.settled:
                 self._improve(start or self._leader())
             fruitless = 0 if gains(before, score_of(self._leader())) else fruitless + 1
@@ -57,11 +77,12 @@ class Lane:
             return FRUITLESS_STARTS
         return 1 if self.starts.settled else FRUITLESS_STARTS if self.starts.sequenced else 2
 
-    def _to_do_without(self, suggested: tuple[str, ...]) -> tuple[str, ...]:
+    def _to_do_without(self) -> tuple[str, ...]:
         """Costly units to leave idle, once the orders are known to be feasible."""
         if not self.optional or not self._leader_meets_all():
             return ()
-        if suggested and (self.starts.count == 0 or self.random.random() < 0.4):
+        suggested = self.bound.idle if self.budget.repeatable else self.board.spare_units
+        if suggested and self.random.random() < self.appetite:
             return suggested
         return (self.random.choice(self.optional),) if self.random.random() < 0.3 else ()
 
@@ -79,7 +100,9 @@ class Lane:
         return self.best if self.budget.repeatable else self.board.best
 
     def _done(self) -> bool:
-        bound = self.bound if self.budget.repeatable else self.board.bound
+        if self.hurried and self._leader_meets_all():
+            return True
+        bound = self.bound.value if self.budget.repeatable else self.board.bound
         return bool(self.budget.spent_by) or is_closed(self._leader(), bound)
 
     def _keep(self, step: Step) -> Candidate | None:
@@ -93,11 +116,11 @@ class Lane:
         lifts = any(row.target in self.problem.orders for row in candidate.schedule.transfers)
         return lifts and len(missed_orders(self.problem, candidate)) <= FEW_MISSED
 
-    def _find_bound(self) -> tuple[str, ...]:
+    def _find_bound(self) -> None:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
-        self.bound, idle = lower_bound(self.problem, allowance)
-        self.board.post_bound(self.bound)
-        return idle
+        self.bound = lower_bound(self.problem, allowance)
+        self.board.spare_units = self.bound.idle
+        self.board.post_bound(self.bound.value)
 
     def _improve(self, current: Candidate | None) -> None:
         """Move on from a candidate, sideways too, until the moves stop gaining."""
@@ -115,9 +138,9 @@ class Lane:
         leading = score_of(self._leader())
         if not self._leader_meets_all():
             return 8 if current.score < 1.5 * leading else 4
-        if current.score - leading > 0.2 * abs(leading):
+        if current.score - leading > FAR_BEHIND * abs(leading):
             return 2
-        return 4 if current.score > leading + 1e-6 or not self.starts.sequenced else 8
+        return 4 if current.score > leading + 1e-6 or not self.starts.sequenced else 6
 
     def _pick(self, current: Candidate) -> Callable[[Candidate], Step]:
         moves, few = self.moves, len(current.outline.slots) <= 5

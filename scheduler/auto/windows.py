@@ -19,6 +19,8 @@ MOST_ORDERS = 26
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
 KEPT_SHARE = 0.6
+# With less than this for each window, the early ones get it and the late ones may go unplanned.
+LEAST_WINDOW_WORK = 3.0
 # Up to this many, the windows' joint plan is then improved as a whole.
 MOST_POLISHED = 55
 
@@ -44,10 +46,15 @@ def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         deadlines = [deadline for deadline in deadlines if deadline > rest.start]
         windows = 1 + ceil(max(len(deadlines) - held - 2, 0) / passed)
         end = min(deadlines[held - 1], problem.end) if windows > 1 else problem.end
-        window, share, own = _window(rest, end), budget.part(1 / windows), Board()
+        hurried = budget.left < windows * LEAST_WINDOW_WORK
+        share = budget.part(
+            LEAST_WINDOW_WORK / max(budget.left, LEAST_WINDOW_WORK) if hurried else 1 / windows
+        )
+        window, own = _window(rest, end), Board()
         post_baseline(window, share, previous, own)
-        search(window, share, seed, own, bounded=False)
-        if windows > 1 and (not own.best or missed_orders(window, own.best)):
+        search(window, share, seed, own, bounded=False, hurried=hurried)
+        budget.take_back(share)
+        if not hurried and windows > 1 and (not own.best or missed_orders(window, own.best)):
             # What a window misses is lost for good, so it borrows time from the later ones.
             search(window, budget.part(0.5 / windows), seed + 1, own, bounded=False)
         if not own.best:

@@ -89,7 +89,7 @@ def test_a_long_order_book_is_planned_window_by_window():
     scenario = case(
         orders, horizon=300, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
     )
-    solution = solve(scenario, work_limit=6)
+    solution = solve(scenario, work_limit=9)
     assert set(solution.audit.costs) == {"runs"}
     assert sum(step.source.startswith("to hour") for step in solution.history) > 1
 
@@ -97,7 +97,7 @@ def test_a_long_order_book_is_planned_window_by_window():
 def test_many_orders_with_one_deadline_do_not_stall_the_windows():
     orders = {f"ship {n}": order(2, (0, 20) if n < 20 else (30, 48)) for n in range(30)}
     tank = {"standing": True}
-    solution = solve(case(orders, east=tank, west=tank), work_limit=5)
+    solution = solve(case(orders, east=tank, west=tank), work_limit=8)
     assert solution.audit.cost == 0
     assert [step.source for step in solution.history][-2:] == ["to hour 20", "to hour 48"]
 

@@ -1,24 +1,22 @@
 """Blend problem, production problem, restricted blend problem (Shah 2015, chapter 6)."""
 
-from dataclasses import replace
 from functools import partial
 from math import inf
 from random import Random
 
-from ...network import Schedule
 from ..board import Board
 from ..budget import Budget
 from ..cores import in_parallel
-from ..flows import through
 from ..neighbourhoods import throughout
-from ..problem import UNMET_DEMAND, Problem
-from ..program import Term
+from ..problem import Problem
+from ..sequencing import missed_orders
 from ..slots.frame import Frame
-from ..slots.outline import Choice, Outline, everything
+from ..slots.outline import everything
 from ..timing import Candidate, better, gains, retime
 from .cuts import Places, blend_and_production, independent_parts
-from .joining import join, moved, side_by_side
-from .parts import downstream_part, part_of
+from .joining import join, side_by_side
+from .preprocessing import downstream_part
+from .production import produce
 from .restricted import restricted_blend
 from .sequences import Sequences, forbid, require, sequences_of
 from .subproblem import Solved, Subproblem
@@ -78,8 +76,8 @@ def _add_cut(
     """Forbid the sequence of one part, one with an order amiss if there is any."""
 
     def amiss(index: int) -> bool:
-        orders = solved[index].frame.problem.orders
-        return bool(found) and any(any(found.audit.orders[name][1:5]) for name in orders)
+        missed = missed_orders(problem, found) if found else []
+        return any(name in solved[index].frame.problem.orders for name in missed)
 
     for index in sorted(range(len(solved)), key=lambda index: not amiss(index)):
         sequences = sequences_of(solved[index].frame.problem, solved[index].outline)
@@ -99,7 +97,7 @@ def _realise(
 ) -> Candidate | None:
     """Ask production for what the blenders need, and then blend again with what it can give."""
     outline, schedule = side_by_side(problem, solved)
-    production = _produce(problem, blend, outline, schedule, budget, random)
+    production = produce(problem, blend, outline, schedule, budget, random)
     if not production:
         return None
     joined = join(problem, outline, blend, production)
@@ -116,56 +114,3 @@ def _realise(
     )
     board.post(again, "restricted blend")
     return better(found, again)
-
-
-def _produce(
-    problem: Problem,
-    blend: Places,
-    outline: Outline,
-    schedule: Schedule,
-    budget: Budget,
-    random: Random,
-) -> Outline | None:
-    """The production problem. The blenders are there only for their recipes, on fixed runs."""
-    plant = problem.plant
-    blenders = [name for name in blend if name in plant.units]
-    recipes = {
-        n: replace(plant.units[n], blender=False, min_run=0.0, changeovers={}) for n in blenders
-    }
-    feeding = {pipe.source for name in blenders for pipe in problem.pipes_into[name]}
-    places = tuple(
-        n for n in (*plant.units, *plant.tanks) if n not in blend or n in recipes or n in feeding
-    )
-    part = part_of(problem, places, with_orders=False, units=recipes).for_cost()
-    fixed = {*blenders, *(part.leaders[name] for name in blenders)}
-
-    def is_open(choice: Choice) -> bool:
-        return choice.place not in (blenders if choice.kind == "duty" else fixed)
-
-    slots = [
-        replace(
-            slot,
-            is_open=is_open,
-            chosen=frozenset(c._replace(target="") for c in slot.chosen if not is_open(c)),
-        )
-        for slot in outline.slots
-    ]
-    asked = moved(Outline(tuple(slots), pinned=True), part)
-    return Subproblem(part, budget, random, 2.0).choose(
-        asked, partial(_demands, blenders, schedule)
-    )
-
-
-def _demands(blenders: list[str], schedule: Schedule, frame: Frame) -> None:
-    """By the end of each slot, each blender has made what the blend problem had it make."""
-    problem, program = frame.problem, frame.program
-    for name in blenders:
-        made: Term = 0.0
-        for slot, flows in zip(frame.outline.slots, frame.flows, strict=True):
-            made += through(flows, problem.pipes_from[name])
-            rows = schedule.between(end=slot.end).transfers
-            behind = program.variable()
-            program.at_least(made + behind, sum(row.amount for row in rows if row.source == name))
-            program.charge(
-                max(problem.costs.order_short, problem.costs.outlet_short) or UNMET_DEMAND, behind
-            )

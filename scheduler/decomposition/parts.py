@@ -5,10 +5,8 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from ...network import Derate, Event, Outage, Outlet, Pipe, Range, Supply, Unit
-from ..envelope import SteadyHour
-from ..flows import through
-from ..problem import Era, Problem, with_only
+from ...network import Event, Outlet, Pipe, Plant, Supply, Unit, UnitState
+from ..problem import Problem, with_only
 from .cuts import Places
 
 
@@ -37,6 +35,11 @@ def links_between(problem: Problem, sources: Places, targets: Places) -> dict[Li
     return links
 
 
+def outside(problem: Problem, places: Places) -> Places:
+    plant = problem.plant
+    return tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
+
+
 def part_of(
     problem: Problem,
     places: Places,
@@ -47,140 +50,60 @@ def part_of(
     events: tuple[Event, ...] | None = None,
 ) -> Problem:
     """The problem of `places` alone, with `units` in place of those of the same names."""
-    plant, scenario = problem.plant, problem.scenario
-    others = tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
+    scenario = problem.scenario
+    plant = _with_stand_ins(problem, places, _uncut(problem, places), supply_rates or {})
+    plant = replace(plant, units={**plant.units, **(units or {})})
+    book = scenario.book if with_orders else {}
+    orders = [name for name, order in book.items() if plant.lift_tanks(order.material)]
+    part = replace(scenario, plant=plant, events=scenario.events if events is None else events)
+    states = {name: _unit_state(problem, places, name, unit) for name, unit in plant.units.items()}
+    return Problem(
+        with_only(part, orders), replace(problem.state, units=states), problem.ties.among(places)
+    )
+
+
+def _uncut(problem: Problem, places: Places) -> Plant:
+    """The places and their whole pipes. An outlet that others feed too asks nothing of them."""
+    plant, others = problem.plant, outside(problem, places)
     pipes = {
         pipe: cost
         for pipe, cost in plant.connections.items()
-        if pipe.source not in others
-        and pipe.target not in others
-        and not {*pipe[:2]}.isdisjoint(places)
+        if {*pipe[:2]}.isdisjoint(others) and not {*pipe[:2]}.isdisjoint(places)
     }
-    supplies = {n: s for n, s in plant.supplies.items() if any(pipe.source == n for pipe in pipes)}
-    outlets = {
-        name: outlet
-        if all(p in pipes for p in problem.pipes_into[name])
-        else replace(outlet, min=0.0)
-        for name, outlet in plant.outlets.items()
-        if any(pipe.target == name for pipe in pipes)
-    }
-    for link in links_between(problem, others, places):
-        rate = (supply_rates or {}).get(link.feed.source, inf)
-        supplies[link.feed.source] = Supply(material=link.material, max_rate=rate)
-        pipes[link.feed] = 0.0
-    stubs = {}
-    for link, cut in links_between(problem, places, others).items():
-        outlets[link.outlet] = Outlet(material=link.material)
-        pipes |= {pipe._replace(target=link.outlet): plant.connections[pipe] for pipe in cut}
-        stubs |= {(pipe.source, pipe.target): link.outlet for pipe in cut}
-    own = replace(
+    ends = {end for pipe in pipes for end in pipe[:2]}
+    outlets = {name: outlet for name, outlet in plant.outlets.items() if name in ends}
+    shared = [name for name in outlets if any(p not in pipes for p in problem.pipes_into[name])]
+    return replace(
         plant,
-        units={
-            name: (units or {}).get(name, unit)
-            for name, unit in plant.units.items()
-            if name in places
-        },
+        units={name: unit for name, unit in plant.units.items() if name in places},
         tanks={name: tank for name, tank in plant.tanks.items() if name in places},
-        supplies=supplies,
-        outlets=outlets,
+        supplies={name: supply for name, supply in plant.supplies.items() if name in ends},
+        outlets=outlets | {name: replace(outlets[name], min=0.0) for name in shared},
         connections=pipes,
     )
-    states = {
-        name: replace(
-            state,
-            target=stubs.get((name, state.target), state.target)
-            if own.units[name].blender
-            else None,
-        )
-        for name, state in problem.state.units.items()
-        if name in places
-    }
-    orders = [
-        name
-        for name, order in scenario.book.items()
-        if with_orders and own.lift_tanks(order.material)
-    ]
-    part = with_only(
-        replace(scenario, plant=own, events=scenario.events if events is None else events), orders
-    )
-    return Problem(part, replace(problem.state, units=states), problem.ties.among(places))
 
 
-def downstream_part(problem: Problem, places: Places) -> Problem:
-    """A part whose feeds are held to what the rest of the plant can keep up.
-
-    This is the dissertation's preprocessing. An LP gives the highest steady rate of each feed and,
-    era by era, of each unit that takes one by rundown.
-    """
-    plant = problem.plant
-    others = tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
-    links = links_between(problem, others, places)
-    calm = Era(problem.start, problem.end)
-    feeds: dict[str, list[Pipe]] = {}
-    for link, pipes in links.items():
-        feeds.setdefault(link.feed.source, []).extend(pipes)
-    rates = {name: _steady_rates(problem, places, calm, pipes) for name, pipes in feeds.items()}
-    fed = [name for name in plant.units if any(link.target == name for link in links)]
-    units = {name: _held_to_supply(problem, places, name, calm) for name in fed}
-    events = [e for e in problem.scenario.events if not (isinstance(e, Derate) and e.target in fed)]
-    for era in problem.eras if problem.scenario.events else ():
-        for name in fed:
-            modes = units[name].modes.items() if era.disturbed else ()
-            pairs = [
-                (
-                    mode.rate,
-                    _steady_rates(problem, places, era, problem.pipes_from[name], (name, label)),
-                )
-                for label, mode in modes
-            ]
-            events.append(_setback(name, era, pairs))
-        for name, pipes in feeds.items() if era.disturbed else ():
-            if usual := rates[name]:
-                events.append(
-                    _setback(name, era, [(usual, _steady_rates(problem, places, era, pipes))])
-                )
-    return part_of(
-        problem,
-        places,
-        with_orders=True,
-        units=units,
-        supply_rates={name: rate.high for name, rate in rates.items() if rate},
-        events=tuple(events),
-    )
+def _with_stand_ins(
+    problem: Problem, places: Places, plant: Plant, rates: Mapping[str, float]
+) -> Plant:
+    """A cut pipe's cost stays with its upstream end."""
+    others = outside(problem, places)
+    supplies, outlets, pipes = dict(plant.supplies), dict(plant.outlets), dict(plant.connections)
+    for link in links_between(problem, others, places):
+        name = link.feed.source
+        supplies[name] = Supply(material=link.material, max_rate=rates.get(name, inf))
+        pipes[link.feed] = 0.0
+    for link, cut in links_between(problem, places, others).items():
+        outlets[link.outlet] = Outlet(material=link.material)
+        pipes |= {
+            pipe._replace(target=link.outlet): problem.plant.connections[pipe] for pipe in cut
+        }
+    return replace(plant, supplies=supplies, outlets=outlets, connections=pipes)
 
 
-def _held_to_supply(problem: Problem, places: Places, name: str, era: Era) -> Unit:
-    unit = problem.plant.units[name]
-    modes = {}
-    for label, mode in unit.modes.items():
-        rates = _steady_rates(problem, places, era, problem.pipes_from[name], (name, label))
-        modes[label] = replace(mode, rate=rates or mode.rate)
-    return replace(unit, modes=modes)
-
-
-def _setback(name: str, era: Era, rates: list[tuple[Range, Range | None]]) -> Event:
-    """What an era's events upstream mean for a unit or a feed, given its rates before and in it."""
-    when = {"target": name, "at": era.start, "known": 0.0, "duration": era.end - era.start}
-    factor = max(
-        (now.high / usual.high if now and usual.high else 0.0 for usual, now in rates), default=1.0
-    )
-    return Derate(**when, factor=min(factor, 1.0)) if factor > 1e-9 else Outage(**when)
-
-
-def _steady_rates(
-    problem: Problem,
-    places: Places,
-    era: Era,
-    pipes: list[Pipe],
-    running: tuple[str, str] | None = None,
-) -> Range | None:
-    """The least that the pipes can carry, and the most that they can for good."""
-    lifted = [name for name, tank in problem.plant.tanks.items() if tank.lift_rate]
-    hour = SteadyHour(problem, era, (), [*places, *lifted])
-    if running:
-        hour.program.equal(hour.mode_hours.get(running, 0.0), 1.0)
-    flow = through(hour.flows, pipes)
-    lowest = hour.best(flow * -1.0)
-    hour.balance_tanks()
-    highest = hour.best(flow)
-    return Range(lowest[flow], max(highest[flow], lowest[flow])) if lowest and highest else None
+def _unit_state(problem: Problem, places: Places, name: str, unit: Unit) -> UnitState:
+    """A blender that feeds a place beyond the cut goes on feeding its stand-in."""
+    state = problem.state.units[name]
+    cut = links_between(problem, (name,), outside(problem, places))
+    target = {link.target: link.outlet for link in cut}.get(state.target or "", state.target)
+    return replace(state, target=target if unit.blender else None)

@@ -17,7 +17,8 @@ from ..slots.frame import Frame
 from ..slots.outline import Choice, Outline, everything
 from .cuts import blend_and_production
 from .joining import join, moved
-from .parts import Link, downstream_part, links_between, part_of
+from .parts import Link, links_between, part_of
+from .preprocessing import downstream_part
 from .pricing import Figures, Pricing, Response
 from .subproblem import Solved, Subproblem, cheaper
 

@@ -16,7 +16,8 @@ from ..slots.outline import Choice, Outline, Slot
 from ..timing import better, gains, retime, score_of
 from .cuts import Places, independent_parts, stages
 from .joining import join, moved, side_by_side
-from .parts import downstream_part, links_between, part_of
+from .parts import links_between, part_of
+from .preprocessing import downstream_part
 from .subproblem import Solved, Subproblem
 
 STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0

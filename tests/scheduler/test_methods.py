@@ -14,7 +14,8 @@ from ullage.scheduler.budget import Budget
 from ullage.scheduler.decomposition import cuts, heuristic
 from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
-from ullage.scheduler.decomposition.parts import downstream_part, part_of
+from ullage.scheduler.decomposition.parts import part_of
+from ullage.scheduler.decomposition.preprocessing import downstream_part
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.sequences import forbid, require, sequences_of
 from ullage.scheduler.decomposition.subproblem import Subproblem

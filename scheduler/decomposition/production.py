@@ -1,0 +1,70 @@
+"""The production problem: the units and modes that supply a blend schedule's runs."""
+
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+from ...network import Schedule
+from ..budget import Budget
+from ..flows import through
+from ..problem import UNMET_DEMAND, Problem
+from ..program import Term
+from ..slots.frame import Frame
+from ..slots.outline import Choice, Outline
+from .cuts import Places
+from .joining import moved
+from .parts import part_of
+from .subproblem import Subproblem
+
+
+def produce(
+    problem: Problem,
+    blend: Places,
+    outline: Outline,
+    schedule: Schedule,
+    budget: Budget,
+    random: Random,
+) -> Outline | None:
+    """The blenders are there only for their recipes, on fixed runs."""
+    plant = problem.plant
+    blenders = [name for name in blend if name in plant.units]
+    recipes = {
+        n: replace(plant.units[n], blender=False, min_run=0.0, changeovers={}) for n in blenders
+    }
+    feeding = {pipe.source for name in blenders for pipe in problem.pipes_into[name]}
+    places = tuple(
+        n for n in (*plant.units, *plant.tanks) if n not in blend or n in recipes or n in feeding
+    )
+    part = part_of(problem, places, with_orders=False, units=recipes).for_cost()
+    fixed = {*blenders, *(part.leaders[name] for name in blenders)}
+
+    def is_open(choice: Choice) -> bool:
+        return choice.place not in (blenders if choice.kind == "duty" else fixed)
+
+    slots = [
+        replace(
+            slot,
+            is_open=is_open,
+            chosen=frozenset(c._replace(target="") for c in slot.chosen if not is_open(c)),
+        )
+        for slot in outline.slots
+    ]
+    asked = moved(Outline(tuple(slots), pinned=True), part)
+    return Subproblem(part, budget, random, 2.0).choose(
+        asked, partial(_demands, blenders, schedule)
+    )
+
+
+def _demands(blenders: list[str], schedule: Schedule, frame: Frame) -> None:
+    """By the end of each slot, each blender has made what the blend problem had it make."""
+    problem, program = frame.problem, frame.program
+    for name in blenders:
+        made: Term = 0.0
+        for slot, flows in zip(frame.outline.slots, frame.flows, strict=True):
+            made += through(flows, problem.pipes_from[name])
+            rows = schedule.between(end=slot.end).transfers
+            behind = program.variable()
+            program.at_least(made + behind, sum(row.amount for row in rows if row.source == name))
+            program.charge(
+                max(problem.costs.order_short, problem.costs.outlet_short) or UNMET_DEMAND, behind
+            )

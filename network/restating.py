@@ -1,7 +1,7 @@
 """The same scenario, state or schedule in other units of amount, money and time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from .events import Delay, DemandChange, Drift, LevelCorrection
@@ -93,7 +93,7 @@ class Units:
         elif isinstance(found, tuple):
             parts = [self._restated(part, dimension) for part in found]
             found = tuple(parts) if type(found) is tuple else type(found)(*parts)
-        elif is_dataclass(found) and not isinstance(found, type):
+        elif hasattr(found, "__dataclass_fields__"):
             names = (field.name for field in fields(found))
             new = {n: self._restated(getattr(found, n), dimension_of(found, n)) for n in names}
             found = replace(found, **new)

@@ -1,6 +1,5 @@
 """Makes schedules with OR-Tools, and re-makes them as the simulated plant runs."""
 
-from .board import Iteration, NoSchedule, Progress
 from .comparing import Comparison, Trial, compare
 from .control.records import Checkpoint, Replan, Revision, RunResult
 from .control.running import run
@@ -9,6 +8,7 @@ from .diagnosis.explaining import explain
 from .diagnosis.explanation import Explanation
 from .diagnosis.repairing import Repair, repair
 from .methods import METHODS
+from .search.incumbent import Iteration, NoSchedule, Progress
 from .solving import Solution, solve
 
 __all__ = [

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..network import Scenario
 from ..network.schedule import table
-from .board import NoSchedule
 from .methods import METHODS
+from .search.incumbent import NoSchedule
 from .solving import Solution, check_settings, solve
 
 if TYPE_CHECKING:

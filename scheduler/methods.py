@@ -6,20 +6,20 @@ from functools import partial
 from typing import Any
 
 from .auto.windows import auto
-from .board import Board, NoSchedule
-from .budget import Budget
-from .chain.augmented import augmented as chain_augmented
 from .chain.auto import auto as chain_auto
 from .chain.event_point import event_point as chain_event_point
 from .decomposition.augmented import augmented
+from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
+from .decomposition.multisite import augmented as chain_augmented
 from .decomposition.spatial import spatial
-from .event_point import event_point
-from .problem import Problem
+from .problem.problem import Problem
+from .search.incumbent import Incumbent, NoSchedule
+from .solvers.budget import Budget
 
-# A method posts audited schedules, its iterations, and any true bound that it has, to the board.
-Method = Callable[[Problem, Budget, int, Board], None]
+# A method posts audited schedules, its iterations, and any true bound that it has, to the incumbent.
+Method = Callable[[Problem, Budget, int, Incumbent], None]
 Reader = Callable[[str], object]
 MOST_POINTS = 200
 
@@ -44,14 +44,16 @@ def _by_plant(
 ) -> Method:
     """A method that has one form for continuous plants, and another for batches and markets."""
 
-    def method(problem: Problem, budget: Budget, seed: int, board: Board, **settings: Any) -> None:
+    def method(
+        problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, **settings: Any
+    ) -> None:
         form = for_lots if problem.plant.moves_in_lots else for_flows
         if form is None:
             raise NoSchedule(
                 "This method is for continuous plants. For batch units and markets, use auto, "
                 "event-point or augmented."
             )
-        form(problem, budget, seed, board, **settings)
+        form(problem, budget, seed, incumbent, **settings)
 
     return method
 

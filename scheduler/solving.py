@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..network import Scenario, Schedule, State
 from ..network.schedule import table
 from ..sim import Audit, draw_history
-from .aims import Aims
-from .baseline import post_baseline
-from .board import Board, Iteration, NoSchedule, Progress, gap, is_closed
-from .budget import Budget
-from .candidates import Candidate
 from .methods import method_named
-from .problem import Problem
+from .problem.preferences import Preferences
+from .problem.problem import Problem
 from .quality.waivers import with_waivers
+from .search.baseline import post_baseline
+from .search.candidates import Candidate
+from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, gap, is_closed
+from .solvers.budget import Budget
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -79,8 +79,8 @@ def solve(
         scenario = draw_history(scenario, seed)
     else:
         scenario = scenario.known_at(state.time if state else 0.0)
-    aims = Aims(promised=previous, change_price=scenario.rolling.change_price)
-    problem = Problem(scenario, state or State.opening(scenario), aims=aims)
+    preferences = Preferences(promised=previous, change_price=scenario.rolling.change_price)
+    problem = Problem(scenario, state or State.opening(scenario), preferences=preferences)
     seconds = time_limit or (inf if work_limit else DEFAULT_SECONDS)
     limits = Limits(method, seconds, work_limit or inf, seed)
     return search(problem, limits, previous, on_progress, stop)[0]
@@ -104,19 +104,22 @@ def search(
 ) -> tuple[Solution, Candidate]:
     if problem.hours <= 0:
         raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
-    started, budget, board = monotonic(), Budget(limits.seconds, limits.work), Board()
+    started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
     method = method_named(limits.method)
 
     def work() -> None:
-        post_baseline(problem, budget, previous, board)
+        post_baseline(problem, budget, previous, incumbent)
         with_waivers(
-            lambda aimed, share: method(aimed, share, limits.seed, board), problem, budget, board
+            lambda aimed, share: method(aimed, share, limits.seed, incumbent),
+            problem,
+            budget,
+            incumbent,
         )
 
-    stopped_by = _supervise(work, budget, lambda: board.pass_on(on_progress), stop or Event())
-    best, bound = board.best, board.bound
+    stopped_by = _supervise(work, budget, lambda: incumbent.pass_on(on_progress), stop or Event())
+    best, bound = incumbent.best, incumbent.bound
     if not best or not best.audit.feasible:
-        raise NoSchedule(_why_none(problem, board, stopped_by))
+        raise NoSchedule(_why_none(problem, incumbent, stopped_by))
     bound = None if bound is None else min(bound, best.cost)
     solution = Solution(
         schedule=best.schedule,
@@ -125,8 +128,8 @@ def search(
         gap=gap(best.cost, bound),
         seconds=monotonic() - started,
         stopped_by="optimum" if is_closed(best, bound) else stopped_by,
-        history=tuple(board.history),
-        iterations=tuple(board.iterations),
+        history=tuple(incumbent.history),
+        iterations=tuple(incumbent.iterations),
     )
     return solution, best
 
@@ -162,10 +165,10 @@ def _supervise(
         report()
 
 
-def _why_none(problem: Problem, board: Board, stopped_by: str) -> str:
+def _why_none(problem: Problem, incumbent: Incumbent, stopped_by: str) -> str:
     remedy = " Allow more time." if stopped_by.endswith("limit") else ""
-    if board.best:
-        unmet = ", ".join(violation.where for violation in board.best.audit.violations)
+    if incumbent.best:
+        unmet = ", ".join(violation.where for violation in incumbent.best.audit.violations)
         return f"No schedule found meets {unmet} in full by hour {problem.end:g}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]

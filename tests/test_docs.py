@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 from ullage import load_experiment
 from ullage.cli.app import app
 from ullage.scheduler import solving
-from ullage.scheduler.budget import Budget
 from ullage.scheduler.control import planner
+from ullage.scheduler.solvers.budget import Budget
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

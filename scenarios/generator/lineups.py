@@ -33,7 +33,7 @@ def fills_lift_tank(plant: Plant, pipe: Pipe) -> bool:
 
 def derive_lineups(plant: Plant) -> list[SteadyState]:
     """Ask the scheduler for steady states near full load, with each mix of the products' modes."""
-    from ...scheduler.rates import steady_lineup
+    from ...scheduler.models.steady import steady_lineup
 
     feeding = [pipe.source for pipe in plant.connections if fills_lift_tank(plant, pipe)]
     makers = [name for name in plant.units if name in feeding]

@@ -4,12 +4,13 @@ from math import inf
 from random import Random
 from typing import NamedTuple
 
-from .. import neighbourhoods as reopen
-from ..budget import Allowance, Budget
-from ..candidates import Candidate, better, score_of
-from ..envelope import Envelope
-from ..problem import Problem
-from ..sequencing import (
+from ..models.detailed import Sketch
+from ..models.envelope import Envelope
+from ..models.outline import Choice, Outline, everything
+from ..problem.problem import Problem
+from ..search import neighbourhoods as reopen
+from ..search.candidates import Candidate, better, score_of
+from ..search.sketching import (
     cost_step,
     missed_orders,
     sketch_for,
@@ -17,12 +18,12 @@ from ..sequencing import (
     unsketched_cost,
     with_upstream,
 )
-from ..slots.frame import Sketch
+from ..search.timing import decide, retime
 from ..slots.model import build_for_tanks, build_sketch, read_outline
-from ..slots.outline import Choice, Outline, everything
 from ..slots.unfolding import unfold
-from ..solvers import solve_discrete, solve_linear
-from ..timing import decide, retime
+from ..solvers.budget import Allowance, Budget
+from ..solvers.discrete import solve_discrete
+from ..solvers.linear import solve_linear
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
 SMALL = 80

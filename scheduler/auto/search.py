@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from random import Random
 
-from ..board import Board, is_closed
 from ..bound.model import Bound, lower_bound, optional_units
-from ..budget import Budget
-from ..candidates import Candidate, gains, score_of
-from ..cores import CORES, in_parallel
-from ..problem import Problem
-from ..sequencing import missed_orders
+from ..problem.problem import Problem
+from ..search.candidates import Candidate, gains, score_of
+from ..search.incumbent import Incumbent, is_closed
+from ..search.sketching import missed_orders
+from ..solvers.budget import Budget
+from ..solvers.cores import CORES, in_parallel
 from .moves import Moves, Step
 from .starts import FEW_MISSED, Starts
 
@@ -22,16 +22,18 @@ def search(
     problem: Problem,
     budget: Budget,
     seed: int,
-    board: Board,
+    incumbent: Incumbent,
     *,
     bounded: bool = True,
     hurried: bool = False,
 ) -> None:
-    """Improve on the board's best until the budget is spent or the search stops gaining.
+    """Improve on the incumbent's best until the budget is spent or the search stops gaining.
 
     If `hurried`, stop as soon as all orders are met.
     """
-    lanes = [Lane(problem, budget.twin(), board, number, seed, hurried) for number in range(CORES)]
+    lanes = [
+        Lane(problem, budget.twin(), incumbent, number, seed, hurried) for number in range(CORES)
+    ]
     in_parallel(lambda lane: lane.run(bounded and lane.number == 1), lanes)
     budget.work = min(lane.budget.work for lane in lanes)
 
@@ -40,15 +42,21 @@ class Lane:
     """One core's search. Under a work limit it never looks at the other's, and so repeats."""
 
     def __init__(
-        self, problem: Problem, budget: Budget, board: Board, number: int, seed: int, hurried: bool
+        self,
+        problem: Problem,
+        budget: Budget,
+        incumbent: Incumbent,
+        number: int,
+        seed: int,
+        hurried: bool,
     ) -> None:
-        self.problem, self.budget, self.board, self.number = problem, budget, board, number
+        self.problem, self.budget, self.incumbent, self.number = problem, budget, incumbent, number
         self.hurried = hurried
         self.random = Random(seed * CORES + number)
         self.moves = Moves(problem, budget, self.random)
         self.starts = Starts(self.moves, self._keep, 3 + number)
         self.optional = optional_units(problem)
-        self.best = board.best
+        self.best = incumbent.best
         self.bound = Bound(None)
         self.appetite = 0.85
 
@@ -81,7 +89,7 @@ class Lane:
         """Costly units to leave idle, once the orders are known to be feasible."""
         if not self.optional or not self._leader_meets_all():
             return ()
-        suggested = self.bound.idle if self.budget.repeatable else self.board.spare_units
+        suggested = self.bound.idle if self.budget.repeatable else self.incumbent.spare_units
         if suggested and self.random.random() < self.appetite:
             return suggested
         return (self.random.choice(self.optional),) if self.random.random() < 0.3 else ()
@@ -97,18 +105,18 @@ class Lane:
         return bool(leader and leader.audit.feasible and not missed_orders(self.problem, leader))
 
     def _leader(self) -> Candidate | None:
-        return self.best if self.budget.repeatable else self.board.best
+        return self.best if self.budget.repeatable else self.incumbent.best
 
     def _done(self) -> bool:
         if self.hurried and self._leader_meets_all():
             return True
-        bound = self.bound.value if self.budget.repeatable else self.board.bound
+        bound = self.bound.value if self.budget.repeatable else self.incumbent.bound
         return bool(self.budget.spent_by) or is_closed(self._leader(), bound)
 
     def _keep(self, step: Step) -> Candidate | None:
         if score_of(step.found) < score_of(self.best):
             self.best = step.found
-            self.board.post(step.found, step.solver, self.number)
+            self.incumbent.post(step.found, step.solver, self.number)
         return step.found
 
     def _nearly_works(self, candidate: Candidate) -> bool:
@@ -119,8 +127,8 @@ class Lane:
     def _find_bound(self) -> None:
         allowance = self.budget.grant(min(self.budget.left * BOUND_SHARE, MOST_BOUND_WORK))
         self.bound = lower_bound(self.problem, allowance)
-        self.board.spare_units = self.bound.idle
-        self.board.post_bound(self.bound.value)
+        self.incumbent.spare_units = self.bound.idle
+        self.incumbent.post_bound(self.bound.value)
 
     def _improve(self, current: Candidate | None) -> None:
         """Move on from a candidate, sideways too, until the moves stop gaining."""

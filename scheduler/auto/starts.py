@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection
 
-from .. import neighbourhoods as reopen
-from ..candidates import Candidate, better
-from ..sequencing import missed_orders, sketch_for, slots_needed
+from ..search import neighbourhoods as reopen
+from ..search.candidates import Candidate, better
+from ..search.sketching import missed_orders, sketch_for, slots_needed
 from .moves import SMALL, Moves, Step
 
 # How many more slots to allow when the orders prove too much for the first guess.

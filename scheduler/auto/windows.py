@@ -4,13 +4,13 @@ from math import ceil
 
 from ...network import Schedule
 from ...sim import state_at
-from ..baseline import post_baseline
-from ..board import Board
 from ..bound.model import lower_bound
-from ..budget import Budget
-from ..candidates import judge
-from ..problem import Problem, shortened
-from ..sequencing import missed_orders
+from ..problem.problem import Problem, shortened
+from ..search.baseline import post_baseline
+from ..search.candidates import judge
+from ..search.incumbent import Incumbent
+from ..search.sketching import missed_orders
+from ..solvers.budget import Budget
 from .search import search
 
 # One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
@@ -24,23 +24,25 @@ LEAST_WINDOW_WORK = 3.0
 MOST_POLISHED = 55
 
 
-def auto(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     size = len(problem.orders) / _ease(problem)
     if size <= MOST_ORDERS or problem.for_makespan:
-        search(problem, budget, seed, board, bounded=problem.aims.bounded)
+        search(problem, budget, seed, incumbent, bounded=problem.preferences.bounded)
         return
-    if problem.aims.bounded:
-        board.post_bound(lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value)
+    if problem.preferences.bounded:
+        incumbent.post_bound(
+            lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value
+        )
     polish = size <= MOST_POLISHED
-    _roll(problem, budget.part(0.8 if polish else 0.96), seed, board)
+    _roll(problem, budget.part(0.8 if polish else 0.96), seed, incumbent)
     if polish and not budget.spent_by:
-        search(problem, budget, seed, board, bounded=False)
+        search(problem, budget, seed, incumbent, bounded=False)
 
 
-def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     held, passed = (round(count * _ease(problem)) for count in (WINDOW_ORDERS, KEPT_ORDERS))
     kept, rest = Schedule(), problem
-    previous = board.best.schedule if board.best else None
+    previous = incumbent.best.schedule if incumbent.best else None
     while not budget.spent_by:
         deadlines = sorted(order.window.high for order in rest.orders.values())
         deadlines = [deadline for deadline in deadlines if deadline > rest.start]
@@ -50,7 +52,7 @@ def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         share = budget.part(
             LEAST_WINDOW_WORK / max(budget.left, LEAST_WINDOW_WORK) if hurried else 1 / windows
         )
-        window, own = shortened(rest, end), Board()
+        window, own = shortened(rest, end), Incumbent()
         post_baseline(window, share, previous, own)
         search(window, share, seed, own, bounded=False, hurried=hurried)
         budget.take_back(share)
@@ -60,7 +62,7 @@ def _roll(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         if not own.best:
             return
         previous = own.best.schedule
-        board.post(judge(problem, kept.then(previous)), f"to hour {end:g}")
+        incumbent.post(judge(problem, kept.then(previous)), f"to hour {end:g}")
         if end == problem.end:
             return
         cut = _cut(rest, deadlines[:passed], end)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 
-from ..envelope import Envelope, Face
-from ..problem import Era
-from ..program import Switch, Term, total
+from ..models.envelope import Envelope, Face
+from ..problem.eras import Era
+from ..solvers.program import Switch, Term, total
 from .totals import Totals
 
 MOST_BUCKETS = 24

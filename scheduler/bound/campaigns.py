@@ -3,7 +3,7 @@
 from itertools import combinations
 from math import inf
 
-from ..program import Switch, Term, total
+from ..solvers.program import Switch, Term, total
 from .buckets import Bucket
 from .totals import Totals
 

@@ -3,11 +3,11 @@
 from math import isfinite
 from typing import NamedTuple
 
-from ..budget import Allowance
-from ..envelope import Envelope
-from ..problem import Problem
-from ..program import Program, Term, total
-from ..solvers import solve_linear
+from ..models.envelope import Envelope
+from ..problem.problem import Problem
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Term, total
 from .buckets import add_buckets
 from .campaigns import add_unit
 from .orders import add_material

@@ -6,8 +6,8 @@ A lift is booked a settling time before it happens, when its material must alrea
 from math import inf
 
 from ...network import Order
-from ..envelope import Envelope
-from ..program import Term, total
+from ..models.envelope import Envelope
+from ..solvers.program import Term, total
 from .buckets import Bucket
 from .totals import Totals
 

@@ -3,9 +3,9 @@
 from math import isfinite
 
 from ...network import LevelCorrection, Pipe
-from ..flows import Flows, add_flows, charge_use, share_hours, through
-from ..problem import Problem
-from ..program import Program, Switch, Term, total
+from ..models.flows import Flows, add_flows, charge_use, share_hours, through
+from ..problem.problem import Problem
+from ..solvers.program import Program, Switch, Term, total
 
 
 class Totals:

@@ -4,34 +4,34 @@ from functools import partial
 
 from ...network import Margins, Schedule
 from ..auto.windows import auto as continuous_auto
-from ..baseline import post_baseline
-from ..board import Board
-from ..budget import Budget
-from ..candidates import better, judge
 from ..points.continuous import has_flows
 from ..points.timeline import fits_grid, step_for
-from ..problem import Problem
+from ..problem.parts import independent_parts
+from ..problem.problem import Problem
+from ..search.baseline import post_baseline
+from ..search.candidates import better, judge
+from ..search.incumbent import Incumbent
+from ..solvers.budget import Budget
 from .crew import Crew
 from .drafts import Draft, Herald, has_tight_storage
 from .event_point import on_event_points, retimed
 from .outlook import lower_bound
-from .parts import independent_parts
 
 # Off the grid, this share is kept for freeing the times. Up to so many batches get event points.
 OFF_GRID_SHARE, FEW_BATCHES = 0.35, 25
 
 
-def auto(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     parts = independent_parts(problem)
     flowing = [part for part in parts if not part.plant.moves_in_lots]
-    finished = [_continuous(part, budget, 1 / len(parts), seed, board) for part in flowing]
+    finished = [_continuous(part, budget, 1 / len(parts), seed, incumbent) for part in flowing]
     drafts = [Draft(part, seed) for part in parts if part.plant.moves_in_lots]
-    herald = Herald(problem, board, drafts)
+    herald = Herald(problem, incumbent, drafts)
     herald.finished = finished
     off_grid = any(_is_off_grid(draft.problem) for draft in drafts)
     with budget.keeping(herald.seconds) as rest:
         share = rest.part(1 - OFF_GRID_SHARE * off_grid)
-        Crew(drafts, share, seed, herald).work(partial(_post_bound, problem, rest, board))
+        Crew(drafts, share, seed, herald).work(partial(_post_bound, problem, rest, incumbent))
         rest.take_back(share)
         if off_grid:
             herald.post("grid")
@@ -40,11 +40,17 @@ def auto(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
         else:
             freed = []
     herald.post("free times" if off_grid else "grid", freed)
-    if board.best and not flowing and all(d.sweep.solved and _is_exact(d.problem) for d in drafts):
-        board.post_bound(board.best.score)
+    if (
+        incumbent.best
+        and not flowing
+        and all(d.sweep.solved and _is_exact(d.problem) for d in drafts)
+    ):
+        incumbent.post_bound(incumbent.best.score)
 
 
-def _continuous(part: Problem, budget: Budget, share: float, seed: int, whole: Board) -> Schedule:
+def _continuous(
+    part: Problem, budget: Budget, share: float, seed: int, whole: Incumbent
+) -> Schedule:
     """A part with no batches or markets goes to the default method for such plants."""
     best, places = whole.best.schedule if whole.best else Schedule(), part.flowsheet.graph
     previous = Schedule(
@@ -55,16 +61,16 @@ def _continuous(part: Problem, budget: Budget, share: float, seed: int, whole: B
             if row.source in part.plant.tanks or row.pipe in part.plant.connections
         ),
     )
-    own, board = budget.part(share), Board()
-    post_baseline(part, own, previous, board)
-    continuous_auto(part, own, seed, board)
+    own, incumbent = budget.part(share), Incumbent()
+    post_baseline(part, own, previous, incumbent)
+    continuous_auto(part, own, seed, incumbent)
     budget.take_back(own)
-    return board.best.schedule if board.best else Schedule()
+    return incumbent.best.schedule if incumbent.best else Schedule()
 
 
-def _post_bound(problem: Problem, budget: Budget, board: Board) -> None:
-    if problem.aims.bounded:
-        board.post_bound(lower_bound(problem, budget.grace()))
+def _post_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if problem.preferences.bounded:
+        incumbent.post_bound(lower_bound(problem, budget.grace()))
 
 
 def _is_off_grid(problem: Problem) -> bool:
@@ -78,7 +84,7 @@ def _off_grid(draft: Draft, budget: Budget, seed: int) -> Schedule:
         return schedule
     best = better(judge(problem, schedule), retimed(draft, budget.grace()))
     if len(schedule.runs) <= FEW_BATCHES:
-        best = better(best, on_event_points(problem, budget, seed, Board()))
+        best = better(best, on_event_points(problem, budget, seed, Incumbent()))
     return best.schedule if best else schedule
 
 
@@ -89,7 +95,7 @@ def _is_exact(problem: Problem) -> bool:
     counted = any(tank.holding_cost for tank in plant.tanks.values())
     return (
         simple
-        and not (plant.properties or problem.aims.promised)
+        and not (plant.properties or problem.preferences.promised)
         and problem.scenario.margins == Margins()
         and not (counted and not all(map(plant.is_instant, plant.connections)))
         and not (has_flows(problem) or has_tight_storage(problem))

@@ -6,8 +6,8 @@ from itertools import count
 from threading import Lock
 from time import sleep
 
-from ..budget import Budget
-from ..cores import CORES, in_parallel
+from ..solvers.budget import Budget
+from ..solvers.cores import CORES, in_parallel
 from .drafts import Draft, Herald
 from .sweep import LEAST_WORK
 

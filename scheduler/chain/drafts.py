@@ -1,17 +1,17 @@
-"""The parts' plans as they grow, and how they reach the board as one audited schedule."""
+"""The parts' plans as they grow, and how they reach the incumbent as one audited schedule."""
 
 from collections.abc import Collection, Sequence
 from random import Random
 from time import monotonic
 
 from ...network import Schedule
-from ..board import Board
-from ..budget import Budget
-from ..candidates import judge
 from ..points.arcs import Arc, grid_arcs
 from ..points.model import build, read_schedule
 from ..points.timeline import Point, grid, step_for
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..search.candidates import judge
+from ..search.incumbent import Incumbent
+from ..solvers.budget import Budget
 from .excerpts import Index
 from .polish import Polish
 from .sweep import Sweep
@@ -66,8 +66,8 @@ def has_tight_storage(problem: Problem) -> bool:
 class Herald:
     """Posts the parts' schedules as one. `seconds` is about how long that takes."""
 
-    def __init__(self, problem: Problem, board: Board, drafts: Sequence[Draft]) -> None:
-        self.problem, self.board, self.drafts = problem, board, drafts
+    def __init__(self, problem: Problem, incumbent: Incumbent, drafts: Sequence[Draft]) -> None:
+        self.problem, self.incumbent, self.drafts = problem, incumbent, drafts
         self.finished: list[Schedule] = []
         self.seconds = sum(len(draft.sheet.owners) for draft in drafts) * 2e-5
         self._last = monotonic()
@@ -82,5 +82,5 @@ class Herald:
         parts = [*self.finished, *(schedules or (draft.schedule() for draft in self.drafts))]
         runs = tuple(run for part in parts for run in part.runs)
         whole = Schedule(runs, tuple(row for part in parts for row in part.transfers))
-        self.board.post(judge(self.problem, whole), source)
+        self.incumbent.post(judge(self.problem, whole), source)
         self._last = monotonic()

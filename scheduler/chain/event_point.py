@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ..board import Board, NoSchedule
-from ..budget import Allowance, Budget
-from ..candidates import Candidate, better, gains, judge, score_of
-from ..cores import CORES, in_parallel
-from ..event_point import Attempt
+from ..decomposition.event_point import Attempt
 from ..points.arcs import CARRIED, Arc, floating_arcs
 from ..points.continuous import has_flows
 from ..points.model import build, chosen_arcs, hint, read_schedule
 from ..points.timeline import NEAR, Point, batches_of, evenly, floating, step_for
-from ..problem import Problem
-from ..solvers import solve_linear
+from ..problem.problem import Problem
+from ..search.candidates import Candidate, better, gains, judge, score_of
+from ..search.incumbent import Incumbent, NoSchedule
+from ..solvers.budget import Allowance, Budget
+from ..solvers.cores import CORES, in_parallel
+from ..solvers.linear import solve_linear
 from .crew import Crew
 from .drafts import Draft
 
@@ -27,7 +27,7 @@ def event_point(
     problem: Problem,
     budget: Budget,
     seed: int,
-    board: Board,
+    incumbent: Incumbent,
     points: int | None = None,
     inequalities: bool = True,
 ) -> None:
@@ -37,30 +37,30 @@ def event_point(
             "event-point cannot plan batches or markets together with continuous units, orders "
             "or rate-limited supplies. Use auto."
         )
-    on_event_points(problem, budget, seed, board, points, inequalities)
+    on_event_points(problem, budget, seed, incumbent, points, inequalities)
 
 
 def on_event_points(
     problem: Problem,
     budget: Budget,
     seed: int,
-    board: Board,
+    incumbent: Incumbent,
     points: int | None = None,
     inequalities: bool = True,
 ) -> Candidate | None:
     """Without `points`, try more and more while solves end in time and bring a gain."""
     numbers = [max(points, 3)] if points else _first_numbers(problem)
     while not budget.spent_by:
-        before = score_of(board.best)
+        before = score_of(incumbent.best)
         large = len(problem.scenario.period_ends) > 2
         share = budget.part(0.95 if points or large else SHARE)
         attempts = in_parallel(partial(_attempt, problem, inequalities, seed, share), numbers)
         for number, attempt in zip(numbers, attempts, strict=True):
-            attempt.post(board, number)
-        if points or large or not gains(before, score_of(board.best)):
+            attempt.post(incumbent, number)
+        if points or large or not gains(before, score_of(incumbent.best)):
             break
         numbers = [max(numbers) + 1 + core for core in range(CORES)]
-    return board.best
+    return incumbent.best
 
 
 def _first_numbers(problem: Problem) -> list[int]:

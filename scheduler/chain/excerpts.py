@@ -6,10 +6,11 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from ..budget import Allowance
 from ..points.sheet import Sheet
-from ..program import Column, Program, Row, Sum, Switch, Term, literal, total
-from ..solvers import Answer, solve_linear
+from ..solvers.answer import Answer
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
+from ..solvers.program import Column, Program, Row, Sum, Switch, Term, literal, total
 
 # What a solver's own tolerances can leave wrong in a row.
 SLOP = 1e-5

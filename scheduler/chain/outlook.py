@@ -11,11 +11,12 @@ from itertools import accumulate, pairwise
 
 from ...network import LevelCorrection, Outage, Pipe, YieldLoss
 from ...network.plant import TIME_TOLERANCE
-from ..budget import Allowance
-from ..flows import Flows, add_flows, share_hours, through
-from ..problem import UNMET_DEMAND, Era, Problem
-from ..program import Program, Term, total
-from ..solvers import solve_linear
+from ..models.flows import Flows, add_flows, share_hours, through
+from ..problem.eras import Era
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Term, total
 
 Account = tuple[str, str]
 

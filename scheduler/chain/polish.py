@@ -4,7 +4,7 @@ from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from ..budget import Budget
+from ..solvers.budget import Budget
 from .excerpts import Excerpt
 from .sweep import DOUBTFUL, Sweep
 

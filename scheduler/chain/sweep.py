@@ -5,9 +5,9 @@ from math import inf
 from statistics import median
 from threading import Lock
 
-from ..budget import Budget
 from ..points.arcs import CARRIED, Arc
-from ..solvers import Answer
+from ..solvers.answer import Answer
+from ..solvers.budget import Budget
 from .excerpts import Excerpt, Found, Index
 from .tail import add_tail
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ..program import Term, total
+from ..solvers.program import Term, total
 from .excerpts import Excerpt
 from .outlook import Account, Outlook, Position
 

@@ -12,9 +12,9 @@ from math import inf
 from ...network import Need, Order, Range, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
 from ..chain.outlook import Outlook, Position
-from ..problem import Problem, shortened, with_only
-from ..program import Program, Term
-from ..solvers import solve_linear
+from ..problem.problem import Problem, shortened, with_only
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Term
 
 # Orders beyond the window are lumped if they fall due within this share of it of one another.
 LUMP_SHARE = 0.25

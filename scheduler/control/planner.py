@@ -7,14 +7,14 @@ from time import monotonic
 
 from ...network import Schedule
 from ...sim import Operation, state_at
-from ..aims import Aims
-from ..baseline import carried_on
-from ..board import NoSchedule
-from ..candidates import Candidate
 from ..preferences.calm import change_cost
-from ..preferences.nervousness import changes, lineup
-from ..problem import Problem
-from ..sequencing import missed_orders
+from ..problem.nervousness import changes, lineup
+from ..problem.preferences import Preferences
+from ..problem.problem import Problem
+from ..search.baseline import carried_on
+from ..search.candidates import Candidate
+from ..search.incumbent import NoSchedule
+from ..search.sketching import missed_orders
 from ..solving import Limits, search
 from .lookahead import Lookahead
 from .records import Checkpoint, Replan, Revision
@@ -69,10 +69,10 @@ class Planner:
             return decided(f"All that is left is frozen. {CARRYING_ON}", _NOTHING, None, until)
         kept = expected.before(start) if start > now else Schedule()
         state = state_at(scenario, kept, start, known) if start > now else known
-        aims = Aims(
+        preferences = Preferences(
             promised=plan, promised_until=until, change_price=rolling.change_price, bounded=False
         )
-        ahead = Lookahead(Problem(scenario, state, aims=aims), self.window)
+        ahead = Lookahead(Problem(scenario, state, preferences=preferences), self.window)
         problem = ahead.problem
         before = carried_on(problem, ahead.lumped(expected))
         cost = before.cost if before else None

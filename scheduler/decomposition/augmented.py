@@ -2,21 +2,21 @@
 
 from random import Random
 
-from ..board import Board
-from ..budget import Budget
-from ..problem import Problem
-from ..timing import retime
+from ..problem.problem import Problem
+from ..search.incumbent import Incumbent
+from ..search.timing import retime
+from ..solvers.budget import Budget
 from .coordinator import coordinate
 from .sides import Split
 
 
-def augmented(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     """The sides agree only to a tolerance, so each round's schedule comes from one exact LP."""
     split = Split(problem, budget, Random(seed))
     for value, error, penalty in coordinate(split.blend, split.production):
         joined = split.joined()
         found = retime(problem, joined, budget.grace()) if joined else None
-        board.post(found, f"coupling error {error:.3g}")
-        board.log(f"penalty {penalty:.3g}", found, value=value, coupling_error=error)
+        incumbent.post(found, f"coupling error {error:.3g}")
+        incumbent.log(f"penalty {penalty:.3g}", found, value=value, coupling_error=error)
         if budget.spent_by:
             return

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from ..cores import in_parallel
+from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Side, added, disagreement, length, negated
 
 TOLERANCE = 1.0

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 
 import networkx as nx
 
-from ..board import NoSchedule
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..search.incumbent import NoSchedule
 
 Places = tuple[str, ...]
 

@@ -4,16 +4,16 @@ from functools import partial
 from math import inf
 from random import Random
 
-from ..board import Board
-from ..budget import Budget
-from ..candidates import Candidate, better, gains
-from ..cores import in_parallel
-from ..neighbourhoods import throughout
-from ..problem import Problem
-from ..sequencing import missed_orders
-from ..slots.frame import Frame
-from ..slots.outline import everything
-from ..timing import retime
+from ..models.detailed import Frame
+from ..models.outline import everything
+from ..problem.problem import Problem
+from ..search.candidates import Candidate, better, gains
+from ..search.incumbent import Incumbent
+from ..search.neighbourhoods import throughout
+from ..search.sketching import missed_orders
+from ..search.timing import retime
+from ..solvers.budget import Budget
+from ..solvers.cores import in_parallel
 from .cuts import Places, blend_and_production, independent_parts
 from .joining import join, side_by_side
 from .preprocessing import downstream_part
@@ -28,7 +28,7 @@ BLEND_SHARE, MOST_BLEND_WORK = 0.25, 6.0
 DEMURRAGE = ("early", "late", "order_short", "order_over", "outlet_short")
 
 
-def heuristic(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     """Stop at a schedule with no demurrage, or once the blend problem has none better to offer."""
     blend, _ = blend_and_production(problem)
     random, work = Random(seed), min(budget.left * BLEND_SHARE, MOST_BLEND_WORK)
@@ -42,11 +42,11 @@ def heuristic(problem: Problem, budget: Budget, seed: int, board: Board) -> None
         count = sum(map(len, cuts))
         value = _joint_cost(problem, solved) if len(solved) == len(parts) else inf
         if value == inf or (best and not gains(best.score, value)):
-            board.log("the blend problem has nothing better", None, value=value, cuts=count)
+            incumbent.log("the blend problem has nothing better", None, value=value, cuts=count)
             return
-        found = _realise(problem, blend, solved, budget, random, board)
+        found = _realise(problem, blend, solved, budget, random, incumbent)
         best = better(best, found)
-        board.log("blend, production, restricted blend", found, value=value, cuts=count)
+        incumbent.log("blend, production, restricted blend", found, value=value, cuts=count)
         if (
             (found and not _has_demurrage(found))
             or budget.spent_by
@@ -94,7 +94,7 @@ def _realise(
     solved: list[Solved],
     budget: Budget,
     random: Random,
-    board: Board,
+    incumbent: Incumbent,
 ) -> Candidate | None:
     """Ask production for what the blenders need, and then blend again with what it can give."""
     outline, schedule = side_by_side(problem, solved)
@@ -103,7 +103,7 @@ def _realise(
         return None
     joined = join(problem, outline, blend, production)
     found = retime(problem, joined, budget.grace())
-    board.post(found, "blend and production")
+    incumbent.post(found, "blend and production")
     if budget.spent_by:
         return found
     sequences = {
@@ -113,5 +113,5 @@ def _realise(
     again = restricted_blend(
         problem, wider, joined, budget, random, partial(require, sequences=sequences)
     )
-    board.post(again, "restricted blend")
+    incumbent.post(again, "restricted blend")
     return better(found, again)

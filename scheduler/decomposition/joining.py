@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ...network import Schedule
-from ..problem import Problem
-from ..slots.outline import Choice, Outline, Slot
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import Problem
 from ..slots.tracing import trace
 from ..slots.units import duties_of
 from .subproblem import Solved

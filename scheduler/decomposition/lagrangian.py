@@ -4,14 +4,14 @@ from dataclasses import replace
 from math import inf
 from random import Random
 
-from ..board import Board
-from ..budget import Budget
-from ..candidates import Candidate, better, gains, score_of
-from ..cores import in_parallel
-from ..neighbourhoods import throughout
-from ..problem import Problem
-from ..slots.outline import Choice, Slot, everything
-from ..timing import retime
+from ..models.outline import Choice, Slot, everything
+from ..problem.problem import Problem
+from ..search.candidates import Candidate, better, gains, score_of
+from ..search.incumbent import Incumbent
+from ..search.neighbourhoods import throughout
+from ..search.timing import retime
+from ..solvers.budget import Budget
+from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
 from .restricted import restricted_blend
 from .sides import Split
@@ -26,7 +26,7 @@ DEFLECTION = 1.5
 
 
 def lagrangian(
-    problem: Problem, budget: Budget, seed: int, board: Board, variant: str = "restricted"
+    problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, variant: str = "restricted"
 ) -> None:
     """The relaxed value holds only for this number of slots, or not at all if restricted.
 
@@ -43,8 +43,8 @@ def lagrangian(
             return
         value, gaps = sum(r.value for r in responses), disagreement(*responses)
         found = _feasible(split, tried, random)
-        board.post(found, "Lagrangian")
-        board.log(variant, found, value=value, coupling_error=length(gaps))
+        incumbent.post(found, "Lagrangian")
+        incumbent.log(variant, found, value=value, coupling_error=length(gaps))
         fruitless = 0 if gains(score_of(best), score_of(found)) else fruitless + 1
         best = better(best, found)
         ceiling = best.score if best else value + abs(value) + 1

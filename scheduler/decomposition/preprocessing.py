@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...network import Derate, Event, Outage, Pipe, Range, Unit
-from ..envelope import SteadyHour
-from ..flows import through
-from ..problem import Era, Problem
+from ..models.envelope import SteadyHour
+from ..models.flows import through
+from ..problem.eras import Era
+from ..problem.problem import Problem
 from .cuts import Places
 from .parts import links_between, outside, part_of
 

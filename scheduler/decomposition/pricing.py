@@ -6,7 +6,7 @@ from itertools import pairwise, product
 from math import inf, sqrt
 from typing import NamedTuple, Protocol
 
-from ..program import Program, Term, total
+from ..solvers.program import Program, Term, total
 
 # Figures are scaled so that a difference of 1 is just worth noticing.
 Figures = Mapping[Hashable, float]

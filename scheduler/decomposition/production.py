@@ -5,12 +5,12 @@ from functools import partial
 from random import Random
 
 from ...network import Schedule
-from ..budget import Budget
-from ..flows import through
-from ..problem import UNMET_DEMAND, Problem
-from ..program import Term
-from ..slots.frame import Frame
-from ..slots.outline import Choice, Outline
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Choice, Outline
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..solvers.budget import Budget
+from ..solvers.program import Term
 from .cuts import Places
 from .joining import moved
 from .parts import part_of

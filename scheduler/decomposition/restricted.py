@@ -2,13 +2,13 @@
 
 from random import Random
 
-from ..budget import Budget
-from ..candidates import Candidate
-from ..neighbourhoods import opened
-from ..problem import Problem
-from ..sequencing import with_upstream
-from ..slots.outline import Outline
-from ..timing import decide, retime
+from ..models.outline import Outline
+from ..problem.problem import Problem
+from ..search.candidates import Candidate
+from ..search.neighbourhoods import opened
+from ..search.sketching import with_upstream
+from ..search.timing import decide, retime
+from ..solvers.budget import Budget
 from .subproblem import Rules, Subproblem, no_rules
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from itertools import groupby
 
-from ..problem import Problem
-from ..program import Switch, total
-from ..slots.frame import Frame
-from ..slots.outline import Choice, Outline
+from ..models.detailed import Frame
+from ..models.outline import Choice, Outline
+from ..problem.problem import Problem
+from ..solvers.program import Switch, total
 
 # For each unit with several modes, the modes of its campaigns in order.
 Sequences = Mapping[str, tuple[str, ...]]

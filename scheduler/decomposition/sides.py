@@ -7,14 +7,14 @@ from itertools import product
 from random import Random
 from statistics import mean
 
-from ..budget import Budget
-from ..flows import through
-from ..neighbourhoods import opened
-from ..problem import Problem
-from ..program import Term
-from ..sequencing import typical_amount
-from ..slots.frame import Frame
-from ..slots.outline import Choice, Outline, everything
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Choice, Outline, everything
+from ..problem.problem import Problem
+from ..search.neighbourhoods import opened
+from ..search.sketching import typical_amount
+from ..solvers.budget import Budget
+from ..solvers.program import Term
 from .cuts import blend_and_production
 from .joining import join, moved
 from .parts import Link, links_between, part_of

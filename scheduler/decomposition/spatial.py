@@ -4,17 +4,17 @@ from dataclasses import replace
 from random import Random
 
 from ...network import Schedule
-from ..board import Board
-from ..budget import Budget
-from ..candidates import better, gains, score_of
-from ..cores import in_parallel
-from ..flows import through
-from ..neighbourhoods import piece
-from ..problem import UNMET_DEMAND, Problem
-from ..program import total
-from ..slots.frame import Frame
-from ..slots.outline import Choice, Outline, Slot
-from ..timing import retime
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..search.candidates import better, gains, score_of
+from ..search.incumbent import Incumbent
+from ..search.neighbourhoods import piece
+from ..search.timing import retime
+from ..solvers.budget import Budget
+from ..solvers.cores import in_parallel
+from ..solvers.program import total
 from .cuts import Places, independent_parts, stages
 from .joining import join, moved, side_by_side
 from .parts import links_between, part_of
@@ -25,7 +25,7 @@ STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
 MOST_PIECES = 4
 
 
-def spatial(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     """Upstream stages get more slots for each of the last stage's, until that stops helping."""
     last, *earlier = stages(problem)
     random, work = Random(seed), min(budget.left * STAGE_SHARE, MOST_STAGE_WORK)
@@ -36,7 +36,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
     solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
     if len(solved) < len(parts):
         return
-    board.log("stage 1", None, value=max(part.answer.cost for part in solved))
+    incumbent.log("stage 1", None, value=max(part.answer.cost for part in solved))
     best = None
     for pieces in range(2, MOST_PIECES + 1):
         (outline, schedule), done = side_by_side(problem, solved), last
@@ -50,8 +50,8 @@ def spatial(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
             outline, schedule, done = stage.joined(supplied), supplied.schedule, done + places
         else:
             found = retime(problem, outline, budget.grace())
-            board.post(found, f"{len(earlier) + 1} stages joined")
-            board.log(f"all stages, {pieces} upstream slots in each pause", found)
+            incumbent.post(found, f"{len(earlier) + 1} stages joined")
+            incumbent.log(f"all stages, {pieces} upstream slots in each pause", found)
             if best and best.audit.feasible and not gains(best.score, score_of(found)):
                 return
             best = better(best, found)

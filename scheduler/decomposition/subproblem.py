@@ -7,18 +7,20 @@ from random import Random
 from typing import NamedTuple
 
 from ...network import Schedule
-from ..budget import Budget
-from ..candidates import gains
-from ..envelope import Envelope
-from ..neighbourhoods import blank, grid, opened
-from ..problem import Problem
-from ..sequencing import cost_step, sketch_for, slots_needed
-from ..slots.frame import Frame
+from ..models.detailed import Frame
+from ..models.envelope import Envelope
+from ..models.outline import Outline
+from ..problem.problem import Problem
+from ..search.candidates import gains
+from ..search.neighbourhoods import blank, grid, opened
+from ..search.sketching import cost_step, sketch_for, slots_needed
+from ..search.timing import break_ties
 from ..slots.model import build, build_for_tanks, build_sketch, read_outline, read_schedule
-from ..slots.outline import Outline
 from ..slots.unfolding import rounded
-from ..solvers import Answer, solve_discrete, solve_linear
-from ..timing import break_ties
+from ..solvers.answer import Answer
+from ..solvers.budget import Budget
+from ..solvers.discrete import solve_discrete
+from ..solvers.linear import solve_linear
 
 # What a method adds to a part's model: cuts, demands or prices.
 Rules = Callable[[Frame], None]

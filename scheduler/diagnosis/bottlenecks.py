@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 
-from ..problem import Era
+from ..problem.eras import Era
 from .inquiry import Finding
 from .relaxation import Limit
 from .words import Words, listed, number

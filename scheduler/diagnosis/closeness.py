@@ -9,14 +9,14 @@ from statistics import median
 
 from ...network import Pipe, Schedule, Transfer
 from ...sim import Audit, OrderOutcome
-from ..flows import through
-from ..neighbourhoods import piece
-from ..problem import Problem
-from ..program import Program, Sum, Term, total
-from ..slots.frame import Frame, Lift
+from ..models.detailed import Frame, Lift
+from ..models.flows import through
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import Problem
+from ..search.neighbourhoods import piece
 from ..slots.model import build
-from ..slots.outline import Choice, Outline, Slot
 from ..slots.tracing import SAME_TIME, trace
+from ..solvers.program import Program, Sum, Term, total
 
 # Distances are in hours: a time moved by one, or an amount that a usual pipe moves in one.
 # These are the distances of letting an order down by as much, and of changing a choice.

@@ -6,9 +6,9 @@ from threading import Event
 
 from ...network import OrderChange, Outage, Range, Scenario, State, YieldLoss
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..flows import through
-from ..problem import Problem
-from ..program import total
+from ..models.flows import through
+from ..problem.problem import Problem
+from ..solvers.program import total
 from .hours import edges_of
 from .inquiry import Unanswered, budget_for, solved
 from .relaxation import Bucket, Limit, Relaxation, spec_limits

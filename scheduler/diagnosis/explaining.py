@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ...network import Scenario, Schedule, State
 from ...sim import Audit, OrderOutcome, audit
-from ..budget import Budget
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..solvers.budget import Budget
 from .explanation import NOT_EXAMINED, Explanation, Explanations, Reason
 from .inquiry import Unanswered, budget_for
 from .markets import markets_missed, owed_by_period, why_owed

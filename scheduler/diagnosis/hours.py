@@ -7,7 +7,8 @@ from math import floor, inf
 
 from ...network import Mode
 from ...network.plant import TIME_TOLERANCE
-from ..problem import Era, Problem
+from ..problem.eras import Era
+from ..problem.problem import Problem
 
 
 def edges_of(start: float, end: float, times: Iterable[float], most: int) -> list[float]:

@@ -7,10 +7,12 @@ from functools import cached_property
 from math import inf
 from threading import Event
 
-from ..budget import Allowance, Budget
-from ..problem import Era, Problem
-from ..program import Program, Sum
-from ..solvers import Answer, solve_linear
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.answer import Answer
+from ..solvers.budget import Allowance, Budget
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Sum
 from ..solving import check_settings
 from .relaxation import Limit, Relaxation
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...network import Drift, Event, Mode, Pipe, Range, Scenario
 from ...network.events import Spell
 from ...network.plant import AMOUNT_TOLERANCE
-from ..problem import Problem
+from ..problem.problem import Problem
 from .inquiry import Finding, Question
 from .relaxation import Limit, spec_limits
 from .words import Words, listed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...network import LevelCorrection, Pipe
 from ...network.plant import AMOUNT_TOLERANCE
-from ..problem import Problem
+from ..problem.problem import Problem
 from .relaxation import Limit, Relaxation
 
 

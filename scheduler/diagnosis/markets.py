@@ -7,9 +7,10 @@ from functools import partial
 from ...network import Scenario, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Audit, state_at
-from ..budget import Budget
-from ..problem import Era, Problem
-from ..program import total
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.budget import Budget
+from ..solvers.program import total
 from .bottlenecks import bottlenecks
 from .explanation import Reason
 from .hours import edges_of

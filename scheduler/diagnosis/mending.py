@@ -8,15 +8,15 @@ from math import inf
 from ...network import Pipe, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Violation, operate
-from ..board import NoSchedule
-from ..budget import Budget
-from ..neighbourhoods import piece
-from ..problem import Problem
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import Problem
+from ..search.incumbent import NoSchedule
+from ..search.neighbourhoods import piece
+from ..search.timing import Candidate, judge, timed
 from ..slots.model import read_outline
-from ..slots.outline import Choice, Outline, Slot
-from ..solvers import solve_linear
+from ..solvers.budget import Budget
+from ..solvers.linear import solve_linear
 from ..solving import Limits, search
-from ..timing import Candidate, judge, timed
 from .changes import by_pipe, difference
 from .closeness import Intent
 from .tidying import with_missing_runs, with_times_of
@@ -119,7 +119,9 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
         early=costs.early or floor,
     )
     aimed = problem.about(replace(problem.scenario, costs=costs), problem.state, problem.ties)
-    aimed = aimed.aiming(promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False)
+    aimed = aimed.preferring(
+        promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
+    )
     with budget.keeping(0.5) as rest:
         limits = Limits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)
     try:

@@ -7,7 +7,7 @@ from functools import cache
 from ...network import Event, OrderChange, Scenario, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import state_at
-from ..problem import Problem
+from ..problem.problem import Problem
 from .explanation import Reason
 from .levers import without
 from .reach import Reach

@@ -7,8 +7,8 @@ from math import ceil
 from ...network import Schedule, unreachable_products
 from ...network.plant import AMOUNT_TOLERANCE
 from ...sim import Audit
-from ..budget import Budget
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..solvers.budget import Budget
 from .bottlenecks import bottlenecks
 from .explanation import Reason
 from .inquiry import Finding, while_time_lasts

@@ -7,8 +7,8 @@ from math import inf
 from ...network import Range
 from ...network.plant import AMOUNT_TOLERANCE
 from ...sim import Audit
-from ..budget import Budget
-from ..problem import Problem, with_only
+from ..problem.problem import Problem, with_only
+from ..solvers.budget import Budget
 from .hours import edges_of
 from .inquiry import Finding, Unanswered, solved
 from .levers import rewritten

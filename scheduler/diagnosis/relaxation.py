@@ -14,10 +14,11 @@ from typing import NamedTuple
 from ...network import LevelCorrection, Pipe, Range
 from ...network.plant import TIME_TOLERANCE
 from ..chain.outlook import Account, Position
-from ..flows import Flows, add_flows, through
-from ..problem import Era, Problem
-from ..program import Program, Term, total
-from ..solvers import Answer
+from ..models.flows import Flows, add_flows, through
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.answer import Answer
+from ..solvers.program import Program, Term, total
 from .hours import Hours
 
 # Duals smaller than this are noise.

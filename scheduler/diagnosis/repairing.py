@@ -10,8 +10,8 @@ from ...network.schedule import table
 from ...sim import Audit, audit
 from ...sim.causes import first_causes
 from ...sim.tolerances import Tolerances, audit_within
-from ..board import NoSchedule
-from ..problem import Problem
+from ..problem.problem import Problem
+from ..search.incumbent import NoSchedule
 from .changes import changes
 from .closeness import Intent
 from .inquiry import budget_for

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...network import Drift
 from ...network.events import Spell
 from ...network.qualities import limits as spec_ends
-from ..problem import Problem
+from ..problem.problem import Problem
 from .relaxation import Limit
 from .words import Words, listed, number
 

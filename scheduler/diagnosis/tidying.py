@@ -6,7 +6,7 @@ from math import isfinite
 
 from ...network import Run, Schedule, Transfer
 from ...network.plant import TIME_TOLERANCE
-from ..problem import Problem
+from ..problem.problem import Problem
 
 
 def usable(problem: Problem, schedule: Schedule) -> Schedule:

@@ -4,9 +4,9 @@ from math import inf
 
 from ...network import Scenario
 from ...sim import OrderOutcome
-from ..flows import charge_use
-from ..problem import Problem
-from ..program import total
+from ..models.flows import charge_use
+from ..problem.problem import Problem
+from ..solvers.program import total
 from .explanation import Reason
 from .inquiry import solved
 from .reach import Reach

@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ...network import Batch, Outage
-from ..problem import Problem
+from ..problem.problem import Problem
 from .timeline import NEAR, Point
 
 # A batch under way may be held for this many points, until there is room for it.

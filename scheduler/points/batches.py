@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from ...network import Pipe, Range
-from ..flows import price_of
-from ..program import Sum, Switch, Term, total
-from ..quality.specs import add_blend_specs
+from ..models.flows import price_of
+from ..models.specs import add_blend_specs
+from ..solvers.program import Sum, Switch, Term, total
 from .arcs import CARRIED, Arc
 from .changeovers import Marks, add_changeovers, charge_first_use
 from .sheet import Sheet

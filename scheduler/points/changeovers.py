@@ -1,6 +1,6 @@
 """What batch and continuous units share: changeovers between runs, and the price of first use."""
 
-from ..program import Switch, Term, total
+from ..solvers.program import Switch, Term, total
 from .sheet import Sheet
 
 # The switches that begin, or end, a run in a mode at a point.

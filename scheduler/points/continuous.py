@@ -4,9 +4,9 @@ from collections import defaultdict
 from functools import partial
 
 from ...network import Pipe
-from ..flows import add_flows, price_of
-from ..problem import Problem
-from ..program import Switch, Term, total
+from ..models.flows import add_flows, price_of
+from ..problem.problem import Problem
+from ..solvers.program import Switch, Term, total
 from .changeovers import Marks, add_changeovers, charge_first_use
 from .sheet import LEAST_AMOUNT, Duty, Sheet
 from .timeline import NEAR

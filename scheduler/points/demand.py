@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from ...network import Pipe
-from ..flows import price_of
-from ..program import Switch, Term, total
-from ..quality.specs import Check, add_check, delivery_checks
+from ..models.flows import price_of
+from ..models.specs import Check, add_check, delivery_checks
+from ..solvers.program import Switch, Term, total
 from .sheet import LEAST_AMOUNT, Sheet
 from .timeline import NEAR
 
@@ -132,7 +132,7 @@ def add_delivery_specs(sheet: Sheet) -> None:
     """Nothing is delivered from a tank, or put into a lift tank, that might be off spec."""
     problem = sheet.problem
     checks = list(delivery_checks(problem))
-    for name, order in problem.orders.items() if problem.aims.tanks_on_spec else ():
+    for name, order in problem.orders.items() if problem.preferences.tanks_on_spec else ():
         lifts = [
             Pipe(tank, name, order.material) for tank in sheet.plant.lift_tanks(order.material)
         ]

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Sequence
 from ...network import Run, Schedule, Transfer
 from ..preferences.calm import charge_changes
 from ..preferences.margins import add_safety_stocks
-from ..problem import Problem
-from ..program import Sum, Term, literal, value_of
+from ..problem.problem import Problem
+from ..solvers.program import Sum, Term, literal, value_of
 from .arcs import Arc
 from .batches import add_batches
 from .continuous import add_continuous

@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...network import Pipe
-from ..flows import Flows
-from ..problem import UNMET_DEMAND, Problem
-from ..program import Program, Sum, Switch, Term
+from ..models.flows import Flows
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..solvers.program import Program, Sum, Switch, Term
 from .arcs import Arc
 from .timeline import NEAR, Point
 

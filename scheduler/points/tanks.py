@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...network import Pipe
-from ..program import Switch, Term, total
+from ..solvers.program import Switch, Term, total
 from .sheet import LEAST_AMOUNT, Sheet
 
 

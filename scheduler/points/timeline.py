@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...network import Batch, Plant
 from ...network.plant import TIME_TOLERANCE
-from ..problem import Problem
+from ..problem.problem import Problem
 
 # A grid is no finer than this many steps to the average batch. Rounding up may waste this share.
 FINEST, TOLERABLE_WASTE = 6.0, 0.03

@@ -4,33 +4,33 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ...network import Schedule
+from ..models.detailed import Frame
+from ..models.outline import Choice
 from ..points.arcs import CARRIED
 from ..points.sheet import Sheet
-from ..problem import Problem
-from ..program import Program, Sum, Term
-from ..slots.frame import Frame
-from ..slots.outline import Choice
-from .nervousness import Lineup, Task, added_hours, changes, counts, lineup
+from ..problem.nervousness import Lineup, Task, added_hours, changes, counts, lineup
+from ..problem.problem import Problem
+from ..solvers.program import Program, Sum, Term
 
 
 def _is_priced(problem: Problem) -> bool:
-    return bool(problem.aims.promised and problem.aims.change_price)
+    return bool(problem.preferences.promised and problem.preferences.change_price)
 
 
 @lru_cache(maxsize=4)
 def _promised(problem: Problem) -> Lineup:
-    return lineup(problem, problem.aims.promised or Schedule())
+    return lineup(problem, problem.preferences.promised or Schedule())
 
 
 def _until(problem: Problem) -> float:
-    return min(problem.aims.promised_until, problem.end)
+    return min(problem.preferences.promised_until, problem.end)
 
 
 def change_cost(problem: Problem, schedule: Schedule) -> float:
     if not _is_priced(problem):
         return 0.0
     hours = changes(_promised(problem), lineup(problem, schedule), problem.start, _until(problem))
-    return problem.aims.change_price * sum(hours.values())
+    return problem.preferences.change_price * sum(hours.values())
 
 
 def charge_other_tanks(frame: Frame) -> None:
@@ -44,7 +44,7 @@ def charge_other_tanks(frame: Frame) -> None:
     for lift in frame.lifts:
         if isinstance(lift.used, Sum) and lift.order in orders and lift[:2] not in served:
             rate = problem.plant.tanks[lift.tank].lift_rate or 1.0
-            frame.program.charge(2 * problem.aims.change_price / rate, lift.amount)
+            frame.program.charge(2 * problem.preferences.change_price / rate, lift.amount)
 
 
 def charge_moved_times(frame: Frame) -> None:
@@ -57,12 +57,14 @@ def charge_moved_times(frame: Frame) -> None:
         alike = [old for old in promised.get(place, ()) if old[2:] == task[2:]]
         alike = [old for old in alike if old.end > problem.start and old.start < until]
         if not alike:
-            frame.program.charge(problem.aims.change_price * (task.start < until), end - start)
+            frame.program.charge(
+                problem.preferences.change_price * (task.start < until), end - start
+            )
             continue
         for time, side in ((start, 0), (end, 1)):
             hours = [old.end if side else max(old.start, problem.start) for old in alike]
             hour = min(hours, key=lambda hour: abs(hour - (task.end if side else task.start)))
-            _charge_distance(frame.program, problem.aims.change_price / 2, time, hour, until)
+            _charge_distance(frame.program, problem.preferences.change_price / 2, time, hour, until)
 
 
 def _charge_distance(program: Program, price: float, time: Term, hour: float, until: float) -> None:
@@ -115,4 +117,4 @@ def charge_changes(sheet: Sheet) -> None:
         if points[first].earliest < until:
             task = Task(points[first].earliest, points[last].earliest, what, target)
             hours = added_hours(promised.get(place, []), task, until)
-            sheet.penalties.append(switch * (problem.aims.change_price * hours))
+            sheet.penalties.append(switch * (problem.preferences.change_price * hours))

@@ -8,11 +8,11 @@ from math import inf
 from ...network import Schedule
 from ...sim import Audit
 from ...sim.spans import movements
+from ..models.detailed import Frame
 from ..points.sheet import Sheet
-from ..problem import Problem
-from ..program import total
+from ..problem.problem import Problem
 from ..quality.heels import level_before
-from ..slots.frame import Frame
+from ..solvers.program import total
 
 # What going without a margin costs, as a share of the price of what it guards against.
 ORDER_SHARE, MARKET_SHARE = 0.01, 0.25

@@ -4,12 +4,13 @@ from dataclasses import replace
 from math import inf
 from time import monotonic
 
-from ..budget import Allowance
-from ..candidates import Candidate, better, gains, judge, score_of
-from ..slots.frame import Frame
+from ..models.detailed import Frame
+from ..models.outline import Outline
+from ..search.candidates import Candidate, better, gains, judge, score_of
 from ..slots.model import read_outline, read_schedule
-from ..slots.outline import Outline
-from ..solvers import Answer, solve_linear
+from ..solvers.answer import Answer
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
 from .pools import (
     Observed,
     add_estimates,

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from ...network import Pipe
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.qualities import Limit
-from ..flows import through
-from ..program import Switch, Term, total
-from ..slots.frame import Frame
-from ..slots.outline import Choice
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Choice
 from ..slots.tanks import TankPlan
+from ..solvers.program import Switch, Term, total
 
 # CP-SAT sees no recipes. It counts on this share of the most that a blend could make up for.
 SKETCHED_SHARE = 0.5
@@ -22,7 +22,7 @@ SKETCHED_SHARE = 0.5
 def add_heel(frame: Frame, plan: TankPlan) -> None:
     """stock * excess <= what the fills before a lift make up for, unless it has been emptied."""
     problem, program = frame.problem, frame.program
-    for material in plan.tank.materials if problem.aims.tanks_on_spec else ():
+    for material in plan.tank.materials if problem.preferences.tanks_on_spec else ():
         lifts = [
             lift
             for lift in frame.lifts

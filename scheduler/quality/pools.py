@@ -13,12 +13,12 @@ from ...network.properties import Contents
 from ...network.qualities import Limit
 from ...sim.mixing import Course, mix
 from ...sim.replay import Replay
-from ..flows import through
-from ..program import Sum, Term, total
-from ..slots.frame import Frame
-from ..solvers import Answer
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.specs import Check, blend_checks, delivery_checks
+from ..solvers.answer import Answer
+from ..solvers.program import Sum, Term, total
 from .heels import level_before
-from .specs import Check, blend_checks, delivery_checks
 
 NOTHING = 1e-6
 

@@ -8,10 +8,10 @@ only to downgrade it.
 from math import inf
 
 from ...network import LevelCorrection, Pipe
-from ..envelope import Envelope
-from ..flows import through
-from ..program import Switch, Term
-from .frame import Frame
+from ..models.detailed import Frame
+from ..models.envelope import Envelope
+from ..models.flows import through
+from ..solvers.program import Switch, Term
 
 
 def add_coverage(frame: Frame, envelope: Envelope) -> None:

@@ -1,9 +1,9 @@
 """What orders and outlets ask for, and the price of missing it."""
 
-from ..flows import through
-from ..program import Sum, Switch, total
-from .frame import Frame, Lift
-from .outline import Choice
+from ..models.detailed import Frame, Lift
+from ..models.flows import through
+from ..models.outline import Choice
+from ..solvers.program import Sum, Switch, total
 
 
 def add_orders(frame: Frame) -> None:

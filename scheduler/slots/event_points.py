@@ -8,10 +8,10 @@ level need only be checked between events.
 from math import inf
 
 from ...network import Pipe
-from ..problem import Problem
-from ..program import Switch, total
-from .frame import Clock, Frame
-from .outline import Choice, Outline
+from ..models.detailed import Clock, Frame
+from ..models.outline import Choice, Outline
+from ..problem.problem import Problem
+from ..solvers.program import Switch, total
 
 
 class EventFrame(Frame):

@@ -1,8 +1,8 @@
 """What lifts from standing and from running tanks have in common."""
 
-from ..program import Switch, Term
-from .frame import Frame
-from .outline import Choice
+from ..models.detailed import Frame
+from ..models.outline import Choice
+from ..solvers.program import Switch, Term
 from .tanks import TankPlan
 
 # As shares of the hours to plan: how late a lift is tried, by whether its order is overdue, and

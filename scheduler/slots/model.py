@@ -5,18 +5,18 @@ from functools import cache
 from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
-from ..flows import charge_use
+from ..models.detailed import Frame, Sketch
+from ..models.flows import charge_use
+from ..models.outline import Outline, nothing
 from ..preferences.calm import charge_other_tanks
 from ..preferences.margins import add_lift_margins
-from ..problem import Problem
-from ..program import Term, total
+from ..problem.problem import Problem
 from ..quality.heels import add_heel
-from ..solvers import Answer
+from ..solvers.answer import Answer
+from ..solvers.program import Term, total
 from .coverage import add_coverage
 from .demand import add_orders, add_outlets
 from .event_points import EventFrame, add_valid_inequalities
-from .frame import Frame, Sketch
-from .outline import Outline, nothing
 from .process import add_envelope, add_process
 from .running_lifts import add_running_lifts
 from .standing_lifts import add_standing_lifts

@@ -4,11 +4,11 @@ from functools import partial
 from math import inf
 
 from ...network import Pipe
-from ..envelope import Envelope, Face, Stream
-from ..flows import add_flows, share_hours, through
-from ..program import Switch, Term, total
-from .frame import Frame
-from .outline import Choice
+from ..models.detailed import Frame
+from ..models.envelope import Envelope, Face, Stream
+from ..models.flows import add_flows, share_hours, through
+from ..models.outline import Choice
+from ..solvers.program import Switch, Term, total
 
 
 def add_process(frame: Frame) -> None:

@@ -6,10 +6,10 @@ Such a tank's level must be checked as each lift starts and ends, so its lifts t
 from collections.abc import Iterator
 from math import floor
 
-from ..program import Switch, Term, total
-from .frame import Frame, Lift
+from ..models.detailed import Frame, Lift
+from ..models.outline import Choice
+from ..solvers.program import Switch, Term, total
 from .lifts import choose_lift, lift_amount, queue_of, under_way
-from .outline import Choice
 from .tanks import TankPlan
 
 # For each slot that a lift may use: whether it does, and how much it takes.

@@ -7,10 +7,10 @@ no slots.
 
 from math import inf
 
-from ..program import Sum, Switch, Term, total
-from .frame import Frame, Lift
+from ..models.detailed import Frame, Lift
+from ..models.outline import Choice
+from ..solvers.program import Sum, Switch, Term, total
 from .lifts import choose_lift, lift_amount, queue_of, under_way
-from .outline import Choice
 from .tanks import TankPlan, settled_times
 
 

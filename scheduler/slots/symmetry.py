@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from ..problem import Problem
-from ..program import total
-from .frame import Frame
+from ..models.detailed import Frame
+from ..problem.problem import Problem
+from ..solvers.program import total
 from .tanks import TankPlan
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ...network import Pipe, Tank
-from ..flows import through
-from ..program import Sum, Switch, Term, total
-from .frame import Clock, Frame
-from .outline import Choice
+from ..models.detailed import Clock, Frame
+from ..models.flows import through
+from ..models.outline import Choice
+from ..solvers.program import Sum, Switch, Term, total
 
 # For each change of service that may open a slot: from, to, and its switch.
 Changes = list[tuple[str, str, Switch]]

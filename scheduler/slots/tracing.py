@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...network import Schedule, Transfer
-from ..problem import Problem
-from .outline import Choice, Outline, Slot
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import Problem
 from .tanks import is_switched
 
 # Times closer than this are one time.

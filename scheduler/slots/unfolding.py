@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
-from ..flows import through
-from ..solvers import Answer
-from .frame import Frame
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Choice, Outline, Slot
+from ..solvers.answer import Answer
 from .model import read_outline
-from .outline import Choice, Outline, Slot
 from .units import duties_of
 
 IN_USE = 1e-6

@@ -1,10 +1,11 @@
 """The rules of units: one mode, must-run, minimum runs and changeovers."""
 
 from ...network import Unit
-from ..problem import Era, Problem
-from ..program import Switch, Term, total
-from .frame import Frame
-from .outline import Choice
+from ..models.detailed import Frame
+from ..models.outline import Choice
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.program import Switch, Term, total
 
 # A run must take some time, or a changeover could be dodged by way of a run that never happens.
 SHORTEST_RUN = 0.01

@@ -19,13 +19,13 @@ from ullage.network import (
     Tank,
     Unit,
 )
-from ullage.scheduler.budget import Budget
 from ullage.scheduler.chain.crew import Crew
 from ullage.scheduler.chain.drafts import Draft
 from ullage.scheduler.chain.outlook import lower_bound
-from ullage.scheduler.chain.parts import independent_parts
-from ullage.scheduler.problem import Problem
-from ullage.scheduler.program import value_of
+from ullage.scheduler.problem.parts import independent_parts
+from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.solvers.budget import Budget
+from ullage.scheduler.solvers.program import value_of
 from ullage.sim import audit
 
 FORMS = ["auto", "event-point", "augmented"]

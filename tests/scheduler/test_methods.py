@@ -10,7 +10,6 @@ from plants import assembled, event, mode, order, pipes
 from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Changeover, Outage, Outlet, Plant, State, Supply, Tank, Unit
 from ullage.scheduler import METHODS
-from ullage.scheduler.budget import Budget
 from ullage.scheduler.decomposition import cuts, heuristic
 from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
@@ -19,9 +18,10 @@ from ullage.scheduler.decomposition.preprocessing import downstream_part
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.sequences import forbid, require, sequences_of
 from ullage.scheduler.decomposition.subproblem import Subproblem
-from ullage.scheduler.problem import Problem
-from ullage.scheduler.program import Program
-from ullage.scheduler.solvers import solve_linear
+from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.solvers.budget import Budget
+from ullage.scheduler.solvers.linear import solve_linear
+from ullage.scheduler.solvers.program import Program
 
 GRADES = ("premium", "regular")
 SPLITTING = ("spatial", "heuristic", "lagrangian", "lagrangian:variant=classical", "augmented")

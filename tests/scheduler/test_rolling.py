@@ -9,9 +9,10 @@ from optima import case, mixer
 from plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import Derate, OrderChange, Outage, Rolling
-from ullage.scheduler import baseline, solving
+from ullage.scheduler import solving
 from ullage.scheduler.auto.windows import auto
 from ullage.scheduler.control import planner
+from ullage.scheduler.search import baseline
 
 TANK = {"standing": True, "settle": 1}
 
@@ -79,9 +80,9 @@ def test_the_plant_carries_on_when_a_replan_fails(monkeypatch):
 
 
 def test_a_search_that_finds_nothing_in_time_never_commits_an_idle_plant(monkeypatch):
-    def nothing_after_the_first(problem, budget, seed, board):
+    def nothing_after_the_first(problem, budget, seed, incumbent):
         if problem.start == 0:
-            auto(problem, budget, seed, board)
+            auto(problem, budget, seed, incumbent)
 
     never = run(shop_with(TRIP), policy="none", work_limit=3)
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_after_the_first)
@@ -97,10 +98,10 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
 ):
     works = []
 
-    def nothing_at_the_first_try(problem, budget, seed, board):
+    def nothing_at_the_first_try(problem, budget, seed, incumbent):
         works.extend([budget.work] * (problem.start == 3))
         if len(works) != 1:
-            auto(problem, budget, seed, board)
+            auto(problem, budget, seed, incumbent)
 
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_at_the_first_try)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
@@ -113,9 +114,9 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
 def test_so_does_one_whose_changes_are_dear(monkeypatch, price, tries):
     works = []
 
-    def counted(problem, budget, seed, board):
+    def counted(problem, budget, seed, incumbent):
         works.extend([budget.work] * (problem.start == 3))
-        auto(problem, budget, seed, board)
+        auto(problem, budget, seed, incumbent)
 
     monkeypatch.setattr(solving, "method_named", lambda _: counted)
     run(replace(shop_with(TRIP), rolling=Rolling(change_price=price)), work_limit=3)

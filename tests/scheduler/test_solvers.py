@@ -3,11 +3,12 @@
 import pytest
 from ullage import load
 from ullage.network import State
-from ullage.scheduler import solvers
-from ullage.scheduler.budget import Allowance
-from ullage.scheduler.envelope import Envelope
-from ullage.scheduler.problem import Problem
-from ullage.scheduler.program import Program
+from ullage.scheduler.models.envelope import Envelope
+from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.solvers import linear
+from ullage.scheduler.solvers.budget import Allowance
+from ullage.scheduler.solvers.discrete import solve_discrete
+from ullage.scheduler.solvers.program import Program
 
 
 def knapsack():
@@ -23,7 +24,7 @@ def knapsack():
 
 @pytest.mark.parametrize(
     "solve",
-    [solvers.solve_linear, lambda program: solvers.solve_discrete(program, Allowance(), 0.5)],
+    [linear.solve_linear, lambda program: solve_discrete(program, Allowance(), 0.5)],
 )
 def test_both_kinds_of_solver_honour_conditional_rows(solve):
     program, amount, large = knapsack()
@@ -36,7 +37,7 @@ def test_both_kinds_of_solver_honour_conditional_rows(solve):
 
 
 def test_a_solver_that_breaks_down_is_replaced(monkeypatch):
-    native, asked = solvers.math_opt.solve, []
+    native, asked = linear.math_opt.solve, []
 
     def failing_first(model, engine, *rest):
         asked.append(engine)
@@ -44,9 +45,9 @@ def test_a_solver_that_breaks_down_is_replaced(monkeypatch):
             raise RuntimeError("native error")
         return native(model, engine, *rest)
 
-    monkeypatch.setattr(solvers.math_opt, "solve", failing_first)
-    assert solvers.solve_linear(knapsack()[0]).cost == pytest.approx(-6)
-    assert asked == [solvers.HIGHS, solvers.SCIP]
+    monkeypatch.setattr(linear.math_opt, "solve", failing_first)
+    assert linear.solve_linear(knapsack()[0]).cost == pytest.approx(-6)
+    assert asked == [linear.HIGHS, linear.SCIP]
 
 
 def test_the_envelope_knows_what_the_crude_units_can_keep_up():

@@ -12,8 +12,8 @@ from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, State, 
 from ullage.scheduler import solving
 from ullage.scheduler.control import planner
 from ullage.scheduler.control.lookahead import Lookahead
-from ullage.scheduler.preferences.nervousness import Task, changes
-from ullage.scheduler.problem import Problem
+from ullage.scheduler.problem.nervousness import Task, changes
+from ullage.scheduler.problem.problem import Problem
 
 TANK = {"standing": True, "settle": 1}
 ORDERS = {"first": order(60, (14, 22)), "second": order(50, (36, 46), "regular")}

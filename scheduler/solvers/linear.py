@@ -1,32 +1,33 @@
-"""The one door to OR-Tools: GLOP for LPs, HiGHS and SCIP for MIPs, and CP-SAT.
+"""GLOP for LPs, and HiGHS and SCIP for MIPs.
 
 Models cross as protocol buffers. That is several times faster than the modelling layers, and
 spares the second that importing them takes.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+import logging
+from collections.abc import Iterator
 from datetime import timedelta
-from math import ceil, floor, inf, isfinite
+from math import ceil, inf, isfinite
 from typing import Any
 
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, result_pb2, solution_pb2
 from ortools.math_opt import parameters_pb2 as settings
 from ortools.math_opt.core.python import solver as math_opt  # pyright: ignore
-from ortools.sat.python import cp_model_helper as cp_sat
 
+from .answer import Answer
 from .budget import Allowance
-from .program import Column, Program, Row, Sum, Term, value_of
+from .program import Program, Row, Sum
+from .statistics import SOLVER_ERRORS, count
 
+log = logging.getLogger(__name__)
 GLOP, HIGHS, SCIP = (
     settings.SOLVER_TYPE_GLOP,
     settings.SOLVER_TYPE_HIGHS,
     settings.SOLVER_TYPE_GSCIP,
 )
-# What a unit of work buys from each solver.
+_NAMES = {GLOP: "GLOP", HIGHS: "HiGHS", SCIP: "SCIP"}
+# What a unit of work buys from a MIP solver.
 NODES_PER_WORK = 60
-CP_SAT_TIME_PER_WORK, SETTING_UP_WORK = 0.4, 0.1
-LONGEST_CALL = 1e6
 # These spend longer at the root than our small models have for the whole search.
 _HIGHS_OFF = (
     "mip_allow_restart",
@@ -58,28 +59,6 @@ _BREAKDOWNS = (
     result_pb2.TERMINATION_REASON_NUMERICAL_ERROR,
     result_pb2.TERMINATION_REASON_OTHER_ERROR,
 )
-
-
-@dataclass(frozen=True)
-class Answer:
-    """What a solver found; false if nothing. `proven` means optimal, or else infeasible.
-
-    `spare_work` is what CP-SAT had left of its allowance when it found nothing.
-    """
-
-    values: Sequence[float] | None = None
-    cost: float = inf
-    bound: float = -inf
-    proven: bool = False
-    duals: Sequence[float] = ()
-    runners_up: Sequence["Answer"] = ()
-    spare_work: float = 0.0
-
-    def __bool__(self) -> bool:
-        return self.values is not None
-
-    def __getitem__(self, term: Term) -> float:
-        return value_of(term, self.values or ())
 
 
 def solve_linear(
@@ -115,10 +94,14 @@ def solve_linear(
                 None,
                 None,
             )
-        except Exception:  # OR-Tools raises a native status class that it does not export.
-            continue
-        if result.termination.reason not in _BREAKDOWNS:
-            return _linear_answer(result)
+        except Exception as error:  # OR-Tools raises a native class that it does not export.
+            cause = repr(error.__context__ or error)
+        else:
+            if result.termination.reason not in _BREAKDOWNS:
+                return _linear_answer(result)
+            cause = result_pb2.TerminationReasonProto.Name(result.termination.reason)
+        log.warning("%s broke down on %d columns: %s", _NAMES[engine], len(program.columns), cause)
+        count(SOLVER_ERRORS, _NAMES[engine])
     return Answer()
 
 
@@ -167,7 +150,7 @@ def _linear_settings(
     engine: int, allowance: Allowance, gap: float | None, thorough: bool
 ) -> settings.SolveParametersProto:
     parameters = settings.SolveParametersProto(random_seed=allowance.seed)
-    parameters.time_limit.FromTimedelta(timedelta(seconds=_seconds(allowance)))
+    parameters.time_limit.FromTimedelta(timedelta(seconds=allowance.call_seconds))
     if gap is not None:
         parameters.relative_gap_tolerance = gap
         if isfinite(allowance.work):
@@ -187,10 +170,6 @@ def _linear_settings(
         for option in () if thorough else _HIGHS_OFF:
             parameters.highs.bool_options[option] = False
     return parameters
-
-
-def _seconds(allowance: Allowance) -> float:
-    return min(max(allowance.seconds, 0.01), LONGEST_CALL)
 
 
 def _hints(program: Program) -> model_parameters_pb2.ModelSolveParametersProto:
@@ -220,91 +199,3 @@ def _linear_answer(result: result_pb2.SolveResultProto) -> Answer:
                 list(solution.dual_solution.dual_values.values),
             )
     return Answer(bound=bound)
-
-
-# Without its LP and most of its presolve, CP-SAT searches these models several times faster.
-_SEARCH = """num_workers: 1 catch_sigint_signal: false linearization_level: 0 symmetry_level: 0
-    cp_model_probing_level: 0 max_presolve_iterations: 1 use_sat_inprocessing: false
-    hint_conflict_limit: 50 solution_pool_size: 6 fill_additional_solutions_in_response: true"""
-_ENDLESS = 2**50
-
-
-def solve_discrete(
-    program: Program, allowance: Allowance, cost_step: float, cutoff: float = inf
-) -> Answer:
-    """Solve with CP-SAT, every column in whole `step`s. Figures come back only that exact.
-
-    Costs that are not on switches count in whole `cost_step`s, or the search would spend itself
-    on tiny gains. Nothing dearer than `cutoff` is looked at.
-    """
-    if program.contradictory or allowance.stop.is_set():
-        return Answer(proven=program.contradictory)
-    cost = program.cost()
-    if cutoff < inf:
-        program.at_most(cost, cutoff)
-    model = cp_sat.CpModelProto()
-    model.parse_text_format("\n".join(_discrete_model(program, cost, cost_step)))
-    parameters = cp_sat.SatParameters()
-    parameters.parse_text_format(
-        f"{_SEARCH} random_seed: {allowance.seed} max_time_in_seconds: {_seconds(allowance)} "
-        f"max_deterministic_time: {allowance.work * CP_SAT_TIME_PER_WORK}"
-    )
-    solver = cp_sat.SolveWrapper()
-    solver.set_parameters(parameters)
-    response = solver.solve(model)
-    proven = response.status in (cp_sat.OPTIMAL, cp_sat.INFEASIBLE)
-    if response.status not in (cp_sat.OPTIMAL, cp_sat.FEASIBLE):
-        used = SETTING_UP_WORK + response.deterministic_time / CP_SAT_TIME_PER_WORK
-        return Answer(proven=proven, spare_work=max(allowance.work - used, 0.0))
-
-    def read(solution: Sequence[int]) -> Answer:
-        pairs = zip(solution, program.columns, strict=False)
-        values = [steps * column.step for steps, column in pairs]
-        return Answer(values, value_of(cost, values), proven=proven)
-
-    best = read(response.solution)
-    others = [read(other.values) for other in response.additional_solutions]
-    others = sorted(
-        (other for other in others if other.values != best.values), key=lambda a: a.cost
-    )
-    return replace(best, runners_up=others)
-
-
-def _discrete_model(program: Program, cost: Sum, cost_step: float) -> Iterator[str]:
-    fine = {c: price for c, price in cost.weights.items() if not program.columns[c].integer}
-    least, most = (end / cost_step for end in program.span(Sum(fine)))
-    lump = len(program.columns)
-    columns = [
-        *program.columns,
-        Column(floor(least) * cost_step, ceil(most) * cost_step, False, cost_step),
-    ]
-    for low, high, _, step in columns:
-        yield f"variables {{ domain: [{round(low / step)}, {round(high / step)}] }}"
-    for row in [*program.rows, Row(fine | {lump: -1.0}, -inf, 0.0, ())]:
-        weights, scale = _whole_weights(row.weights, columns)
-        low, high = _whole_limits(row.low * scale, row.high * scale)
-        yield (
-            f"constraints {{ enforcement_literal: {list(row.when)} linear {{ "
-            f"vars: {list(row.weights)} coeffs: {weights} domain: [{low}, {high}] }} }}"
-        )
-    prices = {c: price for c, price in cost.weights.items() if c not in fine} | {lump: 1.0}
-    yield f"objective {{ vars: {list(prices)} coeffs: {_whole_weights(prices, columns)[0]} }}"
-    if hints := [round(value) for value in program.hints.values()]:
-        yield f"solution_hint {{ vars: {list(program.hints)} values: {hints} }}"
-
-
-def _whole_limits(low: float, high: float) -> tuple[int, int]:
-    """Limits round inwards, so that the LP can follow, unless that leaves nothing between."""
-    least = ceil(low - 1e-6) if low > -inf else -_ENDLESS
-    most = floor(high + 1e-6) if high < inf else _ENDLESS
-    return (least, most) if least <= most else (round(low), round(low))
-
-
-def _whole_weights(weights: dict[int, float], columns: list[Column]) -> tuple[list[int], float]:
-    """Whole weights per step, exact where small ones can be, and the scale that gives them."""
-    per_step = [weight * columns[column].step for column, weight in weights.items()]
-    sizes = [abs(weight) for weight in per_step]
-    scale = 1 / max(min(sizes), 1e-7 * max(sizes))
-    if any(abs(size * scale - round(size * scale)) > 1e-6 for size in sizes):
-        scale *= 600
-    return [round(weight * scale) for weight in per_step], scale

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...network import Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..problem import Problem
+from .problem import Problem
 
 
 class Task(NamedTuple):

@@ -1,15 +1,12 @@
 """How far from a limit the stream in each pipe can be, whatever the schedule."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
-from ...network import Drift, LabResult, Pipe, Range
+from ...network import Drift, Flowsheet, LabResult, Pipe, Range, Scenario, State
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.properties import Contents, to_contents
 from ...network.qualities import Limit, limits, mixes, overlaid, own_values, stock_values
-
-if TYPE_CHECKING:
-    from ..problem import Problem
+from .eras import Era
 
 Drifts = tuple[Drift, ...]
 
@@ -20,14 +17,17 @@ class Assays:
     Where those differ it comes from a pool: a tank or a mixer with more than one kind of feed.
     """
 
-    def __init__(self, problem: "Problem") -> None:
-        self.problem, self.plant = problem, problem.plant
+    def __init__(
+        self, scenario: Scenario, state: State, eras: Sequence[Era], blends_on_spec: bool
+    ) -> None:
+        self.scenario, self.plant, self.state = scenario, scenario.plant, state
+        self.flowsheet, self.blends_on_spec = Flowsheet(self.plant), blends_on_spec
         self.limits = {
             name: limits(self.plant, name)
             for name, material in self.plant.materials.items()
             if material.specs
         }
-        self._phases = list(dict.fromkeys(era.drifts for era in problem.eras))
+        self._phases = list(dict.fromkeys(era.drifts for era in eras))
         self._spans: dict[tuple[Pipe, Limit, Drifts], Range | None] = {}
 
     def excess(self, pipe: Pipe, limit: Limit, drifts: Drifts) -> Range | None:
@@ -49,14 +49,14 @@ class Assays:
 
     def stock(self, tank: str, lab: LabResult | None = None) -> Contents:
         """A tank's opening contents, or about what they are after a lab result."""
-        values = stock_values(self.plant, self.problem.state.tanks[tank])
+        values = stock_values(self.plant, self.state.tanks[tank])
         return overlaid(
             self.plant, to_contents(self.plant.properties, values), lab.properties if lab else {}
         )
 
     def labs(self, tank: str, limit: Limit) -> list[LabResult]:
-        results = self.problem.scenario.events_of(LabResult, tank)
-        coming = (lab for lab in results if self.problem.start < lab.at < self.problem.end)
+        results = self.scenario.events_of(LabResult, tank)
+        coming = (lab for lab in results if self.state.time < lab.at < self.scenario.horizon)
         return [lab for lab in coming if limit.quality in lab.properties]
 
     def _origins(
@@ -81,12 +81,12 @@ class Assays:
                 material or "", pipe.material
             )
 
-        before = self.problem.state.tanks[pipe.source]
+        before = self.state.tanks[pipe.source]
         if before.level > AMOUNT_TOLERANCE and can_become(before.material):
             yield limit.excess(self.stock(pipe.source))
         for lab in self.labs(pipe.source, limit):
             yield limit.excess(self.stock(pipe.source, lab))
-        for feed in self.problem.pipes_into[pipe.source]:
+        for feed in self.flowsheet.pipes_into(pipe.source):
             if can_become(feed.material):
                 yield from self._origins(feed, limit, tuple(self._phases), seen)
 
@@ -97,8 +97,8 @@ class Assays:
         modes = [
             m for m in self.plant.units[pipe.source].modes.values() if pipe.material in m.outputs
         ]
-        kept = limit in self.limits.get(pipe.material, ()) and self.problem.aims.blends_on_spec
-        for feed in self.problem.pipes_into[pipe.source]:
+        kept = limit in self.limits.get(pipe.material, ()) and self.blends_on_spec
+        for feed in self.flowsheet.pipes_into(pipe.source):
             if any(feed.material in mode.inputs for mode in modes):
                 for excess in self._origins(feed, limit, phases, set(seen) if kept else seen):
                     yield min(excess, 0.0) if kept and excess is not None else excess

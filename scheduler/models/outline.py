@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ..problem import Era
+from ..problem.eras import Era
 
 Kind = Literal["on", "duty", "fill", "draw", "service", "lift", "deliver", "link"]
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from math import inf
 
-from ..network import Schedule
+from ...network import Schedule
 
 
 @dataclass(frozen=True, kw_only=True)
-class Aims:
+class Preferences:
     """Models keep blends, and all that tanks deliver, on spec unless that is waived here.
 
     Each unit of nervousness against the `promised` plan, up to hour `promised_until`, costs

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from ...network import Mode, Pipe
 from ...network.qualities import Limit
-from ..problem import Era, Problem
-from ..program import Program, Term, total
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.program import Program, Term, total
 
 
 class Check(NamedTuple):
@@ -23,7 +24,7 @@ class Check(NamedTuple):
 def blend_checks(problem: Problem, unit: str, mode: Mode) -> Iterator[Check]:
     """The specs of what a unit makes in a mode, as checks on its feeds."""
     feeds = [pipe for pipe in problem.pipes_into[unit] if pipe.material in mode.inputs]
-    for material in mode.outputs if problem.aims.blends_on_spec else ():
+    for material in mode.outputs if problem.preferences.blends_on_spec else ():
         for limit in problem.assays.limits.get(material, ()):
             if problem.assays.is_blend(Pipe(unit, "", material), limit):
                 yield Check(feeds, limit)
@@ -32,7 +33,9 @@ def blend_checks(problem: Problem, unit: str, mode: Mode) -> Iterator[Check]:
 def delivery_checks(problem: Problem) -> Iterator[Check]:
     """What goes to an outlet or a market is on spec, and so is all that enters a lift tank."""
     plant = problem.plant
-    for material, limits in problem.assays.limits.items() if problem.aims.tanks_on_spec else ():
+    for material, limits in (
+        problem.assays.limits.items() if problem.preferences.tanks_on_spec else ()
+    ):
         pipes = [pipe for pipe in plant.connections if pipe.material == material]
         groups = [[pipe] for pipe in pipes if pipe.target in (*plant.outlets, *plant.markets)]
         groups += [[p for p in pipes if p.target == tank] for tank in plant.lift_tanks(material)]

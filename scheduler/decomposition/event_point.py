@@ -3,15 +3,15 @@
 from functools import partial
 from typing import NamedTuple
 
-from .board import Board
-from .budget import Allowance, Budget
-from .candidates import Candidate, gains, score_of
-from .cores import CORES, in_parallel
-from .neighbourhoods import blank
-from .problem import Problem
-from .slots.model import build_event_points, read_outline
-from .solvers import solve_linear
-from .timing import timed
+from ..problem.problem import Problem
+from ..search.candidates import Candidate, gains, score_of
+from ..search.incumbent import Incumbent
+from ..search.neighbourhoods import blank
+from ..search.timing import timed
+from ..slots.model import build_event_points, read_outline
+from ..solvers.budget import Allowance, Budget
+from ..solvers.cores import CORES, in_parallel
+from ..solvers.linear import solve_linear
 
 MOST_FRUITLESS_POINTS = 2
 # Each number of points may take this share of what is left.
@@ -23,17 +23,17 @@ class Attempt(NamedTuple):
     model_bound: float
     proven: bool
 
-    def post(self, board: Board, points: int) -> None:
-        board.post(self.found, f"{points} event points")
+    def post(self, incumbent: Incumbent, points: int) -> None:
+        incumbent.post(self.found, f"{points} event points")
         outcome = "solved" if self.proven else "cut short"
-        board.log(f"{points} event points, {outcome}", self.found, value=self.model_bound)
+        incumbent.log(f"{points} event points, {outcome}", self.found, value=self.model_bound)
 
 
 def event_point(
     problem: Problem,
     budget: Budget,
     seed: int,
-    board: Board,
+    incumbent: Incumbent,
     points: int | None = None,
     inequalities: bool = True,
 ) -> None:
@@ -51,7 +51,7 @@ def event_point(
         attempt = partial(_attempt, problem, inequalities, allowance, budget)
         for number, result in zip(numbers, in_parallel(attempt, numbers), strict=True):
             attempts[number] = result
-            result.post(board, number)
+            result.post(incumbent, number)
 
     if points:
         try_points([points], LAST_SHARE)

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
-from ..network import Schedule
-from ..sim import Audit, audit
-from .preferences.calm import change_cost
-from .preferences.margins import margin_cost
-from .problem import UNMET_DEMAND, Problem
-from .slots.outline import Outline
-from .slots.tracing import trace
+from ...network import Schedule
+from ...sim import Audit, audit
+from ..models.outline import Outline
+from ..preferences.calm import change_cost
+from ..preferences.margins import margin_cost
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..slots.tracing import trace
 
 
 @dataclass(frozen=True)

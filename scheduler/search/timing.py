@@ -4,17 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from .budget import Allowance
+from ..models.detailed import Frame
+from ..models.flows import through
+from ..models.outline import Outline
+from ..preferences.calm import charge_moved_times
+from ..problem.problem import Problem
+from ..quality.correction import corrected, is_on_spec, with_lead_in
+from ..quality.pools import charge_giveaway, doubtful_checks
+from ..slots.model import build, read_outline, read_schedule
+from ..solvers.answer import Answer
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
 from .candidates import Candidate, better, gains, judge, score_of
-from .flows import through
-from .preferences.calm import charge_moved_times
-from .problem import Problem
-from .quality.correction import corrected, is_on_spec, with_lead_in
-from .quality.pools import charge_giveaway, doubtful_checks
-from .slots.frame import Frame
-from .slots.model import build, read_outline, read_schedule
-from .slots.outline import Outline
-from .solvers import Answer, solve_linear
 
 # Shorter slots than this are near the audit's tolerance, where it cannot tell what happened.
 SHORTEST_SLOT = 2e-3

@@ -6,13 +6,13 @@ from dataclasses import replace
 from math import ceil, floor, inf, log10
 from statistics import median
 
-from ..network.plant import TIME_TOLERANCE
+from ...network.plant import TIME_TOLERANCE
+from ..models.detailed import Frame, Sketch, Treatment
+from ..models.envelope import Envelope
+from ..models.outline import Choice, Outline, Slot
+from ..problem.problem import Problem
+from ..slots.units import duties_of
 from .candidates import Candidate
-from .envelope import Envelope
-from .problem import Problem
-from .slots.frame import Frame, Sketch, Treatment
-from .slots.outline import Choice, Outline, Slot
-from .slots.units import duties_of
 
 # CP-SAT's steps, as a share of the hours to plan and of a typical order.
 TIME_SHARE = 1 / 450

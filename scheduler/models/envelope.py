@@ -12,12 +12,14 @@ from dataclasses import dataclass
 from itertools import combinations
 from math import inf
 
-from ..network import Pipe, Range
+from ...network import Pipe, Range
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.answer import Answer
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Term, total
 from .flows import Flows, add_flows, share_hours, through
-from .problem import Era, Problem
-from .program import Program, Term, total
-from .slots.outline import Choice
-from .solvers import Answer, solve_linear
+from .outline import Choice
 
 # A stream is the pipes of one material between one outside place and any of the lift tanks.
 Stream = tuple[Pipe, ...]

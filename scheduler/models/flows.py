@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from math import inf
 
-from ..network import Mode, Pipe, Plant, Range
-from .problem import Era, Problem
-from .program import Program, Switch, Term, total
-from .quality.specs import add_blend_specs, add_check, blend_checks, delivery_checks
+from ...network import Mode, Pipe, Plant, Range
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.program import Program, Switch, Term, total
+from .specs import add_blend_specs, add_check, blend_checks, delivery_checks
 
 ModeHours = Mapping[tuple[str, str], Term]
 Flows = dict[Pipe, Term]

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..network import Pipe, Plant, Scenario, State
+from ...network import Pipe, Plant, Scenario, State
+from ..problem.eras import Era
+from ..problem.problem import Problem
+from ..solvers.linear import solve_linear
+from ..solvers.program import total
 from .envelope import SteadyHour
 from .flows import through
-from .problem import Era, Problem
-from .program import total
-from .solvers import solve_linear
 
 
 class Lineup(NamedTuple):

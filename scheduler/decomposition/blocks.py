@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...network import Costs, Mode, Plant, TankState, UnitState
+from ..chain.drafts import Draft
 from ..points.arcs import CARRIED, Arc, grid_arcs
 from ..points.batches import add_batches
 from ..points.continuous import add_continuous
 from ..points.sheet import Sheet
 from ..points.tanks import add_tanks
-from ..problem import Problem
-from ..program import Term, total
-from .drafts import Draft
-from .parts import part_of
+from ..problem.parts import part_of
+from ..problem.problem import Problem
+from ..solvers.program import Term, total
 
 
 class Block(NamedTuple):

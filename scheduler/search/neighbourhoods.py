@@ -6,8 +6,8 @@ from itertools import pairwise
 from math import ceil
 from random import Random
 
-from .problem import Problem
-from .slots.outline import Choice, Outline, Slot, everything
+from ..models.outline import Choice, Outline, Slot, everything
+from ..problem.problem import Problem
 
 Opening = Callable[[Choice], bool]
 GRID_SLOTS = 8

@@ -18,6 +18,11 @@ class Allowance:
     seed: int = 0
     stop: Event = field(default_factory=Event)
 
+    @property
+    def call_seconds(self) -> float:
+        """The seconds as solvers take them: above zero, and finite."""
+        return min(max(self.seconds, 0.01), 1e6)
+
 
 class Budget:
     """A deadline, a store of work, or both.

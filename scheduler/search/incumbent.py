@@ -44,7 +44,7 @@ class NoSchedule(Exception):
     """No schedule that keeps the rules was found, or the method does not suit the plant."""
 
 
-class Board:
+class Incumbent:
     """The best candidate and bound so far, and the units that the bound did without.
 
     Any thread may post.

@@ -8,24 +8,24 @@ from functools import partial
 from itertools import pairwise
 from statistics import median
 
-from ..board import Board, NoSchedule
-from ..budget import Budget
-from ..cores import CORES, in_parallel
-from ..decomposition.coordinator import coordinate
-from ..decomposition.pricing import Pricing, Response
-from ..flows import through
+from ..chain.crew import Crew
+from ..chain.drafts import Draft, Herald
+from ..chain.outlook import by_period
+from ..models.flows import through
 from ..points.arcs import Arc
 from ..points.continuous import has_flows
 from ..points.model import chosen_arcs, hint
 from ..points.timeline import batches_of
-from ..problem import Problem
-from ..program import Program, Term
-from ..solvers import solve_linear
+from ..problem.parts import independent_parts
+from ..problem.problem import Problem
+from ..search.incumbent import Incumbent, NoSchedule
+from ..solvers.budget import Budget
+from ..solvers.cores import CORES, in_parallel
+from ..solvers.linear import solve_linear
+from ..solvers.program import Program, Term
 from .blocks import Block
-from .crew import Crew
-from .drafts import Draft, Herald
-from .outlook import by_period
-from .parts import independent_parts
+from .coordinator import coordinate
+from .pricing import Pricing, Response
 
 # A figure of 1 is this share of a typical batch.
 UNIT = 0.1
@@ -36,24 +36,24 @@ LEAST_WORK, MOST_WORK, FEWEST_ROUNDS = 0.15, 0.5, 5
 BLOCK_GAP = 0.02
 
 
-def augmented(problem: Problem, budget: Budget, seed: int, board: Board) -> None:
+def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     if has_flows(problem) or problem.for_makespan:
         raise NoSchedule(
             "augmented plans batches and markets for least cost, and without continuous units, "
             "orders or rate-limited supplies. Use auto."
         )
     drafts = [Draft(part, seed) for part in independent_parts(problem)]
-    herald = Herald(problem, board, drafts)
+    herald = Herald(problem, incumbent, drafts)
     with budget.keeping(herald.seconds) as rest:
-        for draft, proposed in _agree(problem, drafts, rest, seed, board).items():
+        for draft, proposed in _agree(problem, drafts, rest, seed, incumbent).items():
             draft.start(seed, proposed, only=True)
         Crew(drafts, rest, seed, None, polish=False).work()
     herald.post("made feasible")
-    board.log("made feasible", board.best)
+    incumbent.log("made feasible", incumbent.best)
 
 
 def _agree(
-    problem: Problem, drafts: list[Draft], budget: Budget, seed: int, board: Board
+    problem: Problem, drafts: list[Draft], budget: Budget, seed: int, incumbent: Incumbent
 ) -> dict[Draft, set[Arc]]:
     """Runs the rounds, and returns the batches that they proposed."""
     sizes = [batch.size.high for batch in batches_of(problem.plant)]
@@ -62,7 +62,7 @@ def _agree(
     scheduling = Scheduling(drafts, scale, rounds, seed % 2**31)
     planning = Planning(drafts, scale, rounds)
     for value, error, penalty in coordinate(planning, scheduling):
-        board.log(f"penalty {penalty:.3g}", None, value=value, coupling_error=error)
+        incumbent.log(f"penalty {penalty:.3g}", None, value=value, coupling_error=error)
         if rounds.spent_by:
             break
     budget.take_back(rounds)

@@ -7,10 +7,10 @@ from math import ceil, floor
 from typing import Literal, NamedTuple
 
 from ...network import Pipe, Range
-from ..envelope import Envelope
-from ..flows import Flows
-from ..problem import UNMET_DEMAND, Problem
-from ..program import Program, Sum, Switch, Term
+from ..problem.problem import UNMET_DEMAND, Problem
+from ..solvers.program import Program, Sum, Switch, Term
+from .envelope import Envelope
+from .flows import Flows
 from .outline import Choice, Outline
 
 

@@ -2,65 +2,36 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
-from ..network import (
+from ...network import (
     Cancellation,
     Costs,
     Delay,
-    Drift,
     Flowsheet,
     LabResult,
     LevelCorrection,
     Order,
     OrderChange,
-    Outage,
     Pipe,
     Range,
     Scenario,
     State,
-    YieldLoss,
 )
-from ..network.events import Spell
-from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..sim.markets import Ledger
-from .aims import Aims
-from .quality.assays import Assays
+from ...network.plant import AMOUNT_TOLERANCE
+from ...sim.markets import Ledger
+from .assays import Assays
+from .eras import Era, eras_of
+from .preferences import Preferences
 
 # A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
 FASTEST_TRANSFER = 0.25
 # Under the makespan objective demand is a rule. Models price it so, in hours per amount missed.
 UNMET_DEMAND = 1e3
-
-
-@dataclass(frozen=True)
-class Era:
-    """A stretch of time in which no known event changes what the equipment can do."""
-
-    start: float
-    end: float
-    out: frozenset[str] = frozenset()
-    factors: tuple[tuple[str, float], ...] = ()
-    yields: tuple[tuple[tuple[str, str], float], ...] = ()
-    drifts: tuple[Drift, ...] = ()
-
-    def factor(self, unit: str) -> float:
-        return dict(self.factors).get(unit, 1.0)
-
-    def yield_of(self, unit: str, material: str) -> float:
-        return dict(self.yields).get((unit, material), 1.0)
-
-    @property
-    def disturbed(self) -> bool:
-        return any(self.conditions)
-
-    @property
-    def conditions(self) -> tuple[object, ...]:
-        return self.out, self.factors, self.yields, self.drifts
 
 
 class Ties(NamedTuple):
@@ -93,9 +64,13 @@ class Problem:
     """What every method is given. All events in `scenario` count as known."""
 
     def __init__(
-        self, scenario: Scenario, state: State, ties: Ties | None = None, aims: Aims | None = None
+        self,
+        scenario: Scenario,
+        state: State,
+        ties: Ties | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
-        self.aims = aims or Aims()
+        self.preferences = preferences or Preferences()
         self.scenario = scenario
         self.state = state
         self.plant = scenario.plant
@@ -114,20 +89,22 @@ class Problem:
         self.pipes_from = {place: self.flowsheet.pipes_from(place) for place in places}
 
     def about(self, scenario: Scenario, state: State, ties: Ties | None = None) -> "Problem":
-        """A part or a window of this problem, with the same aims."""
-        return Problem(scenario, state, ties, self.aims)
+        """A part or a window of this problem, with the same preferences."""
+        return Problem(scenario, state, ties, self.preferences)
 
-    def aiming(self, **aims: Any) -> "Problem":
-        return Problem(self.scenario, self.state, self.ties, replace(self.aims, **aims))
+    def preferring(self, **preferences: Any) -> "Problem":
+        return Problem(
+            self.scenario, self.state, self.ties, replace(self.preferences, **preferences)
+        )
 
     def for_bound(self) -> "Problem":
         """The problem with only the specs that are rules, and that every schedule has to keep."""
         blends = self.costs.off_spec is None and not self.plant.moves_in_lots
-        return self.aiming(blends_on_spec=blends, tanks_on_spec=False, promised=None)
+        return self.preferring(blends_on_spec=blends, tanks_on_spec=False, promised=None)
 
     @cached_property
     def assays(self) -> Assays:
-        return Assays(self)
+        return Assays(self.scenario, self.state, self.eras, self.preferences.blends_on_spec)
 
     def untightened(self) -> "Problem":
         """The same problem without what the graph adds to it: ties and true rate limits."""
@@ -151,30 +128,9 @@ class Problem:
 
     @cached_property
     def eras(self) -> list[Era]:
-        scenario = self.scenario
-        spells = [*scenario.events_of(Spell), *scenario.events_of(Drift)]
-        times = [time for spell in spells for time in (spell.at, spell.end)]
-        times += [correction.at for correction in scenario.events_of(LevelCorrection)]
-        times += [result.at for result in scenario.events_of(LabResult)]
-        inside = [t for t in times if self.start + TIME_TOLERANCE < t < self.end - TIME_TOLERANCE]
-        return [self._era(*span) for span in pairwise(sorted({self.start, *inside, self.end}))]
-
-    def _era(self, start: float, end: float) -> Era:
-        scenario, middle = self.scenario, (start + end) / 2
-        out = [outage.target for outage in scenario.events_of(Outage) if outage.covers(middle)]
-        names = (*self.plant.units, *self.plant.supplies)
-        factors = {name: scenario.rate_factor(name, middle) for name in names}
-        derated = tuple((unit, factor) for unit, factor in factors.items() if factor != 1)
-        losing = dict.fromkeys(event.target for event in scenario.events_of(YieldLoss))
-        yields = tuple(
-            ((unit, material), share)
-            for unit in losing
-            for material, share in scenario.yields(unit, middle).items()
-        )
-        drifts = tuple(
-            drift for drift in scenario.events_of(Drift) if drift.at <= middle < drift.end
-        )
-        return Era(start, end, frozenset(out), derated, yields, drifts)
+        """Where periods matter to any rule or cost, each ends an era too."""
+        periods = self.scenario.period_ends if self.plant.moves_in_lots else ()
+        return eras_of(self.scenario, self.start, periods)
 
     def era_at(self, time: float) -> Era:
         return self.eras[max(bisect_right(self.eras, time, key=lambda era: era.start) - 1, 0)]

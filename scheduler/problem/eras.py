@@ -1,0 +1,62 @@
+"""The stretches of time between the known events that change what equipment can do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ...network import Drift, LabResult, LevelCorrection, Outage, Scenario, YieldLoss
+from ...network.events import Spell
+from ...network.plant import TIME_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Era:
+    """A stretch of time in which no known event changes what the equipment can do."""
+
+    start: float
+    end: float
+    out: frozenset[str] = frozenset()
+    factors: tuple[tuple[str, float], ...] = ()
+    yields: tuple[tuple[tuple[str, str], float], ...] = ()
+    drifts: tuple[Drift, ...] = ()
+
+    def factor(self, unit: str) -> float:
+        return dict(self.factors).get(unit, 1.0)
+
+    def yield_of(self, unit: str, material: str) -> float:
+        return dict(self.yields).get((unit, material), 1.0)
+
+    @property
+    def disturbed(self) -> bool:
+        return any(self.conditions)
+
+    @property
+    def conditions(self) -> tuple[object, ...]:
+        return self.out, self.factors, self.yields, self.drifts
+
+
+def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> list[Era]:
+    """The eras from `start` to the horizon, also cut at any other times given."""
+    spells = [*scenario.events_of(Spell), *scenario.events_of(Drift)]
+    times = [time for spell in spells for time in (spell.at, spell.end)]
+    times += [correction.at for correction in scenario.events_of(LevelCorrection)]
+    times += [result.at for result in scenario.events_of(LabResult)]
+    end = scenario.horizon
+    inside = [t for t in (*times, *cuts) if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
+    return [_era(scenario, *span) for span in pairwise(sorted({start, *inside, end}))]
+
+
+def _era(scenario: Scenario, start: float, end: float) -> Era:
+    middle = (start + end) / 2
+    out = [outage.target for outage in scenario.events_of(Outage) if outage.covers(middle)]
+    names = (*scenario.plant.units, *scenario.plant.supplies)
+    factors = {name: scenario.rate_factor(name, middle) for name in names}
+    derated = tuple((unit, factor) for unit, factor in factors.items() if factor != 1)
+    losing = dict.fromkeys(event.target for event in scenario.events_of(YieldLoss))
+    yields = tuple(
+        ((unit, material), share)
+        for unit in losing
+        for material, share in scenario.yields(unit, middle).items()
+    )
+    drifts = tuple(drift for drift in scenario.events_of(Drift) if drift.at <= middle < drift.end)
+    return Era(start, end, frozenset(out), derated, yields, drifts)

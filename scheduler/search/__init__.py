@@ -1,0 +1,1 @@
+"""The default method, and the steps from choices to audited schedules that all methods share."""

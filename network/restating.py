@@ -85,7 +85,8 @@ class Units:
             if dimension is None:
                 raise TypeError("A figure of this scenario or state has no entry in DIMENSIONS.")
             # Rounding keeps round figures round: 0.3 is not 3 * 0.1.
-            found = float(f"{found * self.factor(dimension):.15g}")
+            factor = self.factor(dimension)
+            found = found if factor == 1 else float(f"{found * factor:.15g}")
         elif isinstance(found, Transfer):
             found = self._transfer(found)
         elif isinstance(found, Mapping):

@@ -5,20 +5,19 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
-from .auto.windows import auto
-from .chain.auto import auto as chain_auto
-from .chain.event_point import event_point as chain_event_point
+from .auto.method import auto
 from .decomposition.augmented import augmented
+from .decomposition.batch_event_point import event_point as batch_event_point
 from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
-from .decomposition.multisite import augmented as chain_augmented
+from .decomposition.multisite import augmented as multisite_augmented
 from .decomposition.spatial import spatial
 from .problem.problem import Problem
 from .search.incumbent import Incumbent, NoSchedule
 from .solvers.budget import Budget
 
-# A method posts audited schedules, its iterations, and any true bound that it has, to the incumbent.
+# A method posts audited schedules, its iterations, and any true bound, to the incumbent.
 Method = Callable[[Problem, Budget, int, Incumbent], None]
 Reader = Callable[[str], object]
 MOST_POINTS = 200
@@ -40,14 +39,14 @@ def _one_of(**meanings: object) -> Reader:
 
 
 def _by_plant(
-    for_flows: Callable[..., None], for_lots: Callable[..., None] | None = None
+    for_flows: Callable[..., None], for_batches: Callable[..., None] | None = None
 ) -> Method:
     """A method that has one form for continuous plants, and another for batches and markets."""
 
     def method(
         problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, **settings: Any
     ) -> None:
-        form = for_lots if problem.plant.moves_in_lots else for_flows
+        form = for_batches if problem.instant_pipes else for_flows
         if form is None:
             raise NoSchedule(
                 "This method is for continuous plants. For batch units and markets, use auto, "
@@ -59,9 +58,9 @@ def _by_plant(
 
 
 _METHODS: dict[str, tuple[Callable[..., None], Mapping[str, Reader]]] = {
-    "auto": (_by_plant(auto, chain_auto), {}),
+    "auto": (auto, {}),
     "event-point": (
-        _by_plant(event_point, chain_event_point),
+        _by_plant(event_point, batch_event_point),
         {"points": _points, "inequalities": _one_of(on=True, off=False)},
     ),
     "spatial": (_by_plant(spatial), {}),
@@ -70,7 +69,7 @@ _METHODS: dict[str, tuple[Callable[..., None], Mapping[str, Reader]]] = {
         _by_plant(lagrangian),
         {"variant": _one_of(restricted="restricted", classical="classical")},
     ),
-    "augmented": (_by_plant(augmented, chain_augmented), {}),
+    "augmented": (_by_plant(augmented, multisite_augmented), {}),
 }
 METHODS = tuple(_METHODS)
 

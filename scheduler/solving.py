@@ -1,5 +1,7 @@
 """One schedule, by any method, within a limit."""
 
+import logging
+from contextvars import copy_context
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
@@ -9,23 +11,27 @@ from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..network import Scenario, Schedule, State
+from ..network.dates import time_text
 from ..network.schedule import table
 from ..sim import Audit, draw_history
 from .methods import method_named
 from .problem.preferences import Preferences
 from .problem.problem import Problem
-from .quality.waivers import with_waivers
 from .search.baseline import post_baseline
 from .search.candidates import Candidate
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, gap, is_closed
+from .search.waivers import with_waivers
 from .solvers.budget import Budget
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+log = logging.getLogger(__name__)
 DEFAULT_SECONDS = 30.0
 # How long a method may take to finish the step that it is on when its time is up.
 GRACE_SECONDS = 0.7
+# Kept back from the search for taking token rows out of its result.
+TIDYING_SECONDS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +40,7 @@ class Solution:
 
     No schedule that keeps the rules beats `bound`, a cost or, under the makespan objective, an
     hour. `gap` is the share of the result that may yet be saved. Both are None if unknown.
+    `statistics` has counts by heading, such as the candidates `rejected` by each rule.
     """
 
     schedule: Schedule = field(repr=False)
@@ -44,6 +51,7 @@ class Solution:
     stopped_by: str
     history: tuple[Progress, ...] = field(repr=False)
     iterations: tuple[Iteration, ...] = field(repr=False)
+    statistics: Mapping[str, Mapping[str, int]] = field(default_factory=dict, repr=False)
 
     def iterations_table(self) -> "DataFrame":
         return table(self.iterations, Iteration._fields)
@@ -105,22 +113,17 @@ def search(
     if problem.hours <= 0:
         raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
-    method = method_named(limits.method)
-
-    def work() -> None:
-        post_baseline(problem, budget, previous, incumbent)
-        with_waivers(
-            lambda aimed, share: method(aimed, share, limits.seed, incumbent),
-            problem,
+    with counting() as statistics:
+        stopped_by = _supervise(
+            partial(_work, problem, limits, previous, budget, incumbent),
             budget,
-            incumbent,
+            partial(incumbent.pass_on, on_progress),
+            stop or Event(),
         )
-
-    stopped_by = _supervise(work, budget, lambda: incumbent.pass_on(on_progress), stop or Event())
-    best, bound = incumbent.best, incumbent.bound
+    best, bound, counts = incumbent.best, incumbent.bound, statistics.counts()
+    log.info("%s stopped by %s: %s", limits.method, stopped_by, counts)
     if not best or not best.audit.feasible:
-        raise NoSchedule(_why_none(problem, incumbent, stopped_by))
-    bound = None if bound is None else min(bound, best.cost)
+        raise NoSchedule(_why_none(problem, best, stopped_by, counts))
     solution = Solution(
         schedule=best.schedule,
         audit=best.audit,
@@ -130,8 +133,28 @@ def search(
         stopped_by="optimum" if is_closed(best, bound) else stopped_by,
         history=tuple(incumbent.history),
         iterations=tuple(incumbent.iterations),
+        statistics=counts,
     )
     return solution, best
+
+
+def _work(
+    problem: Problem, limits: Limits, previous: Schedule | None, budget: Budget, incumbent: Incumbent
+) -> None:
+    """The method sees the problem in units that suit solvers, and the user's audit has the say."""
+    method, units = method_named(limits.method), units_for(problem)
+    scaled, own = problem, incumbent
+    if units != Units():
+        log.info("The solvers see the figures multiplied by %s.", units)
+        scaled, own = restated(problem, units), Restated(incumbent, problem, units.inverse)
+        if previous:
+            rest = previous.between(problem.start, problem.end)
+            incumbent.post(carried_on(problem, rest), "previous plan")
+    with budget.keeping(TIDYING_SECONDS) as rest:
+        post_baseline(scaled, rest, previous and units.schedule(previous), own)
+        with_waivers(lambda aimed, share: method(aimed, share, limits.seed, own), scaled, rest, own)
+    if own.best and own.best.audit.feasible:
+        own.replace(without_tokens(own.best, budget))
 
 
 def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
@@ -146,7 +169,7 @@ def _supervise(
 ) -> str:
     """Run `work` on another thread, so that no solver can hold up a deadline or Ctrl-C."""
     pool = ThreadPoolExecutor(1)
-    running = pool.submit(work)
+    running = pool.submit(copy_context().run, work)
     try:
         while not wait([running], timeout=0.05).done:
             report()
@@ -165,10 +188,14 @@ def _supervise(
         report()
 
 
-def _why_none(problem: Problem, incumbent: Incumbent, stopped_by: str) -> str:
+def _why_none(
+    problem: Problem, best: Candidate | None, stopped_by: str, counts: Mapping[str, Mapping[str, int]]
+) -> str:
     remedy = " Allow more time." if stopped_by.endswith("limit") else ""
-    if incumbent.best:
-        unmet = ", ".join(violation.where for violation in incumbent.best.audit.violations)
+    if errors := sum(counts.get(SOLVER_ERRORS, {}).values()):
+        remedy += f" Solvers broke down {errors} times: --verbose says how."
+    if best and not best.idles:
+        unmet = ", ".join(violation.where for violation in best.audit.violations)
         return f"No schedule found meets {unmet} in full by hour {problem.end:g}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
@@ -177,4 +204,8 @@ def _why_none(problem: Problem, incumbent: Incumbent, stopped_by: str) -> str:
         if forced
         else ""
     )
+    if best:
+        first = next(fault for fault in best.audit.violations if fault.rule == "must_run")
+        when = time_text(problem.scenario.start, first.time)
+        cause += f" The nearest leaves {first.where} idle for {first.duration:.3g} h from {when}."
     return f"No schedule found keeps the rules (stopped by {stopped_by}).{cause}{remedy}"

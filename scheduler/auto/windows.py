@@ -1,4 +1,4 @@
-"""The default method: one search or, for a long order book, a search per overlapping window."""
+"""A long order book is planned in overlapping windows, each from the state that the last left."""
 
 from math import ceil
 
@@ -9,9 +9,8 @@ from ..problem.problem import Problem, shortened
 from ..search.baseline import post_baseline
 from ..search.candidates import judge
 from ..search.incumbent import Incumbent
-from ..search.sketching import missed_orders
 from ..solvers.budget import Budget
-from .search import search
+from .portfolio import search
 
 # One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
 MOST_ORDERS = 26
@@ -24,16 +23,17 @@ LEAST_WINDOW_WORK = 3.0
 MOST_POLISHED = 55
 
 
-def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
-    size = len(problem.orders) / _ease(problem)
-    if size <= MOST_ORDERS or problem.for_makespan:
-        search(problem, budget, seed, incumbent, bounded=problem.preferences.bounded)
-        return
+def is_long(problem: Problem) -> bool:
+    cuttable = not (problem.for_makespan or problem.plant.markets)
+    return cuttable and len(problem.orders) / _ease(problem) > MOST_ORDERS
+
+
+def search_in_windows(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     if problem.preferences.bounded:
         incumbent.post_bound(
             lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value
         )
-    polish = size <= MOST_POLISHED
+    polish = len(problem.orders) / _ease(problem) <= MOST_POLISHED
     _roll(problem, budget.part(0.8 if polish else 0.96), seed, incumbent)
     if polish and not budget.spent_by:
         search(problem, budget, seed, incumbent, bounded=False)
@@ -56,25 +56,25 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
         post_baseline(window, share, previous, own)
         search(window, share, seed, own, bounded=False, hurried=hurried)
         budget.take_back(share)
-        if not hurried and windows > 1 and (not own.best or missed_orders(window, own.best)):
+        if not hurried and windows > 1 and (not (own.best and own.best.meets_all)):
             # What a window misses is lost for good, so it borrows time from the later ones.
             search(window, budget.part(0.5 / windows), seed + 1, own, bounded=False)
         if not own.best:
             return
         previous = own.best.schedule
-        incumbent.post(judge(problem, kept.then(previous)), f"to hour {end:g}")
+        incumbent.post(judge(problem, kept.then(previous), doubtful=end < problem.end), f"to hour {end:g}")
         if end == problem.end:
             return
         cut = _cut(rest, deadlines[:passed], end)
-        kept = kept.then(previous.between(end=cut))
+        kept = kept.then(previous.before(cut))
         rest = problem.about(
             problem.scenario, state_at(problem.scenario, previous, cut, rest.state)
         )
 
 
 def _ease(problem: Problem) -> float:
-    """Lifts from running tanks take slots of their own, so a search copes with fewer orders."""
-    return 1.0 if all(map(problem.lifts_in_rests, problem.orders)) else 0.7
+    """Dives roll through the horizon by themselves, and so cope with more orders than CP-SAT."""
+    return 1.0 if promise_of_sequencing(problem) == 1 else 2.0
 
 
 def _cut(rest: Problem, deadlines: list[float], end: float) -> float:

@@ -7,14 +7,13 @@ from time import monotonic
 
 from ...network import Schedule
 from ...sim import Operation, state_at
-from ..preferences.calm import change_cost
 from ..problem.nervousness import changes, lineup
 from ..problem.preferences import Preferences
 from ..problem.problem import Problem
+from ..rules.calm import change_cost
 from ..search.baseline import carried_on
 from ..search.candidates import Candidate
 from ..search.incumbent import NoSchedule
-from ..search.sketching import missed_orders
 from ..solving import Limits, search
 from .lookahead import Lookahead
 from .records import Checkpoint, Replan, Revision
@@ -106,7 +105,7 @@ class Planner:
         if self.time_limit or self.stop.is_set():
             return 0
         problem = best.problem
-        missed = (problem.orders[name] for name in missed_orders(problem, best))
+        missed = (problem.orders[name] for name in best.missed)
         if any(order.window.high > problem.start for order in missed):
             return TRY_AFTER_MISS
         upsetting = change_cost(problem, best.schedule) > UPSETTING_SHARE * abs(best.cost)
@@ -118,7 +117,7 @@ _NOTHING = Revision(None, None, 0.0, {})
 
 def _is_worth_it(best: Candidate, before: Candidate, least_gain: float) -> bool:
     """A plan that still works gives way only to a clear gain, and one that does not to any."""
-    works = not missed_orders(before.problem, before) and before.audit.feasible
+    works = not before.missed and before.audit.feasible
     return best.score < before.score - max(least_gain * abs(before.cost) * works, 1e-4)
 
 

@@ -4,61 +4,65 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...network import Costs, Mode, Plant, TankState, UnitState
-from ..chain.drafts import Draft
-from ..points.arcs import CARRIED, Arc, grid_arcs
-from ..points.batches import add_batches
-from ..points.continuous import add_continuous
-from ..points.sheet import Sheet
-from ..points.tanks import add_tanks
+from ...network import Costs, DemandChange, Mode, Plant, TankState, UnitState
+from ..grid.plans import GridPlan
+from ..models.arcs import CARRIED, Arc
+from ..models.detailed import Model
 from ..problem.parts import part_of
 from ..problem.problem import Problem
+from ..rules.formulation import with_rules
+from ..search.grids import open_grid
 from ..solvers.program import Term, total
 
 
 class Block(NamedTuple):
-    """A site between two points of a draft."""
+    """A site between two points of a plan."""
 
-    draft: Draft
+    plan: GridPlan
     site: str
     period: int
     first: int
     last: int
 
-    def build(self) -> tuple[Sheet, dict[Hashable, Term]]:
+    def build(self) -> tuple[Model, dict[Hashable, Term]]:
         """The model, with its figures: each tank's opening stock, and what is made into it."""
-        problem, points = self._problem(), self.draft.sheet.points[self.first : self.last + 1]
-        sheet = Sheet(problem, points)
-        program, plant, shipped = sheet.program, problem.plant, sheet.instants[-1]
-        add_batches(sheet, grid_arcs(problem, points), inequalities=False)
-        add_continuous(sheet)
+        problem, limits = self._problem(), self.plan.model.timeline.limits
+        outline = open_grid(problem, [point.low for point in limits[self.first : self.last + 1]])
+        model = Model(problem, replace(outline, holds=0))
+        program, plant, shipped = model.program, problem.plant, model.instants[-1]
         lanes = [pipe for pipe in plant.connections if pipe.target in plant.markets]
         for lane in {pipe[::2]: pipe for pipe in lanes}.values():
-            shipped[lane] = program.variable(0.0, self.draft.problem.largest_amount)
+            shipped[lane] = program.variable(0.0, self.plan.problem.largest_amount)
         for name, tank in plant.tanks.items() if self.first else ():
-            sheet.openings[name] = program.variable(tank.min_level, problem.capacity(name))
-        add_tanks(sheet)
-        program.charges += sheet.penalties
+            model.openings[name] = program.variable(tank.min_level, problem.capacity(name))
+        with_rules(model)
         figures: dict[Hashable, Term] = {}
-        for name, opening in sheet.openings.items():
+        for name, opening in model.openings.items():
             left = total(shipped.get(lane, 0.0) for lane in lanes if lane.source == name)
             figures["opening", name, self.period] = opening
-            figures["made", name, self.period] = sheet.levels[name][-1] + left - opening
-        return sheet, figures
+            figures["made", name, self.period] = model.tanks[name].levels[-1] + left - opening
+        return model, figures
 
     def placed(self, arc: Arc) -> Arc:
-        """One of the block's arcs, as one of the draft's."""
+        """One of the block's arcs, as one of the plan's."""
         releases = tuple((material, point + self.first) for material, point in arc.releases)
         start = CARRIED if arc.start == CARRIED else arc.start + self.first
         return arc._replace(start=start, end=arc.end + self.first, releases=releases)
 
     def _problem(self) -> Problem:
-        sheet = self.draft.sheet
-        places = [place for place, site in sheet.sites.items() if site == self.site]
-        feeds = [pipe for place in places for pipe in sheet.problem.pipes_into[place]]
-        part = part_of(sheet.problem, {*places, *feeds})
-        start, end = (sheet.points[point].earliest for point in (self.first, self.last))
-        scenario = replace(part.scenario, plant=_unpriced(part.plant), horizon=end, costs=Costs())
+        model = self.plan.model
+        places = [place for place, site in model.problem.sites.items() if site == self.site]
+        feeds = [pipe for place in places for pipe in model.problem.pipes_into[place]]
+        part = part_of(model.problem, {*places, *feeds})
+        start, end = (model.timeline.limits[point].low for point in (self.first, self.last))
+        scenario = replace(
+            part.scenario,
+            plant=_unpriced(part.plant),
+            horizon=end,
+            costs=Costs(),
+            demand={},
+            events=tuple(e for e in part.scenario.events if not isinstance(e, DemandChange)),
+        )
         state = part.state
         if self.first:
             units = dict.fromkeys(state.units, UnitState())
@@ -84,6 +88,8 @@ def _unpriced(plant: Plant) -> Plant:
         units=units,
         tanks={name: replace(tank, **free) for name, tank in plant.tanks.items()},
         supplies={name: replace(supply, price=0.0) for name, supply in plant.supplies.items()},
-        outlets={name: replace(outlet, price=0.0) for name, outlet in plant.outlets.items()},
+        outlets={
+            name: replace(outlet, price=0.0, min=0.0) for name, outlet in plant.outlets.items()
+        },
         connections=dict.fromkeys(plant.connections, 0.0),
     )

@@ -3,12 +3,13 @@
 from functools import partial
 from typing import NamedTuple
 
+from ..models.reading import read_outline
 from ..problem.problem import Problem
+from ..rules.formulation import build_event_points
 from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent
 from ..search.neighbourhoods import blank
 from ..search.timing import timed
-from ..slots.model import build_event_points, read_outline
 from ..solvers.budget import Allowance, Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
@@ -69,10 +70,10 @@ def event_point(
 def _attempt(
     problem: Problem, inequalities: bool, allowance: Allowance, budget: Budget, points: int
 ) -> Attempt:
-    frame = build_event_points(problem, blank(problem, points), inequalities)
-    answer = solve_linear(frame.program, allowance, thorough=True)
+    model = build_event_points(problem, blank(problem, points), inequalities)
+    answer = solve_linear(model.program, allowance, thorough=True)
     if not answer:
         return Attempt(None, answer.bound, answer.proven)
     # Big-M rows hold only to the MIP's tolerance, so an LP sets the times once more.
-    found = timed(problem, read_outline(frame, answer), budget.grace(), build_event_points)
+    found = timed(problem, read_outline(model, answer), budget.grace(), build_event_points)
     return Attempt(found, answer.bound, answer.proven)

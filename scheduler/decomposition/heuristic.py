@@ -4,13 +4,12 @@ from functools import partial
 from math import inf
 from random import Random
 
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.outline import everything
 from ..problem.problem import Problem
 from ..search.candidates import Candidate, better, gains
 from ..search.incumbent import Incumbent
 from ..search.neighbourhoods import throughout
-from ..search.sketching import missed_orders
 from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
@@ -56,9 +55,9 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
 
 
 def _blend(part: Subproblem, cuts: list[Sequences]) -> Solved | None:
-    def rules(frame: Frame) -> None:
+    def rules(model: Model) -> None:
         for sequences in cuts:
-            forbid(frame, sequences)
+            forbid(model, sequences)
 
     return part.solve_afresh(rules)
 
@@ -77,11 +76,11 @@ def _add_cut(
     """Forbid the sequence of one part, one with an order amiss if there is any."""
 
     def amiss(index: int) -> bool:
-        missed = missed_orders(problem, found) if found else []
-        return any(name in solved[index].frame.problem.orders for name in missed)
+        missed = found.missed if found else []
+        return any(name in solved[index].model.problem.orders for name in missed)
 
     for index in sorted(range(len(solved)), key=lambda index: not amiss(index)):
-        sequences = sequences_of(solved[index].frame.problem, solved[index].outline)
+        sequences = sequences_of(solved[index].model.problem, solved[index].outline)
         if any(sequences.values()):
             cuts[index].append(sequences)
             return True
@@ -107,7 +106,7 @@ def _realise(
     if budget.spent_by:
         return found
     sequences = {
-        n: s for part in solved for n, s in sequences_of(part.frame.problem, outline).items()
+        n: s for part in solved for n, s in sequences_of(part.model.problem, outline).items()
     }
     wider = throughout(joined, everything, 2, random)
     again = restricted_blend(

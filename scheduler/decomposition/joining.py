@@ -4,10 +4,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ...network import Schedule
-from ..models.outline import Choice, Outline, Slot
+from ..models.outline import Choice, Outline, Slot, duties_of
+from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..slots.tracing import trace
-from ..slots.units import duties_of
 from .subproblem import Solved
 
 
@@ -16,7 +15,7 @@ def side_by_side(problem: Problem, parts: Sequence[Solved]) -> tuple[Outline, Sc
     schedule = Schedule()
     for part in parts:
         schedule = schedule.then(part.schedule)
-    makespan = max(part.answer[part.frame.makespan] for part in parts)
+    makespan = max(part.answer[part.model.makespan] for part in parts)
     return trace(problem, schedule, makespan), schedule
 
 

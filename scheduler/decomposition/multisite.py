@@ -8,21 +8,20 @@ from functools import partial
 from itertools import pairwise
 from statistics import median
 
-from ..chain.crew import Crew
-from ..chain.drafts import Draft, Herald
 from ..chain.outlook import by_period
+from ..grid.plans import GridPlan, Reporter
+from ..grid.workers import Workers
+from ..models.arcs import Arc
 from ..models.flows import through
-from ..points.arcs import Arc
-from ..points.continuous import has_flows
-from ..points.model import chosen_arcs, hint
-from ..points.timeline import batches_of
+from ..models.reading import chosen_arcs
 from ..problem.parts import independent_parts
 from ..problem.problem import Problem
+from ..search.grids import batches_of
 from ..search.incumbent import Incumbent, NoSchedule
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
-from ..solvers.program import Program, Term
+from ..solvers.program import Program, Sum, Term, literal
 from .blocks import Block
 from .coordinator import coordinate
 from .pricing import Pricing, Response
@@ -37,30 +36,30 @@ BLOCK_GAP = 0.02
 
 
 def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
-    if has_flows(problem) or problem.for_makespan:
+    if problem.has_flows or problem.for_makespan:
         raise NoSchedule(
             "augmented plans batches and markets for least cost, and without continuous units, "
             "orders or rate-limited supplies. Use auto."
         )
-    drafts = [Draft(part, seed) for part in independent_parts(problem)]
-    herald = Herald(problem, incumbent, drafts)
-    with budget.keeping(herald.seconds) as rest:
-        for draft, proposed in _agree(problem, drafts, rest, seed, incumbent).items():
-            draft.start(seed, proposed, only=True)
-        Crew(drafts, rest, seed, None, polish=False).work()
-    herald.post("made feasible")
+    plans = [GridPlan(part, seed) for part in independent_parts(problem)]
+    reporter = Reporter(problem, incumbent, plans)
+    with budget.keeping(reporter.seconds) as rest:
+        for plan, proposed in _agree(problem, plans, rest, seed, incumbent).items():
+            plan.start(seed, proposed)
+        Workers(plans, rest, seed, None, polish=False).work()
+    reporter.post("made feasible")
     incumbent.log("made feasible", incumbent.best)
 
 
 def _agree(
-    problem: Problem, drafts: list[Draft], budget: Budget, seed: int, incumbent: Incumbent
-) -> dict[Draft, set[Arc]]:
+    problem: Problem, plans: list[GridPlan], budget: Budget, seed: int, incumbent: Incumbent
+) -> dict[GridPlan, set[Arc]]:
     """Runs the rounds, and returns the batches that they proposed."""
     sizes = [batch.size.high for batch in batches_of(problem.plant)]
     scale = 1 / (UNIT * median(sizes or [1.0]))
     rounds = budget.part(ROUNDS_SHARE)
-    scheduling = Scheduling(drafts, scale, rounds, seed % 2**31)
-    planning = Planning(drafts, scale, rounds)
+    scheduling = Scheduling(plans, scale, rounds, seed % 2**31)
+    planning = Planning(plans, scale, rounds)
     for value, error, penalty in coordinate(planning, scheduling):
         incumbent.log(f"penalty {penalty:.3g}", None, value=value, coupling_error=error)
         if rounds.spent_by:
@@ -72,11 +71,11 @@ def _agree(
 class Planning:
     """Stocks, shipments and backorders over all periods, with the cost of full batches."""
 
-    def __init__(self, drafts: list[Draft], scale: float, budget: Budget) -> None:
-        self.drafts, self.scale, self.budget = drafts, scale, budget
+    def __init__(self, plans: list[GridPlan], scale: float, budget: Budget) -> None:
+        self.plans, self.scale, self.budget = plans, scale, budget
 
     def respond(self, pricing: Pricing) -> Response | None:
-        responses = in_parallel(lambda draft: self._plan(draft.problem, pricing), self.drafts)
+        responses = in_parallel(lambda plan: self._plan(plan.problem, pricing), self.plans)
         return _joined(responses)
 
     def _plan(self, problem: Problem, pricing: Pricing) -> Response | None:
@@ -100,20 +99,20 @@ class Planning:
 class Scheduling:
     """One problem for each site and period. Each pays for what its batches fall short of full.
 
-    `proposed` collects, for each draft, all the batches that any round has chosen.
+    `proposed` collects, for each plan, all the batches that any round has chosen.
     """
 
-    def __init__(self, drafts: list[Draft], scale: float, budget: Budget, seed: int) -> None:
+    def __init__(self, plans: list[GridPlan], scale: float, budget: Budget, seed: int) -> None:
         self.scale, self.budget, self.seed = scale, budget, seed
-        self.proposed: dict[Draft, set[Arc]] = {draft: set() for draft in drafts}
+        self.proposed: dict[GridPlan, set[Arc]] = {plan: set() for plan in plans}
         self.blocks = [
-            Block(draft, site, period, first, last)
-            for draft in drafts
-            for closings in [draft.sheet.closings]
+            Block(plan, site, period, first, last)
+            for plan in plans
+            for closings in [plan.model.timeline.closings]
             for period, (first, last) in zip(
                 closings, pairwise([0, *closings.values()]), strict=True
             )
-            for site in draft.sheet.clocks
+            for site in plan.index.sites
             if first < last
         ]
         share = budget.left * CORES / (FEWEST_ROUNDS * max(len(self.blocks), 1))
@@ -127,16 +126,18 @@ class Scheduling:
     def _schedule(self, pricing: Pricing, block: Block) -> Response | None:
         if self.budget.cut_off:
             return None
-        sheet, figures = block.build()
+        model, figures = block.build()
         for key, figure in figures.items():
-            pricing.charge_coarsely(sheet.program, figure * self.scale, key)
-        hint(sheet, self._latest.get(block, ()))
+            pricing.charge_coarsely(model.program, figure * self.scale, key)
+        latest = self._latest.get(block, ())
+        switches = ((arc, on) for arc, (on, _) in model.batches.items() if isinstance(on, Sum))
+        model.program.hints = {literal(on): float(arc in latest) for arc, on in switches}
         allowance = self.budget.twin().grant(self.work, self.seed)
-        answer = solve_linear(sheet.program, allowance, BLOCK_GAP, brief=True)
+        answer = solve_linear(model.program, allowance, BLOCK_GAP, brief=True)
         if not answer.values:
             return Response({key: pricing.targets.get(key, 0.0) for key in figures}, 0.0)
-        self._latest[block] = chosen_arcs(sheet, answer.values)
-        self.proposed[block.draft].update(map(block.placed, self._latest[block]))
+        self._latest[block] = chosen_arcs(model, answer)
+        self.proposed[block.plan].update(map(block.placed, self._latest[block]))
         found = {key: answer[figure] * self.scale for key, figure in figures.items()}
         return Response(found, answer.cost)
 

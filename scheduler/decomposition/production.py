@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 
 from ...network import Schedule
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline
 from ..problem.problem import UNMET_DEMAND, Problem
@@ -49,18 +49,18 @@ def produce(
         )
         for slot in outline.slots
     ]
-    asked = moved(Outline(tuple(slots), pinned=True), part)
+    asked = moved(Outline(tuple(slots), grid=True), part)
     return Subproblem(part, budget, random, 2.0).choose(
         asked, partial(_demands, blenders, schedule)
     )
 
 
-def _demands(blenders: list[str], schedule: Schedule, frame: Frame) -> None:
+def _demands(blenders: list[str], schedule: Schedule, model: Model) -> None:
     """By the end of each slot, each blender has made what the blend problem had it make."""
-    problem, program = frame.problem, frame.program
+    problem, program = model.problem, model.program
     for name in blenders:
         made: Term = 0.0
-        for slot, flows in zip(frame.outline.slots, frame.flows, strict=True):
+        for slot, flows in zip(model.outline.slots, model.flows, strict=True):
             made += through(flows, problem.pipes_from[name])
             rows = schedule.between(end=slot.end).transfers
             behind = program.variable()

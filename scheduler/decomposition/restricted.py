@@ -5,7 +5,6 @@ from random import Random
 from ..models.outline import Outline
 from ..problem.problem import Problem
 from ..search.candidates import Candidate
-from ..search.neighbourhoods import opened
 from ..search.sketching import with_upstream
 from ..search.timing import decide, retime
 from ..solvers.budget import Budget
@@ -37,6 +36,6 @@ def restricted_blend(
     return (
         retime(problem, made, budget.grace())
         or decide(
-            problem, opened(made, whole.envelope.leaves_out), budget.grant(1.0), budget.grace()
+            problem, made.opened(whole.envelope.leaves_out), budget.grant(1.0), budget.grace()
         )[0]
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import groupby
 
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.outline import Choice, Outline
 from ..problem.problem import Problem
 from ..solvers.program import Switch, total
@@ -21,29 +21,29 @@ def sequences_of(problem: Problem, outline: Outline) -> Sequences:
     return found
 
 
-def require(frame: Frame, sequences: Sequences) -> None:
+def require(model: Model, sequences: Sequences) -> None:
     for name, sequence in sequences.items():
-        frame.program.equal(_follows(frame, name, sequence), 1.0)
+        model.program.equal(_follows(model, name, sequence), 1.0)
 
 
-def forbid(frame: Frame, sequences: Sequences) -> None:
+def forbid(model: Model, sequences: Sequences) -> None:
     """The integer cut: at least one unit takes its modes in another order."""
-    following = [_follows(frame, name, sequence) for name, sequence in sequences.items()]
-    frame.program.at_most(total(following), len(following) - 1)
+    following = [_follows(model, name, sequence) for name, sequence in sequences.items()]
+    model.program.at_most(total(following), len(following) - 1)
 
 
-def _follows(frame: Frame, name: str, sequence: tuple[str, ...]) -> Switch:
+def _follows(model: Model, name: str, sequence: tuple[str, ...]) -> Switch:
     """Whether a unit's campaigns are exactly `sequence`, in whichever slots they fall.
 
     `done[count]` says that the slots so far hold exactly the first `count` campaigns.
     """
-    program = frame.program
+    program = model.program
     done: list[Switch] = [1.0, *(0.0 for _ in sequence)]
-    for slot in frame.slots:
-        idle = 1 - frame.chosen(slot, Choice("on", frame.problem.leaders[name]))
+    for slot in model.slots:
+        idle = 1 - model.chosen(slot, Choice("on", model.problem.leaders[name]))
         after = [program.all_of(done[0], idle)]
         for count, mode in enumerate(sequence, 1):
-            in_mode = frame.modes[slot][name, mode]
+            in_mode = model.modes[slot][name, mode]
             carried = program.all_of(done[count], program.one_of((idle, in_mode)))
             after.append(program.one_of((carried, program.all_of(done[count - 1], in_mode))))
         done = after

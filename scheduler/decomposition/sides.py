@@ -7,11 +7,10 @@ from itertools import product
 from random import Random
 from statistics import mean
 
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline, everything
 from ..problem.problem import Problem
-from ..search.neighbourhoods import opened
 from ..search.sketching import typical_amount
 from ..solvers.budget import Budget
 from ..solvers.program import Term
@@ -43,7 +42,7 @@ class PlantSide:
         outline, found = within or self.outline, None
         if self.solved and not within:
             found = self.part.time(self.solved.outline, partial(self._price, pricing))
-            outline = outline if outline.pinned else opened(self.solved.outline, everything)
+            outline = outline if outline.grid else self.solved.outline.opened(everything)
         if not (found and self.part.budget.cut_off):
             found = cheaper(found, self.solve(pricing, outline))
         if not found:
@@ -57,24 +56,24 @@ class PlantSide:
 
     def figures_of(self, solved: Solved) -> Figures:
         return {
-            key: solved.answer[term] for term, keys in self._figures(solved.frame) for key in keys
+            key: solved.answer[term] for term, keys in self._figures(solved.model) for key in keys
         }
 
-    def _price(self, pricing: Pricing, frame: Frame) -> None:
-        for figure, keys in self._figures(frame):
-            pricing.charge(frame.program, figure, keys)
+    def _price(self, pricing: Pricing, model: Model) -> None:
+        for figure, keys in self._figures(model):
+            pricing.charge(model.program, figure, keys)
 
-    def _figures(self, frame: Frame) -> Iterator[tuple[Term, dict[Hashable, float]]]:
-        problem = frame.problem
-        for slot, flows in enumerate(frame.flows):
-            yield frame.hours[slot] * self._per_hour, {(slot, "hours"): 1.0}
-            if not frame.sketch:
+    def _figures(self, model: Model) -> Iterator[tuple[Term, dict[Hashable, float]]]:
+        problem = model.problem
+        for slot, flows in enumerate(model.flows):
+            yield model.hours[slot] * self._per_hour, {(slot, "hours"): 1.0}
+            if not model.sketch:
                 for link in self.links:
                     pipes = problem.pipes_into.get(link.outlet, [link.feed])
                     yield through(flows, pipes) * self._per_amount, {(slot, link): 1.0}
                 continue
             # A sketch has no component flows, so a blender's output stands for their sum.
-            for name in frame.sketch.envelope.units:
+            for name in model.sketch.envelope.units:
                 if shares := _shares(problem, name, self.links):
                     keys: dict[Hashable, float] = {(slot, link): s for link, s in shares.items()}
                     yield through(flows, problem.pipes_from[name]) * self._per_amount, keys
@@ -104,7 +103,7 @@ class Split:
         production = Subproblem(
             part_of(problem, upstream, with_orders=False).for_cost(), budget, random, work
         )
-        outline, unit = blend.blank(1), typical_amount(problem) * AMOUNT_SHARE
+        outline, unit = blend.blank(1), problem.typical_amount * AMOUNT_SHARE
         self.blend = PlantSide(blend, outline, links, unit)
         self.production = PlantSide(production, outline, links, unit)
 

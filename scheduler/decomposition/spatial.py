@@ -4,13 +4,12 @@ from dataclasses import replace
 from random import Random
 
 from ...network import Schedule
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline, Slot
 from ..problem.problem import UNMET_DEMAND, Problem
 from ..search.candidates import better, gains, score_of
 from ..search.incumbent import Incumbent
-from ..search.neighbourhoods import piece
 from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
@@ -87,9 +86,9 @@ class Stage:
             for _ in range(pieces if self._is_pause(slot) else 1)
         ]
         slots = [
-            piece(
-                problem, later.slots[parent], first=index == 0 or self.parents[index - 1] != parent
-            )
+            later.slots[parent]
+            if parent not in self.parents[:index]
+            else later.later_part(problem, later.slots[parent])
             for index, parent in enumerate(self.parents)
         ]
         self.pieces = replace(later, slots=tuple(slots))
@@ -112,9 +111,9 @@ class Stage:
             choice.place not in self.shared and choice.kind != "deliver"
         )
 
-    def add_demands(self, frame: Frame) -> None:
+    def add_demands(self, model: Model) -> None:
         """Each slot's draws are made in full, no faster than planned. A slot may run late."""
-        program, problem = frame.program, self.problem
+        program, problem = model.program, self.problem
         delay = program.variable()
         program.charge(0.0 if problem.for_makespan else problem.costs.late, delay)
         for parent, slot in enumerate(self.later.slots):
@@ -123,18 +122,18 @@ class Stage:
             for link, pipes in self.links.items():
                 wanted = round(sum(row.amount for row in rows if row.pipe in pipes), 5)
                 flows = [
-                    through(frame.flows[index], self.part.pipes_into[link.outlet]) for index in own
+                    through(model.flows[index], self.part.pipes_into[link.outlet]) for index in own
                 ]
                 for index, flow in zip(own, flows, strict=True):
                     program.at_most(
-                        flow, frame.hours[index] * (wanted and wanted / (slot.end - slot.start))
+                        flow, model.hours[index] * (wanted and wanted / (slot.end - slot.start))
                     )
                 short = program.variable()
                 program.equal(total(flows) + short, wanted)
                 program.charge(max(UNMET_DEMAND, problem.costs.order_short), short)
                 if wanted:
-                    program.at_most(frame.times[own[-1] + 1], slot.end + delay)
-                    program.at_most(frame.times[own[-1] + 1], frame.makespan)
+                    program.at_most(model.times[own[-1] + 1], slot.end + delay)
+                    program.at_most(model.times[own[-1] + 1], model.makespan)
 
     def joined(self, supplied: Solved) -> Outline:
         """The solved stages' line-ups and this one's, at this one's times."""

@@ -7,44 +7,45 @@ from random import Random
 from typing import NamedTuple
 
 from ...network import Schedule
-from ..models.detailed import Frame
+from ..models.detailed import Model
 from ..models.envelope import Envelope
 from ..models.outline import Outline
+from ..models.reading import read_outline, read_schedule
 from ..problem.problem import Problem
+from ..rules.formulation import build, build_for_tanks, build_sketch
 from ..search.candidates import gains
-from ..search.neighbourhoods import blank, grid, opened
+from ..search.neighbourhoods import blank, grid
 from ..search.sketching import cost_step, sketch_for, slots_needed
 from ..search.timing import break_ties
-from ..slots.model import build, build_for_tanks, build_sketch, read_outline, read_schedule
-from ..slots.unfolding import rounded
+from ..search.unfolding import rounded
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
 from ..solvers.discrete import solve_discrete
 from ..solvers.linear import solve_linear
 
 # What a method adds to a part's model: cuts, demands or prices.
-Rules = Callable[[Frame], None]
+Rules = Callable[[Model], None]
 MOST_SLOTS = 30
 SMALL_MODEL = 400
 
 
-def no_rules(_: Frame) -> None:
+def no_rules(_: Model) -> None:
     return
 
 
 class Solved(NamedTuple):
     """A part's exact model with every choice made, and its answer."""
 
-    frame: Frame
+    model: Model
     answer: Answer
 
     @property
     def outline(self) -> Outline:
-        return read_outline(self.frame, self.answer)
+        return read_outline(self.model, self.answer)
 
     @property
     def schedule(self) -> Schedule:
-        return read_schedule(self.frame, self.answer)
+        return read_schedule(self.model, self.answer)
 
 
 def cheaper(one: Solved | None, other: Solved | None) -> Solved | None:
@@ -97,14 +98,14 @@ class Subproblem:
 
         The MIP is still called if it is small, or if rounding leads nowhere.
         """
-        frame = build_for_tanks(self.problem, outline)
-        rules(frame)
-        answer = solve_linear(frame.program, replace(self.budget.grace(), work=self.work))
+        model = build_for_tanks(self.problem, outline)
+        rules(model)
+        answer = solve_linear(model.program, replace(self.budget.grace(), work=self.work))
         if not answer:
             return None
-        found = self.time(rounded(frame, answer), rules)
+        found = self.time(rounded(model, answer), rules)
         if found and (
-            len(frame.program.columns) > SMALL_MODEL or not gains(found.answer.cost, answer.cost)
+            len(model.program.columns) > SMALL_MODEL or not gains(found.answer.cost, answer.cost)
         ):
             return found
         return cheaper(found, self.solve(outline, rules))
@@ -113,48 +114,48 @@ class Subproblem:
         """Make the outline's open choices."""
         if self.envelope:
             return self._sequence(self.envelope, outline, rules)
-        frame = build(self.problem, outline)
-        rules(frame)
-        answer = solve_linear(frame.program, self.budget.grant(self.work, self._seed()), 2e-3)
-        return read_outline(frame, answer) if answer else None
+        model = build(self.problem, outline)
+        rules(model)
+        answer = solve_linear(model.program, self.budget.grant(self.work, self._seed()), 2e-3)
+        return read_outline(model, answer) if answer else None
 
     def time(self, outline: Outline, rules: Rules = no_rules) -> Solved | None:
         """The best times and amounts for choices already made."""
         envelope = self.envelope
-        frame = build(self.problem, opened(outline, envelope.leaves_out) if envelope else outline)
-        rules(frame)
-        break_ties(frame)
+        model = build(self.problem, outline.opened(envelope.leaves_out) if envelope else outline)
+        rules(model)
+        break_ties(model)
         allowance = replace(self.budget.grace(), work=self.work)
-        answer = solve_linear(frame.program, allowance)
-        return Solved(frame, answer) if answer else None
+        answer = solve_linear(model.program, allowance)
+        return Solved(model, answer) if answer else None
 
     def _sequence(self, envelope: Envelope, outline: Outline, rules: Rules) -> Outline | None:
         """Orders that cannot be lifted whole and on time are found first, and then priced."""
         orders = self.problem.orders
 
-        def attempt(required: Collection[str]) -> tuple[Frame, Answer]:
-            fineness = 2.5 if outline.pinned or outline.hinted or self._awkward else 1
-            sketch = sketch_for(envelope, required, (), self._awkward, fineness, outline.pinned)
-            frame = build_sketch(self.problem, outline, sketch)
-            rules(frame)
+        def attempt(required: Collection[str]) -> tuple[Model, Answer]:
+            fineness = 2.5 if outline.grid or outline.hinted or self._awkward else 1
+            sketch = sketch_for(envelope, required, (), self._awkward, fineness, outline.grid)
+            model = build_sketch(self.problem, outline, sketch)
+            rules(model)
             work = self.work * (2 if self._awkward else 1)
             allowance = self.budget.grant(work, self._seed())
-            return frame, solve_discrete(frame.program, allowance, cost_step(frame, sketch, inf))
+            return model, solve_discrete(model.program, allowance, cost_step(model, sketch, inf))
 
-        frame, answer = attempt(orders)
+        model, answer = attempt(orders)
         if not answer and not self.budget.cut_off:
             proven = answer.proven
-            frame, answer = attempt(())
+            model, answer = attempt(())
             short = [
                 n
-                for n, got in frame.served.items()
-                if answer and answer[got] < frame.ordered(n).low - 1e-6
+                for n, got in model.served.items()
+                if answer and answer[got] < model.ordered(n).low - 1e-6
             ]
             if short and proven and not self.budget.cut_off:
                 self._awkward += short
                 again = attempt(orders)
-                frame, answer = again if again[1] else (frame, answer)
-        return read_outline(frame, answer) if answer else None
+                model, answer = again if again[1] else (model, answer)
+        return read_outline(model, answer) if answer else None
 
     def _seed(self) -> int:
         return self.random.randrange(2**30)

@@ -9,13 +9,12 @@ from statistics import median
 
 from ...network import Pipe, Schedule, Transfer
 from ...sim import Audit, OrderOutcome
-from ..models.detailed import Frame, Lift
+from ..models.detailed import Lift, Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline, Slot
+from ..models.tracing import SAME_TIME, trace
 from ..problem.problem import Problem
-from ..search.neighbourhoods import piece
-from ..slots.model import build
-from ..slots.tracing import SAME_TIME, trace
+from ..rules.formulation import build
 from ..solvers.program import Program, Sum, Term, total
 
 # Distances are in hours: a time moved by one, or an amount that a usual pipe moves in one.
@@ -91,7 +90,7 @@ class Intent:
             for time in times[bisect_right(times, slot.start) : bisect_left(times, slot.end)]:
                 cuts += [time] * (cuts[-1] + SAME_TIME < time < slot.end - SAME_TIME)
             for start, end in pairwise([*cuts, slot.end]):
-                part = piece(problem, slot, first=start == slot.start)
+                part = slot if start == slot.start else traced.later_part(problem, slot)
                 slots.append(replace(part, start=start, end=end))
         # A lift that begins while its tank is being filled waits for the fill to end.
         for index, slot in enumerate(slots[:-1]):
@@ -104,35 +103,35 @@ class Intent:
     def _in_a_rest(self, row: Transfer) -> bool:
         return row.target in self.problem.orders and self.problem.plant.tanks[row.source].standing
 
-    def model(self, slots: Sequence[Slot], problem: Problem, outline: Outline) -> Frame:
+    def model(self, slots: Sequence[Slot], problem: Problem, outline: Outline) -> Model:
         """The model of an outline whose slots lay, in the schedule, where `slots` do."""
-        frame = build(problem, outline)
-        program, aims = frame.program, self._amounts(slots)
-        program.charges = [penalty * LETTING_DOWN for penalty in frame.penalties]
+        model = build(problem, outline)
+        program, aims = model.program, self._amounts(slots)
+        program.charges = [penalty * LETTING_DOWN for penalty in model.penalties]
         for index, (slot, amounts) in enumerate(zip(slots, aims, strict=True)):
-            _charge_distance(program, EDGE, frame.times[index], slot.start)
-            for pipe, flow in frame.flows[index].items():
+            _charge_distance(program, EDGE, model.times[index], slot.start)
+            for pipe, flow in model.flows[index].items():
                 _charge_distance(program, 1 / self.usual_rate, flow, amounts[pipe])
             # A spare slot had no line-up to keep.
             price = ANOTHER_CHOICE if slot.end > slot.start else ANOTHER_CHOICE / 20
-            for choice, switch in frame.choices[index].items():
+            for choice, switch in model.choices[index].items():
                 if isinstance(switch, Sum):
                     program.charge(price, 1 - switch if choice in slot.chosen else switch)
-        for lift in (lift for lift in frame.lifts if not problem.plant.tanks[lift.tank].standing):
+        for lift in (lift for lift in model.lifts if not problem.plant.tanks[lift.tank].standing):
             pipe = Pipe(lift.tank, lift.order, problem.orders[lift.order].material)
             _charge_distance(program, LIFTED / self.usual_rate, lift.amount, aims[lift.slot][pipe])
         for name in problem.orders:
-            lifts = [lift for lift in frame.lifts if lift.order == name]
+            lifts = [lift for lift in model.lifts if lift.order == name]
             self._hold_order(program, name, lifts)
             for tank in dict.fromkeys(lift.tank for lift in lifts):
                 if problem.plant.tanks[tank].standing:
                     self._keep_lifts(program, slots, [one for one in lifts if one.tank == tank])
         for name, wanted in problem.wanted.items():
-            delivered = total(through(flows, problem.pipes_into[name]) for flows in frame.flows)
+            delivered = total(through(flows, problem.pipes_into[name]) for flows in model.flows)
             got = self._got(self.verdict, name)
             meant = wanted if got >= wanted * (1 - SLIP_SHARE) else got
             self._charge_excess(program, self.short_weight, meant - delivered)
-        return frame
+        return model
 
     def _amounts(self, slots: Sequence[Slot]) -> list[dict[Pipe, float]]:
         amounts: list[dict[Pipe, float]] = [defaultdict(float) for _ in slots]

@@ -9,11 +9,11 @@ from ...network import Pipe, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Violation, operate
 from ..models.outline import Choice, Outline, Slot
+from ..models.reading import read_outline
 from ..problem.problem import Problem
+from ..search.candidates import Candidate, judge
 from ..search.incumbent import NoSchedule
-from ..search.neighbourhoods import piece
-from ..search.timing import Candidate, judge, timed
-from ..slots.model import read_outline
+from ..search.timing import timed
 from ..solvers.budget import Budget
 from ..solvers.linear import solve_linear
 from ..solving import Limits, search
@@ -62,11 +62,11 @@ def _retimed(
 def _rechosen(intent: Intent, outline: Outline, budget: Budget) -> Candidate | None:
     if budget.spent_by:
         return None
-    frame = intent.model(outline.slots, intent.problem, outline)
+    model = intent.model(outline.slots, intent.problem, outline)
     allowance = budget.grant(min(budget.left * MIP_SHARE, MOST_MIP_WORK))
-    if not (answer := solve_linear(frame.program, allowance, gap=0.02)):
+    if not (answer := solve_linear(model.program, allowance, gap=0.02)):
         return None
-    return _retimed(intent, outline.slots, read_outline(frame, answer), budget)
+    return _retimed(intent, outline.slots, read_outline(model, answer), budget)
 
 
 def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wide: bool) -> Outline:
@@ -98,7 +98,7 @@ def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wid
         opening: Callable[[Choice], bool] = inside if index in near else elsewhere
         opened.append(replace(slot, is_open=opening))
         if index in spares:
-            opened.append(replace(piece(problem, opened[-1], first=False), start=slot.end))
+            opened.append(replace(outline.later_part(problem, opened[-1]), start=slot.end))
     return replace(outline, slots=tuple(opened))
 
 

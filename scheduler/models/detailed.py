@@ -1,24 +1,24 @@
-"""What the rules of the slot formulation share: the clock, the choices and the flows."""
+"""The detailed model: what its rules share. The rules themselves are in `rules/`."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
-from ...network import Pipe, Range
+from ...network import Range, Tank
 from ..problem.problem import UNMET_DEMAND, Problem
-from ..solvers.program import Program, Sum, Switch, Term
+from ..solvers.program import Program, Sum, Switch, Term, total
+from .arcs import Arc
 from .envelope import Envelope
 from .flows import Flows
 from .outline import Choice, Outline
+from .timeline import NEAR, Clock, Timeline
 
-
-class Clock(NamedTuple):
-    """When each slot starts, and the last one ends; and how long each lasts."""
-
-    times: list[Term]
-    hours: list[Term]
+# How an order may be served: on time in one lift, on time in any number of lifts, or at any time,
+# at the price of what is missed.
+Treatment = Literal["whole", "split", "priced"]
+Duties = dict[Choice, Switch]
 
 
 class Lift(NamedTuple):
@@ -33,9 +33,36 @@ class Lift(NamedTuple):
     amount: Term
 
 
-# How an order may be served: on time in one lift, on time in any number of lifts, or at any time,
-# at the price of what is missed.
-Treatment = Literal["whole", "split", "priced"]
+class Owner(NamedTuple):
+    """The point, or the slot from it, and the place that a column is about, if any one."""
+
+    point: int | None = None
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class TankTerms:
+    """One tank, slot by slot. `changes` are those of service: from, to, and the switch.
+
+    `levels` are by point, after its instant's transfers, and `arriving` before them. `lifting`
+    has the switches of the lifts that take whole slots.
+    """
+
+    name: str
+    tank: Tank
+    clock: Clock
+    fills: list[Switch] = field(default_factory=list)
+    draws: list[Switch] = field(default_factory=list)
+    services: list[dict[str, Switch]] = field(default_factory=list)
+    changes: list[list[tuple[str, str, Switch]]] = field(default_factory=list)
+    lifted: dict[int, Term] = field(default_factory=dict)
+    lifting: dict[int, list[Switch]] = field(default_factory=dict)
+    arriving: list[Term] = field(default_factory=list)
+    levels: list[Term] = field(default_factory=list)
+
+    @property
+    def lift_rate(self) -> float:
+        return self.tank.lift_rate or 0.0
 
 
 @dataclass(frozen=True)
@@ -52,70 +79,83 @@ class Sketch:
     amount_step: float
 
 
-class Frame:
-    """A program under construction. `times[slot]` is when a slot starts.
+class Model:
+    """A program under construction, with `flows` by slot and `instants` by point.
 
-    Choices are made only about `places`.
+    Choices are made only about `places`. A model that is `time_indexed` lies on a grid and goes
+    to a MIP solver, so its rules take the forms that have the tightest LP. Unless `tightened`, it
+    leaves out the rows that cut off no schedule.
     """
 
     def __init__(
-        self, problem: Problem, outline: Outline, sketch: Sketch | None, places: Collection[str]
+        self,
+        problem: Problem,
+        outline: Outline,
+        *,
+        sketch: Sketch | None = None,
+        places: Collection[str] | None = None,
+        keepers: Mapping[str, str] | None = None,
+        tightened: bool = True,
     ) -> None:
-        self.problem = problem
-        self.outline = outline
-        self.sketch = sketch
-        self.places = places
+        self.problem, self.outline, self.sketch = problem, outline, sketch
+        self.places = frozenset(problem.flowsheet.graph) if places is None else places
+        self.tightened, self.hinted = tightened, outline.hinted
+        self.time_indexed = outline.grid and not sketch
+        self.resting = outline.resting_tanks(problem)
         self.time_step = sketch.time_step if sketch else 1.0
         self.amount_step = sketch.amount_step if sketch else 1.0
-        self.hinted = outline.hinted
         self.program = Program()
-        self.slots = range(len(outline.slots))
-        self.shared_clock = self.new_clock()
-        self.times, self.hours = self.shared_clock
+        self.timeline = Timeline(self.program, problem, outline, self.time_step, keepers or {})
+        self.times, self.hours = self.timeline.shared
+        self.clock = self.timeline.clock
+        self.slots, self.points = range(len(outline.slots)), range(len(outline.slots) + 1)
         self.choices: list[dict[Choice, Switch]] = [{} for _ in self.slots]
         self.modes: list[dict[tuple[str, str], Switch]] = [{} for _ in self.slots]
+        self.duties: dict[str, list[Duties]] = {}
+        self.run_starts: dict[str, list[Duties]] = {}
+        self.batches: dict[Arc, tuple[Switch, Term]] = {}
         self.mode_hours: list[dict[tuple[str, str], Term]] = []
-        self.flows: list[Flows] = []
+        self.flows: list[Flows] = [{} for _ in self.slots]
+        self.instants: list[Flows] = [{} for _ in self.points]
+        self.tanks: dict[str, TankTerms] = {}
+        self.openings: dict[str, Term] = {n: self.opening_level(n) for n in problem.plant.tanks}
         self.lifts: list[Lift] = []
-        self.starts: dict[str, Term] = {}
+        self.lift_starts: dict[str, Term] = {}
         self.served: dict[str, Term] = {}
+        self.owed: dict[tuple[str, str], dict[int, Term]] = {}
+        self.makespan: Term = problem.end
         self.penalties: list[Term] = []
-        self.makespan = self.moment() if problem.for_makespan else problem.end
+        self._owners: list[Owner] = []
+        self._owner = Owner()
 
-    def clock(self, place: str) -> Clock:
-        """The clock that a place keeps. Here the whole plant keeps one."""
-        return self.shared_clock
+    @property
+    def owners(self) -> list[Owner]:
+        """By column. They let a search cut a stretch of time, or a few places, out of a model."""
+        self._owners += [self._owner] * (len(self.program.columns) - len(self._owners))
+        return self._owners
 
-    def in_step(self, slot: int, pipe: Pipe) -> Switch:
-        """Whether a pipe's two ends keep the same times in a slot, so that it can be used."""
-        return 1.0
+    @contextmanager
+    def at(self, point: int, place: str = "") -> Iterator[None]:
+        """Says what the columns that are made within are about."""
+        before = self._own(Owner(point, place))
+        try:
+            yield
+        finally:
+            self._own(before)
 
-    def timekeeper(self, pipe: Pipe) -> str:
-        """The end of a pipe whose clock its transfers go by."""
-        return pipe.target if pipe.source in self.problem.plant.supplies else pipe.source
+    def each(self, indices: Iterable[int], place: str = "") -> Iterator[int]:
+        """Slots or points, each of which owns the columns that are made while it is in hand."""
+        before = self._owner
+        try:
+            for index in indices:
+                self._own(Owner(index, place))
+                yield index
+        finally:
+            self._own(before)
 
-    def new_clock(self) -> Clock:
-        times = self._times()
-        return Clock(times, [self._duration(slot, times) for slot in self.slots])
-
-    def _times(self) -> list[Term]:
-        if self.outline.pinned:
-            return [*(slot.start for slot in self.outline.slots), self.problem.end]
-        times: list[Term] = [self.problem.start]
-        for before, after in pairwise(self.outline.slots):
-            earliest = before.era.start if before.era == after.era else after.era.start
-            times.append(self.program.variable(earliest, before.era.end, self.time_step))
-        return [*times, self.problem.end]
-
-    def _duration(self, index: int, times: list[Term]) -> Term:
-        slot = self.outline.slots[index]
-        longest = slot.era.end - slot.era.start
-        hours = times[index + 1] - times[index]
-        if not isinstance(hours, Sum):
-            return hours
-        duration = self.program.variable(min(slot.shortest, longest), longest, self.time_step)
-        self.program.equal(duration, hours)
-        return duration
+    def _own(self, owner: Owner) -> Owner:
+        self._owners, before, self._owner = self.owners, self._owner, owner
+        return before
 
     def moment(self, earliest: float | None = None, latest: float | None = None) -> Term:
         problem = self.problem
@@ -140,6 +180,32 @@ class Frame:
             switch = float(made)
         self.choices[index][choice] = switch
         return switch
+
+    def chosen(self, slot: int, choice: Choice, default: float = 0.0) -> Switch:
+        return self.choices[slot].get(choice, default)
+
+    def running(self, slot: int, unit: str) -> Switch:
+        return self.chosen(slot, Choice("on", self.problem.leaders[unit]))
+
+    def either(self, switches: Iterable[Switch]) -> Switch:
+        """Whether one is on, of switches of which at most one can be."""
+        return total(switches) if self.time_indexed else self.program.one_of(switches)
+
+    def ever(self, switches: Collection[Switch]) -> Switch:
+        """On, at least, where any of the switches is."""
+        if not self.time_indexed or 1 in switches or all(switch == 0 for switch in switches):
+            return self.program.any_of(switches)
+        result = self.program.switch()
+        for switch in (switch for switch in switches if switch != 0):
+            self.program.at_least(result, switch)
+        return result
+
+    def begins(self, now: Switch, before: Switch) -> Switch:
+        """On, at least, where `now` is and `before` is not."""
+        if not (self.time_indexed and isinstance(now, Sum) and isinstance(before, Sum)):
+            return self.program.all_of(now, 1 - before)
+        self.program.at_least(begun := self.program.variable(0.0, 1.0), now - before)
+        return begun
 
     def ordered(self, order: str) -> Range:
         """What is left of an order: for CP-SAT, in whole steps."""
@@ -168,9 +234,6 @@ class Frame:
         else:
             self.program.charge(price, amount)
 
-    def chosen(self, slot: int, choice: Choice, default: float = 0.0) -> Switch:
-        return self.choices[slot].get(choice, default)
-
     def latest(self, before: Term, time: Term, when: Switch) -> Term:
         """A time no earlier than `before`, nor than `time` if `when` is on.
 
@@ -184,3 +247,34 @@ class Frame:
         program.at_least(result, before)
         program.at_least(result, time, when)
         return result
+
+
+class Timer:
+    """For the rules that say: not until so many hours after something last happened at a place.
+
+    It was `last` before the plan, if ever, and no wait is longer than `longest`. Marks and waits
+    have to come in order of time.
+    """
+
+    def __init__(self, model: Model, place: str, last: float | None, longest: float) -> None:
+        self.model, self.times = model, model.clock(place).times
+        last = model.problem.start - longest if last is None else last
+        self._latest: Term = last
+        self._marks: list[tuple[float, Switch]] = [(last, 1.0)]
+
+    def mark(self, point: int, happens: Switch) -> None:
+        if not self.model.time_indexed:
+            self._latest = self.model.latest(self._latest, self.times[point], happens)
+        elif happens != 0:
+            self._marks.append((self.model.timeline.limits[point].low, happens))
+
+    def wait(self, point: int, hours: float, when: Switch) -> None:
+        """time[point] >= the latest mark + hours. On a grid, mark + when <= 1 if too near."""
+        program = self.model.program
+        if not self.model.time_indexed:
+            program.at_least(self.times[point], self._latest + hours, when)
+            return
+        for time, happens in reversed(self._marks) if when != 0 else ():
+            if time + hours < self.model.timeline.limits[point].low + NEAR:
+                return
+            program.at_most(happens + when, 1.0)

@@ -1,12 +1,18 @@
 """A schedule's choices without its times and amounts, some of them left open."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+from ...network import Tank
 from ..problem.eras import Era
+from ..problem.problem import Problem
 
-Kind = Literal["on", "duty", "fill", "draw", "service", "lift", "deliver", "link"]
+Kind = Literal[
+    "on", "duty", "batch", "release", "fill", "draw", "service", "lift", "deliver", "link"
+]
+# A tank's fills and draws in an instant: as a slot starts, or as the last one ends.
+AT_START, AT_END = "at start", "at end"
 
 
 class Choice(NamedTuple):
@@ -16,7 +22,9 @@ class Choice(NamedTuple):
     |---|---|---|---|
     | on | the first unit of a tied group | | |
     | duty | a unit | its mode | the place that a blender feeds |
-    | fill, draw | a tank that is standing or takes several materials | | |
+    | batch | a unit that starts one with the slot | its mode | |
+    | release | a unit that gives an early output as the slot starts | the material | |
+    | fill, draw | a tank that `has_valves` | nothing, `AT_START` or `AT_END` | |
     | service | a tank that takes several materials | the material | |
     | lift | a tank | the order | |
     | deliver | | | |
@@ -29,6 +37,15 @@ class Choice(NamedTuple):
     place: str = ""
     what: str = ""
     target: str = ""
+
+    @property
+    def is_instant(self) -> bool:
+        """Whether it is about the moment at which its slot starts."""
+        valve = self.kind in ("fill", "draw") and self.what == AT_START
+        return valve or self.kind in ("batch", "release")
+
+
+Opening = Callable[[Choice], bool]
 
 
 def nothing(_: Choice) -> bool:
@@ -43,30 +60,66 @@ def everything(_: Choice) -> bool:
 class Slot:
     """One line-up. For the choices that `is_open` leaves free, `chosen` is only a hint.
 
-    `start` and `end` are where the slot lay when it was last timed. They bind only in a pinned
-    outline.
+    `start` and `end` are where the slot lay when it was last timed. They bind only on a grid.
     """
 
     era: Era
     start: float
     end: float
     chosen: frozenset[Choice] = frozenset()
-    is_open: Callable[[Choice], bool] = nothing
+    is_open: Opening = nothing
     shortest: float = 0.0
 
 
 @dataclass(frozen=True)
 class Outline:
-    """Slots in order of time, and when each tank lifts each order, which orders its queue.
+    """Slots in order of time: of free length or, on a `grid`, fixed.
 
-    The `overdue` orders are short or late, and worth trying well after their windows.
+    With `rests`, a resting tank's lifts keep their own times, in the order of `lift_times`. Other
+    lifts take whole slots. The `overdue` orders are worth trying well outside their windows. If
+    `elastic`, a must-run unit may stand idle at a price. On a grid, a finished batch may wait in
+    its unit for `holds` more slots.
     """
 
     slots: tuple[Slot, ...]
     lift_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    pinned: bool = False
+    grid: bool = False
+    rests: bool = True
     overdue: frozenset[str] = frozenset()
+    elastic: bool = False
+    holds: int = 0
 
     @property
     def hinted(self) -> bool:
         return any(choice.kind != "deliver" for slot in self.slots for choice in slot.chosen)
+
+    def opened(self, opening: Opening) -> "Outline":
+        return replace(self, slots=tuple(replace(slot, is_open=opening) for slot in self.slots))
+
+    def resting_tanks(self, problem: Problem) -> frozenset[str]:
+        return problem.resting_tanks if self.rests else frozenset()
+
+    def later_part(self, problem: Problem, slot: Slot) -> Slot:
+        """A slot without what hangs on its start: instants, and the lifts of a rest."""
+        resting = self.resting_tanks(problem)
+        lifts = {c for c in slot.chosen if c.kind == "lift" and c.place in resting}
+        return replace(slot, chosen=frozenset(c for c in slot.chosen if not c.is_instant) - lifts)
+
+
+def has_valves(tank: Tank) -> bool:
+    """Whether a tank's rules depend on when it fills and draws, and not only on its level."""
+    return tank.standing or len(tank.materials) > 1
+
+
+def duties_of(problem: Problem, name: str) -> list[Choice]:
+    """The ways in which a unit can run: its modes and, for a blender, their targets."""
+    unit = problem.plant.units[name]
+    if not unit.blender or unit.batches:
+        return [Choice("duty", name, mode) for mode in unit.modes]
+    duties = [
+        Choice("duty", name, mode, pipe.target)
+        for mode in unit.modes
+        for pipe in problem.pipes_from[name]
+        if pipe.material in unit.modes[mode].outputs
+    ]
+    return list(dict.fromkeys(duties))

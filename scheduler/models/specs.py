@@ -46,7 +46,7 @@ def add_blend_specs(
     program: Program, problem: Problem, era: Era, unit: str, mode: Mode, fed: Mapping[str, Term]
 ) -> None:
     """sum(excess * amount) <= 0, where it is known only how much of each material a mode takes."""
-    pick = max if problem.plant.moves_in_lots else min
+    pick = max if problem.instant_pipes else min
     for pipes, limit in blend_checks(problem, unit, mode):
         if (excesses := _excesses(problem, era, Check(pipes, limit))) is not None:
             rates: dict[str, float] = {}
@@ -67,5 +67,5 @@ def _excesses(problem: Problem, era: Era, check: Check) -> dict[Pipe, float] | N
     excesses = {}
     for pipe in check.pipes:
         if span := problem.assays.excess(pipe, check.limit, era.drifts):
-            excesses[pipe] = span.high if problem.plant.moves_in_lots else span.low
+            excesses[pipe] = span.high if problem.instant_pipes else span.low
     return excesses if max(excesses.values(), default=0.0) > check.limit.tolerance / 2 else None

@@ -1,5 +1,6 @@
 """The stretches of time between the known events that change what equipment can do."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -42,8 +43,21 @@ def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> lis
     times += [correction.at for correction in scenario.events_of(LevelCorrection)]
     times += [result.at for result in scenario.events_of(LabResult)]
     end = scenario.horizon
-    inside = [t for t in (*times, *cuts) if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
-    return [_era(scenario, *span) for span in pairwise(sorted({start, *inside, end}))]
+    inside = [t for t in times if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
+    edges = with_cuts(sorted({start, *inside, end}), cuts)
+    return [_era(scenario, *span) for span in pairwise(edges)]
+
+
+def with_cuts(
+    edges: list[float], cuts: Iterable[float], apart: float = TIME_TOLERANCE / 2
+) -> list[float]:
+    """Sorted times, and those of `cuts` that lie between them and not next to one already."""
+    edges = list(edges)
+    for time in cuts:
+        place = bisect_left(edges, time)
+        if 0 < place < len(edges) and min(edges[place] - time, time - edges[place - 1]) > apart:
+            edges.insert(place, time)
+    return edges
 
 
 def _era(scenario: Scenario, start: float, end: float) -> Era:

@@ -11,7 +11,8 @@ class Preferences:
     """Models keep blends, and all that tanks deliver, on spec unless that is waived here.
 
     Each unit of nervousness against the `promised` plan, up to hour `promised_until`, costs
-    `change_price`. Unless `bounded`, no time is spent on a bound.
+    `change_price`. Unless `bounded`, no time is spent on a bound. Demand within `tolerance`
+    of being met is met.
     """
 
     blends_on_spec: bool = True
@@ -20,3 +21,4 @@ class Preferences:
     promised_until: float = inf
     change_price: float = 0.0
     bounded: bool = True
+    tolerance: float = AMOUNT_TOLERANCE

@@ -32,6 +32,8 @@ from .preferences import Preferences
 FASTEST_TRANSFER = 0.25
 # Under the makespan objective demand is a rule. Models price it so, in hours per amount missed.
 UNMET_DEMAND = 1e3
+# The price of what only an event can excuse, such as stopping a run short.
+LAST_RESORT = 1e4
 
 
 class Ties(NamedTuple):
@@ -99,7 +101,7 @@ class Problem:
 
     def for_bound(self) -> "Problem":
         """The problem with only the specs that are rules, and that every schedule has to keep."""
-        blends = self.costs.off_spec is None and not self.plant.moves_in_lots
+        blends = self.costs.off_spec is None and not self.instant_pipes
         return self.preferring(blends_on_spec=blends, tanks_on_spec=False, promised=None)
 
     @cached_property
@@ -128,9 +130,41 @@ class Problem:
 
     @cached_property
     def eras(self) -> list[Era]:
-        """Where periods matter to any rule or cost, each ends an era too."""
-        periods = self.scenario.period_ends if self.plant.moves_in_lots else ()
-        return eras_of(self.scenario, self.start, periods)
+        """Also cut where periods end, if they matter, and where batches under way fall due."""
+        scenario = self.scenario
+        cuts = list(scenario.period_ends) if self.plant.moves_in_lots else []
+        cuts += [end - scenario.margins.time for end in cuts if self.plant.batch_units]
+        for name, unit in self.plant.batch_units.items():
+            before = self.state.units[name]
+            if before.batch and before.mode and before.running_since is not None:
+                batch = unit.batches[before.mode]
+                hours = (batch.hours(before.batch.size), *batch.release.values())
+                cuts += [scenario.done_at(name, before.running_since, h) for h in hours]
+        return eras_of(scenario, self.start, cuts)
+
+    @cached_property
+    def has_flows(self) -> bool:
+        """Whether anything takes time to move."""
+        timed = any(map(self.plant.needs_time, self.plant.connections))
+        return timed or bool(self.orders) or not self.plant.moves_in_lots
+
+    @cached_property
+    def instant_pipes(self) -> frozenset[Pipe]:
+        """Those of batches and markets or, where nothing has a rate, all pipes."""
+        pipes = self.plant.connections
+        return frozenset(p for p in pipes if self.plant.is_instant(p) or not self.has_flows)
+
+    @cached_property
+    def resting_tanks(self) -> frozenset[str]:
+        """The standing tanks on whose level nothing depends between their fills."""
+        touched = {end for pipe in self.instant_pipes for end in pipe[:2]}
+        tanks = self.plant.tanks.items()
+        return frozenset(n for n, t in tanks if t.standing and not t.holding_cost) - touched
+
+    @cached_property
+    def sites(self) -> Mapping[str, str]:
+        """The site of each unit and tank."""
+        return {place: site for site, places in self.flowsheet.sites().items() for place in places}
 
     def era_at(self, time: float) -> Era:
         return self.eras[max(bisect_right(self.eras, time, key=lambda era: era.start) - 1, 0)]
@@ -153,9 +187,8 @@ class Problem:
         return min((tank.settle * tank.standing for tank in tanks), default=0.0)
 
     def lifts_in_rests(self, name: str) -> bool:
-        """Whether only standing tanks can serve an order."""
-        tanks = self.plant.lift_tanks(self.orders[name].material)
-        return all(self.plant.tanks[tank].standing for tank in tanks)
+        """Whether only resting tanks can serve an order."""
+        return self.resting_tanks.issuperset(self.plant.lift_tanks(self.orders[name].material))
 
     def loading_hours(self, name: str) -> Range:
         """The hours in which an order can be lifted at no further cost."""
@@ -170,7 +203,7 @@ class Problem:
         remaining = {}
         for name, order in self.scenario.book.items():
             lifted = self.state.progress(name).lifted
-            low, high = (_beyond_tolerance(end - lifted) for end in order.amount)
+            low, high = (self._beyond_tolerance(end - lifted) for end in order.amount)
             if order.cancelled < inf:
                 low = 0.0
             over_with = not low and order.window.high <= self.start
@@ -186,7 +219,10 @@ class Problem:
             name: outlet.min - self.state.delivered.get(name, 0.0)
             for name, outlet in self.plant.outlets.items()
         }
-        return {name: gap for name, gap in gaps.items() if _beyond_tolerance(gap)}
+        return {name: gap for name, gap in gaps.items() if self._beyond_tolerance(gap)}
+
+    def _beyond_tolerance(self, amount: float) -> float:
+        return amount if amount > self.preferences.tolerance / 2 else 0.0
 
     @cached_property
     def dues(self) -> dict[tuple[str, str], dict[int, float]]:
@@ -213,6 +249,23 @@ class Problem:
         prices += [tank.holding_cost + abs(tank.value) for tank in self.plant.tanks.values()]
         per_period = max(prices, default=0.0) * len(self.scenario.period_ends)
         return 1 + per_period + self.costs.order_short + self.costs.outlet_short
+
+    @cached_property
+    def typical_amount(self) -> float:
+        """That of an order or, failing those, of a batch or an outlet's demand."""
+        amounts = [order.amount for order in self.orders.values()]
+        batches = (b for unit in self.plant.batch_units.values() for b in unit.batches.values())
+        sizes = [low for low, _ in amounts if low] or [high for _, high in amounts]
+        sizes = sizes or [batch.size.high for batch in batches] or list(self.wanted.values())
+        return min(median(sizes or [1.0]), self.largest_amount)
+
+    @cached_property
+    def violation_price(self) -> float:
+        """The price of an hour of a broken rule: more than letting all demand down would cost."""
+        demand = sum(order.amount.low for order in self.orders.values()) + sum(self.wanted.values())
+        demand += sum(sum(dues.values()) for dues in self.dues.values())
+        price = UNMET_DEMAND if self.for_makespan else self.dearest
+        return LAST_RESORT + price * demand + (self.costs.late + self.costs.early) * self.hours
 
     @cached_property
     def pipe_limits(self) -> Mapping[Pipe, float]:
@@ -255,40 +308,3 @@ class Problem:
         return min(self.plant.tanks[tank].capacity, reach)
 
 
-def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
-    """The scenario with just these orders, each as its events have left it."""
-    about_orders = Cancellation | Delay | OrderChange
-    return replace(
-        scenario,
-        orders={name: order for name, order in scenario.book.items() if name in orders},
-        events=tuple(event for event in scenario.events if not isinstance(event, about_orders)),
-    )
-
-
-def shortened(rest: Problem, end: float) -> Problem:
-    """The problem up to `end`: the orders due by then, and a fair share of the outlets' totals."""
-    scenario, plant = rest.scenario, rest.plant
-    if end == rest.end:
-        return rest
-    share = (end - rest.start) / rest.hours
-    outlets = {
-        name: replace(outlet, min=outlet.min - (1 - share) * rest.wanted.get(name, 0.0))
-        for name, outlet in plant.outlets.items()
-    }
-    # A window does not pay to close with low stocks, nor gain by leaving equipment unused for now.
-    units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
-    due = [name for name, order in rest.orders.items() if order.window.high <= end]
-    shorter = replace(
-        with_only(scenario, due),
-        horizon=end,
-        plant=replace(plant, outlets=outlets, units=units),
-        costs=replace(scenario.costs, full_tank=0.0),
-    )
-    orders = {
-        name: progress for name, progress in rest.state.orders.items() if name in shorter.orders
-    }
-    return rest.about(shorter, replace(rest.state, orders=orders))
-
-
-def _beyond_tolerance(amount: float) -> float:
-    return amount if amount > AMOUNT_TOLERANCE / 2 else 0.0

@@ -1,13 +1,15 @@
 """The schedules that take no search, which every method has to beat."""
 
+from dataclasses import replace
+
 from ...network import Schedule
 from ...sim import Operation
+from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..slots.tracing import trace
 from ..solvers.budget import Budget
 from .candidates import Candidate, judge
 from .incumbent import Incumbent
-from .neighbourhoods import blank, opened
+from .neighbourhoods import blank
 from .timing import decide, retime
 
 
@@ -18,25 +20,23 @@ def post_baseline(
     if previous:
         rest = previous.between(problem.start, problem.end)
         incumbent.post(carried_on(problem, rest), "previous plan")
-        if not problem.plant.moves_in_lots:
-            retimed = retime(problem, trace(problem, rest), budget.grace())
-            incumbent.post(retimed, "previous plan, retimed")
-    incumbent.post(judge(problem, Schedule()), "idle plant")
-    if not incumbent.best and problem.plant.moves_in_lots:
-        finishing = carried_on(problem, Schedule())
-        incumbent.post(finishing, "plant finishing its batches")
-    elif not incumbent.best:
-        outline = opened(
-            blank(problem, 1 + len(problem.eras)), lambda choice: choice.kind != "lift"
+        outline = replace(trace(problem, rest), elastic=True)
+        incumbent.post(retime(problem, outline, budget.grace()), "previous plan, retimed")
+    incumbent.post(judge(problem, Schedule(), doubtful=True), "idle plant")
+    if not incumbent.best and any(unit.batch for unit in problem.state.units.values()):
+        incumbent.post(carried_on(problem, Schedule()), "plant finishing its batches")
+    if not incumbent.best or incumbent.best.idles:
+        outline = blank(problem, 1 + len(problem.eras)).opened(
+            lambda choice: choice.kind != "lift" and choice.place not in problem.plant.batch_units
         )
-        allowance = budget.twin().grant(1.0)
+        allowance = budget.twin().grant(min(budget.left / 20, 1.0) if incumbent.best else 1.0)
         incumbent.post(decide(problem, outline, allowance, budget.grace())[0], "plant ticking over")
 
 
 def carried_on(problem: Problem, plan: Schedule) -> Candidate | None:
     """The plan as it stands or, if events have broken it, as far as the plant can follow it."""
-    if candidate := judge(problem, plan):
+    if candidate := judge(problem, plan, doubtful=True):
         return candidate
     plant = Operation(problem.scenario, problem.state)
     plant.follow(plan)
-    return judge(problem, plant.expected())
+    return judge(problem, plant.expected(), doubtful=True)

@@ -1,23 +1,31 @@
 """A schedule with the simulator's verdict on it, and how two of them compare."""
 
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
 from ...network import Schedule
+from ...network.plant import TIME_TOLERANCE
 from ...sim import Audit, audit
 from ..models.outline import Outline
-from ..preferences.calm import change_cost
-from ..preferences.margins import margin_cost
+from ..models.tracing import trace
 from ..problem.problem import UNMET_DEMAND, Problem
-from ..slots.tracing import trace
+from ..rules.calm import change_cost
+from ..rules.margins import margin_cost
+from ..solvers.statistics import REJECTED, count
+
+log = logging.getLogger(__name__)
+# The rules that an idle plant can break. A search prices them, and works its way out of them.
+ELASTIC_RULES = ("demand", "must_run")
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A schedule that breaks no rule, except perhaps `demand` under the makespan objective.
+    """A schedule that breaks no rule but, perhaps, the elastic ones.
 
-    `cost` is the objective's own figure. `score` adds the price of changes and of thin margins.
+    `cost` is the objective's own figure. `score` adds the price of what is broken, of changes and
+    of thin margins.
     """
 
     problem: Problem
@@ -27,21 +35,58 @@ class Candidate:
     score: float
 
     @cached_property
+    def idles(self) -> bool:
+        """Whether a must-run unit stands idle with no excuse."""
+        return any(violation.rule == "must_run" for violation in self.audit.violations)
+
+    @cached_property
+    def missed(self) -> list[str]:
+        """The orders for which it pays more than the starting state already owed."""
+        problem, missed = self.problem, []
+        for name in problem.orders:
+            outcome, (opens, closes) = self.audit.orders[name], problem.loading_hours(name)
+            early = outcome.early and problem.start <= (outcome.first_start or 0.0) < opens
+            late = outcome.late and (outcome.last_end or 0.0) > closes + TIME_TOLERANCE
+            if outcome.short or outcome.over or early or late:
+                missed.append(name)
+        return missed
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """One that keeps every rule goes before any that does not, whatever the prices."""
+        return not self.audit.feasible, self.score
+
+    @property
+    def meets_all(self) -> bool:
+        return self.audit.feasible and not self.missed
+
+    @cached_property
     def outline(self) -> Outline:
-        overdue = frozenset(name for name, order in self.audit.orders.items() if order.missed)
-        return replace(trace(self.problem, self.schedule, self.audit.makespan), overdue=overdue)
+        return self.traced(rests=True)
+
+    def traced(self, *, rests: bool) -> Outline:
+        outline = trace(self.problem, self.schedule, self.audit.makespan, rests)
+        overdue = (name for name, order in self.audit.orders.items() if order.missed or self.idles)
+        return replace(outline, overdue=frozenset(overdue), elastic=self.idles)
 
 
-def judge(problem: Problem, schedule: Schedule) -> Candidate | None:
-    """The schedule with the simulator's verdict, or None if the plant cannot run it."""
+def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Candidate | None:
+    """The schedule with the simulator's verdict, or None if the plant cannot run it.
+
+    A rejection is counted and logged, unless the schedule is `doubtful`: not a model's own work.
+    """
     verdict = audit(problem.scenario, schedule, problem.state)
-    if any(violation.rule != "demand" for violation in verdict.violations):
+    if faults := {v.rule: v for v in verdict.violations[::-1] if v.rule not in ELASTIC_RULES}:
+        for rule, fault in () if doubtful else faults.items():
+            count(REJECTED, rule)
+            log.debug("Rejected for %s, by %.3g: %s", rule, fault.amount, fault.message)
         return None
+    unmet, idle = (sum(v.amount for v in verdict.violations if v.rule == r) for r in ELASTIC_RULES)
     cost = verdict.cost
     if problem.for_makespan:
-        unmet = sum(violation.amount for violation in verdict.violations)
         cost = problem.end + UNMET_DEMAND * unmet if verdict.makespan is None else verdict.makespan
     score = cost + change_cost(problem, schedule) + margin_cost(problem, schedule, verdict)
+    score += problem.violation_price * (idle + bool(idle))
     return Candidate(problem, schedule, verdict, cost, score)
 
 

@@ -1,5 +1,6 @@
 """Where the searches of one solve post what they find."""
 
+import logging
 from collections.abc import Callable
 from math import isfinite
 from queue import Empty, SimpleQueue
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from .candidates import Candidate
 
+log = logging.getLogger(__name__)
 # A schedule this close to the bound is not worth improving.
 CLOSED_GAP = 1e-5
 BOUND = "bound"
@@ -47,17 +49,17 @@ class NoSchedule(Exception):
 class Incumbent:
     """The best candidate and bound so far, and the units that the bound did without.
 
-    Any thread may post.
+    `impossible` says that the bound has proven that no schedule exists. Any thread may post.
     """
 
     def __init__(self) -> None:
         self.best: Candidate | None = None
         self.bound: float | None = None
         self.spare_units: tuple[str, ...] = ()
+        self.impossible = False
         self.history: list[Progress] = []
         self.iterations: list[Iteration] = []
-        self._started = monotonic()
-        self._poster = 0
+        self._started, self._poster = monotonic(), 0
         self._lock = Lock()
         self._news: SimpleQueue[Progress] = SimpleQueue()
 
@@ -66,18 +68,39 @@ class Incumbent:
         if not candidate:
             return
         with self._lock:
-            if self.best and (candidate.score, poster) >= (self.best.score, self._poster):
+            best = self.best
+            if best and (*candidate.rank, poster) >= (*best.rank, self._poster):
                 return
-            worth_telling = not self.best or candidate.score < self.best.score - 5e-3
             self.best, self._poster = candidate, poster
-            if worth_telling:
+            if self.bound is not None and self._disproves(self.bound):
+                self.bound = None
+                self.history = [entry._replace(bound=None) for entry in self.history]
+            if not best or best.idles or candidate.score < best.score - 5e-3:
                 self._tell(source)
+            self._relay(candidate, source)
+
+    def replace(self, candidate: Candidate) -> None:
+        """Take a tidier form of the best in its place, though it is no cheaper."""
+        with self._lock:
+            self.best = candidate
+
+    def _relay(self, candidate: Candidate, source: str) -> None:
+        log.debug("%s: %.10g", source, candidate.score)
 
     def post_bound(self, bound: float | None) -> None:
         with self._lock:
-            if bound is not None and (self.bound is None or bound > self.bound):
+            higher = bound is not None and (self.bound is None or bound > self.bound)
+            if bound is not None and higher and not self._disproves(bound):
                 self.bound = bound
                 self._tell(BOUND)
+
+    def _disproves(self, bound: float) -> bool:
+        """A bound above an audited cost is a bug. It is withheld, and never trimmed to fit."""
+        if not (self.best and self.best.audit.feasible and bound > self.best.cost):
+            return False
+        log.error("A bound of %.10g is withheld: a schedule costs %.10g.", bound, self.best.cost)
+        count(WITHHELD_BOUNDS, "above an audited cost")
+        return True
 
     def log(
         self,
@@ -110,13 +133,51 @@ class Incumbent:
                 return
 
 
+class Restated(Incumbent):
+    """That of a stand-in for `problem`. What it gets is passed on in `units`, and judged again.
+
+    Bounds are passed on only if the stand-in is `exact`.
+    """
+
+    def __init__(self, real: Incumbent, problem: Problem, units: Units, exact: bool = True) -> None:
+        super().__init__()
+        self._real, self._problem, self._units, self._exact = real, problem, units, exact
+        self._worth = units.time if problem.for_makespan else units.money
+
+    def _judged(self, candidate: Candidate | None) -> Candidate | None:
+        return candidate and judge(self._problem, self._units.schedule(candidate.schedule))
+
+    def _relay(self, candidate: Candidate, source: str) -> None:
+        self._real.post(self._judged(candidate), source)
+
+    def replace(self, candidate: Candidate) -> None:
+        found, best = self._judged(candidate) if candidate is not self.best else None, self._real.best
+        if found and best and found.audit.feasible and not gains(found.score, best.score):
+            self._real.replace(found)
+
+    def post_bound(self, bound: float | None) -> None:
+        super().post_bound(bound)
+        if self._exact and bound is not None and bound == self.bound:
+            self._real.post_bound(bound * self._worth)
+
+    def log(
+        self,
+        step: str,
+        found: Candidate | None,
+        value: float | None = None,
+        coupling_error: float | None = None,
+        cuts: int | None = None,
+    ) -> None:
+        self._real.log(step, self._judged(found), value and value * self._worth, coupling_error, cuts)
+
+
 def gap(cost: float, bound: float | None) -> float | None:
     """The share of the cost that a better schedule might still save."""
     if bound is None:
         return None
-    return max(cost - bound, 0.0) / max(abs(cost), abs(bound), 1e-9)
+    return (cost - bound) / max(abs(cost), abs(bound), 1e-9)
 
 
 def is_closed(candidate: Candidate | None, bound: float | None) -> bool:
     left = gap(candidate.score, bound) if candidate else None
-    return left is not None and left <= CLOSED_GAP
+    return left is not None and 0 <= left <= CLOSED_GAP

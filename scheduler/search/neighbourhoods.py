@@ -1,18 +1,16 @@
 """Ways to reopen part of an outline, for a solver to make better."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
 from random import Random
 
-from ..models.outline import Choice, Outline, Slot, everything
+from ..models.outline import Choice, Opening, Outline, Slot, everything
 from ..problem.problem import Problem
 
-Opening = Callable[[Choice], bool]
 GRID_SLOTS = 8
 # Grid times closer than this, in hours, are one.
-NEAR = 0.01
+APART = 0.01
 
 
 def blank(problem: Problem, count: int) -> Outline:
@@ -22,7 +20,7 @@ def blank(problem: Problem, count: int) -> Outline:
         share = ceil(count * (era.end - era.start) / problem.hours - 1e-9)
         times = [era.start + (era.end - era.start) * index / share for index in range(share + 1)]
         slots += [Slot(era, start, end, is_open=everything) for start, end in pairwise(times)]
-    if problem.for_makespan and len(problem.eras) == 1:
+    if problem.for_makespan and len(problem.eras) == 1 and not problem.dues:
         # The makespan can then be put after them all, with one more slot to see out the horizon.
         slots = [
             replace(s, chosen=frozenset([Choice("deliver")]), is_open=_but_deliver) for s in slots
@@ -35,59 +33,53 @@ def _but_deliver(choice: Choice) -> bool:
     return choice.kind != "deliver"
 
 
-def pinned(problem: Problem, outline: Outline, start: float, end: float, random: Random) -> Outline:
-    """Every choice is open between two times, on a grid that stays put.
+def on_grid(
+    problem: Problem,
+    outline: Outline,
+    within: tuple[float, float],
+    random: Random,
+    opening: Opening = everything,
+    steps: Iterable[float] = (),
+) -> Outline:
+    """Some choices are open between two times, on a grid that stays put.
 
-    The grid has the outline's own times, those of the orders' windows, and enough others to
-    leave no slot long. A solver then has no durations to choose, which makes its work far easier.
+    The grid has the outline's own times, those of the orders' windows, any `steps`, and enough
+    others to leave no slot long. Lifts in rests need no slots, and are open throughout.
     """
+    (start, end), resting = within, outline.resting_tanks(problem)
     times = [time for name in problem.orders for time in problem.loading_hours(name)]
-    longest = (end - start) / GRID_SLOTS
+    times = [time for time in (start, end, *times, *steps) if start <= time <= end]
+
+    def elsewhere(choice: Choice) -> bool:
+        return choice.kind == "deliver" or (choice.kind == "lift" and choice.place in resting)
+
     slots = []
     for slot in outline.slots:
         if slot.end <= start or slot.start >= end:
-            slots.append(replace(slot, is_open=_of_lifts))
+            slots.append(replace(slot, is_open=elsewhere))
             continue
-        cuts = _cuts(
-            slot,
-            [t for t in (start, end, *times) if start <= t <= end],
-            longest,
-            (start, end),
-            random,
-        )
-        for first, last in pairwise(cuts):
-            inside = start <= (first + last) / 2 <= end
-            part = replace(piece(problem, slot, first=first == slot.start), start=first, end=last)
-            slots.append(replace(part, is_open=everything if inside else _of_lifts))
-    return replace(outline, slots=tuple(slots), pinned=True)
+        for first, last in pairwise(_cuts(slot, times, (end - start) / GRID_SLOTS, within, random)):
+            part = slot if first == slot.start else outline.later_part(problem, slot)
+            is_open = opening if start <= (first + last) / 2 <= end else elsewhere
+            slots.append(replace(part, start=first, end=last, is_open=is_open))
+    return replace(outline, slots=tuple(slots), grid=True, holds=holds_for(problem))
 
 
 def _cuts(
     slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random
 ) -> list[float]:
     cuts = [slot.start]
-    for time in [*sorted(t for t in times if slot.start + NEAR < t < slot.end - NEAR), slot.end]:
+    for time in [*sorted(t for t in times if slot.start + APART < t < slot.end - APART), slot.end]:
         while within[0] <= cuts[-1] < within[1] and time - cuts[-1] > 1.3 * longest:
             cuts.append(cuts[-1] + longest * random.uniform(0.6, 1.0))
-        if time - cuts[-1] > NEAR or time == slot.end:
+        if time - cuts[-1] > APART or time == slot.end:
             cuts.append(time)
     return cuts
 
 
-def piece(problem: Problem, slot: Slot, *, first: bool) -> Slot:
-    """Part of a slot. A lift that hangs on the slot goes with its first part."""
-    tanks = problem.plant.tanks
-    later = [c for c in slot.chosen if c.kind != "lift" or not tanks[c.place].standing]
-    return slot if first else replace(slot, chosen=frozenset(later))
-
-
 def grid(problem: Problem, random: Random) -> Outline:
-    """A pinned outline with every choice open."""
-    return pinned(problem, blank(problem, 1), problem.start, problem.end, random)
-
-
-def opened(outline: Outline, opening: Opening) -> Outline:
-    return replace(outline, slots=tuple(replace(s, is_open=opening) for s in outline.slots))
+    """An outline on a grid, with every choice open."""
+    return on_grid(problem, blank(problem, 1), (problem.start, problem.end), random)
 
 
 def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
@@ -97,7 +89,9 @@ def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
         (index,) = random.choices(range(len(slots)), [1 + s.end - s.start for s in slots])
         slot = slots[index]
         middle = (slot.start + slot.end) / 2
-        unlifted = frozenset(choice for choice in slot.chosen if choice.kind != "lift")
+        unlifted = frozenset(
+            choice for choice in slot.chosen if choice.kind != "lift" and not choice.is_instant
+        )
         slots[index : index + 1] = (
             replace(slot, end=middle),
             replace(slot, start=middle, chosen=unlifted),
@@ -107,7 +101,7 @@ def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
 
 def stretch(outline: Outline, count: int, spares: int, random: Random) -> Outline:
     """Every choice is open in `count` slots in a row, and what the tanks do in the others."""
-    slots = list(opened(outline, _of_tanks).slots)
+    slots = list(outline.opened(_of_tanks).slots)
     last = max(len(slots) - count, 0)
     first = min(max(random.randint(-1, last + 1), 0), last)
     inside = [replace(slot, is_open=everything) for slot in slots[first : first + count]]
@@ -118,7 +112,7 @@ def stretch(outline: Outline, count: int, spares: int, random: Random) -> Outlin
 def throughout(outline: Outline, opening: Opening, spares: int, random: Random) -> Outline:
     """The same choices are open in every slot."""
     return replace(
-        outline, slots=tuple(_with_spares(list(opened(outline, opening).slots), spares, random))
+        outline, slots=tuple(_with_spares(list(outline.opened(opening).slots), spares, random))
     )
 
 
@@ -143,5 +137,25 @@ def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
     return replace(outline, slots=tuple(replace(slot, is_open=keeping(slot)) for slot in slots))
 
 
-def _of_lifts(choice: Choice) -> bool:
-    return choice.kind in ("lift", "deliver")
+def of_units(problem: Problem, units: Collection[str]) -> Opening:
+    """The duties of some units and of those tied to them, and all that tanks do."""
+    leaders = {problem.leaders[name] for name in units}
+    return lambda c: c.kind not in ("on", "duty") or problem.leaders[c.place] in leaders
+
+
+def troubles(candidate: Candidate) -> list[float]:
+    """When a must-run unit first stands idle or, failing that, when missed demand falls due."""
+    problem, verdict = candidate.problem, candidate.audit
+    idle = [fault.time for fault in verdict.violations if fault.rule == "must_run"]
+    owed = [problem.scenario.period_ends[r.period - 1] for r in verdict.periods.backorders if r.owed]
+    return sorted(idle or [*(problem.loading_hours(name).high for name in candidate.missed), *owed])
+
+
+def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:
+    """A stretch of time, which mostly ends a little after some trouble if there is any."""
+    problem = current.problem
+    end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
+    if (times := troubles(current)) and random.random() < 0.85:
+        end = random.choice(times) + random.uniform(-0.1, 0.5) * length
+    end = min(max(end, problem.start + length), problem.end)
+    return max(end - length, problem.start), end

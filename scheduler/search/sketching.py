@@ -6,12 +6,10 @@ from dataclasses import replace
 from math import ceil, floor, inf, log10
 from statistics import median
 
-from ...network.plant import TIME_TOLERANCE
-from ..models.detailed import Frame, Sketch, Treatment
+from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope
-from ..models.outline import Choice, Outline, Slot
+from ..models.outline import Choice, Outline, Slot, duties_of
 from ..problem.problem import Problem
-from ..slots.units import duties_of
 from .candidates import Candidate
 
 # CP-SAT's steps, as a share of the hours to plan and of a typical order.
@@ -39,18 +37,8 @@ def sketch_for(
         treatments,
         required,
         _round_step(problem.hours * TIME_SHARE / fineness),
-        _round_step(typical_amount(problem) * AMOUNT_SHARE / fineness),
+        _round_step(problem.typical_amount * AMOUNT_SHARE / fineness),
     )
-
-
-def typical_amount(problem: Problem) -> float:
-    amounts = [order.amount for order in problem.orders.values()]
-    sizes = (
-        [low for low, _ in amounts if low]
-        or [high for _, high in amounts]
-        or list(problem.wanted.values())
-    )
-    return min(median(sizes or [1.0]), problem.largest_amount)
 
 
 def slots_needed(problem: Problem) -> int:
@@ -84,9 +72,9 @@ def _treatment(problem: Problem, name: str, split: bool, on_grid: bool) -> Treat
     return "whole" if fits and (on_grid or problem.lifts_in_rests(name)) and not split else "split"
 
 
-def cost_step(frame: Frame, sketch: Sketch, to_beat: float) -> float:
+def cost_step(model: Model, sketch: Sketch, to_beat: float) -> float:
     """The least gain in amounts and hours that is worth CP-SAT's while."""
-    problem, program = frame.problem, frame.program
+    problem, program = model.problem, model.program
     if problem.for_makespan:
         return sketch.time_step
     prices = program.cost().weights
@@ -102,18 +90,6 @@ def cost_step(frame: Frame, sketch: Sketch, to_beat: float) -> float:
         )
         return max(step, min((price for price in misses if price), default=0.0) / 4)
     return step
-
-
-def missed_orders(problem: Problem, candidate: Candidate) -> list[str]:
-    """The orders for which the candidate pays more than the starting state already owed."""
-    missed = []
-    for name in problem.orders:
-        outcome, (opens, closes) = candidate.audit.orders[name], problem.loading_hours(name)
-        early = outcome.early and problem.start <= (outcome.first_start or 0.0) < opens
-        late = outcome.late and (outcome.last_end or 0.0) > closes + TIME_TOLERANCE
-        if outcome.short or outcome.over or early or late:
-            missed.append(name)
-    return missed
 
 
 def split_orders(outline: Outline) -> list[str]:

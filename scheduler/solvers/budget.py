@@ -68,6 +68,10 @@ class Budget:
         self.work -= work
         return Allowance(work, self.seconds, seed, self.stop)
 
+    def spend(self, work: float) -> None:
+        """Take work that has been done already."""
+        self.work -= work
+
     def grace(self) -> Allowance:
         """An allowance for an LP that completes work already paid for."""
         return Allowance(inf, self.seconds + 0.5, 0, self.stop)

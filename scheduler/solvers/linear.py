@@ -10,7 +10,7 @@ from datetime import timedelta
 from math import ceil, inf, isfinite
 from typing import Any
 
-from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, result_pb2, solution_pb2
+from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, model_update_pb2, result_pb2, solution_pb2
 from ortools.math_opt import parameters_pb2 as settings
 from ortools.math_opt.core.python import solver as math_opt  # pyright: ignore
 
@@ -28,6 +28,8 @@ GLOP, HIGHS, SCIP = (
 _NAMES = {GLOP: "GLOP", HIGHS: "HiGHS", SCIP: "SCIP"}
 # What a unit of work buys from a MIP solver.
 NODES_PER_WORK = 60
+# What a warm LP costs for each column: to set up, and for each simplex step. A solve counts as some.
+WORK_PER_COLUMN, WORK_PER_STEP, STEPS_PER_SOLVE = 3e-5, 4e-8, 25
 # These spend longer at the root than our small models have for the whole search.
 _HIGHS_OFF = (
     "mip_allow_restart",
@@ -78,41 +80,90 @@ def solve_linear(
     if program.contradictory:
         return Answer(bound=inf, proven=True)
     integral = any(column.integer for column in program.columns)
-    model = _linear_model(program)
+    model = _linear_model(program, _plain_rows(program))
     for engine in (GLOP, HIGHS) if not integral else (SCIP, HIGHS) if brief else (HIGHS, SCIP):
         if allowance.stop.is_set():
             break
-        try:
-            result = math_opt.solve(
-                model,
-                engine,
-                settings.SolverInitializerProto(),
-                _linear_settings(engine, allowance, gap if integral else None, thorough),
-                _hints(program),
-                None,
-                callback_pb2.CallbackRegistrationProto(),
-                None,
-                None,
-            )
-        except Exception as error:  # OR-Tools raises a native class that it does not export.
-            cause = repr(error.__context__ or error)
-        else:
-            if result.termination.reason not in _BREAKDOWNS:
-                return _linear_answer(result)
-            cause = result_pb2.TerminationReasonProto.Name(result.termination.reason)
-        log.warning("%s broke down on %d columns: %s", _NAMES[engine], len(program.columns), cause)
-        count(SOLVER_ERRORS, _NAMES[engine])
+        parameters = _linear_settings(engine, allowance, gap if integral else None, thorough)
+        call = partial(math_opt.solve, model, engine, settings.SolverInitializerProto())
+        if result := _result(engine, call, parameters, _hints(program)):
+            return _linear_answer(result)
     return Answer()
 
 
-def _linear_model(program: Program) -> model_pb2.ModelProto:
+def _result(
+    engine: int,
+    call: Callable[..., result_pb2.SolveResultProto],
+    parameters: settings.SolveParametersProto,
+    extras: model_parameters_pb2.ModelSolveParametersProto,
+) -> result_pb2.SolveResultProto | None:
+    """What a solver returns, or None if it breaks down, which is logged and counted."""
+    try:
+        result = call(parameters, extras, None, callback_pb2.CallbackRegistrationProto(), None, None)
+    except Exception as error:  # OR-Tools raises a native class that it does not export.
+        cause = repr(error.__context__ or error)
+    else:
+        if result.termination.reason not in _BREAKDOWNS:
+            return result
+        cause = result_pb2.TerminationReasonProto.Name(result.termination.reason)
+    log.warning("%s broke down: %s", _NAMES[engine], cause)
+    count(SOLVER_ERRORS, _NAMES[engine])
+    return None
+
+
+class WarmLinearProgram:
+    """A program's LP, kept alive in GLOP while switches are fixed and freed. It spends `budget`."""
+
+    def __init__(self, program: Program, budget: Budget) -> None:
+        self.rows, self._budget, self._size = _plain_rows(program), budget, len(program.columns)
+        model = _linear_model(program, self.rows)
+        model.variables.integers[:] = [False] * self._size
+        self._solver = math_opt.new(GLOP, model, settings.SolverInitializerProto())
+        self._changes: dict[int, tuple[float, float]] = {}
+        self._parameters = settings.SolveParametersProto()
+        glop = self._parameters.glop
+        glop.use_preprocessing, glop.use_dual_simplex = False, True
+        glop.change_status_to_imprecise = False
+        self._no_duals = model_parameters_pb2.ModelSolveParametersProto()
+        self._no_duals.dual_values_filter.filter_by_ids = True
+        self._no_duals.reduced_costs_filter.filter_by_ids = True
+        budget.spend(self._size * WORK_PER_COLUMN)
+
+    def fix(self, column: int, setting: float) -> "WarmLinearProgram":
+        self._changes[column] = setting, setting
+        return self
+
+    def free(self, column: int) -> None:
+        self._changes[column] = 0.0, 1.0
+
+    def solve(self) -> Answer:
+        update, columns = model_update_pb2.ModelUpdateProto(), sorted(self._changes)
+        changed = update.variable_updates
+        for side, limits in enumerate((changed.lower_bounds, changed.upper_bounds)):
+            limits.ids.extend(columns)
+            limits.values.extend(self._changes[column][side] for column in columns)
+        self._solver.update(update)
+        self._changes = {}
+        seconds = Allowance(seconds=self._budget.seconds).call_seconds
+        self._parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
+        if not (result := _result(GLOP, self._solver.solve, self._parameters, self._no_duals)):
+            return Answer()
+        steps = STEPS_PER_SOLVE + result.solve_stats.simplex_iterations
+        self._budget.spend(self._size * steps * WORK_PER_STEP)
+        return _linear_answer(result)
+
+
+def _plain_rows(program: Program) -> list[Row]:
+    return [plain for row in program.rows for plain in _unconditional(program, row)]
+
+
+def _linear_model(program: Program, rows: list[Row]) -> model_pb2.ModelProto:
     model = model_pb2.ModelProto()
     columns = program.columns
     model.variables.ids.extend(range(len(columns)))
     model.variables.lower_bounds.extend([column.low for column in columns])
     model.variables.upper_bounds.extend([column.high for column in columns])
     model.variables.integers.extend([column.integer for column in columns])
-    rows = [plain for row in program.rows for plain in _unconditional(program, row)]
     model.linear_constraints.ids.extend(range(len(rows)))
     model.linear_constraints.lower_bounds.extend([row.low for row in rows])
     model.linear_constraints.upper_bounds.extend([row.high for row in rows])

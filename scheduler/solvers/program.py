@@ -157,6 +157,16 @@ class Program:
     def equal(self, term: Term, other: Term, *when: Switch) -> None:
         self.within(0.0, term - other, 0.0, *when)
 
+    def only_if(self, amount: Term, switch: Switch) -> None:
+        """Hold an amount, which is never negative, at zero unless `switch` is on.
+
+        The switch may also be a sum of switches of which at most one can be on.
+        """
+        if isinstance(switch, Sum) and len(switch.weights) > 1:
+            self.at_most(amount, switch * self.span(amount)[1])
+        else:
+            self.at_most(amount, 0.0, 1 - switch)
+
     def all_of(self, *switches: Switch) -> Switch:
         """A switch that is on exactly when all of `switches` are."""
         if 0 in switches:

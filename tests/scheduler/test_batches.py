@@ -19,9 +19,9 @@ from ullage.network import (
     Tank,
     Unit,
 )
-from ullage.scheduler.chain.crew import Crew
-from ullage.scheduler.chain.drafts import Draft
 from ullage.scheduler.chain.outlook import lower_bound
+from ullage.scheduler.grid.plans import GridPlan
+from ullage.scheduler.grid.workers import Workers
 from ullage.scheduler.problem.parts import independent_parts
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.solvers.budget import Budget
@@ -151,9 +151,9 @@ def test_a_replan_keeps_the_batch_under_way():
 
 def drafted(scenario):
     problem = Problem(scenario, State.opening(scenario))
-    draft = Draft(problem, 0)
-    Crew([draft], Budget(work=0.3), 0, None, polish=False).work()
-    return problem, draft
+    plan = GridPlan(problem, 0)
+    Workers([plan], Budget(work=0.3), 0, None, polish=False).work()
+    return problem, plan
 
 
 SEEDS = range(8)
@@ -164,16 +164,16 @@ def test_model_simulator_and_bound_agree_on_random_plants(seed):
     draw = Random(seed)
     scenario = random_kitchen(draw, mixed=seed % 2)
     scenario = replace(scenario, events=random_surprises(draw, known=0) * (seed % 3 == 0))
-    problem, draft = drafted(scenario)
-    verdict = audit(scenario, draft.schedule())
+    problem, plan = drafted(scenario)
+    verdict = audit(scenario, plan.schedule())
     assert verdict.violations == ()
-    assert verdict.cost <= value_of(draft.index.cost, draft.sweep.values) + 0.01
+    assert verdict.cost <= value_of(plan.index.cost, plan.sweep.values) + 0.01
     assert (lower_bound(problem, Budget().grace()) or -1e9) <= verdict.cost + 0.01
-    outcome = operate(scenario, draft.schedule())
+    outcome = operate(scenario, plan.schedule())
     assert outcome.audit.cost == pytest.approx(verdict.cost, abs=0.01)
     for _ in range(5):
         struck = replace(scenario, events=scenario.events + random_surprises(draw))
-        faults = operate(struck, draft.schedule()).audit.violations
+        faults = operate(struck, plan.schedule()).audit.violations
         assert [fault for fault in faults if fault.rule != "min_run"] == []
 
 

@@ -14,9 +14,9 @@ from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Outage, State, TankState, UnitState
 from ullage.scenarios.generator import generate_with_witness
 from ullage.scheduler.bound.model import lower_bound
+from ullage.scheduler.models.tracing import trace
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.timing import retime
-from ullage.scheduler.slots.tracing import trace
 from ullage.scheduler.solvers.budget import Allowance
 from ullage.sim import state_at
 

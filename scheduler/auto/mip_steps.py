@@ -1,0 +1,125 @@
+"""Steps by MIP, which open part of the exact model. They suit any plant."""
+
+from dataclasses import replace
+from math import inf
+
+from ...network import Margins
+from ..models.outline import Opening, Outline, everything
+from ..problem.problem import Problem
+from ..rules.formulation import build_for_tanks
+from ..search import neighbourhoods as reopen
+from ..search.candidates import Candidate, better, score_of
+from ..search.grids import batch_step, fits_grid, grid_times, has_tight_storage
+from ..search.timing import decide, retime
+from ..search.unfolding import unfold
+from ..solvers.linear import solve_linear
+from .operators import Means, Operator, Step
+
+# Free times make a MIP's LP weak, so they are opened only in outlines of up to so many slots.
+FEW_SLOTS, SEVERAL_SLOTS = 5, 24
+# A first window has about this many slots. It grows while the solver sees all the way through.
+WINDOW_SLOTS, GROWTH = 10, 1.25
+
+
+class MipSteps:
+    """With `in_rests`, resting tanks' lifts keep their own times on a grid too.
+
+    `solved` says that the last step proved its candidate the best of all.
+    """
+
+    def __init__(self, problem: Problem, means: Means, in_rests: bool) -> None:
+        self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
+        self.in_rests, self.solved = in_rests, False
+        self._steps = grid_times(problem, inf, batch_step(problem)) if problem.plant.batch_units else []
+        share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
+        self._shares = {"all": share, "some": min(2 * share, 1.0)}
+        self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 3.0
+
+    def moves(self) -> list[Operator]:
+        problem, weight = self.problem, 0.15 if self.in_rests else 1.0
+        several = len(problem.tied_units) > 1 and not self.in_rests
+        off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
+        return [
+            Operator("MIP on a window", self._window, lambda c: weight * (5 + 3 * bool(c.missed))),
+            Operator("MIP on some units", self._units, lambda _: 4 * several),
+            Operator(
+                "MIP on all",
+                self._all,
+                lambda current: 3 * weight * (len(current.outline.slots) <= FEW_SLOTS),
+                thorough=True,
+            ),
+            Operator(
+                "MIP on free slots",
+                self._free_stretch,
+                lambda current: 8 * off_grid * (len(current.outline.slots) <= SEVERAL_SLOTS),
+            ),
+        ]
+
+    def tanks_first(self, _: Candidate | None) -> Step:
+        """Make the tanks' choices with the units' relaxed, and then the units'."""
+        self._tank_slots += 1 + (self._tank_slots > 3)
+        model = build_for_tanks(self.problem, reopen.blank(self.problem, self._tank_slots))
+        if not (answer := solve_linear(model.program, self.means.grant(1.0))):
+            return Step(None)
+        outline = unfold(model, answer)
+        found = retime(self.problem, outline, self.budget.grace())
+        if score_of(found) <= answer.cost + 1e-4 * abs(answer.cost):
+            return Step(found, proven=answer.proven)
+        return Step(better(found, self._decide(outline.opened(everything), 1.0).found))
+
+    def _all(self, current: Candidate) -> Step:
+        outline = reopen.throughout(current.outline, everything, self.means.spares(), self.random)
+        return self._decide(outline, 1.5)
+
+    def _free_stretch(self, current: Candidate) -> Step:
+        count = max(round(self._free_slots + self.random.uniform(-1, 1)), 2)
+        outline = reopen.stretch(current.outline, count, self.means.spares(), self.random)
+        step = self._decide(outline, 0.8)
+        self._free_slots = min(max(self._free_slots + (0.5 if step.proven else -0.7), 2), 20)
+        return step
+
+    def _window(self, current: Candidate) -> Step:
+        whole = self._shares["all"] >= 1
+        step = self._on_grid(current, "all", everything)
+        self.solved = whole and step.proven and bool(step.found) and _is_exact(self.problem)
+        return step
+
+    def _units(self, current: Candidate) -> Step:
+        """One or two units, over a longer window. The second is one that shares a material."""
+        units = self.problem.plant.units
+        materials = {
+            name: {m for mode in unit.modes.values() for m in (*mode.inputs, *mode.outputs)}
+            for name, unit in units.items()
+        }
+        first = self.random.choice(list(units))
+        second = self.random.choice([name for name in units if materials[name] & materials[first]])
+        return self._on_grid(current, "some", reopen.of_units(self.problem, [first, second]))
+
+    def _on_grid(self, current: Candidate, kind: str, opening: Opening) -> Step:
+        problem, share = self.problem, self._shares[kind]
+        outline = current.outline if self.in_rests else current.traced(rests=False)
+        within = reopen.window(current, problem.hours * share, self.random)
+        step = self._decide(reopen.on_grid(problem, outline, within, self.random, opening, self._steps), 1.0)
+        self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
+        return step
+
+    def _decide(self, outline: Outline, work: float) -> Step:
+        allowance, grace = self.means.grant(work), self.budget.grace()
+        return Step(*decide(self.problem, outline, allowance, grace, brief=not self.in_rests))
+
+
+def _is_exact(problem: Problem) -> bool:
+    """Whether some best schedule lies on the grid: any other can be rounded down onto it."""
+    plant = problem.plant
+    simple = all(not tank.standing and len(tank.materials) == 1 for tank in plant.tanks.values())
+    counted = any(tank.holding_cost for tank in plant.tanks.values())
+    return (
+        simple
+        and bool(plant.batch_units)
+        and not (plant.properties or problem.preferences.promised)
+        and problem.scenario.margins == Margins()
+        and not (counted and not all(map(plant.is_instant, plant.connections)))
+        and not (problem.has_flows or has_tight_storage(problem))
+        and not any(unit.batch for unit in problem.state.units.values())
+        and fits_grid(problem)
+    )

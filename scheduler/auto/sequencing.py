@@ -1,0 +1,170 @@
+"""Steps by CP-SAT, which sequences the lift tanks and their feeders inside the envelope."""
+
+from functools import cached_property
+from math import inf
+
+from ..models.detailed import Sketch
+from ..models.envelope import Envelope
+from ..models.outline import Choice, Outline, everything, has_valves
+from ..models.reading import read_outline
+from ..problem.problem import Problem
+from ..rules.formulation import build_sketch
+from ..search import neighbourhoods as reopen
+from ..search.candidates import Candidate, better
+from ..search.sketching import cost_step, sketch_for, split_orders, unsketched_cost, with_upstream
+from ..search.timing import decide, retime
+from ..solvers.discrete import solve_discrete
+from .operators import Means, Operator, Step
+
+# Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
+SMALL = 80
+# Each runner-up takes an LP, and may save a sketch that promised too much.
+RUNNERS_UP = 3
+FEW_SLOTS = 12
+MOST_START_WORK = 8.0
+
+
+def promise_of_sequencing(problem: Problem) -> float:
+    """From 0 to 1, how much of a plant's difficulty the sketch can see.
+
+    It knows nothing of instants. It takes the process side as steady, which tanks with valves
+    there are not, and it is slow where lifts need slots of their own.
+    """
+    tanks = problem.plant.tanks.values()
+    if problem.plant.moves_in_lots or not (problem.orders and any(t.lift_rate for t in tanks)):
+        return 0.0
+    steady = not any(has_valves(tank) and not tank.lift_rate for tank in tanks)
+    in_rests = all(map(problem.lifts_in_rests, problem.orders))
+    return (1.0 if steady else 0.1) * (1.0 if in_rests else 0.3)
+
+
+class Sequencing:
+    """Its steps leave the units in `idle` unused."""
+
+    def __init__(self, problem: Problem, means: Means) -> None:
+        self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
+        self.idle: tuple[str, ...] = ()
+        self._envelopes: dict[tuple[str, ...], Envelope] = {}
+        self._tried: set[tuple[frozenset[Choice], ...]] = set()
+        self._stretch_slots, self._start_work = 4.0, 1.5
+
+    @property
+    def envelope(self) -> Envelope:
+        if self.idle not in self._envelopes:
+            self._envelopes[self.idle] = Envelope(self.problem, self.idle)
+        return self._envelopes[self.idle]
+
+    def moves(self) -> list[Operator]:
+        promise = promise_of_sequencing(self.problem)
+
+        def throughout(weight: float, if_missed: float = 0.0) -> Callable[[Candidate], float]:
+            """A move over the whole horizon is hopeless once that has many slots."""
+            return lambda current: (
+                promise
+                * (weight + if_missed * bool(current.missed))
+                * (promise == 1 or len(current.outline.slots) <= FEW_SLOTS)
+            )
+
+        return [
+            Operator("CP-SAT on a stretch", self._stretch, lambda _: 5 * promise),
+            Operator("CP-SAT on the tanks", self._tanks, throughout(2)),
+            Operator("CP-SAT on a unit", self._unit, throughout(1.5)),
+            Operator("CP-SAT on all", self._all, throughout(2, 2), thorough=True),
+            Operator("MIP on the process side", self._upstream, throughout(0.4)),
+        ]
+
+    def afresh(self, outline: Outline, sketch: Sketch) -> Step:
+        """A start that runs out of time with nothing to show gets more for the next."""
+        step = self._sequence(outline, sketch, self._start_work, None)
+        if not step.found and not step.proven and not self.idle:
+            self._start_work = min(self._start_work * 1.4, MOST_START_WORK)
+        self.means.keep(step.found)
+        return step
+
+    def _all(self, current: Candidate) -> Step:
+        outline = reopen.throughout(current.outline, everything, self.means.spares(), self.random)
+        return self._resequence(outline, current, 1.0)
+
+    def _stretch(self, current: Candidate) -> Step:
+        """Stretches grow while the solver sees all the way through them, and shrink when not."""
+        count = max(1, round(self._stretch_slots + self.random.uniform(-1, 1)))
+        outline = reopen.stretch(current.outline, count, self.means.spares(), self.random)
+        step = self._resequence(outline, current, 0.5)
+        self._stretch_slots = min(max(self._stretch_slots + (0.4 if step.proven else -0.5), 2), 12)
+        return step
+
+    def _unit(self, current: Candidate) -> Step:
+        opening = reopen.of_unit(self.random.choice(self.envelope.units or [""]))
+        outline = reopen.throughout(current.outline, opening, self.means.spares(), self.random)
+        return self._resequence(outline, current, 0.7)
+
+    def _tanks(self, current: Candidate) -> Step:
+        outline = reopen.same_modes(current.outline, self.means.spares(), self.random)
+        return self._resequence(outline, current, 0.7)
+
+    def _upstream(self, current: Candidate) -> Step:
+        return self._with_process_side(current.outline, 1.0)
+
+    def _with_process_side(self, outline: Outline, work: float) -> Step:
+        outline = outline.opened(self.envelope.leaves_out)
+        return Step(*decide(self.problem, outline, self.means.grant(work), self.budget.grace()))
+
+    def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
+        """Look for something as good as `current`, which keeps the orders that it meets."""
+        problem, random = self.problem, self.random
+        missed = current.missed
+        small = len(problem.orders) * len(outline.slots) <= SMALL
+        awkward = [problem.orders[name].material for name in missed]
+        split = [
+            name
+            for name, order in problem.orders.items()
+            if random.random() < (0.4 if small else 0.25 if order.material in awkward else 0.1)
+        ]
+        sketch = sketch_for(
+            self.envelope,
+            required=[name for name in problem.orders if name not in missed],
+            split=split + split_orders(current.outline) + missed,
+            priced=missed if random.random() < 0.5 else (),
+            fineness=random.choice((1, 2.5, 5, 10) if small else (1, 2.5, 2.5, 5)),
+        )
+        return self._sequence(outline, sketch, work, current)
+
+    def _sequence(
+        self, outline: Outline, sketch: Sketch, work: float, current: Candidate | None
+    ) -> Step:
+        """Make the open choices by CP-SAT, and then see what they really cost.
+
+        The sketch can promise too much. Then its runners-up are tried, and last a MIP for the
+        process side's choices.
+        """
+        problem, envelope = self.problem, self.envelope
+        model = build_sketch(problem, outline, sketch)
+        to_beat = current.score - unsketched_cost(envelope, current) if current else inf
+        step = cost_step(model, sketch, to_beat)
+        answer = solve_discrete(model.program, self.means.grant(work), step, to_beat + step)
+        if current is None:
+            self.budget.work += answer.spare_work
+        found, disappointing = None, []
+        for option in (answer, *answer.runners_up[:RUNNERS_UP]) if answer else ():
+            made = with_upstream(
+                envelope, read_outline(model, option), current.outline if current else None
+            )
+            key = tuple(slot.chosen for slot in made.slots)
+            if current and key in self._tried:
+                continue
+            self._tried.add(key)
+            found = better(found, retime(problem, made, self.budget.grace()))
+            real = found.score - unsketched_cost(envelope, found) if found else inf
+            if (
+                real <= option.cost + 5 * step
+                or option.cost >= to_beat - step
+                or self.budget.cut_off
+            ):
+                return Step(found, answer.proven)
+            disappointing.append(made)
+        if disappointing and not (self.budget.spent_by or self.idle):
+            found = better(
+                found, self._with_process_side(disappointing[0], 0.7).found
+            )
+        return Step(found, answer.proven)
+

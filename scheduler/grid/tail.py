@@ -1,0 +1,60 @@
+"""The aggregate tail: what lies beyond the last point that a subprogram has in detail."""
+
+from collections import defaultdict
+
+from ..chain.outlook import Account, Outlook, Position
+from ..rules.makespan import counts_at
+from ..solvers.program import Term, total
+from .subprograms import Subprogram
+
+# Real batches are seldom all full. Pricing them so would undervalue the stock a stretch leaves.
+USUAL_FILL = 0.72
+
+
+def add_tail(subprogram: Subprogram, points: Sequence[int]) -> Aggregate:
+    """Buckets between the points, of which the first is the subprogram's cut."""
+    model, program, cut = subprogram.index.model, subprogram.program, points[0]
+    hours = [model.timeline.limits[point].high for point in points]
+    tail = for_estimate(program, model.problem, _position(subprogram, cut), hours, USUAL_FILL)
+    if model.problem.for_makespan:
+        used = total(bucket.hours for bucket in tail.buckets)
+        program.at_most(used, subprogram.term(counts_at(model, cut)) * model.problem.hours)
+    return tail
+
+
+def _position(subprogram: Subprogram, cut: int) -> Position:
+    model, problem = subprogram.index.model, subprogram.index.model.problem
+    closings = model.timeline.closings
+    closed = [period for period, point in closings.items() if point <= cut]
+    first = closed[-1] + 1 if closed else problem.scenario.period_of(problem.start)
+    owed = {a: subprogram.term(owing[first - 1]) for a, owing in model.owed.items() if closed}
+    arriving: dict[tuple[Account, int], Term] = defaultdict(float)
+    for lane in problem.plant.transit:
+        for period in closed:
+            shipped = model.instants[closings[period]].get(lane, 0.0)
+            if (arrives := problem.arrival(lane, period)) >= first:
+                arriving[lane[1:], arrives] += subprogram.term(shipped)
+    had: dict[str, list[Term]] = {name: [] for name in (*problem.orders, *problem.wanted)}
+    for flows in (*model.instants[: cut + 1], *model.flows[:cut]) if problem.wanted else ():
+        for pipe in (pipe for pipe in flows if pipe.target in had):
+            had[pipe.target].append(flows[pipe])
+    for lift in (lift for lift in model.lifts if lift.slot < cut):
+        had[lift.order].append(lift.amount)
+    totals = {name: subprogram.term(total(amounts)) for name, amounts in had.items()}
+    return Position(first, _stocks(subprogram, cut), owed, arriving, totals)
+
+
+def _stocks(subprogram: Subprogram, cut: int) -> dict[tuple[str, str], Term]:
+    model, program, stocks = subprogram.index.model, subprogram.program, {}
+    for name, tank in model.problem.plant.tanks.items():
+        level = subprogram.term(model.tanks[name].levels[cut])
+        if len(tank.materials) == 1:
+            stocks[name, tank.materials[0]] = level
+            continue
+        for material, service in model.tanks[name].services[cut].items():
+            stocks[name, material] = program.variable()
+            program.at_most(
+                stocks[name, material], subprogram.term(service) * model.problem.capacity(name)
+            )
+        program.equal(total(stocks[name, material] for material in tank.materials), level)
+    return stocks

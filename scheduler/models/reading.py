@@ -1,0 +1,91 @@
+"""Reads a solver's answer to a detailed model back, as choices or as a schedule."""
+
+from dataclasses import replace
+
+from ...network import Run, Schedule, Transfer
+from ..solvers.answer import Answer
+from .arcs import Arc
+from .detailed import Model
+from .outline import Outline, nothing
+from .timeline import Clock
+
+# Amounts and hours below this are a solver's noise.
+NOTHING = 1e-9
+
+
+def read_outline(model: Model, answer: Answer) -> Outline:
+    """The outline with the answer's choices made, and its times set free."""
+    slots = [
+        replace(
+            slot,
+            chosen=frozenset(c for c, on in model.choices[index].items() if answer[on] > 0.5),
+            is_open=nothing,
+            start=answer[model.times[index]],
+            end=answer[model.times[index + 1]],
+        )
+        for index, slot in enumerate(model.outline.slots)
+    ]
+    return replace(model.outline, slots=tuple(slots), grid=False)
+
+
+def chosen_arcs(model: Model, answer: Answer) -> list[Arc]:
+    """The batches that are run. An empty one is left out, unless it may shorten a changeover."""
+    units = model.problem.plant.units
+    return [
+        arc
+        for arc, (chosen, size) in model.batches.items()
+        if answer[chosen] > 0.5 and (answer[size] > 100 * NOTHING or units[arc.unit].changeovers)
+    ]
+
+
+def read_schedule(model: Model, answer: Answer) -> Schedule:
+    problem, timeline = model.problem, model.timeline
+    clocks = (timeline.shared, *timeline.clocks.values())
+    hours = {id(clock): _hours(model, clock, answer) for clock in clocks}
+    runs, transfers = [], []
+    for name, duties in model.duties.items():
+        times = hours[id(model.clock(name))]
+        for slot in (slot for slot in model.slots if times[slot] < times[slot + 1]):
+            modes = (duty.what for duty, on in duties[slot].items() if answer[on] > 0.5)
+            runs += [Run(name, mode, times[slot], times[slot + 1]) for mode in modes]
+    for length, stages in ((1, model.flows), (0, model.instants)):
+        for point, flows in enumerate(stages):
+            for pipe, flow in flows.items():
+                if (amount := answer[flow]) > NOTHING:
+                    times = hours[id(timeline.clock_of(pipe))]
+                    if times[point + length] > times[point] or not length:
+                        transfers.append(
+                            Transfer(*pipe, times[point], times[point + length], amount)
+                        )
+    for lift in model.lifts:
+        times = hours[id(model.clock(lift.tank))]
+        start, end = times[lift.slot : lift.slot + 2]
+        if lift.tank in model.resting:
+            start, end = (_rounded(answer[t], problem.start, problem.end) for t in lift[4:6])
+        if (amount := answer[lift.amount]) > 100 * NOTHING and end > start:
+            material = problem.orders[lift.order].material
+            transfers.append(Transfer(lift.tank, lift.order, material, start, end, amount))
+    joined = Schedule(tuple(runs), tuple(transfers)).joined()
+    batches = [
+        Run(arc.unit, arc.mode, times[max(arc.start, 0)], times[arc.end])
+        for arc in chosen_arcs(model, answer)
+        for times in [hours[id(model.clock(arc.unit))]]
+        if arc.end > 0
+    ]
+    runs = sorted([*joined.runs, *batches], key=lambda run: (run.unit, run.start))
+    return Schedule(tuple(runs), joined.transfers)
+
+
+def _rounded(time: float, earliest: float, latest: float) -> float:
+    return min(max(round(time, 12), earliest), latest)
+
+
+def _hours(model: Model, clock: Clock, answer: Answer) -> list[float]:
+    """The time of each point. A slot that takes next to no time takes none."""
+    hours = [model.problem.start]
+    for time, limits in zip(clock.times[1:], model.timeline.limits[1:], strict=True):
+        hour = _rounded(answer[time], *limits)
+        if limits.high - hour < NOTHING:
+            hour = limits.high
+        hours.append(hour if hour - hours[-1] >= NOTHING else hours[-1])
+    return hours

@@ -1,0 +1,131 @@
+"""Traces the outline of any schedule, so that a search can start from it."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from itertools import pairwise
+
+from ...network import Run, Schedule, Transfer
+from ..problem.problem import Problem
+from .outline import AT_END, AT_START, Choice, Outline, Slot, has_valves
+
+# Times closer than this are one time.
+SAME_TIME = 1e-6
+
+
+def trace(
+    problem: Problem, schedule: Schedule, makespan: float | None = None, rests: bool = True
+) -> Outline:
+    """The schedule's line-ups from the problem's start on, each held for as long as it lasts."""
+    schedule = schedule.between(problem.start, problem.end)
+    plant, resting = problem.plant, problem.resting_tanks if rests else ()
+    rows = sorted(schedule.transfers, key=lambda row: (row.start, row.end))
+    rows = [row for row in rows if row.pipe in plant.connections or row.target in problem.orders]
+    in_rests = [r for r in rows if r.target in problem.orders and r.source in resting]
+    in_slots = [r for r in rows if r.target not in problem.orders or r.source not in resting]
+    services = {n: _services(problem, n, rows) for n, t in plant.tanks.items() if t.materials[1:]}
+    times = [time for row in (*schedule.runs, *in_slots) for time in (row.start, row.end)]
+    times += [time for changes in services.values() for time, _ in changes]
+    finish = problem.end if makespan is None else makespan
+    slots = _blank_slots(problem, [*times, finish] if problem.for_makespan else times)
+    starts = [slot.start for slot in slots]
+    chosen: list[set[Choice]] = [set() for _ in slots]
+
+    def mark(start: float, end: float, *choices: Choice) -> None:
+        first = bisect_right(starts, start + SAME_TIME) - 1
+        for index in range(
+            first, bisect_right(starts, end - SAME_TIME) if end > start else first + 1
+        ):
+            chosen[index].update(choices)
+
+    for run in schedule.runs:
+        mark(run.start, run.end, Choice("on", problem.leaders[run.unit]))
+        if not plant.units[run.unit].blender or run.unit in plant.batch_units:
+            mark(run.start, run.end, Choice("duty", run.unit, run.mode))
+    runs = {name: [run for run in schedule.runs if run.unit == name] for name in plant.units}
+    for row in in_slots:
+        mark(row.start, row.end, *_choices_of(problem, runs, row))
+    for name, changes in services.items():
+        # A change of service at the horizon itself is made in the last slot.
+        edges = [(min(time, starts[-1]), material) for time, material in changes]
+        for (start, material), (end, _) in pairwise([*edges, (problem.end, "")]):
+            if end > start:
+                mark(start, end, Choice("service", name, material))
+    if problem.for_makespan and finish > problem.start:
+        mark(problem.start, finish, Choice("deliver"))
+    slots = _merged([replace(s, chosen=frozenset(c)) for s, c in zip(slots, chosen, strict=True)])
+    for lift in in_rests:
+        index = _first_slot_of_rest(problem, slots, lift)
+        choice = Choice("lift", lift.source, lift.target)
+        slots[index] = replace(slots[index], chosen=slots[index].chosen | {choice})
+    lift_times = {(row.source, row.target): row.start for row in reversed(in_rests)}
+    return Outline(tuple(slots), lift_times, rests=rests)
+
+
+def _blank_slots(problem: Problem, times: list[float]) -> list[Slot]:
+    slots = []
+    for era in problem.eras:
+        cuts = [era.start]
+        for time in sorted(set(times)):
+            if cuts[-1] + SAME_TIME < time < era.end - SAME_TIME:
+                cuts.append(time)
+        slots += [Slot(era, start, end) for start, end in pairwise([*cuts, era.end])]
+    return slots
+
+
+def _services(problem: Problem, tank: str, rows: list[Transfer]) -> list[tuple[float, str]]:
+    """When the tank takes up each material."""
+    moves = [(row.start, row.material) for row in rows if tank in (row.source, row.target)]
+    unused = problem.plant.tanks[tank].materials[0]
+    first = problem.state.tanks[tank].material or (moves[0][1] if moves else unused)
+    changes = [(problem.start, first)]
+    for time, material in moves:
+        if material != changes[-1][1]:
+            changes.append((time, material))
+    return changes
+
+
+def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> list[Choice]:
+    units, tanks = problem.plant.units, problem.plant.tanks
+    if row.target in problem.orders:
+        return [Choice("lift", row.source, row.target)]
+    closing = row.start > problem.end - SAME_TIME
+    when = "" if row.start < row.end else AT_END if closing else AT_START
+    valves = (Choice("draw", row.source, when), Choice("fill", row.target, when))
+    choices = [valve for valve in valves if valve.place in tanks and has_valves(tanks[valve.place])]
+    for run in runs[row.target] if row.target in problem.plant.batch_units else ():
+        if abs(run.start - row.start) < SAME_TIME:
+            choices.append(Choice("batch", run.unit, run.mode))
+    middle = (row.start + row.end) / 2
+    for run in runs.get(row.source, ()):
+        if run.unit in problem.plant.batch_units:
+            if run.start + SAME_TIME < middle < run.end - SAME_TIME:
+                choices.append(Choice("release", run.unit, row.material))
+        elif units[run.unit].blender and run.start <= middle < run.end:
+            choices.append(Choice("duty", run.unit, run.mode, row.target))
+    return choices
+
+
+def _merged(slots: list[Slot]) -> list[Slot]:
+    """Rates that step within one line-up can be averaged, and no level between is any worse."""
+    merged: list[Slot] = []
+    for slot in slots:
+        same = merged and (merged[-1].era, merged[-1].chosen) == (slot.era, slot.chosen)
+        if same and not any(choice.is_instant for choice in slot.chosen):
+            slot = replace(merged.pop(), end=slot.end)
+        merged.append(slot)
+    return merged
+
+
+def _first_slot_of_rest(problem: Problem, slots: list[Slot], lift: Transfer) -> int:
+    index = bisect_right([slot.start for slot in slots], lift.start + SAME_TIME) - 1
+    service = Choice("service", lift.source, lift.material)
+    while index > 0:
+        before, now = slots[index - 1], slots[index]
+        if (
+            Choice("fill", lift.source) in before.chosen
+            or (service in before.chosen) != (service in now.chosen)
+            or problem.interrupts(lift.source, before.era, now.era)
+        ):
+            break
+        index -= 1
+    return index

@@ -1,0 +1,73 @@
+"""Amounts, money and time are scaled once, so that solvers and tolerances see ordinary figures."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from math import floor, inf, log10
+from statistics import median
+
+from ...network import Range, State
+from ...network.plant import AMOUNT_TOLERANCE
+from ...network.restating import PER_HOUR, Units
+from .problem import Problem
+
+# A typical figure in one of these ranges is left as it is, which spares a second audit of every
+# schedule. Any other is moved by a power of ten, so that round figures stay round.
+USUAL_AMOUNT, USUAL_COST, USUAL_HOURS = Range(2, 2000), Range(0.5, 500), Range(2, 5000)
+
+
+def units_for(problem: Problem) -> Units:
+    plant, costs = problem.plant, problem.costs
+    modes = [mode for unit in plant.units.values() for mode in unit.modes.values()]
+    amounts = [order.amount.low for order in problem.scenario.book.values()]
+    amounts += [mode.batch.size.high for mode in modes if mode.batch]
+    amounts += [figure for t in plant.tanks.values() for figure in (t.capacity, t.initial_level)]
+    rates = [*(mode.rate.high for mode in modes), *(s.max_rate for s in plant.supplies.values())]
+    totals = (rate * problem.hours for rate in rates)
+    amount = _typical(amounts) or _typical([*problem.wanted.values(), *totals])
+    amount = amount or _typical(problem.scenario.demand.values())
+    equipment = [*plant.units.values(), *plant.tanks.values()]
+    fixed = [*(mode.run_cost for mode in modes), *(t.lift_cost for t in plant.tanks.values())]
+    fixed += [one.use_cost for one in equipment]
+    fixed += [change.cost for one in equipment for change in one.changeovers.values()]
+    prices = [one.price for one in (*plant.supplies.values(), *plant.outlets.values())]
+    prices += [*plant.connections.values(), *(mode.amount_cost for mode in modes)]
+    prices += [price for t in plant.tanks.values() for price in (t.value, t.holding_cost)]
+    misses = [costs.order_short, costs.outlet_short]
+    misses += [price for one in plant.markets.values() for price in one.backorder_cost.values()]
+    # With no fixed costs, a hundredth of what a typical amount is worth stands in for them.
+    cost = _typical(fixed) or (_typical(prices) or _typical(misses)) * amount / 100
+    figures = (amount, USUAL_AMOUNT), (cost, USUAL_COST), (problem.end, USUAL_HOURS)
+    return Units(*(_factor(figure, usual) for figure, usual in figures))
+
+
+def _typical(figures: Iterable[float]) -> float:
+    return median([abs(figure) for figure in figures if 0 < abs(figure) < inf] or [0.0])
+
+
+def _factor(figure: float, usual: Range) -> float:
+    if not figure or usual.low <= figure < usual.high:
+        return 1.0
+    return 10.0 ** -floor(log10(figure / (10 * usual.low)) + 1e-9)
+
+
+def restated(problem: Problem, units: Units) -> Problem:
+    old = problem.preferences
+    preferences = replace(
+        old,
+        promised=old.promised and units.schedule(old.promised),
+        promised_until=old.promised_until * units.time,
+        change_price=old.change_price * units.factor(PER_HOUR) if not problem.for_makespan else old.change_price,
+        tolerance=old.tolerance * units.amount,
+    )
+    state = units.state(_without_slips(problem))
+    return Problem(units.scenario(problem.scenario), state, problem.ties, preferences)
+
+
+def _without_slips(problem: Problem) -> State:
+    """A level that is past a limit within the tolerance must not be magnified into a fault."""
+    tanks = dict(problem.state.tanks)
+    for name, tank in problem.plant.tanks.items():
+        within = tank.corrected(tanks[name].level, 0.0)
+        if abs(within - tanks[name].level) <= AMOUNT_TOLERANCE:
+            tanks[name] = replace(tanks[name], level=within)
+    return replace(problem.state, tanks=tanks)

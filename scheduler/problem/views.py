@@ -1,0 +1,76 @@
+"""Simpler problems that stand in for a problem: shorter, or with some costs left out."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from ...network import Cancellation, Changeover, Delay, OrderChange, Scenario
+from .problem import Problem
+
+
+def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
+    """The scenario with just these orders, each as its events have left it."""
+    about_orders = Cancellation | Delay | OrderChange
+    return replace(
+        scenario,
+        orders={name: order for name, order in scenario.book.items() if name in orders},
+        events=tuple(event for event in scenario.events if not isinstance(event, about_orders)),
+    )
+
+
+def shortened(rest: Problem, end: float) -> Problem:
+    """The problem up to `end`: the orders due by then, and a fair share of the outlets' totals."""
+    scenario, plant = rest.scenario, rest.plant
+    if end == rest.end:
+        return rest
+    share = (end - rest.start) / rest.hours
+    outlets = {
+        name: replace(outlet, min=outlet.min - (1 - share) * rest.wanted.get(name, 0.0))
+        for name, outlet in plant.outlets.items()
+    }
+    # A window does not pay to close with low stocks, nor gain by leaving equipment unused for now.
+    units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
+    due = [name for name, order in rest.orders.items() if order.window.high <= end]
+    shorter = replace(
+        with_only(scenario, due),
+        horizon=end,
+        plant=replace(plant, outlets=outlets, units=units),
+        costs=replace(scenario.costs, full_tank=0.0),
+    )
+    orders = {
+        name: progress for name, progress in rest.state.orders.items() if name in shorter.orders
+    }
+    return rest.about(shorter, replace(rest.state, orders=orders))
+
+
+
+def without_periods(problem: Problem) -> Problem:
+    """A plant whose periods serve only to count stock, with that counted at the horizon alone."""
+    tanks = {
+        name: replace(tank, holding_cost=0.0, value=tank.value - tank.holding_cost)
+        for name, tank in problem.plant.tanks.items()
+    }
+    scenario = replace(problem.scenario, plant=replace(problem.plant, tanks=tanks))
+    return problem.about(scenario, problem.state, problem.ties)
+
+
+def without_fixed_costs(problem: Problem) -> Problem:
+    """With no price on runs, lifts, changeovers or use, an LP is a far better guide to a MIP."""
+
+    def timed(changeovers: Mapping[tuple[str, str], Changeover]) -> dict[tuple[str, str], Changeover]:
+        return {pair: Changeover(time=one.time) for pair, one in changeovers.items() if one.time}
+
+    units = {
+        name: replace(
+            unit,
+            use_cost=0.0,
+            changeovers=timed(unit.changeovers),
+            modes={label: replace(mode, run_cost=0.0) for label, mode in unit.modes.items()},
+        )
+        for name, unit in problem.plant.units.items()
+    }
+    tanks = {
+        name: replace(tank, use_cost=0.0, lift_cost=0.0, changeovers=timed(tank.changeovers))
+        for name, tank in problem.plant.tanks.items()
+    }
+    scenario = replace(problem.scenario, plant=replace(problem.plant, units=units, tanks=tanks))
+    return problem.about(scenario, problem.state, problem.ties)

@@ -1,0 +1,1 @@
+"""One module for each rule, with its rows for the detailed and for the aggregate model."""

@@ -1,0 +1,115 @@
+"""The price on change: as a candidate is scored, and as each formulation sees it."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from ...network import Schedule
+from ..models.detailed import Model
+from ..models.outline import Choice
+from ..problem.nervousness import Lineup, Task, added_hours, changes, counts, lineup
+from ..problem.problem import Problem
+from ..solvers.program import Program, Sum, Term
+
+
+def _is_priced(problem: Problem) -> bool:
+    return bool(problem.preferences.promised and problem.preferences.change_price)
+
+
+@lru_cache(maxsize=4)
+def _promised(problem: Problem) -> Lineup:
+    return lineup(problem, problem.preferences.promised or Schedule())
+
+
+def _until(problem: Problem) -> float:
+    return min(problem.preferences.promised_until, problem.end)
+
+
+def change_cost(problem: Problem, schedule: Schedule) -> float:
+    if not _is_priced(problem):
+        return 0.0
+    hours = changes(_promised(problem), lineup(problem, schedule), problem.start, _until(problem))
+    return problem.preferences.change_price * sum(hours.values())
+
+
+def charge_changes(model: Model) -> None:
+    """What open choices would change."""
+    if _is_priced(model.problem):
+        _charge_other_tanks(model)
+        if model.time_indexed:
+            _charge_other_duties(model)
+
+
+def _charge_other_tanks(model: Model) -> None:
+    """A lift from a tank that was not promised moves all of its hours."""
+    problem = model.problem
+    tanks = _promised(problem).items()
+    served = {(tank, t.what) for tank, tasks in tanks for t in tasks if t.start < _until(problem)}
+    orders = {order for tank, order in served if tank in problem.plant.tanks}
+    for lift in model.lifts:
+        if isinstance(lift.used, Sum) and lift.order in orders and lift[:2] not in served:
+            rate = problem.plant.tanks[lift.tank].lift_rate or 1.0
+            model.program.charge(2 * problem.preferences.change_price / rate, lift.amount)
+
+
+def charge_moved_times(model: Model) -> None:
+    """Where choices are made: a task pays for how far its ends lie from the like one promised."""
+    problem = model.problem
+    if not _is_priced(problem):
+        return
+    promised, until = _promised(problem), _until(problem)
+    for place, task, start, end in _tasks(model):
+        alike = [old for old in promised.get(place, ()) if old[2:] == task[2:]]
+        alike = [old for old in alike if old.end > problem.start and old.start < until]
+        if not alike:
+            model.program.charge(
+                problem.preferences.change_price * (task.start < until), end - start
+            )
+            continue
+        for time, side in ((start, 0), (end, 1)):
+            hours = [old.end if side else max(old.start, problem.start) for old in alike]
+            hour = min(hours, key=lambda hour: abs(hour - (task.end if side else task.start)))
+            _charge_distance(model.program, problem.preferences.change_price / 2, time, hour, until)
+
+
+def _charge_distance(program: Program, price: float, time: Term, hour: float, until: float) -> None:
+    if isinstance(time, Sum):
+        distance = program.variable()
+        program.at_least(distance, min(hour, until) - time)
+        if hour < until:
+            program.at_least(distance, time - hour)
+        program.charge(2 * price, distance)
+
+
+def _tasks(model: Model) -> Iterator[tuple[str, Task, Term, Term]]:
+    """Each run and lift of an outline, where it lay when last timed, and its start and end."""
+    problem, slots = model.problem, model.outline.slots
+
+    def is_task(choice: Choice) -> bool:
+        if choice.kind == "lift":
+            return choice.place not in model.resting
+        return choice.kind == "duty" and counts(problem, choice.place)
+
+    begun: dict[Choice, int] = {}
+    for slot, choices in enumerate([*model.choices, {}]):
+        made = [choice for choice, switch in choices.items() if switch == 1 and is_task(choice)]
+        for choice in [choice for choice in begun if choice not in made]:
+            first, times = begun.pop(choice), model.clock(choice.place).times
+            task = Task(slots[first].start, slots[slot - 1].end, choice.what, choice.target)
+            yield choice.place, task, times[first], times[slot]
+        begun |= {choice: slot for choice in made if choice not in begun}
+    for lift in (lift for lift in model.lifts if lift.tank in model.resting):
+        opens = problem.loading_hours(lift.order).low
+        hour = model.outline.lift_times.get((lift.tank, lift.order), opens)
+        yield lift.tank, Task(hour, hour, lift.order), lift.start, lift.end
+
+
+def _charge_other_duties(model: Model) -> None:
+    """On a grid the hours of each choice are known, and so is what it changes."""
+    problem, times = model.problem, [limits.low for limits in model.timeline.limits]
+    promised, until = _promised(problem), _until(problem)
+    for slot in (slot for slot in model.slots if times[slot] < until):
+        for (kind, place, what, target), switch in model.choices[slot].items():
+            if kind == "duty" and counts(problem, place):
+                task = Task(times[slot], times[slot + 1], what, target)
+                hours = added_hours(promised.get(place, []), task, until)
+                model.penalties.append(switch * (problem.preferences.change_price * hours))

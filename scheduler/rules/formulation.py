@@ -1,0 +1,92 @@
+"""The lists of rules, and the models that are built from them."""
+
+from collections.abc import Callable
+
+from ..models.detailed import Model, Sketch
+from ..models.outline import Outline
+from ..problem.problem import Problem
+from .batches import add_batches
+from .calm import charge_changes
+from .changeovers import add_changeovers
+from .coverage import add_coverage
+from .levels import add_levels
+from .lifts import add_lifts
+from .links import add_link_inequalities, event_clocks
+from .makespan import add_makespan
+from .margins import add_margins
+from .markets import add_markets
+from .min_run import add_min_runs
+from .modes import add_modes
+from .must_run import add_must_run
+from .orders import add_orders
+from .outlets import add_outlets
+from .rates import add_rates
+from .rests import add_rests
+from .run_costs import add_run_costs
+from .services import add_service_changes, add_services
+from .specs import add_specs
+from .standing import add_standing, add_standing_stocks
+from .symmetry import break_symmetry
+from .use_costs import add_use_costs
+from .valves import add_instant_valves, add_valves
+
+# A rule may use the terms that those before it have made.
+DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
+    add_makespan,
+    add_modes,
+    add_run_costs,
+    add_must_run,
+    add_min_runs,
+    add_batches,
+    add_changeovers,
+    add_valves,
+    add_services,
+    add_rates,
+    add_markets,
+    add_instant_valves,
+    add_lifts,
+    add_rests,
+    add_standing,
+    add_levels,
+    add_standing_stocks,
+    add_service_changes,
+    add_specs,
+    add_use_costs,
+    add_orders,
+    add_outlets,
+    add_margins,
+    charge_changes,
+    add_coverage,
+    add_link_inequalities,
+    break_symmetry,
+)
+
+
+def with_rules(model: Model) -> Model:
+    for rule in DETAILED_RULES:
+        rule(model)
+    if model.problem.for_makespan:
+        model.program.charges = [model.makespan]
+    model.program.charges += model.penalties
+    return model
+
+
+def build(problem: Problem, outline: Outline) -> Model:
+    """The exact model of an outline."""
+    return with_rules(Model(problem, outline))
+
+
+def build_event_points(problem: Problem, outline: Outline, tightened: bool = False) -> Model:
+    """The exact model with event points of each place's own, in place of shared slots."""
+    return with_rules(Model(problem, outline, keepers=event_clocks(problem), tightened=tightened))
+
+
+def build_sketch(problem: Problem, outline: Outline, sketch: Sketch) -> Model:
+    """The model for CP-SAT: the lift tanks and their feeders, inside the envelope."""
+    return with_rules(Model(problem, outline, sketch=sketch, places=sketch.envelope.places))
+
+
+def build_for_tanks(problem: Problem, outline: Outline) -> Model:
+    """A relaxation in which only the tanks make choices, and units share out each slot freely."""
+    places = frozenset(problem.flowsheet.graph).difference(problem.plant.units)
+    return with_rules(Model(problem, outline, places=places))

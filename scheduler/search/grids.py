@@ -1,0 +1,135 @@
+"""Grids: fixed times for a model's points, on which a MIP has no durations to choose.
+
+Every time that a rule sets is rounded up to the grid, so what is found on one is feasible.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from math import ceil, floor, inf
+from statistics import mean
+
+from ...network import Batch, Plant
+from ..models.outline import Outline, Slot, everything
+from ..models.timeline import NEAR
+from ..problem.eras import with_cuts
+from ..problem.problem import Problem
+
+# A finer grid wastes less of the units' time, and is slower to solve. It has no more than so many
+# steps to the average batch, and is fine enough once rounding up wastes this share.
+FINEST, TOLERABLE_WASTE = 6.0, 0.03
+# Where storage is tight a batch may wait for so many steps, in plants with up to so many modes.
+HOLDS, MOST_HOLDING_MODES = 2, 10
+
+
+def batches_of(plant: Plant) -> list[Batch]:
+    return [batch for unit in plant.units.values() for batch in unit.batches.values()]
+
+
+def batch_step(problem: Problem, finest: float = 0.0) -> float:
+    """The coarsest step that divides a period and fits the batches, or else the best fit."""
+    period, batches = problem.scenario.period, batches_of(problem.plant)
+    if not batches:
+        return inf
+    lengths = [batch.hours(batch.size.high) for batch in batches]
+    finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) * 0.8))
+    steps = {length / parts for length in (*lengths, *_waits(problem)) for parts in range(1, 13)}
+    if period:
+        steps = {period / max(whole(period / step), 1) for step in steps for whole in (floor, ceil)}
+    steps = sorted((step for step in steps if step >= finest - NEAR), reverse=True) or [finest]
+    # A batch whose time depends on its size needs steps for the smaller sizes to end on.
+    varies = [batch.hours(batch.size.high) / 3 for batch in batches if batch.duration_per_amount]
+    steps = [step for step in steps if step <= min(varies, default=step) + NEAR] or steps[-1:]
+    wastes = {step: _waste(problem, lengths, step) for step in steps}
+    fitting = [step for most in (NEAR, TOLERABLE_WASTE) for step in steps if wastes[step] <= most]
+    return fitting[0] if fitting else min(steps, key=wastes.__getitem__)
+
+
+def _waits(problem: Problem) -> list[float]:
+    """The other times that batch units keep, each once: early releases and changeovers."""
+    units = problem.plant.batch_units.values()
+    waits = [changeover.time for unit in units for changeover in unit.changeovers.values()]
+    waits += [hours for batch in batches_of(problem.plant) for hours in batch.release.values()]
+    return [hours for hours in dict.fromkeys(waits) if hours]
+
+
+def _waste(problem: Problem, lengths: list[float], step: float) -> float:
+    lost = (ceil(hours / step - NEAR) * step - hours for hours in (*lengths, *_waits(problem)))
+    return sum(lost) / sum(lengths)
+
+
+def fits_grid(problem: Problem) -> bool:
+    """Whether every time in the problem is a whole number of batch steps, so that none is lost."""
+    batches, step = batches_of(problem.plant), batch_step(problem)
+    times = [*(batch.duration for batch in batches), *_waits(problem), *landmarks(problem)]
+    whole = all(abs(time / step - round(time / step)) < NEAR for time in times)
+    return whole and not any(batch.duration_per_amount for batch in batches)
+
+
+def landmarks(problem: Problem) -> list[float]:
+    """The hours at which every grid has a point: the edges of eras and of orders' windows."""
+    windows = (hour for name in problem.orders for hour in problem.loading_hours(name))
+    return with_cuts([*(era.start for era in problem.eras), problem.end], windows)
+
+
+def working_spells(problem: Problem) -> list[tuple[float, float]]:
+    """The unbroken stretches in which some batch unit is in service."""
+    spells: list[tuple[float, float]] = []
+    for era in (era for era in problem.eras if not era.out.issuperset(problem.plant.batch_units)):
+        start = spells.pop()[0] if spells and spells[-1][1] == era.start else era.start
+        spells.append((start, era.end))
+    return spells
+
+
+def grid_times(
+    problem: Problem, longest: float, step: float, kept: Iterable[float] = ()
+) -> list[float]:
+    """The landmarks, the times `kept`, every batch `step`, and enough for no slot to be longer."""
+    times = with_cuts(landmarks(problem), kept)
+    steps = [time for spell in working_spells(problem) for time in _steps(problem, *spell, step)]
+    offsets = sorted({h for batch in batches_of(problem.plant) for h in batch.release.values()})
+    times = with_cuts(times, steps)
+    times = with_cuts(times, [time + hours for time in times for hours in offsets])
+    fillers = (
+        round(start + (end - start) * number / parts, 6)
+        for start, end in pairwise(times)
+        for parts in [round((end - start) / longest + 0.2) * _is_working(problem, start, end)]
+        for number in range(1, parts)
+    )
+    return with_cuts(times, list(fillers))
+
+
+def _steps(problem: Problem, start: float, end: float, step: float) -> Iterator[float]:
+    """Counted from hour zero or, after an outage of all batch units, from its end."""
+    origin = start if start > problem.start else 0.0
+    numbers = range(ceil((start - origin) / step), ceil((end - origin) / step))
+    return (round(origin + number * step, 9) for number in numbers)
+
+
+def _is_working(problem: Problem, start: float, end: float) -> bool:
+    """Whether anything can flow, so that it helps to cut a slot up."""
+    units, out = problem.plant.units, problem.era_at((start + end) / 2).out
+    return problem.has_flows and not (units and out.issuperset(units))
+
+
+def open_grid(problem: Problem, times: list[float]) -> Outline:
+    """An elastic outline on these times, with every choice open."""
+    spans = pairwise(times)
+    slots = [Slot(problem.era_at((a + b) / 2), a, b, is_open=everything) for a, b in spans]
+    return Outline(tuple(slots), grid=True, rests=False, elastic=True, holds=holds_for(problem))
+
+
+def holds_for(problem: Problem) -> int:
+    few = len(batches_of(problem.plant)) <= MOST_HOLDING_MODES
+    return HOLDS if few and has_tight_storage(problem) else 0
+
+
+def has_tight_storage(problem: Problem) -> bool:
+    """Whether a batch's output can ever have to wait for somewhere to go."""
+    plant = problem.plant
+    targets = [pipe.target for pipe in plant.connections if pipe.source in plant.batch_units]
+    tanks = [plant.tanks[name] for name in targets if name in plant.tanks]
+    return (
+        any(name in plant.units for name in targets)
+        or any(t.capacity < inf or t.standing or len(t.materials) > 1 for t in tanks)
+        or any(not era.out.isdisjoint(targets) for era in problem.eras)
+    )

@@ -1,0 +1,110 @@
+format: 1
+name: everything
+measure: t
+start: 2026-03-02 06:00
+horizon: 48
+objective: makespan
+period: 8
+tables: {dates: day-first, decimal: comma}
+properties:
+  density: {measure: kg/m3}
+  sulfur: {basis: mass}
+  rvp: {index: power, exponent: 1.25}
+  flash: {index: flash, measure: degC}
+materials:
+  crude: {properties: {density: 850, sulfur: 9}}
+  diesel: {grade: 2, specs: {sulfur: {min: 1, max: 15}}}
+  oil: {grade: 1}
+supplies:
+  well: {material: crude, max_rate: 12.125, price: 2, properties: {rvp: 3, flash: 40}}
+outlets:
+  flare: {material: gas, min: 1, price: -0.5}
+markets:
+  town: {backorder_cost: {soap: 7}}
+units:
+  still:
+    min_run: 2
+    blender: true
+    must_run: true
+    use_cost: 3
+    changeovers: [{from: light, to: [heavy], cost: 4, time: 0.5}]
+    modes:
+      light: {rate: [1, 10], inputs: {crude: 1}, outputs: {diesel: [0.7, 0.8], gas: 0.2}}
+      heavy: {rate: 5, inputs: {crude: 1}, outputs: {oil: 1}, run_cost: 5, amount_cost: 0.1}
+  kettle:
+    modes:
+      boil:
+        batch: [2, 20]
+        duration: 2
+        duration_per_amount: 0.05
+        release: {soap: 1}
+        inputs: {oil: 1}
+        outputs: {soap: 1}
+tanks:
+  swing:
+    materials: [diesel, oil]
+    capacity: 100
+    min_level: 1
+    initial: {diesel: 10}
+    initial_properties: {sulfur: 8}
+    standing: true
+    settle: 1
+    lift_rate: 20
+    lift_cost: 1
+    use_cost: 2
+    max_heel: 5
+    value: 0.30000000000000004
+    changeovers: [{from: diesel, to: oil, cost: 1}]
+  bin: {materials: soap, holding_cost: 0.2}
+stocks:
+  bin: {level: 4, material: soap, properties: {density: 990}}
+connections:
+  crude: [{from: well, to: still}]
+  diesel: [{from: still, to: swing}]
+  gas: [{from: still, to: flare}]
+  oil: [{from: still, to: swing}, {from: swing, to: kettle}]
+  soap: [{from: kettle, to: bin}, {from: bin, to: town, cost: 2, transit: 8}]
+orders:
+  ship: {material: diesel, amount: [40, 50], window: [03/03/2026 06:10, 40.123456789]}
+demand:
+  - {period: 1, market: town, material: soap, amount: 5}
+  - {period: 3, market: town, material: soap, amount: 6.5}
+costs:
+  order_short: 1
+  order_over: 2
+  outlet_short: 3
+  early: 4
+  late: 5
+  downgrade: 6
+  heel_excess: 7
+  full_tank: 8
+  off_spec: 0
+  giveaway: {sulfur: 0.1}
+events:
+  - {kind: outage, target: kettle, at: 1, known: 0, duration: 2, loses_batch: true}
+  - {kind: derate, target: still, at: 2026-03-02 08:20, duration: 2, factor: 0.5}
+  - {kind: delay, target: ship, at: 3, by: 2}
+  - {kind: level, target: swing, at: 4, by: -2}
+  - {kind: order, target: rush, at: 5, order: {material: oil, amount: 5, window: [9, 12]}}
+  - {kind: cancel, target: rush, at: 6}
+  - {kind: yield, target: still, at: 7, duration: 1, material: diesel, factor: 0.9}
+  - {kind: demand, target: town, at: 8, material: soap, periods: [2, 3], amount: 4}
+  - {kind: demand, target: town, at: 8, factor: 1}
+  - {kind: drift, target: crude, at: 9, property: sulfur, by: 2, duration: 3}
+  - {kind: lab, target: swing, at: 10, properties: {sulfur: 12}}
+rolling:
+  window: 24
+  interval: 8
+  frozen: 2
+  least_gap: 1
+  delay: 0.5
+  triggers: [tank, unit.outage]
+  thresholds: {tank: {hours: 1, amount: 2}, unit: {}}
+  change_price: 3
+  least_gain: 0.05
+margins: {stock: 0.1, time: 2}
+uncertainty:
+  trips: {kind: outage, targets: [still, kettle], every: 90, duration: [1, 4], loses_batch: true}
+  sour: {kind: drift, targets: crude, every: 80, duration: 5, by: [-1, 2], property: sulfur}
+  sales: {kind: demand, factor: [0.5, 1.5], chance: 0.3, material: soap, notice: [8, 16]}
+  no_show: {kind: cancel, chance: 1}

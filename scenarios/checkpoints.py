@@ -23,7 +23,11 @@ START_AFRESH = "Run without --resume to start afresh, or name another --out."
 
 
 def fingerprint(scenario: Scenario, **settings: object) -> str:
-    """A short code that changes with anything that could change a result."""
+    """A short code that changes with anything that could change a result.
+
+    It must stay the same from release to release. So it leaves out the package's version, and
+    every key of the scenario that is at its default.
+    """
     text = json.dumps([to_document(scenario), settings], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

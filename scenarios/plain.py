@@ -1,7 +1,7 @@
 """A scenario as plain mappings and lists, under the keys that a file uses."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass
 from math import isfinite
 from typing import Any
 
@@ -30,7 +30,7 @@ def _plain(value: Any) -> Any:
 def _entry(record: Any) -> dict[str, Any]:
     """A record's fields that differ from their defaults, under the keys that a file uses."""
     values = ((field, getattr(record, field.name)) for field in fields(record))
-    entry = {field.name: _plain(v) for field, v in values if v != field.default and v != {}}
+    entry = {field.name: _plain(value) for field, value in values if _is_given(field, value)}
     if "changeovers" in entry:
         entry["changeovers"] = [
             {"from": before, "to": after, **terms}
@@ -42,7 +42,7 @@ def _entry(record: Any) -> dict[str, Any]:
         entry = {key: value for key, value in entry.items() if value != {}}
         if record.demand:
             rows = record.demand.items()
-            entry["demand"] = [need._asdict() | {"amount": float(due)} for need, due in rows]
+            entry["demand"] = [_row(need) | {"amount": float(due)} for need, due in rows]
     if isinstance(record, Plant):
         entry["connections"] = _connections(record)
         entry.pop("transit", None)
@@ -61,6 +61,18 @@ def _entry(record: Any) -> dict[str, Any]:
     if isinstance(record, Event) and record.known == record.at:
         del entry["known"]
     return {"kind": record.kind, **entry} if isinstance(record, Event) else entry
+
+
+def _is_given(field: Field[Any], value: Any) -> bool:
+    """Saved work is matched by a hash of the document, so no default may show in it."""
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    return value != ({} if default is MISSING else default)
+
+
+def _row(row: Any) -> dict[str, Any]:
+    """A named tuple's fields that differ from their defaults."""
+    cells, defaults = row._asdict().items(), row._field_defaults
+    return {key: _plain(value) for key, value in cells if value != defaults.get(key, MISSING)}
 
 
 def _connections(plant: Plant) -> dict[str, list[dict[str, Any]]]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .scheduler import NoSchedule, compare, conflict, explain, repair, run, solve
     from .sim import Audit, draw_history, operate, stress
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "NoSchedule",

@@ -1,5 +1,6 @@
 """Schedule refineries and batch plants, simulate the schedule, and re-plan as events strike."""
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -45,6 +46,8 @@ __all__ = [
     "write_schedule",
     "write_state",
 ]
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
     **dict.fromkeys(("NoSchedule", "compare", "run", "solve"), "scheduler"),

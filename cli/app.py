@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,6 +19,7 @@ from .run_command import run
 from .scenario_commands import convert, examples, new, schema
 from .solve_commands import compare, solve
 from .terminal import note, say
+from .verbosity import showing_log
 
 BAD_INPUT = 2
 
@@ -47,13 +48,16 @@ def ullage(
 
 
 def _reporting_faults(command: Callable[..., None]) -> Callable[..., None]:
+    """Also acts on `verbose`, for the commands that declare it."""
+
     @wraps(command)
-    def guarded(**arguments: object) -> None:
-        try:
-            command(**arguments)
-        except InputError as error:
-            note(str(error))
-            raise typer.Exit(BAD_INPUT) from None
+    def guarded(**arguments: Any) -> None:
+        with showing_log(arguments.get("verbose", 0)):
+            try:
+                command(**arguments)
+            except InputError as error:
+                note(str(error))
+                raise typer.Exit(BAD_INPUT) from None
 
     return guarded
 

@@ -1,5 +1,6 @@
 """The commands that judge a schedule, and that say where it leaves the plant."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +26,8 @@ from .terminal import note, say
 if TYPE_CHECKING:
     from ..scheduler import Repair
     from ..sim import Audit, Robustness
+
+logger = logging.getLogger(__name__)
 
 # The tolerances, of time and amount, that cover figures rounded to two decimals.
 ROUNDING = (0.01, 0.1)
@@ -53,6 +56,7 @@ def audit(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Judge and price a schedule, whoever made it."""
     if (time_limit or work_limit) and not repair:
@@ -109,7 +113,8 @@ def _repaired(
     with stop_on_interrupt() as stop, working("Repairing"):
         try:
             return repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings), []
-        except NoSchedule:
+        except NoSchedule as error:
+            logger.info("No repair was found. %s", error)
             return None, conflict(seen, hindsight=True, state=state, stop=stop)
 
 

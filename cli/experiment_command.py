@@ -22,6 +22,7 @@ def experiment(
         str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
     ] = None,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Compare policies and methods over many seeds. Run it again to resume."""
     from ..scenarios.experiments import conduct, load_experiment

@@ -124,6 +124,16 @@ Seed = Annotated[
         metavar="N", min=0, max=2**31 - 1, help="The seed of the search, and of any uncertainty."
     ),
 ]
+Verbose = Annotated[
+    int,
+    Option(
+        "--verbose",
+        "-v",
+        count=True,
+        show_default=False,
+        help="Log the work to standard error. Twice for detail.",
+    ),
+]
 PolicyChoice = Annotated[Policy, Option(help="When to re-plan.")]
 StateFile = Annotated[
     Path | None, Option("--state", metavar="FILE", help="Start from this state, not from hour 0.")

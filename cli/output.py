@@ -1,7 +1,7 @@
 """A command's output folder, checked before the work starts."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -15,6 +15,8 @@ from ..scenarios.results import SUMMARY, write_results
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
 from .terminal import say
+
+logger = logging.getLogger(__name__)
 
 INFEASIBLE = 1
 CHECKPOINTS = "checkpoints"
@@ -92,10 +94,12 @@ class Output(NamedTuple):
     def _clear(self, stale: Mapping[str, str]) -> None:
         """Remove an earlier command's tables, unless they have been edited or are now inputs."""
         for path in [path for path in self.folder.glob("*.csv") if path.name in stale]:
-            with suppress(OSError):
+            try:
                 as_written = _digest(path.read_bytes()) == stale[path.name]
                 if as_written and not any(map(path.samefile, self.inputs)):
                     path.unlink()
+            except OSError as error:
+                logger.warning("An earlier command's %s was not removed: %s", path, error)
 
     def finish(self, feasible: bool) -> NoReturn:
         say(f"Results are in {self.folder}; open report.html there")

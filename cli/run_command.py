@@ -58,6 +58,7 @@ def run(
         bool, Option("--resume", help="Go on from the checkpoints in the output folder.")
     ] = False,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Simulate the plant and re-plan as events strike."""
     scenario = options.with_settings(

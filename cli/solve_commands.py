@@ -31,6 +31,7 @@ def solve(
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Make one schedule."""
     margins = {"stock": stock_margin, "time": time_margin}
@@ -85,6 +86,7 @@ def compare(
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Solve with several methods, one after another, under the same limit."""
     scenario = load(source, overlays or ())

@@ -1,6 +1,7 @@
 """report-data.json, which lets a report be rebuilt from its folder alone."""
 
 import json
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -19,6 +20,8 @@ from ..scenarios.schema import FORMAT, ScenarioFile
 from ..scenarios.states import StateFile, state_document, to_state
 from ..sim import Alert
 from .results import Results
+
+logger = logging.getLogger(__name__)
 
 DATA = "report-data.json"
 RUN_AGAIN = "Run the command that wrote it again."
@@ -47,7 +50,8 @@ def saved_tables(folder: Path) -> Mapping[str, str]:
     """The digests that the last command left in a folder, if they can be read."""
     try:
         tables = read_record(folder / DATA, RUN_AGAIN).get("tables")
-    except InputError:
+    except InputError as error:
+        logger.debug("No earlier tables are known. %s", error)
         return {}
     return tables if isinstance(tables, dict) else {}
 
@@ -80,6 +84,7 @@ def blaming(path: Path, problem: str) -> Iterator[None]:
     except InputError:
         raise
     except MISSHAPEN as error:
+        logger.info("%s %s", path, problem, exc_info=True)
         raise file_error(path, problem, RUN_AGAIN) from error
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
@@ -17,6 +18,8 @@ from .states import StateFile, state_document, state_text, to_state
 
 if TYPE_CHECKING:
     from ..scheduler import Checkpoint
+
+logger = logging.getLogger(__name__)
 
 LATEST_STATE = "state.yaml"
 START_AFRESH = "Run without --resume to start afresh, or name another --out."
@@ -53,6 +56,7 @@ class Checkpoints:
             record = read_record(path, START_AFRESH)
             if record.get("run") != self._fingerprint:
                 raise file_error(path, "is of another scenario, or other settings", START_AFRESH)
+            logger.info("Resuming from %s", path)
             yield to_checkpoint(record, self.scenario, path)
 
     def save(self, checkpoint: "Checkpoint") -> None:

@@ -1,6 +1,7 @@
 """The one place where files are read from disk, and the one where they are written."""
 
 import codecs
+import logging
 import os
 import re
 import unicodedata
@@ -10,6 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .faults import Fault, InputError, Position
+
+logger = logging.getLogger(__name__)
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = {
@@ -100,6 +103,7 @@ def write_files(
                 os.replace(Path(staging, name), folder / name)
     except OSError as error:
         raise _unwritable(folder, error) from None
+    logger.debug("Wrote %s in %s", ", ".join(contents), folder)
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

@@ -1,5 +1,6 @@
 """From a name or a path to a scenario, or to everything that is wrong with it."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,8 @@ from .limits import MAX_ENTRIES
 from .references import KINDS, References
 from .schema import ScenarioFile
 from .tables.dates import Calendar
+
+logger = logging.getLogger(__name__)
 
 NAMING = (*KINDS, "properties")
 
@@ -42,6 +45,9 @@ def load(name_or_path: Source, overlays: Iterable[Source] = ()) -> Scenario:
     refuse(chain(layers.faults, _reference_faults(file, tree, tree)))
     scenario = to_scenario(file, Path(name_or_path).stem)
     refuse(_uncertifiable(scenario, tree))
+    plant = scenario.plant
+    sizes = map(len, (plant.units, plant.tanks, scenario.orders, scenario.events))
+    logger.info("Loaded %s: units %d, tanks %d, orders %d, events %d", scenario.name, *sizes)
     return scenario
 
 

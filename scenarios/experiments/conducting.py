@@ -1,6 +1,7 @@
 """Runs an experiment, saving each result as it finishes, and picks up where one left off."""
 
 import json
+import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ from .workers import Job, Workers, workers_for
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+logger = logging.getLogger(__name__)
 
 LABELS = ("scenario", "method", "policy", "seed")
 FIGURES = ("events", "feasible", "cost", "makespan", "orders_missed", "replans", "committed")
@@ -93,6 +96,7 @@ def conduct(
         for arm in experiment.arms
     }
     found = shelf.recall(runs)
+    logger.info("%d of %d runs are already saved in %s", len(found), len(runs), shelf.folder)
     if due := {name: run for name, run in runs.items() if name not in found}:
         with workers_for(cluster, processes or _usual_processes(experiment)) as workers:
             for name, record in _results(experiment, due, shelf, workers, stop):
@@ -159,9 +163,12 @@ class _Shelf:
     def recall(self, names: Mapping[str, object]) -> dict[str, Record]:
         found = {}
         for name in names:
+            if not os.path.exists(path := self.folder / f"{name}.json"):
+                continue
             try:
-                record = read_record(self.folder / f"{name}.json", "")
-            except InputError:
+                record = read_record(path, "Its work is done again.")
+            except InputError as error:
+                logger.warning("%s", error)
                 continue
             if "cost" in record or "plan" in record:
                 found[name] = record

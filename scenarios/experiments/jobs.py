@@ -1,5 +1,6 @@
 """The pieces of work that an experiment hands out. Each returns plain data, and never raises."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple
 from ...network import Margins, Rolling, Scenario
 from ..checkpoints import to_checkpoint, to_record
 from .design import HINDSIGHT, NEVER, Arm
+
+logger = logging.getLogger(__name__)
 
 Record = dict[str, Any]
 
@@ -34,15 +37,18 @@ def first_plan(scenario: Scenario, method: str, limits: Limits) -> Record:
     try:
         return to_record(first_checkpoint(scenario, method, *limits))
     except Exception as error:
+        logger.exception("The first plan of %s by %s failed", scenario.name, method)
         return _failure(error)
 
 
 def trial(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
     """One arm under one history, from a first plan."""
-    started = monotonic()
+    started, title = monotonic(), f"{', '.join(arm[:3])}, seed {seed}"
+    logger.info("Running %s", title)
     try:
         figures = first if "error" in first else _figures(arm, seed, first, limits)
     except Exception as error:
+        logger.exception("The run of %s failed", title)
         figures = _failure(error)
     return figures | {"seconds": monotonic() - started}
 

@@ -1,5 +1,6 @@
 """Where an experiment's jobs run: local processes, or a Dask cluster."""
 
+import logging
 import os
 import signal
 from collections import deque
@@ -14,6 +15,9 @@ from typing import Any, Protocol, TypeVar
 
 from ..files import file_error
 from .jobs import Record
+from .relaying import Logged, library_level, relayed, with_log
+
+logger = logging.getLogger(__name__)
 
 Key = TypeVar("Key", bound=Hashable)
 Job = Callable[[], Record]
@@ -63,16 +67,17 @@ class Processes:
     def _until_broken(
         self, jobs: Mapping[Key, Job], waiting: deque[Key], most: int, lost: list[Key], stop: Event
     ) -> Iterator[tuple[Key, Record]]:
-        running: dict[Future[Record], Key] = {}
+        running: dict[Future[Logged], Key] = {}
         try:
             while (waiting or running) and not stop.is_set():
                 while waiting and len(running) < most:
-                    running[self._pool.submit(jobs[waiting[0]])] = waiting[0]
-                    waiting.popleft()
+                    future = self._pool.submit(with_log, jobs[waiting[0]], library_level())
+                    running[future] = waiting.popleft()
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
-                    record = future.result()
+                    record = relayed(future.result())
                     yield running.pop(future), record
         except BrokenProcessPool:
+            logger.warning("A worker died, with %d jobs under way", len(running), exc_info=True)
             lost += running.values()
             self.close()
             self._start()
@@ -124,6 +129,7 @@ class Cluster:
                 except TimeoutError:
                     continue  # Its worker has just died, and another is making it again.
                 except Exception as error:
+                    logger.exception("The job %s failed on the cluster", key)
                     record = {"error": f"{type(error).__name__}: {error}"}
                 del running[key]
                 yield key, record

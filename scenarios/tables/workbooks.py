@@ -1,5 +1,6 @@
 """A workbook's sheets by name. openpyxl loads only once a file has passed for a workbook."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from ..files import file_error, read_bytes
 from ..limits import MAX_PACKING_RATIO, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES
 from .grid import Grid
 from .header import plain_heading
+
+logger = logging.getLogger(__name__)
 
 # All of these are taken for workbooks, so that those that cannot be read get the right remedy.
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
@@ -74,6 +77,7 @@ class Workbook:
         except (InputError, ImportError):
             raise
         except Exception as error:
+            logger.info("%s could not be read", self.path, exc_info=True)
             problem = "is damaged, or is not an .xlsx workbook"
             raise file_error(self.path, problem, f"{SAVE_AS}.") from error
 

@@ -17,7 +17,7 @@ from ..scenarios.schedules import TABLES, schedule_files, schedule_tables
 from ..scenarios.states import state_text
 from ..scenarios.tables.writer import csv_files
 from . import options
-from .diagnosis import conflict_lines, explained, show_explanations, show_repair
+from .diagnosis import conflict_lines, explained, show_repair
 from .output import Output
 from .progress import counting, stop_on_interrupt, working
 from .summary import mention_unseen_events, show_robustness, show_verdict
@@ -90,9 +90,8 @@ def audit(
         # With no repair the tables are empty, so that an earlier one is not taken for it.
         texts = csv_files(schedule_tables(mended.schedule if mended else Schedule()))
     shown: dict[str, Any] = {"audited": schedule, "state": state, "verdict": verdict}
-    output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
-    show_verdict(seen, verdict)
-    show_explanations(whys)
+    written = output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
+    show_verdict(written, whys)
     if robustness:
         show_robustness(scenario, robustness)
     say()

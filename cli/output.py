@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
@@ -15,6 +15,9 @@ from ..scenarios.results import SUMMARY, write_results
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
 from .terminal import say
+
+if TYPE_CHECKING:
+    from ..report import Results
 
 logger = logging.getLogger(__name__)
 
@@ -66,7 +69,7 @@ class Output(NamedTuple):
         tables: Mapping[str, Table] | None = None,
         texts: Mapping[str, str] | None = None,
         **shown: Any,
-    ) -> None:
+    ) -> "Results":
         """Takes the keywords of `write_results` and, for the report, those of `Results`.
 
         The report is made last, so that no fault in it can lose the results.
@@ -90,6 +93,7 @@ class Output(NamedTuple):
         )
         self._clear({name: digest for name, digest in before.items() if name not in digests})
         write_report(results, self.folder / PAGE, self.inputs)
+        return results
 
     def _clear(self, stale: Mapping[str, str]) -> None:
         """Remove an earlier command's tables, unless they have been edited or are now inputs."""

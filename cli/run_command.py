@@ -9,7 +9,7 @@ from ..scenarios import load, results
 from ..scenarios.checkpoints import START_AFRESH, Checkpoints
 from ..scenarios.files import file_error
 from . import options
-from .diagnosis import explained, show_explanations
+from .diagnosis import explained
 from .output import CHECKPOINTS, Output
 from .progress import scheduling, show_replan
 from .summary import show_replans, show_verdict
@@ -104,9 +104,8 @@ def run(
             "planned": result.planned,
             "alerts": result.alerts,
         }
-        output.write(summary, result.schedule, scenario=scenario, tables=tables, **shown)
-    show_verdict(scenario, result.audit)
-    show_explanations(whys)
+        written = output.write(summary, result.schedule, scenario=scenario, tables=tables, **shown)
+    show_verdict(written, whys)
     show_replans(scenario, result, policy.value)
     if stop.is_set():
         say("Interrupted: the plant ran to the horizon on its last plan. --resume goes on.")

@@ -9,7 +9,7 @@ from typer import Option
 from ..scenarios import load, read_schedule, read_state, results
 from ..scenarios.schedules import schedule_files
 from . import options
-from .diagnosis import explained, foreseen, show_explanations
+from .diagnosis import explained, foreseen
 from .output import Output
 from .progress import scheduling, show_progress, show_trial, stop_on_interrupt, working
 from .summary import mention_unseen_events, show_comparison, show_search, show_verdict
@@ -61,7 +61,7 @@ def solve(
             stop=stop,
         )
         whys = explained(foreseen(seen), solution.schedule, solution.audit, state, stop)
-        output.write(
+        written = output.write(
             results.solve_summary(seen, solution) | results.explanations_summary(whys),
             solution.schedule,
             scenario=seen,
@@ -70,8 +70,7 @@ def solve(
             verdict=solution.audit,
             history=solution.history,
         )
-    show_verdict(seen, solution.audit)
-    show_explanations(whys)
+    show_verdict(written, whys)
     show_search(solution)
     mention_unseen_events(scenario, seen, state)
     output.finish(solution.audit.feasible)

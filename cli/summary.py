@@ -1,25 +1,44 @@
 """The few lines that a scheduler reads when a command ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..network import Scenario, State
 from ..network.dates import time_text
+from .diagnosis import show_explanations
 from .terminal import count, figure, say, show_table
 
 if TYPE_CHECKING:
+    from ..report import Results
     from ..scenarios.experiments import Findings
-    from ..scheduler import Comparison, RunResult, Solution
+    from ..scheduler import Comparison, Explanation, RunResult, Solution
     from ..sim import Audit, OrderOutcome, Robustness, Violation
 
 MOST_ROWS, MOST_FOLLOWERS = 20, 3
 
 
-def show_verdict(scenario: Scenario, audit: "Audit") -> None:
+def show_verdict(results: "Results", explanations: Sequence["Explanation"]) -> None:
+    from ..report.unserved import unserved
+
+    assert results.case, "only a schedule has a verdict"
+    scenario, audit = results.case.scenario, results.case.verdict
     broken = count(len(audit.violations), "violation")
-    verdict = "feasible" if audit.feasible else f"infeasible, {broken}"
-    style = "bold green" if audit.feasible else "bold red"
-    say(f"{scenario.name}: {verdict}, cost {figure(audit.cost)}", style)
+    rules = "feasible" if audit.feasible else f"infeasible, {broken}"
+    verdict = f"{rules}, cost {figure(audit.cost)}"
+    if idle := unserved(results):
+        advice, style = "\n".join(idle.advice), "bold yellow" if audit.feasible else "bold red"
+        say(f"{scenario.name}: {idle.headline} ({verdict}). {advice}", style)
+        # That advice fits how the schedule was made, which an explanation's does not know.
+        explanations = [
+            one._replace(helps=[]) if one.cause == "schedule" else one for one in explanations
+        ]
+    else:
+        say(f"{scenario.name}: {verdict}", "bold green" if audit.feasible else "bold red")
+    _show_outcome(scenario, audit)
+    show_explanations(explanations)
+
+
+def _show_outcome(scenario: Scenario, audit: "Audit") -> None:
     if audit.makespan:
         say(f"Makespan: all demand is met by {time_text(scenario.start, audit.makespan)}")
     _show_orders(scenario, audit)

@@ -19,6 +19,7 @@ from .charts.gantt import gantt, plan_against_actual
 from .charts.levels import levels
 from .charts.qualities import qualities, specified
 from .results import Results
+from .unserved import unserved
 from .wording import number, percent, when
 
 PAGE = "report.html"
@@ -42,6 +43,7 @@ def _page(results: Results) -> str:
             summary=results.summary,
             scenario=scenario,
             measure=scenario.measure if scenario else "amount",
+            unserved=unserved(results),
             standings=risks.standings(results),
             little_slack=risks.LITTLE_SLACK,
             debts=risks.debts(results),

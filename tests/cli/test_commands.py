@@ -150,7 +150,7 @@ def test_names_are_not_markup(tmp_path):
     name = "[/red]:smile:"
     save(tmp_path, TINY.replace("tiny", f"'{name}'").replace("ship", f"'{name}'"))
     save_schedule(tmp_path, "unit,mode,start,end", "source,target,material,start,end,amount")
-    assert command("audit tiny .").count(name) == 3
+    assert command("audit tiny .").count(name) == 4
     assert name in command("check", name, status=2)
 
 

@@ -1,0 +1,160 @@
+"""What to say of a result that serves no demand, in the terminal and on the page."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..network import Scenario, State
+from ..network.plant import AMOUNT_TOLERANCE
+from ..sim.service import Want, out_of_reach, serves_any, wants
+from .results import Case, Results, Row
+from .wording import number
+
+MOST_NAMES = 3
+# What lets a search go further, by what stopped it.
+CUT_OFF = {
+    "time limit": "The search was cut off by its time limit: allow more with --time-limit.",
+    "work limit": "The search was cut off by its work limit: allow more with --work-limit.",
+    "interrupt": "The search was interrupted: let it run for longer.",
+}
+
+
+class Unserved(NamedTuple):
+    """`advice` has a sentence or two for each reason, and at least one."""
+
+    headline: str
+    advice: list[str]
+
+
+def unserved(results: Results) -> Unserved | None:
+    """None if the schedule serves any demand, or there is none left to serve."""
+    if not (case := results.case):
+        return None
+    start = results.state or State.opening(case.scenario)
+    wanted = list(wants(case.scenario, case.verdict))
+    if not wanted or serves_any(case.scenario, case.verdict, start):
+        return None
+    headline = f"no {'further ' if start.time else ''}demand is served"
+    return Unserved(headline, list(_advice(results, case, start, wanted)))
+
+
+def _advice(results: Results, case: Case, start: State, wanted: list[Want]) -> Iterator[str]:
+    """Each want is put down to the first reason that accounts for it."""
+    scenario = case.scenario
+    whys = {why["order"]: why for why in results.rows("explanations")}
+
+    def take(some: Iterable[Want]) -> list[Want]:
+        taken = dict.fromkeys(some)
+        wanted[:] = [want for want in wanted if want not in taken]
+        return list(taken)
+
+    def explained() -> list[tuple[Want, Row]]:
+        return [(one, whys[one.name]) for one in wanted if one.kind == "order" and one.name in whys]
+
+    yield from _unreachable(scenario, take(out_of_reach(scenario, start, wanted)))
+    if barred := take(want for want, why in explained() if _rules_out(why)):
+        yield f"Nothing can be loaded for {_names(barred)} in time: see below for what binds."
+    if "seconds" not in results.summary:
+        if wanted:
+            yield f"The schedule moves nothing to {_names(wanted)}: add transfers with that target."
+        return
+    if scenario.objective == "cost":
+        if free := take(want for want in wanted if not _price(scenario, want)):
+            yield f"It costs nothing to leave {_names(free)} short: set {_keys(free)}."
+        if cheap := take(want for want, why in explained() if why["cause"] == "price"):
+            figures = (whys[want.name]["figures"] for want in cheap)
+            even = max(figure.get("break_even_price") or 0.0 for figure in figures)
+            above = f" above about {number(even)}" if even else ""
+            remedy = f"raise {_keys(cheap)}{above}"
+            yield f"Serving {_names(cheap)} costs more than the shortfall: {remedy}."
+    if wanted:
+        left = _after_run if "replans" in results.summary else _after_solve
+        yield left(results, scenario, wanted)
+
+
+def _rules_out(why: Row) -> bool:
+    """Whether an explanation accounts for all of an order, and not just for its last part."""
+    if why["cause"] not in ("plant", "horizon", "past"):
+        return False
+    return (why["figures"].get("most") or 0.0) <= AMOUNT_TOLERANCE
+
+
+def _unreachable(scenario: Scenario, wanted: list[Want]) -> Iterator[str]:
+    groups: dict[tuple[str, bool], list[Want]] = {}
+    for want in wanted:
+        groups.setdefault((want.material, want.kind == "order"), []).append(want)
+    for (material, ordered), group in groups.items():
+        tanks = scenario.plant.lift_tanks(material)
+        if ordered and not tanks:
+            remedy = f"give a tank of {material} a lift_rate"
+        else:
+            ends = _listed(tanks) if ordered else _names(group)
+            remedy = f"add connections that bring it to {ends} from a supply, unit or stock"
+        yield f"No {material} can reach {_names(group)}: {remedy}."
+
+
+def _after_solve(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
+    stopped_by = results.summary.get("stopped_by", "")
+    if stopped_by in CUT_OFF:
+        return f"{CUT_OFF[stopped_by]} If that changes nothing, raise {_keys(wanted)}."
+    found = "No schedule costs less" if stopped_by == "optimum" else "Nothing cheaper was found"
+    return f"{found}. {_dearer_or_barred(scenario, wanted)}"
+
+
+def _after_run(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
+    if results.summary.get("interrupted"):
+        return "Planning was interrupted: go on with --resume."
+    if not (_first_plan_was_sound(results) and any(event.known for event in scenario.events)):
+        return f"No plan served any. {_dearer_or_barred(scenario, wanted)}"
+    if not results.rows("replans"):
+        return (
+            "Events overtook the first plan, and nothing was re-planned: "
+            "use --policy event, with triggers that cover them."
+        )
+    return (
+        f"Events overtook the first plan, and no re-plan recovered {_names(wanted)}: "
+        f"see each re-plan's note. If there was still time, raise {_keys(wanted)}."
+    )
+
+
+def _first_plan_was_sound(results: Results) -> bool:
+    """Whether it served some demand, or knew of none."""
+    if not (plan := results.first_plan):
+        return False
+    served = serves_any(plan.scenario, plan.verdict, State.opening(plan.scenario))
+    return served or not any(wants(plan.scenario, plan.verdict))
+
+
+def _dearer_or_barred(scenario: Scenario, wanted: list[Want]) -> str:
+    limits = "look at the rates, stocks, specs and outages on the way"
+    if scenario.objective != "cost":
+        return f"For {_names(wanted)}, {limits}."
+    return (
+        f"Serving {_names(wanted)} may cost more than the shortfall: raise {_keys(wanted)}. "
+        f"If that changes nothing, {limits}."
+    )
+
+
+def _price(scenario: Scenario, want: Want) -> float:
+    if want.kind == "market":
+        return scenario.plant.markets[want.name].backorder_cost.get(want.material, 0.0)
+    return scenario.costs.order_short if want.kind == "order" else scenario.costs.outlet_short
+
+
+def _keys(wanted: list[Want]) -> str:
+    """The keys of the scenario that price these shortfalls."""
+    return _listed(
+        f"markets.{name}.backorder_cost.{material}" if kind == "market" else f"costs.{kind}_short"
+        for kind, name, material in wanted
+    )
+
+
+def _names(wanted: list[Want]) -> str:
+    return _listed(want.name for want in wanted)
+
+
+def _listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) > MOST_NAMES + 1:
+        distinct[MOST_NAMES:] = [f"{len(distinct) - MOST_NAMES} more"]
+    *others, last = distinct
+    return f"{', '.join(others)} and {last}" if others else last

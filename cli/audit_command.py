@@ -1,5 +1,6 @@
 """The commands that judge a schedule, and that say where it leaves the plant."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,7 +17,7 @@ from ..scenarios.schedules import TABLES, schedule_files, schedule_tables
 from ..scenarios.states import state_text
 from ..scenarios.tables.writer import csv_files
 from . import options
-from .diagnosis import conflict_lines, explained, show_explanations, show_repair
+from .diagnosis import conflict_lines, explained, show_repair
 from .output import Output
 from .progress import counting, stop_on_interrupt, working
 from .summary import mention_unseen_events, show_robustness, show_verdict
@@ -25,6 +26,8 @@ from .terminal import note, say
 if TYPE_CHECKING:
     from ..scheduler import Repair
     from ..sim import Audit, Robustness
+
+logger = logging.getLogger(__name__)
 
 # The tolerances, of time and amount, that cover figures rounded to two decimals.
 ROUNDING = (0.01, 0.1)
@@ -53,6 +56,7 @@ def audit(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     out: options.Out = None,
+    verbose: options.Verbose = 0,
 ) -> None:
     """Judge and price a schedule, whoever made it."""
     if (time_limit or work_limit) and not repair:
@@ -86,9 +90,8 @@ def audit(
         # With no repair the tables are empty, so that an earlier one is not taken for it.
         texts = csv_files(schedule_tables(mended.schedule if mended else Schedule()))
     shown: dict[str, Any] = {"audited": schedule, "state": state, "verdict": verdict}
-    output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
-    show_verdict(seen, verdict)
-    show_explanations(whys)
+    written = output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
+    show_verdict(written, whys)
     if robustness:
         show_robustness(scenario, robustness)
     say()
@@ -109,7 +112,8 @@ def _repaired(
     with stop_on_interrupt() as stop, working("Repairing"):
         try:
             return repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings), []
-        except NoSchedule:
+        except NoSchedule as error:
+            logger.info("No repair was found. %s", error)
             return None, conflict(seen, hindsight=True, state=state, stop=stop)
 
 

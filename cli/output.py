@@ -1,10 +1,10 @@
 """A command's output folder, checked before the work starts."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
@@ -15,6 +15,11 @@ from ..scenarios.results import SUMMARY, write_results
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
 from .terminal import say
+
+if TYPE_CHECKING:
+    from ..report import Results
+
+logger = logging.getLogger(__name__)
 
 INFEASIBLE = 1
 CHECKPOINTS = "checkpoints"
@@ -64,7 +69,7 @@ class Output(NamedTuple):
         tables: Mapping[str, Table] | None = None,
         texts: Mapping[str, str] | None = None,
         **shown: Any,
-    ) -> None:
+    ) -> "Results":
         """Takes the keywords of `write_results` and, for the report, those of `Results`.
 
         The report is made last, so that no fault in it can lose the results.
@@ -88,14 +93,17 @@ class Output(NamedTuple):
         )
         self._clear({name: digest for name, digest in before.items() if name not in digests})
         write_report(results, self.folder / PAGE, self.inputs)
+        return results
 
     def _clear(self, stale: Mapping[str, str]) -> None:
         """Remove an earlier command's tables, unless they have been edited or are now inputs."""
         for path in [path for path in self.folder.glob("*.csv") if path.name in stale]:
-            with suppress(OSError):
+            try:
                 as_written = _digest(path.read_bytes()) == stale[path.name]
                 if as_written and not any(map(path.samefile, self.inputs)):
                     path.unlink()
+            except OSError as error:
+                logger.warning("An earlier command's %s was not removed: %s", path, error)
 
     def finish(self, feasible: bool) -> NoReturn:
         say(f"Results are in {self.folder}; open report.html there")

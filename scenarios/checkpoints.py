@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
@@ -18,12 +19,18 @@ from .states import StateFile, state_document, state_text, to_state
 if TYPE_CHECKING:
     from ..scheduler import Checkpoint
 
+logger = logging.getLogger(__name__)
+
 LATEST_STATE = "state.yaml"
 START_AFRESH = "Run without --resume to start afresh, or name another --out."
 
 
 def fingerprint(scenario: Scenario, **settings: object) -> str:
-    """A short code that changes with anything that could change a result."""
+    """A short code that changes with anything that could change a result.
+
+    It must stay the same from release to release. So it leaves out the package's version, and
+    every key of the scenario that is at its default.
+    """
     text = json.dumps([to_document(scenario), settings], sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -49,6 +56,7 @@ class Checkpoints:
             record = read_record(path, START_AFRESH)
             if record.get("run") != self._fingerprint:
                 raise file_error(path, "is of another scenario, or other settings", START_AFRESH)
+            logger.info("Resuming from %s", path)
             yield to_checkpoint(record, self.scenario, path)
 
     def save(self, checkpoint: "Checkpoint") -> None:

@@ -4,25 +4,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from ...network import Costs, Plant, Scenario, Schedule
+from ...network import Plant, Scenario, Schedule
 from ..limits import MAX_HORIZON
-from .demand import order_for, outages, with_minimums
+from .batches import lay_out_batch, lay_out_mixed
+from .blending import lay_out_blending
+from .demand import COSTS, ordered, outages, with_minimums
+from .draft import Draft
 from .equipment import random_plant
 from .layout import SIZES, random_layout, random_lineups
 from .lineups import SteadyState, derive_lineups, lift_streams
+from .refinery import lay_out_refinery
 from .witness import Witness
 
 IDLE = SteadyState({}, {})
-COSTS = Costs(
-    order_short=1000.0,
-    order_over=800.0,
-    outlet_short=1000.0,
-    early=4000.0,
-    late=3000.0,
-    downgrade=5.0,
-    heel_excess=5.0,
-    full_tank=20.0,
-)
+BASIC = "basic"
+LAYOUTS = {
+    "refinery": lay_out_refinery,
+    "blending": lay_out_blending,
+    "batch": lay_out_batch,
+    "mixed": lay_out_mixed,
+}
+SHAPES = (BASIC, *LAYOUTS)
 
 
 def generate(
@@ -30,6 +32,7 @@ def generate(
     days: float = 10,
     *,
     size: str = "medium",
+    shape: str = BASIC,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> Scenario:
@@ -38,7 +41,7 @@ def generate(
     The plant is a random one of that `size`: small, medium or large. With `base`, it is that
     scenario's plant and prices, and the orders come from its `lineups` (by default, worked out).
     """
-    return generate_with_witness(seed, days, size=size, base=base, lineups=lineups)[0]
+    return generate_with_witness(seed, days, size=size, shape=shape, base=base, lineups=lineups)[0]
 
 
 def generate_with_witness(
@@ -46,6 +49,7 @@ def generate_with_witness(
     days: float = 10,
     *,
     size: str = "medium",
+    shape: str = BASIC,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> tuple[Scenario, Schedule]:
@@ -54,7 +58,15 @@ def generate_with_witness(
         raise ValueError(f"days must be from 1 to {MAX_HORIZON // 24}")
     if size not in SIZES:
         raise ValueError(f"size must be one of {', '.join(SIZES)}")
+    if shape not in SHAPES:
+        raise ValueError(f"shape must be one of {', '.join(SHAPES)}")
+    if base and shape != BASIC:
+        raise ValueError("give a shape or a base, not both: a base brings its own plant")
     random, horizon = Random(seed), days * 24.0
+    if shape in LAYOUTS:
+        draft = Draft(horizon, random)
+        LAYOUTS[shape](draft, size)
+        return draft.finished(f"{shape}-{size}-{days:g}d-{seed}")
     if base:
         blank = replace(base, name=f"{base.name}-{days:g}d-{seed}", horizon=horizon, events=())
         return _checked(*_booked(blank, lineups or derive_lineups(base.plant), random))
@@ -80,9 +92,7 @@ def _booked(
     rest = next((lineup for lineup in lineups if not lift_streams(plant, lineup)), IDLE)
     witness = Witness(plant, blank.horizon, rest, random)
     production = witness.build(lineups)
-    in_order = sorted(witness.lifts, key=lambda lift: lift.start)
-    lifts = tuple(lift._replace(target=f"O{i + 1}") for i, lift in enumerate(in_order))
-    orders = {lift.target: order_for(lift, blank.horizon, random) for lift in lifts}
+    orders, lifts = ordered(witness.lifts, blank.horizon, random)
     scenario = replace(blank, plant=with_minimums(plant, production, random), orders=orders)
     return scenario, production.then(Schedule(transfers=lifts))
 

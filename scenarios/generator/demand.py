@@ -5,16 +5,37 @@ from dataclasses import replace
 from math import ceil, floor
 from random import Random
 
-from ...network import Order, Outage, Plant, Range, Schedule, Transfer
+from ...network import Costs, Order, Outage, Plant, Range, Schedule, Transfer
 
 SHORTEST_OUTAGE = 4
 # The share of a lift that its order insists on. This loads the refinery like its busiest books.
 NEEDED = Range(0.45, 0.75)
+# The same for a plant that is sized around its witness.
+NEEDED_BY_SHAPES = Range(0.7, 0.9)
+COSTS = Costs(
+    order_short=1000.0,
+    order_over=800.0,
+    outlet_short=1000.0,
+    early=4000.0,
+    late=3000.0,
+    downgrade=5.0,
+    heel_excess=5.0,
+    full_tank=20.0,
+)
 
 
-def order_for(lift: Transfer, horizon: float, random: Random) -> Order:
+def ordered(
+    lifts: Sequence[Transfer], horizon: float, random: Random, needed: Range = NEEDED
+) -> tuple[dict[str, Order], tuple[Transfer, ...]]:
+    """An order for each lift, earliest first, and the lifts with those orders as their targets."""
+    in_order = sorted(lifts, key=lambda lift: lift.start)
+    named = tuple(lift._replace(target=f"O{i + 1}") for i, lift in enumerate(in_order))
+    return {lift.target: _order_for(lift, horizon, random, needed) for lift in named}, named
+
+
+def _order_for(lift: Transfer, horizon: float, random: Random, needed: Range) -> Order:
     """An order that `lift` meets, with the slack in amount and time that real ones have."""
-    low, high = lift.amount * random.uniform(*NEEDED), lift.amount * random.uniform(1.0, 1.2)
+    low, high = lift.amount * random.uniform(*needed), lift.amount * random.uniform(1.0, 1.2)
     opens, closes = lift.start - random.uniform(0, 6), lift.end + random.uniform(1, 10)
     return Order(
         material=lift.material,

@@ -13,6 +13,7 @@ from .draft import Draft
 from .equipment import random_plant
 from .layout import SIZES, random_layout, random_lineups
 from .lineups import SteadyState, derive_lineups, lift_streams
+from .measures import SCALES, scaled
 from .refinery import lay_out_refinery
 from .witness import Witness
 
@@ -33,15 +34,19 @@ def generate(
     *,
     size: str = "medium",
     shape: str = BASIC,
+    scale: float = 1.0,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> Scenario:
     """A scenario whose orders can all be met in full and on time. A seed always gives the same one.
 
-    The plant is a random one of that `size`: small, medium or large. With `base`, it is that
-    scenario's plant and prices, and the orders come from its `lineups` (by default, worked out).
+    The plant is a random one of that `size` (small, medium or large) and `shape` (see `SHAPES`).
+    With `base`, it is that scenario's plant and prices, and the orders come from its `lineups`
+    (by default, worked out). `scale` restates it with amounts that many times as large.
     """
-    return generate_with_witness(seed, days, size=size, shape=shape, base=base, lineups=lineups)[0]
+    return generate_with_witness(
+        seed, days, size=size, shape=shape, scale=scale, base=base, lineups=lineups
+    )[0]
 
 
 def generate_with_witness(
@@ -50,6 +55,7 @@ def generate_with_witness(
     *,
     size: str = "medium",
     shape: str = BASIC,
+    scale: float = 1.0,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> tuple[Scenario, Schedule]:
@@ -62,16 +68,22 @@ def generate_with_witness(
         raise ValueError(f"shape must be one of {', '.join(SHAPES)}")
     if base and shape != BASIC:
         raise ValueError("give a shape or a base, not both: a base brings its own plant")
-    random, horizon = Random(seed), days * 24.0
-    if shape in LAYOUTS:
-        draft = Draft(horizon, random)
-        LAYOUTS[shape](draft, size)
-        return draft.finished(f"{shape}-{size}-{days:g}d-{seed}")
+    if not SCALES.low <= scale <= SCALES.high:
+        raise ValueError(f"scale must be from {SCALES.low} to {SCALES.high:,.0f}")
+    random, horizon, label = Random(seed), days * 24.0, f"{days:g}d-{seed}"
     if base:
-        blank = replace(base, name=f"{base.name}-{days:g}d-{seed}", horizon=horizon, events=())
-        return _checked(*_booked(blank, lineups or derive_lineups(base.plant), random))
+        blank = replace(base, name=f"{base.name}-{label}", horizon=horizon, events=())
+        booked = _booked(blank, lineups or derive_lineups(base.plant), random)
+        return _checked(*scaled(*booked, scale))
+    if shape == BASIC:
+        return scaled(*_basic(f"{size}-{label}", size, horizon, random), scale)
+    draft = Draft(horizon, random)
+    LAYOUTS[shape](draft, size)
+    return scaled(*draft.finished(f"{shape}-{size}-{label}"), scale)
+
+
+def _basic(name: str, size: str, horizon: float, random: Random) -> tuple[Scenario, Schedule]:
     plant, lineups = _plant_and_lineups(size, random)
-    name = f"{size}-{days:g}d-{seed}"
     blank = Scenario(name=name, measure="kbbl", plant=plant, horizon=horizon, costs=COSTS)
     scenario, schedule = _booked(blank, lineups, random)
     return replace(scenario, events=tuple(outages(plant, schedule, horizon, random))), schedule

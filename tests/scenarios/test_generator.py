@@ -3,7 +3,7 @@ import ullage
 from scenario_files import TINY, save
 from ullage.network import Pipe
 from ullage.scenarios import generate, load, write_scenario
-from ullage.scenarios.generator import SteadyState, generate_with_witness
+from ullage.scenarios.generator import SHAPES, SteadyState, generate_with_witness
 
 FULL_RATE = SteadyState(
     {"still": "normal"},
@@ -18,7 +18,8 @@ FULL_RATE = SteadyState(
 def assert_all_demand_is_met(scenario, witness):
     audit = ullage.audit(scenario, witness)
     assert audit.violations == ()
-    assert scenario.orders and audit.makespan is not None
+    assert (scenario.orders or scenario.demand) and audit.makespan is not None
+    assert "backorders" not in audit.costs
     assert not any(o.short or o.over or o.early or o.late for o in audit.orders.values())
 
 
@@ -72,3 +73,112 @@ def test_a_month_of_refinery_orders():
     scenario, witness = generate_with_witness(0, 30, base=load("refinery"))
     assert 58 <= len(scenario.orders) <= 72
     assert_all_demand_is_met(scenario, witness)
+
+
+NEW_SHAPES = [shape for shape in SHAPES if shape != "basic"]
+
+
+def test_the_default_shape_keeps_its_scenarios():
+    scenario, witness = generate_with_witness(1)
+    assert scenario == generate(1, shape="basic", scale=1)
+    assert (scenario.name, len(scenario.orders)) == ("medium-10d-1", 16)
+    assert ullage.audit(scenario, witness).cost == pytest.approx(446.7778)
+
+
+@pytest.mark.parametrize(("size", "days"), [("small", 1), ("medium", 10), ("large", 4.3)])
+@pytest.mark.parametrize("shape", NEW_SHAPES)
+def test_each_shape_s_witness_meets_all_demand(shape, size, days):
+    for seed in range(6):
+        assert_all_demand_is_met(*generate_with_witness(seed, days, size=size, shape=shape))
+
+
+@pytest.mark.parametrize("scale", [0.01, 1, 1_000_000])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_any_measure_is_a_valid_file_with_the_same_cost(tmp_path, shape, scale):
+    usual, usual_witness = generate_with_witness(2, 3, shape=shape)
+    scenario, witness = generate_with_witness(2, 3, shape=shape, scale=scale)
+    write_scenario(scenario, tmp_path / "case.yaml")
+    assert load(tmp_path / "case.yaml") == scenario
+    assert_all_demand_is_met(scenario, witness)
+    cost = ullage.audit(usual, usual_witness).cost
+    assert ullage.audit(scenario, witness).cost == pytest.approx(cost)
+    for name, tank in usual.plant.tanks.items():
+        assert scenario.plant.tanks[name].capacity == pytest.approx(tank.capacity * scale)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"shape": "brewery"}, "shape must be one of basic, refinery"),
+        ({"scale": 0.001}, "scale must be from 0.01 to 1,000,000"),
+        ({"scale": 2e6}, "scale must be from"),
+        ({"scale": float("nan")}, "scale must be from"),
+        ({"shape": "batch", "base": load("haverly")}, "not both"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        generate(0, **options)
+
+
+def any_tank(case, test):
+    return any(map(test, case.plant.tanks.values()))
+
+
+FEATURES = {
+    "refinery": (
+        lambda case: "jetty" in case.plant.units,
+        lambda case: len(case.plant.units["still"].modes) > 1,
+        lambda case: "cut_1_tank" in case.plant.tanks,
+        lambda case: case.plant.units["treater_1"].must_run,
+        lambda case: case.plant.tanks["product_1_tank_1"].standing,
+    ),
+    "blending": (
+        lambda case: "blender_2" in case.plant.units,
+        lambda case: any(rule.index for rule in case.plant.properties.values()),
+        lambda case: any(rule.by_mass for rule in case.plant.properties.values()),
+        lambda case: any_tank(case, lambda tank: tank.standing),
+    ),
+    "batch": (
+        lambda case: "mixer_1" in case.plant.units,
+        lambda case: bool(case.plant.markets),
+        lambda case: case.plant.units["reactor_1"].batches["product_1"].duration_per_amount > 0,
+        lambda case: any(event.duration >= 48 for event in case.events),
+    ),
+    "mixed": (
+        lambda case: "still" in case.plant.units,
+        lambda case: "filler_1" in case.plant.units,
+        lambda case: "dryer_1" in case.plant.units,
+        lambda case: any_tank(case, lambda tank: tank.holding_cost),
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", NEW_SHAPES)
+def test_each_shape_varies_by_seed_alone(shape):
+    scenarios = [generate(seed, 7, shape=shape) for seed in range(30)]
+    assert scenarios[0] == generate(0, 7, shape=shape)
+    for feature in FEATURES[shape]:
+        assert set(map(feature, scenarios)) == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_still_s_tanks_must_be_refilled(seed):
+    plant = generate(seed, shape="refinery").plant
+    still = plant.units["still"]
+    feeding = [plant.tanks[pipe.source] for pipe in plant.connections if pipe.target == "still"]
+    assert still.must_run and all(tank.standing and tank.settle for tank in feeding)
+    least = 240 * min(mode.rate.low for mode in still.modes.values())
+    assert sum(tank.initial_level - tank.min_level for tank in feeding) < least
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_cheapest_recipe_is_off_spec(seed):
+    plant = generate(seed, 2, shape="blending").plant
+    for grade, mode in plant.units["blender_1"].modes.items():
+        quality, spec = next(iter(plant.specs(grade).items()))
+        value, left = 0.0, 1.0
+        for name in sorted(mode.inputs, key=lambda name: plant.supplies[f"{name}_supply"].price):
+            share = min(mode.inputs[name].high, left)
+            value, left = value + share * plant.materials[name].properties[quality], left - share
+        assert not spec.min <= value <= spec.max

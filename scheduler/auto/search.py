@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from random import Random
 
-from ..bound.model import Bound, lower_bound, optional_units
 from ..problem.problem import Problem
+from ..search.bound import Bound, lower_bound, optional_units
 from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent, is_closed
 from ..search.sketching import missed_orders

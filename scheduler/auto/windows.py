@@ -4,9 +4,9 @@ from math import ceil
 
 from ...network import Schedule
 from ...sim import state_at
-from ..bound.model import lower_bound
 from ..problem.problem import Problem, shortened
 from ..search.baseline import post_baseline
+from ..search.bound import lower_bound
 from ..search.candidates import judge
 from ..search.incumbent import Incumbent
 from ..search.sketching import missed_orders

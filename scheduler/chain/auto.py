@@ -1,5 +1,6 @@
 """The default method for batches and markets: roll forward on a grid, and polish behind."""
 
+from dataclasses import replace
 from functools import partial
 
 from ...network import Margins, Schedule
@@ -9,13 +10,13 @@ from ..points.timeline import fits_grid, step_for
 from ..problem.parts import independent_parts
 from ..problem.problem import Problem
 from ..search.baseline import post_baseline
+from ..search.bound import lower_bound
 from ..search.candidates import better, judge
 from ..search.incumbent import Incumbent
 from ..solvers.budget import Budget
 from .crew import Crew
 from .drafts import Draft, Herald, has_tight_storage
 from .event_point import on_event_points, retimed
-from .outlook import lower_bound
 
 # Off the grid, this share is kept for freeing the times. Up to so many batches get event points.
 OFF_GRID_SHARE, FEW_BATCHES = 0.35, 25
@@ -70,7 +71,7 @@ def _continuous(
 
 def _post_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if problem.preferences.bounded:
-        incumbent.post_bound(lower_bound(problem, budget.grace()))
+        incumbent.post_bound(lower_bound(problem, replace(budget.grace(), work=1.0)).value)
 
 
 def _is_off_grid(problem: Problem) -> bool:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
+from ..models.aggregate import Account, Position
 from ..solvers.program import Term, total
+from ..totals.formulation import for_estimate
 from .excerpts import Excerpt
-from .outlook import Account, Outlook, Position
 
 # The tail has a bucket for each of the next few stretches, and then ever longer ones.
 NEAR_BUCKETS, GROWTH = 3, 3
@@ -21,9 +22,10 @@ def add_tail(excerpt: Excerpt, cut: int) -> None:
         number *= GROWTH
     points = sorted({cut, *(later[n] for n in kept if n < len(later)), sheet.last})
     hours = [sheet.points[point].latest for point in points]
-    outlook = Outlook(program, sheet.problem, _position(excerpt, cut), hours, fill=USUAL_FILL)
+    tail = for_estimate(program, sheet.problem, _position(excerpt, cut), hours, USUAL_FILL)
     if sheet.problem.for_makespan:
-        program.at_most(outlook.hours, excerpt.term(sheet.unfinished[cut]) * sheet.problem.hours)
+        used = total(bucket.hours for bucket in tail.buckets)
+        program.at_most(used, excerpt.term(sheet.unfinished[cut]) * sheet.problem.hours)
 
 
 def _position(excerpt: Excerpt, cut: int) -> Position:

@@ -11,10 +11,11 @@ from math import inf
 
 from ...network import Need, Order, Range, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
-from ..chain.outlook import Outlook, Position
+from ..models.aggregate import Position
 from ..problem.problem import Problem, shortened, with_only
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Term
+from ..totals.formulation import for_estimate
 
 # Orders beyond the window are lumped if they fall due within this share of it of one another.
 LUMP_SHARE = 0.25
@@ -142,12 +143,8 @@ def stock_to_build(whole: Problem, start: float, window: float) -> dict[str, flo
             program.charge(WORTH * max(prices, default=whole.costs.order_short), stock)
             position.stocks[name, material] = stock
             built[material].append(stock)
-    Outlook(
-        program,
-        whole.about(rest, whole.state, whole.ties),
-        position,
-        sorted({start, *edges, whole.end}),
-    )
+    problem = whole.about(rest, whole.state, whole.ties)
+    for_estimate(program, problem, position, sorted({start, *edges, whole.end}))
     answer = solve_linear(program)
     amounts = {m: sum(answer[stock] for stock in stocks) for m, stocks in built.items() if answer}
     return {material: amount for material, amount in amounts.items() if amount > 0.01}

@@ -10,7 +10,7 @@ from statistics import median
 
 from ..chain.crew import Crew
 from ..chain.drafts import Draft, Herald
-from ..chain.outlook import by_period
+from ..models.aggregate import Position
 from ..models.flows import through
 from ..points.arcs import Arc
 from ..points.continuous import has_flows
@@ -23,6 +23,7 @@ from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Term
+from ..totals.formulation import for_estimate, period_edges
 from .blocks import Block
 from .coordinator import coordinate
 from .pricing import Pricing, Response
@@ -80,16 +81,16 @@ class Planning:
         return _joined(responses)
 
     def _plan(self, problem: Problem, pricing: Pricing) -> Response | None:
-        outlook, figures = by_period(program := Program(), problem), {}
+        program, position, figures = Program(), Position.opening(problem), {}
+        model = for_estimate(program, problem, position, period_edges(problem))
         for name in problem.plant.tanks:
             level: Term = problem.state.tanks[name].level
             lanes = [p for p in problem.pipes_from[name] if p.target in problem.plant.markets]
-            buckets = zip(outlook.buckets, outlook.flows, outlook.levels, strict=True)
-            for period, ((start, end), flows, levels) in enumerate(buckets, outlook.position.first):
-                made = levels[name] + through(flows, lanes) - level
-                if start < end:
+            for period, bucket in enumerate(model.buckets, position.first):
+                made = bucket.levels[name] + through(bucket.flows, lanes) - level
+                if bucket.length:
                     figures |= {("opening", name, period): level, ("made", name, period): made}
-                level = levels[name]
+                level = bucket.levels[name]
         for key, figure in figures.items():
             pricing.charge_coarsely(program, figure * self.scale, key)
         answer = solve_linear(program, self.budget.grace())

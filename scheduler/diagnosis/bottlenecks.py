@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 
+from ..models.aggregate import NamedLimit
 from ..problem.eras import Era
 from .inquiry import Finding
-from .relaxation import Limit
 from .words import Words, listed, number
 
 KINDS = ("off_spec", "rate", "supply", "stock", "capacity", "lift_rate", "turnaround", "settle")
@@ -33,7 +33,7 @@ def _scarce(finding: Finding, units: Sequence[str]) -> str:
     """What units at their limit make of the outputs that are wanted from them."""
     model, rates = finding.model, defaultdict(float)
     for unit in units:
-        material, eras = finding.scarce_output(unit), finding.binding[Limit("rate", unit)]
+        material, eras = finding.scarce_output(unit), finding.binding[NamedLimit("rate", unit)]
         pipes = [pipe for pipe in model.problem.pipes_from[unit] if pipe.material == material]
         made = sum(finding.answer[model.moved(pipes, era.start, era.end)] for era in eras)
         rates[material] += made / sum(era.end - era.start for era in eras)

@@ -1,19 +1,22 @@
 """The rules that cannot all be kept: a relaxation with no solution, cut down limit by limit."""
 
+import logging
 from collections.abc import Callable, Collection, Iterator
 from math import inf
 from threading import Event
 
-from ...network import OrderChange, Outage, Range, Scenario, State, YieldLoss
+from ...network import Range, Scenario, State, YieldLoss
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..models.flows import through
+from ..models.hours import edges_of
 from ..problem.problem import Problem
-from ..solvers.program import total
-from .hours import edges_of
-from .inquiry import Unanswered, budget_for, solved
-from .relaxation import Bucket, Limit, Relaxation, spec_limits
+from ..totals.formulation import for_explanation, is_relaxed
+from ..totals.rates import aggregate_must_run
+from .inquiry import Unanswered, budget_for, solved, spec_limits
 from .rulebook import rules_in_words
 
+log = logging.getLogger(__name__)
 USUAL_SECONDS = 5.0
 MOST_BUCKETS = 40
 # Where several sets conflict, those with rules of the earlier kinds are preferred.
@@ -37,23 +40,26 @@ def conflict(
     budget = budget_for(time_limit, work_limit, USUAL_SECONDS, stop)
     scenario = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
     problem = Problem(scenario, state or State.opening(scenario)).for_bound()
-    if problem.hours <= 0 or not _is_relaxed(problem):
+    if problem.hours <= 0 or not is_relaxed(problem) or not _follows_events(problem):
         return []
     whole = _model(problem, ())
     limits = [*whole.rows, *spec_limits(problem), *_min_rates(problem, whole.rows)]
     limits.sort(key=lambda one: PREFERRED.index(one.kind) if one.kind in PREFERRED else len(limits))
 
-    def clash(kept: Collection[Limit]) -> bool:
+    def clash(kept: Collection[NamedLimit]) -> bool:
         model = _model(problem, [limit for limit in limits if limit not in kept])
         try:
             return not solved(model.program, budget)
-        except Unanswered:
+        except Unanswered as why:
+            log.info("Whether %d limits conflict is left open: %s", len(kept), why)
             return False
 
     return rules_in_words(problem, _irreducible(limits, clash)) if clash(limits) else []
 
 
-def _irreducible(limits: list[Limit], clash: Callable[[Collection[Limit]], bool]) -> list[Limit]:
+def _irreducible(
+    limits: list[NamedLimit], clash: Callable[[Collection[NamedLimit]], bool]
+) -> list[NamedLimit]:
     """Drops ever smaller blocks of limits, from the back, while the rest still clash."""
     size = len(limits)
     while size > 1:
@@ -64,40 +70,30 @@ def _irreducible(limits: list[Limit], clash: Callable[[Collection[Limit]], bool]
     return limits
 
 
-def _is_relaxed(problem: Problem) -> bool:
-    """Whether every schedule fits the relaxation. It cannot follow all that events do."""
-    scenario = problem.scenario
-    changed = scenario.events_of(OrderChange)
-    materials = {(name, order.material) for name, order in scenario.orders.items()}
-    materials |= {(event.target, event.order.material) for event in changed}
-    if len(materials) > len(scenario.book):
-        return False
-    if not problem.plant.moves_in_lots:
-        return len(problem.eras) < MOST_BUCKETS - len(problem.plant.units)
-    losing = any(outage.loses_batch for outage in scenario.events_of(Outage))
-    under_way = [name for name, unit in problem.state.units.items() if unit.batch]
-    untanked = any(
-        p[1] not in problem.plant.tanks for n in under_way for p in problem.pipes_from[n]
-    )
-    return not (losing or untanked or scenario.events_of(YieldLoss))
+def _follows_events(problem: Problem) -> bool:
+    """Whether the buckets are fine enough for what events do to continuous units."""
+    if problem.plant.moves_in_lots:
+        return not problem.scenario.events_of(YieldLoss)
+    return len(problem.eras) < MOST_BUCKETS - len(problem.plant.units)
 
 
-def _min_rates(problem: Problem, limits: Collection[Limit]) -> Iterator[Limit]:
+def _min_rates(problem: Problem, limits: Collection[NamedLimit]) -> Iterator[NamedLimit]:
     forced = (limit.place for limit in limits if limit.kind in ("must_run", "min_run"))
-    return (Limit("min_rate", name) for name in dict.fromkeys(forced))
+    return (NamedLimit("min_rate", name) for name in dict.fromkeys(forced))
 
 
-def _model(problem: Problem, waived: Collection[Limit]) -> Relaxation:
+def _model(problem: Problem, waived: Collection[NamedLimit]) -> Aggregate:
     """Windows and amounts only have prices, so any order may take anything at any time."""
     times = [era.start for era in problem.eras] + list(_runs_under_way(problem).values())
     settling = [problem.end - tank.settle for tank in problem.plant.tanks.values()]
     times = [] if problem.plant.moves_in_lots else times + settling
     edges = edges_of(problem.start, problem.end, times, MOST_BUCKETS)
     windows = dict.fromkeys(problem.scenario.book, Range(-inf, inf))
-    model = Relaxation(problem, edges, windows, waived)
+    model = for_explanation(problem, edges, windows, waived)
     _min_runs(model)
+    aggregate_must_run(model)
     for bucket in model.buckets:
-        _must_run(model, bucket)
+        _never_drawn(model, bucket)
     if problem.for_makespan:
         _demand(model)
     model.program.charges = []
@@ -115,10 +111,10 @@ def _runs_under_way(problem: Problem) -> dict[str, float]:
     return {name: end for name, end in ends.items() if end > problem.start + TIME_TOLERANCE}
 
 
-def _min_runs(model: Relaxation) -> None:
+def _min_runs(model: Aggregate) -> None:
     problem, under_way = model.problem, _runs_under_way(model.problem)
     for name, end in under_way.items():
-        limit, state = Limit("min_run", name), problem.state.units[name]
+        limit, state = NamedLimit("min_run", name), problem.state.units[name]
         model.keep(limit, end, problem.end + TIME_TOLERANCE)
         elsewhere = [p for p in problem.pipes_from[name] if state.target not in (None, p.target)]
         for bucket in (b for b in model.buckets if b.era.end <= end + TIME_TOLERANCE):
@@ -128,25 +124,22 @@ def _min_runs(model: Relaxation) -> None:
     for name, unit in () if problem.scenario.events else problem.plant.continuous_units.items():
         idle = problem.state.units[name].running_since is None
         if idle and unit.min_run > problem.hours + TIME_TOLERANCE:
-            spent = total(b.mode_hours[name, mode] for b in model.buckets for mode in unit.modes)
-            model.keep(Limit("min_run", name), spent, 0.0)
+            spent = model.spent(name, model.buckets)
+            model.keep(NamedLimit("min_run", name), spent, 0.0)
 
 
-def _must_run(model: Relaxation, bucket: Bucket) -> None:
-    """Only where no event can excuse it: in a calm stretch, with time left for a run."""
-    problem, era = model.problem, bucket.era
-    units, eras = problem.plant.continuous_units, list(model.hours.eras(era.start, era.end))
-    longest = max((unit.min_run for unit in units.values()), default=0.0)
-    near_the_end = bool(problem.scenario.events) and problem.end - eras[0][0].start < longest
-    if near_the_end or any(one.disturbed for one, _ in eras):
+def _never_drawn(model: Aggregate, bucket: Bucket) -> None:
+    """A standing tank cannot be drawn while a unit has to keep filling it."""
+    problem, units = model.problem, model.plant.continuous_units
+    if model.hours.unsettled(bucket.era.start, bucket.era.end):
         return
     for name in (name for name, unit in units.items() if unit.must_run):
-        spent = total(bucket.mode_hours[name, mode] for mode in units[name].modes)
-        model.keep(Limit("must_run", name), era.end - era.start - TIME_TOLERANCE, spent)
-        forcing = {Limit("must_run", name), Limit("min_rate", name)}.isdisjoint(model.waived)
+        forcing = {NamedLimit("must_run", name), NamedLimit("min_rate", name)}.isdisjoint(
+            model.waived
+        )
         for tank in _always_filled(problem, name) if forcing else ():
             drawn = through(bucket.flows, [pipe for pipe in bucket.flows if pipe.source == tank])
-            model.keep(Limit("standing", tank), drawn, AMOUNT_TOLERANCE)
+            model.keep(NamedLimit("standing", tank), drawn, AMOUNT_TOLERANCE)
 
 
 def _always_filled(problem: Problem, name: str) -> list[str]:
@@ -160,12 +153,14 @@ def _always_filled(problem: Problem, name: str) -> list[str]:
     return [one for one in tanks if tanks[one].standing and all(one in own for own in by_mode)]
 
 
-def _demand(model: Relaxation) -> None:
+def _demand(model: Aggregate) -> None:
     problem = model.problem
     for name, order in problem.orders.items():
-        model.keep(Limit("demand", name), order.amount.low - AMOUNT_TOLERANCE, model.lifted(name))
+        model.keep(
+            NamedLimit("demand", name), order.amount.low - AMOUNT_TOLERANCE, model.lifted(name)
+        )
     for name, wanted in problem.wanted.items():
         delivered = model.moved(problem.pipes_into[name])
-        model.keep(Limit("demand", name), wanted - AMOUNT_TOLERANCE, delivered)
+        model.keep(NamedLimit("demand", name), wanted - AMOUNT_TOLERANCE, delivered)
     for account, owed in model.buckets[-1].owed.items():
-        model.keep(Limit("demand", *account), owed, AMOUNT_TOLERANCE)
+        model.keep(NamedLimit("demand", *account), owed, AMOUNT_TOLERANCE)

@@ -1,5 +1,6 @@
 """Explains each miss of a schedule, the costliest first, for as long as the budget lasts."""
 
+import logging
 from collections.abc import Callable, Iterator
 from functools import partial
 from threading import Event
@@ -16,6 +17,7 @@ from .orders import why_missed
 from .words import Words, number
 from .worth import price_of_miss
 
+log = logging.getLogger(__name__)
 USUAL_SECONDS = 2.7
 UNEXAMINED = Reason(NOT_EXAMINED, "Not examined: the time for explanations ran out.")
 
@@ -53,7 +55,8 @@ def explain(
     for miss in misses:
         try:
             cause, binds, helps, figures = UNEXAMINED if budget.spent_by else miss.examine(budget)
-        except Unanswered:
+        except Unanswered as why:
+            log.info("The miss of %s was not examined: %s", miss.name, why)
             cause, binds, helps, figures = UNEXAMINED
         found.append(Explanation(miss.name, miss.sentence, cause, binds, [*helps], {**figures}))
     return Explanations(found)

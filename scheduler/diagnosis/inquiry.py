@@ -1,5 +1,6 @@
 """Solving relaxations within a budget, and reading what they say."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from functools import cached_property
 from math import inf
 from threading import Event
 
+from ..models.aggregate import Aggregate, NamedLimit
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.answer import Answer
@@ -14,8 +16,10 @@ from ..solvers.budget import Allowance, Budget
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Sum
 from ..solving import check_settings
-from .relaxation import Limit, Relaxation
 
+log = logging.getLogger(__name__)
+# Duals smaller than this are noise.
+SLIGHT = 1e-6
 # Building and solving this many rows is a unit of work.
 ROWS_PER_WORK = 20_000
 
@@ -35,11 +39,11 @@ def budget_for(
 def solved(program: Program, budget: Budget) -> Answer:
     """An optimum, or a false answer if there is proven to be none."""
     if budget.spent_by:
-        raise Unanswered
+        raise Unanswered(budget.spent_by)
     budget.work -= len(program.rows) / ROWS_PER_WORK
     answer = solve_linear(program, Allowance(seconds=budget.seconds, stop=budget.stop))
     if not answer.proven:
-        raise Unanswered
+        raise Unanswered("the solver proved nothing")
     return answer
 
 
@@ -47,13 +51,20 @@ def solved(program: Program, budget: Budget) -> Answer:
 class Finding:
     """The best `value` that a relaxation allows. More is better."""
 
-    model: Relaxation
+    model: Aggregate
     answer: Answer
     value: float
 
     @cached_property
-    def binding(self) -> dict[Limit, list[Era]]:
-        return self.model.binding(self.answer)
+    def binding(self) -> dict[NamedLimit, list[Era]]:
+        """The limits that have a price, the dearest first, and the buckets in which they do."""
+        duals, worth, eras = self.answer.duals, {}, {}
+        for limit, rows in self.model.rows.items() if duals else ():
+            if priced := [(row, era) for row, era in rows if abs(duals[row]) > SLIGHT]:
+                sizes = (duals[row] * self.model.program.rows[row].high for row, _ in priced)
+                worth[limit] = sum(map(abs, sizes))
+                eras[limit] = [era for _, era in priced if era]
+        return {limit: eras[limit] for limit in sorted(worth, key=lambda one: -worth[one])}
 
     def scarce_output(self, unit: str) -> str | None:
         """The output of a unit on which the duals put the most worth."""
@@ -75,7 +86,7 @@ class Finding:
 
 
 # Puts one question to a problem, with some limits waived.
-Question = Callable[[Problem, Collection[Limit]], Finding]
+Question = Callable[[Problem, Collection[NamedLimit]], Finding]
 
 
 def while_time_lasts(sentences: Iterable[str]) -> list[str]:
@@ -84,6 +95,11 @@ def while_time_lasts(sentences: Iterable[str]) -> list[str]:
     try:
         for sentence in sentences:
             found.append(sentence)
-    except Unanswered:
-        pass
+    except Unanswered as why:
+        log.info("Stopped looking for what would help after %d findings: %s", len(found), why)
     return found
+
+
+def spec_limits(problem: Problem) -> list[NamedLimit]:
+    materials = problem.plant.materials
+    return [NamedLimit("spec", name, one) for name in materials for one in materials[name].specs]

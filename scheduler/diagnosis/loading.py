@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...network import LevelCorrection, Pipe
 from ...network.plant import AMOUNT_TOLERANCE
+from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..problem.problem import Problem
-from .relaxation import Limit, Relaxation
+from ..solvers.program import Term, total
 
 
 class LastRun(NamedTuple):
@@ -42,19 +43,32 @@ def last_runs(problem: Problem, order: str) -> Iterator[LastRun]:
             yield LastRun(name, pipes, made_by - hours, peak * unit.min_run)
 
 
-def add_loading(model: Relaxation, order: str) -> None:
+def add_loading(model: Aggregate, order: str) -> None:
     problem, closes = model.problem, model.windows[order].high
     last = next(bucket for bucket in model.buckets if bucket.era.end >= closes)
     for blender, pipes, since, most in last_runs(problem, order):
-        left = model.stock_from(last, pipes)
-        model.keep(Limit("last_run", blender), model.moved(pipes, since, closes) - left, most)
+        left = _stock_from(model, last, pipes)
+        model.keep(NamedLimit("last_run", blender), model.moved(pipes, since, closes) - left, most)
     for lift in model.lift_pipes(order):
         if problem.plant.tanks[lift.source].standing:
-            model.keep(Limit("turnaround", lift.source), model.moved([lift]), _turns(model, lift))
+            model.keep(
+                NamedLimit("turnaround", lift.source), model.moved([lift]), _turns(model, lift)
+            )
         _off_spec_stock(model, lift, closes)
 
 
-def _turns(model: Relaxation, lift: Pipe) -> float:
+def _stock_from(model: Aggregate, bucket: Bucket, pipes: list[Pipe]) -> Term:
+    """What tanks hold of the materials that some pipes bring, or of their lower grades."""
+    held = (
+        (tank, kind)
+        for _, tank, material in pipes
+        for kind in model.plant.tanks[tank].materials
+        if kind == material or model.plant.may_downgrade(material, kind)
+    )
+    return total(bucket.stocks[key] for key in dict.fromkeys(held))
+
+
+def _turns(model: Aggregate, lift: Pipe) -> float:
     """The most that a standing tank loads, as it must stop to be filled and to settle."""
     problem, name = model.problem, lift.source
     tank, (opens, closes) = problem.plant.tanks[name], model.windows[lift.target]
@@ -76,7 +90,7 @@ def _turns(model: Relaxation, lift: Pipe) -> float:
     return min(from_level(level, closes - problem.start), from_level(tank.capacity, closes - opens))
 
 
-def _off_spec_stock(model: Relaxation, lift: Pipe, closes: float) -> None:
+def _off_spec_stock(model: Aggregate, lift: Pipe, closes: float) -> None:
     """Stock that is off spec is loaded only once enough good product has been put on top."""
     problem, name = model.problem, lift.source
     assays, level = problem.assays, problem.state.tanks[name].level
@@ -97,4 +111,4 @@ def _off_spec_stock(model: Relaxation, lift: Pipe, closes: float) -> None:
             fits = needed < inf and level + needed <= problem.plant.tanks[name].capacity
             worth = 1 + level / needed if fits else 0.0
         fills = model.moved(pipes, until=closes)
-        model.keep(Limit("off_spec", name, limit.quality), model.moved([lift]), fills * worth)
+        model.keep(NamedLimit("off_spec", name, limit.quality), model.moved([lift]), fills * worth)

@@ -7,17 +7,18 @@ from functools import partial
 from ...network import Scenario, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Audit, state_at
+from ..models.aggregate import NamedLimit
+from ..models.hours import edges_of
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.budget import Budget
 from ..solvers.program import total
+from ..totals.formulation import for_explanation
 from .bottlenecks import bottlenecks
 from .explanation import Reason
-from .hours import edges_of
 from .inquiry import Finding, Question, Unanswered, solved, while_time_lasts
-from .levers import Lever, culprits, gains, remedies, without
 from .news import news_by_hour, told
-from .relaxation import Limit, Relaxation
+from .sensitivity import WhatIf, culprits, gains, remedies, without
 from .words import Words, listed, number, periods
 
 # The relaxation has about this many pipes times buckets, and so stays quick.
@@ -70,7 +71,7 @@ def why_owed(problem: Problem, schedule: Schedule, verdict: Audit, budget: Budge
         helps = ["A longer --time-limit, or a higher backorder_cost, may serve them."]
         return Reason("schedule", binds, helps, figures)
     blamed = culprits(question, least, problem.end)
-    limits = [lever.cause for lever, _ in blamed]
+    limits = [what_if.cause for what_if, _ in blamed]
     limits += list(bottlenecks(least, partial(_in_periods, problem)))[:MOST_PHRASES]
     binds = (
         f"After the average {which}, {words.amount(mean)} is owed, and no schedule owes less than "
@@ -117,13 +118,13 @@ def _telling(owed: dict[int, float]) -> Iterator[int]:
 
 
 def _least_owed(
-    edges: Sequence[float], budget: Budget, problem: Problem, waived: Collection[Limit]
+    edges: Sequence[float], budget: Budget, problem: Problem, waived: Collection[NamedLimit]
 ) -> Finding:
-    model = Relaxation(problem, edges, {}, waived)
+    model = for_explanation(problem, edges, {}, waived)
     owed = total(amount for bucket in model.buckets for amount in bucket.owed.values())
     model.program.charges = [owed]
     if not (answer := solved(model.program, budget)):
-        raise Unanswered
+        raise Unanswered("the aggregate model has no solution")
     return Finding(model, answer, -answer[owed] / len(model.buckets))
 
 
@@ -139,5 +140,5 @@ def _helps(question: Question, least: Finding) -> Iterator[str]:
     return (_effect(words, least, *pair) for pair in remedies(question, least))
 
 
-def _effect(words: Words, least: Finding, lever: Lever, after: Finding) -> str:
-    return f"{lever.sentence}: the least owed falls by {words.amount(after.value - least.value)}."
+def _effect(words: Words, least: Finding, what_if: WhatIf, after: Finding) -> str:
+    return f"{what_if.sentence}: the least owed falls by {words.amount(after.value - least.value)}."

@@ -9,8 +9,8 @@ from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import state_at
 from ..problem.problem import Problem
 from .explanation import Reason
-from .levers import without
 from .reach import Reach
+from .sensitivity import without
 from .words import Words, listed, number
 
 MOST_EVENTS = 4

@@ -12,9 +12,9 @@ from ..solvers.budget import Budget
 from .bottlenecks import bottlenecks
 from .explanation import Reason
 from .inquiry import Finding, while_time_lasts
-from .levers import Lever, culprits, gains, remedies, rewritten
 from .news import late_news
 from .reach import Reach
+from .sensitivity import WhatIf, culprits, gains, remedies, rewritten
 from .words import Words, listed, number
 from .worth import not_worth_it
 
@@ -76,7 +76,7 @@ def _limited(reach: Reach, most: Finding) -> Reason:
     words, need = Words(problem.scenario), problem.orders[name].amount.low
     closes = problem.loading_hours(name).high
     blamed = culprits(reach, most, closes)
-    limits = [*(lever.cause for lever, _ in blamed), *bottlenecks(most)] or _dead_ends(problem)
+    limits = [*(what_if.cause for what_if, _ in blamed), *bottlenecks(most)] or _dead_ends(problem)
     if cut_off := closes < problem.orders[name].window.high:
         limits.insert(0, "the horizon, which ends before the window does")
     rivals = listed(limit.place for limit in most.binding if limit.kind == "rival")
@@ -124,11 +124,11 @@ def _helps(reach: Reach, most: Finding) -> Iterator[str]:
         yield f"A window that closes at least {number(ceil(hours * 100 - 1e-3) / 100)} h later."
     yield from _longer_horizon(reach, problem, most.value)
     for limit in [limit for limit in most.binding if limit.kind == "rival"][:MOST_RIVALS]:
-        lever = Lever(f"letting {limit.place} wait", waived=(limit,))
-        if gains(most, after := lever.pulled(reach, problem)):
-            yield _effect(problem, name, most, lever, after)
-    for lever, after in remedies(reach, most):
-        yield _effect(problem, name, most, lever, after)
+        what_if = WhatIf(f"letting {limit.place} wait", waived=(limit,))
+        if gains(most, after := what_if.tried(reach, problem)):
+            yield _effect(problem, name, most, what_if, after)
+    for what_if, after in remedies(reach, most):
+        yield _effect(problem, name, most, what_if, after)
 
 
 def _longer_horizon(reach: Reach, problem: Problem, now: float) -> Iterator[str]:
@@ -140,9 +140,9 @@ def _longer_horizon(reach: Reach, problem: Problem, now: float) -> Iterator[str]
             yield f"A horizon that reaches {words.time(order.window.high)}: {gain}."
 
 
-def _effect(problem: Problem, name: str, most: Finding, lever: Lever, after: Finding) -> str:
+def _effect(problem: Problem, name: str, most: Finding, what_if: WhatIf, after: Finding) -> str:
     gain = _gain(Words(problem.scenario), problem.orders[name].amount.low, most.value, after.value)
-    return f"{lever.sentence}: {gain}."
+    return f"{what_if.sentence}: {gain}."
 
 
 def _gain(words: Words, need: float, before: float, after: float) -> str:

@@ -7,13 +7,14 @@ from math import inf
 from ...network import Range
 from ...network.plant import AMOUNT_TOLERANCE
 from ...sim import Audit
+from ..models.aggregate import Aggregate, NamedLimit
+from ..models.hours import edges_of
 from ..problem.problem import Problem, with_only
 from ..solvers.budget import Budget
-from .hours import edges_of
+from ..totals.formulation import for_explanation
 from .inquiry import Finding, Unanswered, solved
-from .levers import rewritten
 from .loading import add_loading, last_runs
-from .relaxation import Limit, Relaxation
+from .sensitivity import rewritten
 
 MOST_BUCKETS = 12
 # What another order has is given up only where the relaxation cannot give it at all.
@@ -30,22 +31,22 @@ class Reach:
     budget: Budget
     sharing: bool = False
 
-    def __call__(self, problem: Problem, waived: Collection[Limit] = ()) -> Finding:
+    def __call__(self, problem: Problem, waived: Collection[NamedLimit] = ()) -> Finding:
         model = self.model(problem, waived)
         lifted = model.lifted(self.order)
         model.program.charges = [*model.program.charges[-1:], lifted * -1.0]
         if not (answer := solved(model.program, self.budget)):
-            raise Unanswered
+            raise Unanswered("the aggregate model has no solution")
         return Finding(model, answer, answer[lifted])
 
     def model(
-        self, problem: Problem, waived: Collection[Limit] = (), most: int = MOST_BUCKETS
-    ) -> Relaxation:
+        self, problem: Problem, waived: Collection[NamedLimit] = (), most: int = MOST_BUCKETS
+    ) -> Aggregate:
         """The last of its program's charges is for what the others lose."""
         windows = {name: self._window(problem, name) for name in problem.orders}
         end = problem.end if self.sharing else max(windows[self.order].high, problem.start)
         edges = edges_of(problem.start, end, self._times(problem, windows), most)
-        model = Relaxation(problem, edges, windows, waived)
+        model = for_explanation(problem, edges, windows, waived)
         add_loading(model, self.order)
         for name, order in problem.orders.items():
             if name != self.order:
@@ -54,7 +55,7 @@ class Reach:
         for name, amount in self.held(problem).items():
             got = model.lifted(name) if name in windows else model.moved(problem.pipes_into[name])
             lost = lost + (missing := model.program.variable())
-            model.keep(Limit("rival", name), amount - AMOUNT_TOLERANCE / 10, got + missing)
+            model.keep(NamedLimit("rival", name), amount - AMOUNT_TOLERANCE / 10, got + missing)
         model.program.charge(HELD, lost)
         return model
 

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from ...network import Drift
 from ...network.events import Spell
 from ...network.qualities import limits as spec_ends
+from ..models.aggregate import NamedLimit
 from ..problem.problem import Problem
-from .relaxation import Limit
 from .words import Words, listed, number
 
 
-def rules_in_words(problem: Problem, limits: Sequence[Limit]) -> list[str]:
+def rules_in_words(problem: Problem, limits: Sequence[NamedLimit]) -> list[str]:
     words = Words(problem.scenario)
     sentences = [_rule(problem, words, limit) for limit in limits]
     return [*sentences, *_circumstances(problem, words, limits)]
 
 
-def _circumstances(problem: Problem, words: Words, limits: Sequence[Limit]) -> Iterator[str]:
+def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit]) -> Iterator[str]:
     """What the proof rests on besides rules: dead ends, events and the horizon."""
     places = {limit.place for limit in limits}
     only_demands = all(
@@ -33,7 +33,7 @@ def _circumstances(problem: Problem, words: Words, limits: Sequence[Limit]) -> I
     yield f"The schedule runs {words.span(problem.start, problem.end)} (horizon)."
 
 
-def _rule(problem: Problem, words: Words, limit: Limit) -> str:
+def _rule(problem: Problem, words: Words, limit: NamedLimit) -> str:
     kind, place, what = limit
     plant = problem.plant
     if kind in ("demand", "market"):
@@ -46,7 +46,7 @@ def _rule(problem: Problem, words: Words, limit: Limit) -> str:
     return (_unit_rule if place in plant.units else _tank_rule)(problem, words, kind, place)
 
 
-def _demand(problem: Problem, words: Words, limit: Limit) -> str:
+def _demand(problem: Problem, words: Words, limit: NamedLimit) -> str:
     kind, place, material = limit
     if material:
         due = f"{words.amount(sum(problem.dues[place, material].values()))} of {material}"

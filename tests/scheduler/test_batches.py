@@ -21,9 +21,9 @@ from ullage.network import (
 )
 from ullage.scheduler.chain.crew import Crew
 from ullage.scheduler.chain.drafts import Draft
-from ullage.scheduler.chain.outlook import lower_bound
 from ullage.scheduler.problem.parts import independent_parts
 from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.search.bound import lower_bound
 from ullage.scheduler.solvers.budget import Budget
 from ullage.scheduler.solvers.program import value_of
 from ullage.sim import audit
@@ -131,7 +131,7 @@ def test_the_bound_allows_for_feed_taken_before_the_count():
     """Dough that goes into the oven at hour 8 is never counted in the bowl."""
     scenario = kitchen([0, 40], bowl={"holding_cost": 50, "capacity": 1})
     solution = solve(scenario, work_limit=3)
-    bound = lower_bound(Problem(scenario, State.opening(scenario)), Budget().grace())
+    bound = lower_bound(Problem(scenario, State.opening(scenario)), Budget().grace()).value
     assert solution.audit.cost == pytest.approx(12 + 20 + 120)
     assert bound == pytest.approx(solution.audit.cost)
 
@@ -168,7 +168,7 @@ def test_model_simulator_and_bound_agree_on_random_plants(seed):
     verdict = audit(scenario, draft.schedule())
     assert verdict.violations == ()
     assert verdict.cost <= value_of(draft.index.cost, draft.sweep.values) + 0.01
-    assert (lower_bound(problem, Budget().grace()) or -1e9) <= verdict.cost + 0.01
+    assert (lower_bound(problem, Budget().grace()).value or -1e9) <= verdict.cost + 0.01
     outcome = operate(scenario, draft.schedule())
     assert outcome.audit.cost == pytest.approx(verdict.cost, abs=0.01)
     for _ in range(5):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ...network import Drift, Event, Mode, Pipe, Range, Scenario
 from ...network.events import Spell
 from ...network.plant import AMOUNT_TOLERANCE
+from ..models.aggregate import NamedLimit
 from ..problem.problem import Problem
-from .inquiry import Finding, Question
-from .relaxation import Limit, spec_limits
+from .inquiry import Finding, Question, spec_limits
 from .words import Words, listed
 
 # Rates and sizes are tried at this many times what they are, and waits at half.
@@ -18,19 +18,19 @@ MOST_UNITS, MOST_SUSPECTS, MOST_TOGETHER = 3, 8, 3
 Change = Callable[[Problem], Problem]
 
 
-class Lever(NamedTuple):
+class WhatIf(NamedTuple):
     """A change in words and in deed. One that removes an event or a spec names it as `cause`."""
 
     text: str
     change: Change = lambda problem: problem
-    waived: tuple[Limit, ...] = ()
+    waived: tuple[NamedLimit, ...] = ()
     cause: str = ""
 
     @property
     def sentence(self) -> str:
         return self.text[0].upper() + self.text[1:]
 
-    def pulled(self, question: Question, problem: Problem) -> Finding:
+    def tried(self, question: Question, problem: Problem) -> Finding:
         return question(self.change(problem), self.waived)
 
 
@@ -42,22 +42,24 @@ def without(scenario: Scenario, events: Sequence[Event]) -> Scenario:
     return replace(scenario, events=tuple(e for e in scenario.events if e not in events))
 
 
-def together(levers: Sequence[Lever]) -> Lever:
+def together(what_ifs: Sequence[WhatIf]) -> WhatIf:
     def change(problem: Problem) -> Problem:
-        for lever in levers:
-            problem = lever.change(problem)
+        for what_if in what_ifs:
+            problem = what_if.change(problem)
         return problem
 
-    text = listed(lever.text for lever in levers) + ", together"
-    waived = tuple(limit for lever in levers for limit in lever.waived)
-    return Lever(text, change, waived, listed(lever.cause for lever in levers if lever.cause))
+    text = listed(what_if.text for what_if in what_ifs) + ", together"
+    waived = tuple(limit for what_if in what_ifs for limit in what_if.waived)
+    return WhatIf(
+        text, change, waived, listed(what_if.cause for what_if in what_ifs if what_if.cause)
+    )
 
 
 def gains(before: Finding, after: Finding) -> bool:
     return after.value > before.value + 2 * AMOUNT_TOLERANCE
 
 
-def culprits(question: Question, base: Finding, until: float) -> list[tuple[Lever, Finding]]:
+def culprits(question: Question, base: Finding, until: float) -> list[tuple[WhatIf, Finding]]:
     """The events before an hour, and the specs, without which things would be better."""
     problem = base.model.problem
     words, found = Words(problem.scenario), []
@@ -65,31 +67,31 @@ def culprits(question: Question, base: Finding, until: float) -> list[tuple[Leve
     events = [_no_event(words, e) for e in spells if e.at < until and e.end > problem.start]
     for suspects in (events[::-1], [_no_spec(limit) for limit in spec_limits(problem)]):
         whole = together(suspects) if len(suspects) > 1 else next(iter(suspects), None)
-        if whole and gains(base, best := whole.pulled(question, problem)):
+        if whole and gains(base, best := whole.tried(question, problem)):
             singly = suspects[:MOST_SUSPECTS] if len(suspects) > 1 else []
-            tried = ((lever, lever.pulled(question, problem)) for lever in singly)
+            tried = ((what_if, what_if.tried(question, problem)) for what_if in singly)
             found += [pair for pair in tried if gains(base, pair[1])] or [(whole, best)]
     return found
 
 
-def remedies(question: Question, base: Finding) -> Iterator[tuple[Lever, Finding]]:
-    """The levers on what binds that gain anything: singly or, failing that, together."""
+def remedies(question: Question, base: Finding) -> Iterator[tuple[WhatIf, Finding]]:
+    """The what-ifs on what binds that gain anything: singly or, failing that, together."""
     problem, helped = base.model.problem, False
-    levers = list(_levers(problem, base.binding))
-    for lever in levers:
-        if gains(base, after := lever.pulled(question, problem)):
+    what_ifs = list(_what_ifs(problem, base.binding))
+    for what_if in what_ifs:
+        if gains(base, after := what_if.tried(question, problem)):
             helped = True
-            yield lever, after
-    for _ in range(MOST_TOGETHER if levers and not helped else 0):
-        if gains(base, after := together(levers).pulled(question, problem)):
-            yield together(levers), after
+            yield what_if, after
+    for _ in range(MOST_TOGETHER if what_ifs and not helped else 0):
+        if gains(base, after := together(what_ifs).tried(question, problem)):
+            yield together(what_ifs), after
             return
-        known = [lever.text for lever in levers]
+        known = [what_if.text for what_if in what_ifs]
         limits = [limit for limit in after.binding if limit.place in problem.flowsheet.graph]
-        levers += [lever for lever in _levers(problem, limits) if lever.text not in known]
+        what_ifs += [what_if for what_if in _what_ifs(problem, limits) if what_if.text not in known]
 
 
-def _levers(problem: Problem, limits: Iterable[Limit]) -> Iterator[Lever]:
+def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf]:
     limits, more = list(limits), f"{MORE - 1:.0%}"
 
     def places(*kinds: str) -> list[str]:
@@ -97,41 +99,43 @@ def _levers(problem: Problem, limits: Iterable[Limit]) -> Iterator[Lever]:
 
     for name in places("rate")[:MOST_UNITS]:
         what = "larger batches in" if name in problem.plant.batch_units else "more from"
-        yield Lever(f"{more} {what} {name}", _faster(name))
+        yield WhatIf(f"{more} {what} {name}", _faster(name))
     for name in places("supply")[:MOST_UNITS]:
-        yield Lever(f"{more} more from {name}", _scaled("supplies", [name], "max_rate", MORE))
+        yield WhatIf(f"{more} more from {name}", _scaled("supplies", [name], "max_rate", MORE))
     fed = [p.target for name in places("last_run") for p in problem.pipes_from[name]]
     standing = places("turnaround") + [name for name in fed if name in problem.plant.tanks]
     tanks = problem.plant.tanks
     if settling := [name for name in places("settle") + standing if tanks[name].settle]:
-        yield Lever("half the settling time", _scaled("tanks", settling, "settle", 0.5))
+        yield WhatIf("half the settling time", _scaled("tanks", settling, "settle", 0.5))
     if lifting := [name for name in places("lift_rate") + standing if tanks[name].lift_rate]:
-        yield Lever(f"{more} faster lifts", _scaled("tanks", lifting, "lift_rate", MORE))
+        yield WhatIf(f"{more} faster lifts", _scaled("tanks", lifting, "lift_rate", MORE))
     for name in places("last_run"):
-        yield Lever(f"half the minimum run of {name}", _scaled("units", [name], "min_run", 0.5))
+        yield WhatIf(f"half the minimum run of {name}", _scaled("units", [name], "min_run", 0.5))
     if full := places("capacity", "turnaround"):
-        yield Lever(f"{more} more room in {listed(full)}", _scaled("tanks", full, "capacity", MORE))
+        yield WhatIf(
+            f"{more} more room in {listed(full)}", _scaled("tanks", full, "capacity", MORE)
+        )
     for name in places("lift_rate", "turnaround")[:1]:
-        yield Lever(f"another tank like {name}", _twin(name))
+        yield WhatIf(f"another tank like {name}", _twin(name))
     for name in places("stock")[:MOST_UNITS]:
         if extra := problem.state.tanks[name].level * (MORE - 1):
             text = f"{Words(problem.scenario).amount(extra)} more stock in {name}"
-            yield Lever(text, _stocked(name, extra))
+            yield WhatIf(text, _stocked(name, extra))
     for name in places("off_spec"):
-        waived = tuple(Limit("off_spec", name, one) for one in problem.plant.properties)
-        yield Lever(f"bringing the stock in {name} on spec", waived=waived)
+        waived = tuple(NamedLimit("off_spec", name, one) for one in problem.plant.properties)
+        yield WhatIf(f"bringing the stock in {name} on spec", waived=waived)
 
 
-def _no_event(words: Words, event: Event) -> Lever:
+def _no_event(words: Words, event: Event) -> WhatIf:
     def change(problem: Problem) -> Problem:
         return rewritten(problem, events=without(problem.scenario, [event]).events)
 
-    return Lever(f"avoiding {words.event(event)}", change, cause=words.event(event))
+    return WhatIf(f"avoiding {words.event(event)}", change, cause=words.event(event))
 
 
-def _no_spec(limit: Limit) -> Lever:
+def _no_spec(limit: NamedLimit) -> WhatIf:
     spec = f"the {limit.what} spec of {limit.place}"
-    return Lever(f"waiving {spec}", waived=(limit,), cause=spec)
+    return WhatIf(f"waiving {spec}", waived=(limit,), cause=spec)
 
 
 def _replaced(problem: Problem, group: str, items: dict[str, Any]) -> Problem:

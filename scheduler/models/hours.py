@@ -1,11 +1,12 @@
 """How many hours equipment can work in a stretch of time."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from math import floor, inf
 
-from ...network import Mode
+from ...network import Derate, Mode
 from ...network.plant import TIME_TOLERANCE
 from ..problem.eras import Era
 from ..problem.problem import Problem
@@ -22,40 +23,92 @@ def edges_of(start: float, end: float, times: Iterable[float], most: int) -> lis
 
 
 class Hours:
-    """An hour under a derate counts as its share of one at the full rate."""
+    """If `derated`, an hour under a derate counts as its share of one at the full rate.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.plant = problem, problem.plant
+    Otherwise it counts in full, and the derate is among the stretch's conditions.
+    """
+
+    def __init__(self, problem: Problem, *, derated: bool) -> None:
+        self.problem, self.plant, self.derated = problem, problem.plant, derated
+        # Only an event that was unknown at hour 0 excuses a batch for being late.
+        self._punctual = all(event.known <= 0 for event in problem.scenario.events)
 
     def eras(self, start: float, end: float) -> Iterator[tuple[Era, float]]:
         """The eras in a stretch, and the hours of each."""
-        for era in self.problem.eras:
-            if (hours := min(era.end, end) - max(era.start, start)) > 0:
-                yield era, hours
+        eras = self.problem.eras
+        for era in eras[bisect_right(eras, start, key=lambda era: era.end) :]:
+            if era.start >= end or start >= end:
+                return
+            yield era, min(era.end, end) - max(era.start, start)
+
+    def parts_batches(self, time: float) -> bool:
+        """Whether no batch can be under way across an hour."""
+        ends = self.problem.scenario.period_ends
+        nearest = ends[min(self.problem.scenario.period_of(time), len(ends)) - 1]
+        return self._punctual and abs(nearest - time) <= TIME_TOLERANCE
 
     def conditions(self, start: float, end: float) -> Era:
-        """What holds throughout a stretch, apart from derates."""
-        first, *others = [era for era, _ in self.eras(start, end)] or [Era(start, end)]
+        """What holds throughout a stretch. An outage spares a tank that has instant transfers."""
+        if not self.problem.scenario.events:
+            return Era(start, end)
+        eras = [era for era, _ in self.eras(start, end)] or [Era(start, end)]
+        plant, first = self.plant, eras[0]
+        spared = {end for pipe in plant.connections if plant.is_instant(pipe) for end in pipe[:2]}
+        factors = () if self.derated else first.factors
         return Era(
             start,
             end,
-            first.out.intersection(*(era.out for era in others)),
-            yields=tuple(one for one in first.yields if all(one in e.yields for e in others)),
-            drifts=tuple(one for one in first.drifts if all(one in e.drifts for e in others)),
+            first.out.intersection(*(era.out for era in eras)) - (spared - plant.units.keys()),
+            tuple((name, self._best_factor(name, start, end)) for name, _ in factors),
+            tuple(one for one in first.yields if all(one in era.yields for era in eras)),
+            tuple(one for one in first.drifts if all(one in era.drifts for era in eras)),
         )
 
+    def _best_factor(self, place: str, start: float, end: float) -> float:
+        """A batch keeps the size that it began with, and a smaller one may be quicker too."""
+        unit = self.plant.batch_units.get(place)
+        if unit and any(batch.duration_per_amount for batch in unit.batches.values()):
+            return 1.0
+        if unit and not self.parts_batches(start):
+            start -= self._longest_batch(place)
+        return max(era.factor(place) for era, _ in self.eras(start, end))
+
+    def _longest_batch(self, name: str) -> float:
+        return max(
+            batch.hours(batch.size.high) for batch in self.plant.units[name].batches.values()
+        )
+
+    def unsettled(self, start: float, end: float) -> float:
+        """The hours in which an event might excuse a stop: during it, or too late for a run."""
+        if not self.problem.scenario.events:
+            return 0.0
+        longest = max((unit.min_run for unit in self.plant.units.values()), default=0.0)
+        eras, last = self.eras(start, end), self.problem.end - longest
+        return sum(hours for era, hours in eras if era.disturbed or era.start > last)
+
     def in_service(self, place: str, start: float, end: float) -> float:
+        if not self.problem.scenario.events:
+            return max(end - start, 0.0)
         eras = self.eras(start, end)
         return sum(hours * self._share(place, era) for era, hours in eras if place not in era.out)
 
     def _share(self, place: str, era: Era) -> float:
-        factor, unit = era.factor(place), self.plant.units.get(place)
+        factor, unit = era.factor(place) if self.derated else 1.0, self.plant.units.get(place)
         if not unit or factor == 1:
             return factor
         if any(batch.duration_per_amount for batch in unit.batches.values()):
             # Smaller batches are quicker too, so the factor would say too much.
             return max(factor, 1.0)
         return factor * any(m.rate.high * factor >= m.rate.low for m in unit.modes.values())
+
+    def _begun_before_derates(self, name: str, start: float, end: float) -> float:
+        """The hours that batches win back by starting at full size just before a derate."""
+        longest, hours = self._longest_batch(name), 0.0
+        for derate in self.problem.scenario.events_of(Derate, name) if self.derated else ():
+            if derate.at > self.problem.start and not self.parts_batches(derate.at):
+                overlap = min(derate.at + longest, derate.end, end) - max(derate.at, start)
+                hours += max(overlap, 0.0) * max(1 - derate.factor, 0.0)
+        return hours
 
     def lifting(self, name: str, start: float, end: float) -> float:
         """A standing tank first has to settle from its last fill."""
@@ -78,10 +131,10 @@ class Hours:
                 continue
             usable = self.in_service(name, max(opens, start), min(closes, end))
             whole = start <= opens and closes <= end and usable >= closes - opens - TIME_TOLERANCE
-            if whole and len(lengths) == 1:
+            if whole and self._punctual and len(lengths) == 1:
                 usable = floor((usable + TIME_TOLERANCE) / min(lengths)) * min(lengths)
             hours += usable
-        return hours
+        return min(hours + self._begun_before_derates(name, start, end), end - start)
 
     @cached_property
     def _first_starts(self) -> dict[str, float]:

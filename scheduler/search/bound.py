@@ -1,0 +1,85 @@
+"""A cost or makespan that no schedule beats, whatever its times and however many runs it has."""
+
+from itertools import accumulate
+from math import isfinite
+from typing import NamedTuple
+
+from ..problem.problem import Problem
+from ..solvers.budget import Allowance
+from ..solvers.linear import solve_linear
+from ..totals.formulation import for_bound, is_relaxed, period_edges
+
+# Deadlines times (pipes + orders), beyond the telling ones. More is tighter, and slower.
+MOST_FLOWS = 250
+# Each unit that a search tries doing without takes time from its other starts.
+MOST_OPTIONAL_UNITS = 4
+# The MIP stops this near its optimum: closing the rest takes longer than it is worth.
+GAP = 5e-4
+# The solvers' tolerances can put a bound a hair too high, so it is lowered by this share.
+SAFETY = 5e-7
+
+
+class Bound(NamedTuple):
+    """A figure that no schedule beats, and the costly units that the relaxation did without."""
+
+    value: float | None
+    idle: tuple[str, ...] = ()
+
+
+def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
+    """There is no value where the aggregate model is no relaxation, or nothing was proven."""
+    if not is_relaxed(problem):
+        return Bound(None)
+    model = for_bound(problem.for_bound(), _edges(problem))
+    answer = solve_linear(model.program, allowance, GAP)
+    if not isfinite(answer.bound):
+        return Bound(None)
+    optional = optional_units(problem) if answer.proven else ()
+    idle = tuple(name for name in optional if answer[model.used.get(name, 1.0)] < 0.5)
+    return Bound(answer.bound - SAFETY * abs(answer.bound), idle)
+
+
+def optional_units(problem: Problem) -> list[str]:
+    """The dearest of the units that a schedule might do without, and so not pay for."""
+    units = problem.plant.units
+    needed = {problem.leaders[name] for name, unit in units.items() if unit.must_run}
+    unpaid = [
+        name
+        for name, unit in units.items()
+        if unit.use_cost
+        and problem.state.units[name].mode is None
+        and problem.leaders[name] not in needed
+    ]
+    return sorted(unpaid, key=lambda name: -units[name].use_cost)[:MOST_OPTIONAL_UNITS]
+
+
+def _edges(problem: Problem) -> list[float]:
+    periods = period_edges(problem)[1:] if problem.plant.moves_in_lots else ()
+    deadlines = () if problem.for_makespan else _deadlines(problem)
+    return [problem.start, *sorted({*deadlines, *periods, *(era.end for era in problem.eras)})]
+
+
+def _deadlines(problem: Problem) -> set[float]:
+    """Some of the hours by which orders have to be made, as each takes a copy of the plant.
+
+    Most telling are each material's first, which set the order of campaigns, and the one by
+    which most is due per hour. Any others are spread out between them.
+    """
+    due = sorted(
+        (made_by, order.material, order.amount.low)
+        for order in problem.orders.values()
+        if problem.start
+        < (made_by := order.window.high - problem.settling(order.material))
+        < problem.end
+    )
+    if not due:
+        return set()
+    times, materials, amounts = zip(*due, strict=True)
+    totals = dict(zip(times, accumulate(amounts), strict=True))
+    chosen = {times[materials.index(material)] for material in materials}
+    chosen.add(max(totals, key=lambda time: totals[time] / (time - problem.start)))
+    most = MOST_FLOWS // (len(problem.plant.connections) + len(problem.orders))
+    while len(chosen) < min(most, len(totals)):
+        edges = (problem.start, *chosen, problem.end)
+        chosen.add(max(totals, key=lambda time: min(abs(time - edge) for edge in edges)))
+    return chosen

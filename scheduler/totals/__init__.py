@@ -1,0 +1,1 @@
+"""Each rule of the plant as rows of the aggregate model."""

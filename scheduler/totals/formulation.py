@@ -1,0 +1,124 @@
+"""The rules of the aggregate model, and the model for each purpose."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import accumulate
+from math import inf
+
+from ...network import OrderChange, Outage, Range, YieldLoss
+from ..models.aggregate import Aggregate, NamedLimit, Position, Purpose
+from ..problem.problem import Problem
+from ..solvers.program import Program
+from .batches import aggregate_batches, aggregate_work_in_process, with_buffers
+from .changeovers import aggregate_changeovers
+from .levels import aggregate_holding, aggregate_levels
+from .lifts import aggregate_lifts
+from .makespan import aggregate_makespan
+from .markets import aggregate_markets
+from .orders import aggregate_orders
+from .outlets import aggregate_outlets
+from .rates import aggregate_must_run, aggregate_rates
+from .run_costs import aggregate_run_costs
+from .services import aggregate_services
+from .standing import aggregate_settling
+from .use_costs import aggregate_tank_use, aggregate_unit_use
+
+PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLANATION
+# In order: flows, then the stocks that they leave, then demand.
+RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
+    (aggregate_rates, PRICED | PROOFS),
+    (aggregate_must_run, PRICED),
+    (aggregate_batches, PRICED | PROOFS),
+    (aggregate_work_in_process, PROOFS),
+    (aggregate_lifts, PRICED | PROOFS),
+    (aggregate_levels, PRICED | PROOFS),
+    (aggregate_holding, PRICED),
+    (aggregate_settling, PRICED | PROOFS),
+    (aggregate_markets, PRICED | PROOFS),
+    (aggregate_orders, PRICED),
+    (aggregate_outlets, PRICED),
+    (aggregate_makespan, PRICED),
+)
+# These need whole numbers, and make the model a MIP where the plant has such costs.
+FIXED_COSTS = (
+    aggregate_unit_use,
+    aggregate_tank_use,
+    aggregate_services,
+    aggregate_changeovers,
+    aggregate_run_costs,
+)
+
+
+def for_estimate(
+    program: Program,
+    problem: Problem,
+    position: Position,
+    edges: Sequence[float],
+    fill: float = 1.0,
+) -> Aggregate:
+    """Adds to a program the likely cost from a position on. Batches are priced as `fill` full."""
+    edges = [edges[0], edges[-1]] if problem.for_makespan else edges
+    windows = {name: problem.loading_hours(name) for name in problem.orders}
+    model = Aggregate(program, problem, Purpose.ESTIMATE, position, edges, windows)
+    model.fill = fill
+    return _with_rules(model)
+
+
+def for_bound(problem: Problem, edges: Sequence[float]) -> Aggregate:
+    """No schedule costs less, if the problem `is_relaxed` and every era starts at an edge."""
+    problem = with_buffers(problem)
+    windows = {name: _priced_window(problem, name) for name in problem.scenario.book}
+    position = Position.opening(problem)
+    model = _with_rules(Aggregate(Program(), problem, Purpose.BOUND, position, edges, windows))
+    for rule in () if problem.for_makespan else FIXED_COSTS:
+        rule(model)
+    return model
+
+
+def for_explanation(
+    problem: Problem,
+    edges: Sequence[float],
+    windows: Mapping[str, Range],
+    waived: Collection[NamedLimit] = (),
+) -> Aggregate:
+    """Each order in `windows` may be lifted in its hours there. Nothing is asked of it yet."""
+    problem = with_buffers(problem)
+    position = Position.opening(problem)
+    return _with_rules(
+        Aggregate(Program(), problem, Purpose.EXPLANATION, position, edges, windows, waived)
+    )
+
+
+def period_edges(problem: Problem) -> list[float]:
+    """A bucket for each period. One that closes at the very start gets a bucket of no length."""
+    ends = problem.scenario.period_ends[problem.scenario.period_of(problem.start) - 1 :]
+    return list(accumulate([problem.start, *ends], max))
+
+
+def is_relaxed(problem: Problem) -> bool:
+    """Whether every schedule fits the model. It cannot follow all that events do."""
+    scenario = problem.scenario
+    materials = {(name, order.material) for name, order in scenario.orders.items()}
+    materials |= {(e.target, e.order.material) for e in scenario.events_of(OrderChange)}
+    losses = [
+        *scenario.events_of(YieldLoss),
+        *(e for e in scenario.events_of(Outage) if e.loses_batch),
+    ]
+    spoiled = any(e.target in problem.plant.batch_units and e.end > problem.start for e in losses)
+    return len(materials) <= len(scenario.book) and not spoiled
+
+
+def _with_rules(model: Aggregate) -> Aggregate:
+    for rule, purposes in RULES:
+        if model.purpose in purposes:
+            rule(model)
+    return model
+
+
+def _priced_window(problem: Problem, name: str) -> Range:
+    """The audit does not hold a lift to a window that was not yet known, nor price one twice."""
+    order = problem.orders.get(name)
+    unknown = any(e.target == name and e.known > problem.start for e in problem.scenario.events)
+    begun = problem.state.progress(name).first_start is not None
+    return (
+        Range(-inf, inf) if not order or unknown or begun or order.cancelled < inf else order.window
+    )

@@ -1,0 +1,40 @@
+"""What is paid once for using a unit or a tank at all."""
+
+from math import inf
+
+from ..models.aggregate import Aggregate
+from ..models.flows import charge_use
+from ..solvers.program import Term, total
+
+
+def aggregate_unit_use(model: Aggregate) -> None:
+    """hours run <= used * hours, in each bucket."""
+    for name in model.plant.units:
+        model.used[name] = used = charge_use(model.program, model.problem, name, 0.0)
+        for bucket in model.buckets if used != 1 else ():
+            model.program.at_most(model.spent(name, [bucket]), used * bucket.length)
+
+
+def aggregate_tank_use(model: Aggregate) -> None:
+    """filled <= used * the most that can come, and level <= used * capacity if it opens empty.
+
+    Summing the second over a material's lift tanks adds nothing, but gives the solver better cuts.
+    """
+    problem, program = model.problem, model.program
+    rooms: dict[str, Term] = {name: tank.capacity for name, tank in model.plant.tanks.items()}
+    for name, tank in model.plant.tanks.items():
+        state, most = problem.state.tanks[name], model.most_into(name)
+        if not tank.use_cost or state.in_use or model.readings(name):
+            continue
+        program.charge(tank.use_cost, used := program.switch())
+        if most < inf:
+            program.at_most(model.moved(problem.pipes_into[name]), used * most)
+        if tank.capacity < inf and not state.level:
+            rooms[name] = used * tank.capacity
+            for bucket in model.buckets:
+                program.at_most(bucket.levels[name], rooms[name])
+    for material in dict.fromkeys(order.material for order in problem.orders.values()):
+        tanks = model.plant.lift_tanks(material)
+        least, most = program.span(room := total(rooms[name] for name in tanks))
+        for bucket in model.buckets if least < most < inf else ():
+            program.at_most(total(bucket.stocks[name, material] for name in tanks), room)

@@ -123,9 +123,10 @@ class Aggregate:
         self.fill = 1.0
         self.rows: dict[NamedLimit, list[tuple[int, Era | None]]] = defaultdict(list)
         # What one rule leaves for a later one: demand that goes unmet; by order, what is short or
-        # late; whether a unit is paid for; changes into each mode; downgrades into each material.
+        # late, and over; whether a unit is paid for; changes into a mode; downgrades to a material.
         self.shortfalls: list[Term] = []
         self.missed: dict[str, Term] = defaultdict(float)
+        self.over: dict[str, Term] = {}
         self.used: dict[str, Switch] = {}
         self.entries: dict[tuple[str, str], Term] = defaultdict(float)
         self.downgraded: dict[str, Term] = defaultdict(float)

@@ -17,6 +17,7 @@ def aggregate_orders(model: Aggregate) -> None:
         program.charge(problem.costs.order_over, over)
         model.shortfalls.append(short)
         model.missed[name] += short
+        model.over[name] = over
         tanks = [model.plant.tanks[pipe.source] for pipe in model.lift_pipes(name)]
         price = min((tank.lift_cost for tank in tanks), default=0.0)
         if price and progress.first_start is None and not (model.estimates or problem.for_makespan):

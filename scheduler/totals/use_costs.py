@@ -18,7 +18,8 @@ def aggregate_unit_use(model: Aggregate) -> None:
 def aggregate_tank_use(model: Aggregate) -> None:
     """filled <= used * the most that can come, and level <= used * capacity if it opens empty.
 
-    Summing the second over a material's lift tanks adds nothing, but gives the solver better cuts.
+    Two more rows follow from those, but shorten the solver's search: for each order, lifted <=
+    used * amount + over; and the second summed over a material's lift tanks.
     """
     problem, program = model.problem, model.program
     rooms: dict[str, Term] = {name: tank.capacity for name, tank in model.plant.tanks.items()}
@@ -33,6 +34,11 @@ def aggregate_tank_use(model: Aggregate) -> None:
             rooms[name] = used * tank.capacity
             for bucket in model.buckets:
                 program.at_most(bucket.levels[name], rooms[name])
+            for order, over in model.over.items():
+                lifts = [pipe for pipe in model.lift_pipes(order) if pipe.source == name]
+                asked = problem.scenario.book[order].amount.high
+                if lifts:
+                    program.at_most(model.moved(lifts), used * asked + over)
     for material in dict.fromkeys(order.material for order in problem.orders.values()):
         tanks = model.plant.lift_tanks(material)
         least, most = program.span(room := total(rooms[name] for name in tanks))

@@ -24,6 +24,7 @@ from ullage.scheduler.grid.plans import GridPlan
 from ullage.scheduler.grid.workers import Workers
 from ullage.scheduler.problem.parts import independent_parts
 from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.search.bound import lower_bound
 from ullage.scheduler.solvers.budget import Budget
 from ullage.scheduler.solvers.program import value_of
 from ullage.sim import audit
@@ -131,7 +132,7 @@ def test_the_bound_allows_for_feed_taken_before_the_count():
     """Dough that goes into the oven at hour 8 is never counted in the bowl."""
     scenario = kitchen([0, 40], bowl={"holding_cost": 50, "capacity": 1})
     solution = solve(scenario, work_limit=3)
-    bound = lower_bound(Problem(scenario, State.opening(scenario)), Budget().grace())
+    bound = lower_bound(Problem(scenario, State.opening(scenario)), Budget().grace()).value
     assert solution.audit.cost == pytest.approx(12 + 20 + 120)
     assert bound == pytest.approx(solution.audit.cost)
 

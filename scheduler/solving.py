@@ -1,10 +1,11 @@
 """One schedule, by any method, within a limit."""
 
 import logging
-from contextvars import copy_context
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from threading import Event
 from time import monotonic
@@ -12,16 +13,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..network import Scenario, Schedule, State
 from ..network.dates import time_text
+from ..network.restating import Units
 from ..network.schedule import table
 from ..sim import Audit, draw_history
 from .methods import method_named
 from .problem.preferences import Preferences
 from .problem.problem import Problem
-from .search.baseline import post_baseline
+from .problem.scaling import restated, units_for
+from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate
-from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, gap, is_closed
+from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
+from .search.tokens import without_tokens
 from .search.waivers import with_waivers
 from .solvers.budget import Budget
+from .solvers.statistics import SOLVER_ERRORS, counting
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -139,7 +144,11 @@ def search(
 
 
 def _work(
-    problem: Problem, limits: Limits, previous: Schedule | None, budget: Budget, incumbent: Incumbent
+    problem: Problem,
+    limits: Limits,
+    previous: Schedule | None,
+    budget: Budget,
+    incumbent: Incumbent,
 ) -> None:
     """The method sees the problem in units that suit solvers, and the user's audit has the say."""
     method, units = method_named(limits.method), units_for(problem)
@@ -189,7 +198,10 @@ def _supervise(
 
 
 def _why_none(
-    problem: Problem, best: Candidate | None, stopped_by: str, counts: Mapping[str, Mapping[str, int]]
+    problem: Problem,
+    best: Candidate | None,
+    stopped_by: str,
+    counts: Mapping[str, Mapping[str, int]],
 ) -> str:
     remedy = " Allow more time." if stopped_by.endswith("limit") else ""
     if errors := sum(counts.get(SOLVER_ERRORS, {}).values()):

@@ -9,7 +9,7 @@ from ..models.reading import read_schedule
 from ..models.tracing import trace
 from ..problem.problem import Problem
 from ..problem.views import without_fixed_costs
-from ..rules.formulation import build
+from ..rules.detailed_rules import build
 from ..search.candidates import Candidate, better, judge
 from ..search.grids import batch_step, grid_times, open_grid, working_spells
 from ..search.neighbourhoods import troubles

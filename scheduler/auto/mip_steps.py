@@ -1,12 +1,11 @@
 """Steps by MIP, which open part of the exact model. They suit any plant."""
 
-from dataclasses import replace
 from math import inf
 
 from ...network import Margins
 from ..models.outline import Opening, Outline, everything
 from ..problem.problem import Problem
-from ..rules.formulation import build_for_tanks
+from ..rules.detailed_rules import build_for_tanks
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, score_of
 from ..search.grids import batch_step, fits_grid, grid_times, has_tight_storage
@@ -30,7 +29,9 @@ class MipSteps:
     def __init__(self, problem: Problem, means: Means, in_rests: bool) -> None:
         self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
         self.in_rests, self.solved = in_rests, False
-        self._steps = grid_times(problem, inf, batch_step(problem)) if problem.plant.batch_units else []
+        self._steps = (
+            grid_times(problem, inf, batch_step(problem)) if problem.plant.batch_units else []
+        )
         share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
         self._shares = {"all": share, "some": min(2 * share, 1.0)}
         self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 3.0
@@ -99,7 +100,9 @@ class MipSteps:
         problem, share = self.problem, self._shares[kind]
         outline = current.outline if self.in_rests else current.traced(rests=False)
         within = reopen.window(current, problem.hours * share, self.random)
-        step = self._decide(reopen.on_grid(problem, outline, within, self.random, opening, self._steps), 1.0)
+        step = self._decide(
+            reopen.on_grid(problem, outline, within, self.random, opening, self._steps), 1.0
+        )
         self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
         return step
 

@@ -63,7 +63,10 @@ class Lane:
         self._late = budget.left * BOUND_SHARE
         means, promise = Means(budget, self.random, self._keep), promise_of_sequencing(problem)
         self.sequenced = promise == 1
-        self.sequencing, self.mip = Sequencing(problem, means), MipSteps(problem, means, self.sequenced)
+        self.sequencing, self.mip = (
+            Sequencing(problem, means),
+            MipSteps(problem, means, self.sequenced),
+        )
         self.moves = [*self.sequencing.moves(), *self.mip.moves()]
         self.starts = self._starts(DivingStarts(problem, means), promise)
 
@@ -102,12 +105,20 @@ class Lane:
                 fruitless, self._appetite = fruitless + 0.5, self._appetite * 0.88
                 start.record(0.0, gained=False)
             else:
-                if self._leader_meets_all() or not self._leader_is_feasible() or self.budget.left < self._late:
+                if (
+                    self._leader_meets_all()
+                    or not self._leader_is_feasible()
+                    or self.budget.left < self._late
+                ):
                     self._find_bound()
-                best = self._improve(step.found or self._leader()) if not step.proven else step.found
+                best = (
+                    self._improve(step.found or self._leader()) if not step.proven else step.found
+                )
                 start.record(spent, gains(before, score_of(best)))
                 gained = gains(before, score_of(self._leader()))
-                fruitless = 0 if gained else fruitless + (FRUITLESS_STARTS / 2 if step.proven else 1)
+                fruitless = (
+                    0 if gained else fruitless + (FRUITLESS_STARTS / 2 if step.proven else 1)
+                )
             start = pick(list(self.starts.values()), self._leader(), self.random)
         if not self.budget.spent_by:
             self._find_bound()
@@ -130,7 +141,10 @@ class Lane:
         """Move on from a candidate, sideways too, until the moves stop gaining."""
         stale = 0
         while current and not self._done() and stale < self._patience(current):
-            move, self.sequencing.idle = pick(self.moves, current, self.random), self._unused(current)
+            move, self.sequencing.idle = (
+                pick(self.moves, current, self.random),
+                self._unused(current),
+            )
             step, spent = self._take(move, current)
             move.record(spent, gained := gains(current.score, score_of(step.found)))
             stale = 0 if gained else stale + 1 + 2 * (step.proven and move.thorough)
@@ -143,7 +157,11 @@ class Lane:
     def _patience(self, current: Candidate) -> int:
         leading = score_of(self._leader())
         if not self._leader_meets_all():
-            return (8 if current.score < 1.5 * leading else 4) if self.sequenced else 2 * (current.score < 3 * leading)
+            return (
+                (8 if current.score < 1.5 * leading else 4)
+                if self.sequenced
+                else 2 * (current.score < 3 * leading)
+            )
         if current.score - leading > FAR_BEHIND * abs(leading):
             return 2 * (self.sequenced or current.meets_all)
         return 4 if current.score > leading + 1e-6 else 6
@@ -151,8 +169,12 @@ class Lane:
     def _gives_up(self, fruitless: float) -> bool:
         """Never while there is no schedule, unless it is proven that none exists."""
         if not self._leader_is_feasible():
-            return self.bound.impossible or (self.incumbent.impossible and not self.budget.repeatable)
-        return fruitless >= FRUITLESS_STARTS * (1 if self.sequenced or self._leader_meets_all() else 3)
+            return self.bound.impossible or (
+                self.incumbent.impossible and not self.budget.repeatable
+            )
+        return fruitless >= FRUITLESS_STARTS * (
+            1 if self.sequenced or self._leader_meets_all() else 3
+        )
 
     def _to_do_without(self) -> tuple[str, ...]:
         """Costly units to leave idle, once the orders are known to be feasible."""

@@ -1,6 +1,6 @@
 """Steps by CP-SAT, which sequences the lift tanks and their feeders inside the envelope."""
 
-from functools import cached_property
+from collections.abc import Callable
 from math import inf
 
 from ..models.detailed import Sketch
@@ -8,7 +8,7 @@ from ..models.envelope import Envelope
 from ..models.outline import Choice, Outline, everything, has_valves
 from ..models.reading import read_outline
 from ..problem.problem import Problem
-from ..rules.formulation import build_sketch
+from ..rules.detailed_rules import build_sketch
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
 from ..search.sketching import cost_step, sketch_for, split_orders, unsketched_cost, with_upstream
@@ -163,8 +163,5 @@ class Sequencing:
                 return Step(found, answer.proven)
             disappointing.append(made)
         if disappointing and not (self.budget.spent_by or self.idle):
-            found = better(
-                found, self._with_process_side(disappointing[0], 0.7).found
-            )
+            found = better(found, self._with_process_side(disappointing[0], 0.7).found)
         return Step(found, answer.proven)
-

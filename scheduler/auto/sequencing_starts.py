@@ -1,11 +1,12 @@
 """Fresh starts by CP-SAT, each a little different from the one before."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
 from ..search.sketching import sketch_for, slots_needed
-from .moves import SMALL, Moves, Step
+from .operators import Step
+from .sequencing import SMALL, Sequencing
 
 # How many more slots to allow when the orders prove too much for the first guess.
 MORE_SLOTS = 3
@@ -14,7 +15,11 @@ FEW_MISSED = 2
 
 class SequencingStarts:
     def __init__(self, sequencing: Sequencing) -> None:
-        self.sequencing, self.problem, self.budget = sequencing, sequencing.problem, sequencing.budget
+        self.sequencing, self.problem, self.budget = (
+            sequencing,
+            sequencing.problem,
+            sequencing.budget,
+        )
         self.random, self.count = sequencing.random, 0
         self.in_rests = all(map(self.problem.lifts_in_rests, self.problem.orders))
         self._slots = slots_needed(self.problem)

@@ -4,13 +4,15 @@ from math import ceil
 
 from ...network import Schedule
 from ...sim import state_at
-from ..problem.problem import Problem, shortened
+from ..problem.problem import Problem
+from ..problem.views import shortened
 from ..search.baseline import post_baseline
 from ..search.bound import lower_bound
 from ..search.candidates import judge
 from ..search.incumbent import Incumbent
 from ..solvers.budget import Budget
 from .portfolio import search
+from .sequencing import promise_of_sequencing
 
 # One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
 MOST_ORDERS = 26
@@ -62,7 +64,9 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
         if not own.best:
             return
         previous = own.best.schedule
-        incumbent.post(judge(problem, kept.then(previous), doubtful=end < problem.end), f"to hour {end:g}")
+        incumbent.post(
+            judge(problem, kept.then(previous), doubtful=end < problem.end), f"to hour {end:g}"
+        )
         if end == problem.end:
             return
         cut = _cut(rest, deadlines[:passed], end)

@@ -12,10 +12,11 @@ from math import inf
 from ...network import Need, Order, Range, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
 from ..models.aggregate import Position
-from ..problem.problem import Problem, shortened, with_only
+from ..problem.problem import Problem
+from ..problem.views import shortened, with_only
+from ..rules.aggregate_rules import for_estimate
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Term
-from ..totals.formulation import for_estimate
 
 # Orders beyond the window are lumped if they fall due within this share of it of one another.
 LUMP_SHARE = 0.25

@@ -8,7 +8,7 @@ from ..grid.workers import Workers
 from ..models.outline import everything
 from ..models.reading import read_outline
 from ..problem.problem import Problem
-from ..rules.formulation import build_event_points
+from ..rules.detailed_rules import build_event_points
 from ..search.candidates import better, gains, judge, score_of
 from ..search.grids import batch_step, batches_of
 from ..search.incumbent import Incumbent, NoSchedule

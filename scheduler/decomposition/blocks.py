@@ -10,7 +10,7 @@ from ..models.arcs import CARRIED, Arc
 from ..models.detailed import Model
 from ..problem.parts import part_of
 from ..problem.problem import Problem
-from ..rules.formulation import with_rules
+from ..rules.detailed_rules import with_rules
 from ..search.grids import open_grid
 from ..solvers.program import Term, total
 

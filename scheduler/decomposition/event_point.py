@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..models.reading import read_outline
 from ..problem.problem import Problem
-from ..rules.formulation import build_event_points
+from ..rules.detailed_rules import build_event_points
 from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent
 from ..search.neighbourhoods import blank

@@ -8,14 +8,15 @@ from functools import partial
 from itertools import pairwise
 from statistics import median
 
-from ..chain.outlook import by_period
 from ..grid.plans import GridPlan, Reporter
 from ..grid.workers import Workers
+from ..models.aggregate import Position
 from ..models.arcs import Arc
 from ..models.flows import through
 from ..models.reading import chosen_arcs
 from ..problem.parts import independent_parts
 from ..problem.problem import Problem
+from ..rules.aggregate_rules import for_estimate, period_edges
 from ..search.grids import batches_of
 from ..search.incumbent import Incumbent, NoSchedule
 from ..solvers.budget import Budget

@@ -6,7 +6,8 @@ from math import inf
 from typing import NamedTuple
 
 from ...network import Event, Outlet, Pipe, Plant, Supply, Unit, UnitState
-from ..problem.problem import Problem, with_only
+from ..problem.problem import Problem
+from ..problem.views import with_only
 from .cuts import Places
 
 

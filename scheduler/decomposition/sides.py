@@ -11,7 +11,6 @@ from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline, everything
 from ..problem.problem import Problem
-from ..search.sketching import typical_amount
 from ..solvers.budget import Budget
 from ..solvers.program import Term
 from .cuts import blend_and_production

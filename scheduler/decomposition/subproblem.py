@@ -12,7 +12,7 @@ from ..models.envelope import Envelope
 from ..models.outline import Outline
 from ..models.reading import read_outline, read_schedule
 from ..problem.problem import Problem
-from ..rules.formulation import build, build_for_tanks, build_sketch
+from ..rules.detailed_rules import build, build_for_tanks, build_sketch
 from ..search.candidates import gains
 from ..search.neighbourhoods import blank, grid
 from ..search.sketching import cost_step, sketch_for, slots_needed

@@ -14,7 +14,7 @@ from ..models.flows import through
 from ..models.outline import Choice, Outline, Slot
 from ..models.tracing import SAME_TIME, trace
 from ..problem.problem import Problem
-from ..rules.formulation import build
+from ..rules.detailed_rules import build
 from ..solvers.program import Program, Sum, Term, total
 
 # Distances are in hours: a time moved by one, or an amount that a usual pipe moves in one.

@@ -11,8 +11,8 @@ from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..models.flows import through
 from ..models.hours import edges_of
 from ..problem.problem import Problem
-from ..totals.formulation import for_explanation, is_relaxed
-from ..totals.rates import aggregate_must_run
+from ..rules.aggregate_rules import for_explanation, is_relaxed
+from ..rules.must_run import aggregate_must_run
 from .inquiry import Unanswered, budget_for, solved, spec_limits
 from .rulebook import rules_in_words
 

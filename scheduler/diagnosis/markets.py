@@ -11,9 +11,9 @@ from ..models.aggregate import NamedLimit
 from ..models.hours import edges_of
 from ..problem.eras import Era
 from ..problem.problem import Problem
+from ..rules.aggregate_rules import for_explanation
 from ..solvers.budget import Budget
 from ..solvers.program import total
-from ..totals.formulation import for_explanation
 from .bottlenecks import bottlenecks
 from .explanation import Reason
 from .inquiry import Finding, Question, Unanswered, solved, while_time_lasts

@@ -9,9 +9,10 @@ from ...network.plant import AMOUNT_TOLERANCE
 from ...sim import Audit
 from ..models.aggregate import Aggregate, NamedLimit
 from ..models.hours import edges_of
-from ..problem.problem import Problem, with_only
+from ..problem.problem import Problem
+from ..problem.views import with_only
+from ..rules.aggregate_rules import for_explanation
 from ..solvers.budget import Budget
-from ..totals.formulation import for_explanation
 from .inquiry import Finding, Unanswered, solved
 from .loading import add_loading, last_runs
 from .sensitivity import rewritten

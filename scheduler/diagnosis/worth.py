@@ -6,7 +6,7 @@ from ...network import Scenario
 from ...sim import OrderOutcome
 from ..models.aggregate import Aggregate
 from ..problem.problem import Problem
-from ..totals.formulation import FIXED_COSTS
+from ..rules.aggregate_rules import FIXED_COSTS
 from .explanation import Reason
 from .inquiry import solved
 from .reach import Reach

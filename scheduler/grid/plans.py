@@ -8,7 +8,7 @@ from ...network import Schedule
 from ..models.arcs import Arc
 from ..models.reading import read_schedule
 from ..problem.problem import Problem
-from ..rules.formulation import build
+from ..rules.detailed_rules import build
 from ..search.candidates import judge
 from ..search.grids import batch_step, grid_times, open_grid
 from ..search.incumbent import Incumbent

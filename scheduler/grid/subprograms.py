@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ..models.detailed import Model
 from ..solvers.answer import Answer
-from ..solvers.budget import Allowance
+from ..solvers.budget import Allowance, Budget
+from ..solvers.diving import dive
 from ..solvers.linear import solve_linear
 from ..solvers.program import Column, Program, Row, Sum, Switch, Term, literal, total
 

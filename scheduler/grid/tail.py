@@ -1,8 +1,10 @@
 """The aggregate tail: what lies beyond the last point that a subprogram has in detail."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
-from ..chain.outlook import Account, Outlook, Position
+from ..models.aggregate import Account, Aggregate, Position
+from ..rules.aggregate_rules import for_estimate
 from ..rules.makespan import counts_at
 from ..solvers.program import Term, total
 from .subprograms import Subprogram

@@ -7,7 +7,8 @@ from math import inf
 import networkx as nx
 
 from ...network import DemandChange, Drift, Pipe, Scenario, State
-from .problem import Problem, with_only
+from .problem import Problem
+from .views import with_only
 
 
 def independent_parts(problem: Problem) -> list[Problem]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from ...network import Schedule
+from ...network.plant import AMOUNT_TOLERANCE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,23 +6,20 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf, isfinite
+from statistics import median
 from typing import Any, NamedTuple
 
 from ...network import (
-    Cancellation,
     Costs,
-    Delay,
     Flowsheet,
     LabResult,
     LevelCorrection,
     Order,
-    OrderChange,
     Pipe,
     Range,
     Scenario,
     State,
 )
-from ...network.plant import AMOUNT_TOLERANCE
 from ...sim.markets import Ledger
 from .assays import Assays
 from .eras import Era, eras_of
@@ -306,5 +303,3 @@ class Problem:
         feeds = max(len(self.pipes_into[tank]), 1)
         reach = self.state.tanks[tank].level + feeds * self.largest_amount
         return min(self.plant.tanks[tank].capacity, reach)
-
-

@@ -42,7 +42,6 @@ def shortened(rest: Problem, end: float) -> Problem:
     return rest.about(shorter, replace(rest.state, orders=orders))
 
 
-
 def without_periods(problem: Problem) -> Problem:
     """A plant whose periods serve only to count stock, with that counted at the horizon alone."""
     tanks = {
@@ -56,7 +55,9 @@ def without_periods(problem: Problem) -> Problem:
 def without_fixed_costs(problem: Problem) -> Problem:
     """With no price on runs, lifts, changeovers or use, an LP is a far better guide to a MIP."""
 
-    def timed(changeovers: Mapping[tuple[str, str], Changeover]) -> dict[tuple[str, str], Changeover]:
+    def timed(
+        changeovers: Mapping[tuple[str, str], Changeover],
+    ) -> dict[tuple[str, str], Changeover]:
         return {pair: Changeover(time=one.time) for pair, one in changeovers.items() if one.time}
 
     units = {

@@ -1,10 +1,15 @@
 """A unit stays set up for its last mode while idle. Leaving that mode costs money and time."""
 
 from collections import defaultdict
+from itertools import combinations, permutations
 
+from ..models.aggregate import Aggregate, Bucket
 from ..models.detailed import Model, Timer
 from ..models.timeline import NEAR
 from ..solvers.program import Sum, Switch, Term, total
+
+# By unit and mode, whether it is visited in each bucket.
+Visits = dict[tuple[str, str], list[Term]]
 
 
 def add_changeovers(model: Model) -> None:
@@ -89,3 +94,92 @@ def _changes(
             program.at_most(into, modes[mode])
             program.at_most(modes[mode], after[mode])
     return changes, after
+
+
+def aggregate_changeovers(model: Aggregate) -> None:
+    """set up before + changes in = set up after + changes out, and hours <= visited * length.
+
+    A bound follows the units that fill lift tanks bucket by bucket, as deadlines make them change
+    often. Any other walk is taken over the whole time at once.
+    """
+    lift_tanks = {name for name, tank in model.plant.tanks.items() if tank.lift_rate}
+    visits: Visits = {}
+    for name, unit in model.plant.units.items():
+        if not any(changeover.cost for changeover in unit.changeovers.values()):
+            continue
+        targets = {pipe.target for pipe in model.problem.pipes_from[name]}
+        if targets & lift_tanks and model.windows and not model.explains:
+            visits |= _walk_modes(model, name, [[bucket] for bucket in model.buckets])
+        else:
+            _walk_modes(model, name, [model.buckets])
+    for material in dict.fromkeys(order.material for order in model.problem.orders.values()):
+        _orders_need_visits(model, material, visits)
+
+
+def _walk_modes(model: Aggregate, name: str, stretches: list[list[Bucket]]) -> Visits:
+    """A walk that takes one changeover more often than there are modes has a loop to spare."""
+    program, unit, last = model.program, model.plant.units[name], model.problem.state.units[name]
+    modes = list(unit.modes)
+    set_up: dict[str, Switch] = {
+        mode: float(mode == last.mode) if last.mode else program.switch() for mode in modes
+    }
+    program.equal(total(set_up.values()), 1.0)
+    visits: Visits = {(name, mode): [] for mode in modes}
+    # Small sets of modes rule out most walks that fall apart. Larger ones take many more rows.
+    sizes = range(1, min(len(modes), 4 if len(modes) <= 5 else 3))
+    for buckets in stretches:
+        changes = {pair: program.count(len(modes)) for pair in permutations(modes, 2)}
+        after: dict[str, Switch] = {mode: program.variable(0.0, 1.0) for mode in modes}
+        for pair, count in changes.items():
+            program.charge(unit.changeover(*pair).cost, count)
+        for mode in modes:
+            into = total(count for (_, new), count in changes.items() if new == mode)
+            out = total(count for (old, _), count in changes.items() if old == mode)
+            program.equal(set_up[mode] + into, after[mode] + out)
+            model.entries[name, mode] += into
+            visits[name, mode].append(visit := program.variable(0.0, 1.0))
+            length = sum(bucket.length for bucket in buckets)
+            program.at_most(model.spent(name, buckets, mode), visit * length)
+        # To visit one of a few modes, the walk starts among them or enters from another.
+        for few in (few for size in sizes for few in combinations(modes, size)):
+            ways_in = [set_up[mode] for mode in few]
+            ways_in += [n for (old, new), n in changes.items() if new in few and old not in few]
+            for mode in few:
+                program.at_most(visits[name, mode][-1], total(ways_in))
+        set_up = after
+    return visits
+
+
+def _orders_need_visits(model: Aggregate, material: str, visits: Visits) -> None:
+    """An order's share of what a bucket makes is nothing unless a mode that makes it is visited.
+
+    This repeats what the stocks say, but keeps the LP from making an order in a sliver of a visit.
+    """
+    problem, program, tanks = model.problem, model.program, model.plant.lift_tanks(material)
+    pipes = [pipe for tank in tanks for pipe in problem.flowsheet.pipes_into(tank, material)]
+    sources = dict.fromkeys(pipe.source for pipe in pipes)
+    walking = {name for name, _ in visits} - model.plant.batch_units.keys()
+    if not sources.keys() <= walking or any(model.readings(tank) for tank in tanks):
+        return
+    makers = [
+        visited
+        for (name, mode), visited in visits.items()
+        if name in sources and material in model.plant.units[name].modes[mode].outputs
+    ]
+    shares: list[list[Term]] = [[] for _ in model.buckets]
+    from_stock = []
+    for name, order in problem.orders.items():
+        if order.material != material:
+            continue
+        from_stock.append(program.variable())
+        parts = [from_stock[-1], model.missed[name]]
+        for index, bucket in enumerate(model.buckets):
+            if bucket.era.start + problem.settling(material) < model.windows[name].high:
+                parts.append(part := program.variable())
+                program.at_most(part, total(maker[index] for maker in makers) * order.amount.low)
+                shares[index].append(part)
+        program.at_least(total(parts), order.amount.low)
+    opening = total(model.position.stocks.get((tank, material), 0.0) for tank in tanks)
+    program.at_most(total(from_stock), opening + model.downgraded[material])
+    for bucket, parts in zip(model.buckets, shares, strict=True):
+        program.at_most(total(parts), total(bucket.flows[pipe] for pipe in pipes))

@@ -1,7 +1,11 @@
 """A must-run unit never stands idle, unless an event leaves it no way to run."""
 
+from math import inf
+
+from ...network.plant import TIME_TOLERANCE
+from ..models.aggregate import Aggregate, NamedLimit
 from ..models.detailed import Model
-from ..problem.problem import LAST_RESORT, Problem
+from ..problem.problem import LAST_RESORT, UNMET_DEMAND, Problem
 from ..solvers.program import Sum
 
 
@@ -43,3 +47,19 @@ def _no_time_to_restart(model: Model, group: tuple[str, ...], slot: int) -> bool
     if earlier:
         return model.running(earlier[-1], group[0]) == 0
     return bool(problem.scenario.events) and problem.state.units[group[0]].running_since is None
+
+
+def aggregate_must_run(model: Aggregate) -> None:
+    """hours run >= hours in which no event could excuse a stop. An estimate may pay instead."""
+    for name, unit in model.plant.continuous_units.items():
+        for bucket in model.buckets if unit.must_run else ():
+            excused = model.hours.unsettled(bucket.era.start, bucket.era.end) + TIME_TOLERANCE
+            if excused >= bucket.length:
+                continue
+            idle = model.program.variable(0.0, inf if model.estimates else 0.0)
+            # An idle hour costs far more than anything that an hour's throughput could gain.
+            peak = max(mode.rate.high for mode in unit.modes.values())
+            model.program.charge(UNMET_DEMAND * model.problem.dearest * max(peak, 1.0), idle)
+            model.shortfalls.append(idle)
+            spent = model.spent(name, [bucket]) + idle
+            model.keep(NamedLimit("must_run", name), bucket.hours - excused, spent)

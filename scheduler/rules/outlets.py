@@ -1,5 +1,6 @@
 """Each outlet gets its `min`, by the makespan if that is the objective, or is short."""
 
+from ..models.aggregate import Aggregate
 from ..models.detailed import Model
 from ..models.flows import through
 from ..solvers.program import total
@@ -21,3 +22,14 @@ def add_outlets(model: Model) -> None:
         short = model.amount(wanted)
         program.at_least(total(delivered) + short, wanted)
         model.charge_shortfall(problem.costs.outlet_short, short)
+
+
+def aggregate_outlets(model: Aggregate) -> None:
+    """delivered + short >= min."""
+    problem, program = model.problem, model.program
+    for name, wanted in problem.wanted.items():
+        short = program.variable()
+        delivered = model.moved(problem.pipes_into[name]) + model.position.had.get(name, 0.0)
+        program.at_least(delivered + short, wanted)
+        program.charge(problem.costs.outlet_short, short)
+        model.shortfalls.append(short)

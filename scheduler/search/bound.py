@@ -5,9 +5,9 @@ from math import isfinite
 from typing import NamedTuple
 
 from ..problem.problem import Problem
+from ..rules.aggregate_rules import for_bound, is_relaxed, period_edges
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
-from ..totals.formulation import for_bound, is_relaxed, period_edges
 
 # Deadlines times (pipes + orders), beyond the telling ones. More is tighter, and slower.
 MOST_FLOWS = 250
@@ -20,10 +20,14 @@ SAFETY = 5e-7
 
 
 class Bound(NamedTuple):
-    """A figure that no schedule beats, and the costly units that the relaxation did without."""
+    """A figure that no schedule beats, and the costly units that the relaxation did without.
+
+    If `impossible`, no schedule keeps the rules at all.
+    """
 
     value: float | None
     idle: tuple[str, ...] = ()
+    impossible: bool = False
 
 
 def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
@@ -33,7 +37,7 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
     model = for_bound(problem.for_bound(), _edges(problem))
     answer = solve_linear(model.program, allowance, GAP)
     if not isfinite(answer.bound):
-        return Bound(None)
+        return Bound(None, impossible=answer.proven and not answer)
     optional = optional_units(problem) if answer.proven else ()
     idle = tuple(name for name in optional if answer[model.used.get(name, 1.0)] < 0.5)
     return Bound(answer.bound - SAFETY * abs(answer.bound), idle)

@@ -8,7 +8,10 @@ from threading import Lock
 from time import monotonic
 from typing import NamedTuple
 
-from .candidates import Candidate
+from ...network.restating import Units
+from ..problem.problem import Problem
+from ..solvers.statistics import WITHHELD_BOUNDS, count
+from .candidates import Candidate, gains, judge
 
 log = logging.getLogger(__name__)
 # A schedule this close to the bound is not worth improving.
@@ -151,7 +154,10 @@ class Restated(Incumbent):
         self._real.post(self._judged(candidate), source)
 
     def replace(self, candidate: Candidate) -> None:
-        found, best = self._judged(candidate) if candidate is not self.best else None, self._real.best
+        found, best = (
+            self._judged(candidate) if candidate is not self.best else None,
+            self._real.best,
+        )
         if found and best and found.audit.feasible and not gains(found.score, best.score):
             self._real.replace(found)
 
@@ -168,7 +174,9 @@ class Restated(Incumbent):
         coupling_error: float | None = None,
         cuts: int | None = None,
     ) -> None:
-        self._real.log(step, self._judged(found), value and value * self._worth, coupling_error, cuts)
+        self._real.log(
+            step, self._judged(found), value and value * self._worth, coupling_error, cuts
+        )
 
 
 def gap(cost: float, bound: float | None) -> float | None:

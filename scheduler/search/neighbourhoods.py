@@ -1,5 +1,6 @@
 """Ways to reopen part of an outline, for a solver to make better."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
@@ -7,6 +8,8 @@ from random import Random
 
 from ..models.outline import Choice, Opening, Outline, Slot, everything
 from ..problem.problem import Problem
+from .candidates import Candidate
+from .grids import holds_for
 
 GRID_SLOTS = 8
 # Grid times closer than this, in hours, are one.
@@ -147,7 +150,9 @@ def troubles(candidate: Candidate) -> list[float]:
     """When a must-run unit first stands idle or, failing that, when missed demand falls due."""
     problem, verdict = candidate.problem, candidate.audit
     idle = [fault.time for fault in verdict.violations if fault.rule == "must_run"]
-    owed = [problem.scenario.period_ends[r.period - 1] for r in verdict.periods.backorders if r.owed]
+    owed = [
+        problem.scenario.period_ends[r.period - 1] for r in verdict.periods.backorders if r.owed
+    ]
     return sorted(idle or [*(problem.loading_hours(name).high for name in candidate.missed), *owed])
 
 

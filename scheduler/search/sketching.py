@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from math import ceil, floor, inf, log10
-from statistics import median
 
 from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope

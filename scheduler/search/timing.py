@@ -10,7 +10,7 @@ from ..models.outline import Outline
 from ..models.reading import read_outline, read_schedule
 from ..problem.problem import Problem
 from ..rules.calm import charge_moved_times
-from ..rules.formulation import build
+from ..rules.detailed_rules import build
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear

@@ -8,7 +8,7 @@ from ..models.detailed import Model
 from ..models.outline import Outline
 from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..rules.formulation import build
+from ..rules.detailed_rules import build
 from ..solvers.budget import Budget
 from .candidates import Candidate, judge
 from .timing import timed
@@ -37,7 +37,9 @@ def token_rows(problem: Problem, schedule: Schedule) -> list[Transfer]:
             return row.amount < TRIVIAL * problem.orders[row.target].amount.low
         usual = min(largest[row.source], largest[row.target])
         working = (row.source, row.start) in busy or (row.target, row.start) in busy
-        return row.amount < TRIVIAL * (min(usual, problem.typical_amount) / 100 if working else problem.typical_amount)
+        return row.amount < TRIVIAL * (
+            min(usual, problem.typical_amount) / 100 if working else problem.typical_amount
+        )
 
     return [row for row in schedule.transfers if is_trivial(row)]
 

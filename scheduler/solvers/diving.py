@@ -53,7 +53,9 @@ def dive(program: Program, budget: Budget, turns: Mapping[int, int], jump: float
 
 
 def _next(values: list[float], turns: Mapping[int, int]) -> int | None:
-    open_ones = ((turn, -values[c], c) for c, turn in turns.items() if WHOLE < values[c] < 1 - WHOLE)
+    open_ones = (
+        (turn, -values[c], c) for c, turn in turns.items() if WHOLE < values[c] < 1 - WHOLE
+    )
     return found[2] if (found := min(open_ones, default=None)) else None
 
 

@@ -5,17 +5,25 @@ spares the second that importing them takes.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from functools import partial
 from math import ceil, inf, isfinite
 from typing import Any
 
-from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, model_update_pb2, result_pb2, solution_pb2
+from ortools.math_opt import (
+    callback_pb2,
+    model_parameters_pb2,
+    model_pb2,
+    model_update_pb2,
+    result_pb2,
+    solution_pb2,
+)
 from ortools.math_opt import parameters_pb2 as settings
 from ortools.math_opt.core.python import solver as math_opt  # pyright: ignore
 
 from .answer import Answer
-from .budget import Allowance
+from .budget import Allowance, Budget
 from .program import Program, Row, Sum
 from .statistics import SOLVER_ERRORS, count
 
@@ -25,10 +33,10 @@ GLOP, HIGHS, SCIP = (
     settings.SOLVER_TYPE_HIGHS,
     settings.SOLVER_TYPE_GSCIP,
 )
-_NAMES = {GLOP: "GLOP", HIGHS: "HiGHS", SCIP: "SCIP"}
+_NAMES: dict[int, str] = {GLOP: "GLOP", HIGHS: "HiGHS", SCIP: "SCIP"}
 # What a unit of work buys from a MIP solver.
 NODES_PER_WORK = 60
-# What a warm LP costs for each column: to set up, and for each simplex step. A solve counts as some.
+# The work of a warm LP for each column: to set up, and for a simplex step. A solve counts as some.
 WORK_PER_COLUMN, WORK_PER_STEP, STEPS_PER_SOLVE = 3e-5, 4e-8, 25
 # These spend longer at the root than our small models have for the whole search.
 _HIGHS_OFF = (
@@ -99,7 +107,9 @@ def _result(
 ) -> result_pb2.SolveResultProto | None:
     """What a solver returns, or None if it breaks down, which is logged and counted."""
     try:
-        result = call(parameters, extras, None, callback_pb2.CallbackRegistrationProto(), None, None)
+        result = call(
+            parameters, extras, None, callback_pb2.CallbackRegistrationProto(), None, None
+        )
     except Exception as error:  # OR-Tools raises a native class that it does not export.
         cause = repr(error.__context__ or error)
     else:

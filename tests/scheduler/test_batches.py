@@ -19,7 +19,6 @@ from ullage.network import (
     Tank,
     Unit,
 )
-from ullage.scheduler.chain.outlook import lower_bound
 from ullage.scheduler.grid.plans import GridPlan
 from ullage.scheduler.grid.workers import Workers
 from ullage.scheduler.problem.parts import independent_parts

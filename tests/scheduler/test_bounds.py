@@ -9,11 +9,11 @@ from plants import event, lift, line, mode, order, pipes, plan, shop
 from ullage.network import Changeover, Derate, Outage, Run, Schedule, State, YieldLoss
 from ullage.scheduler.models.aggregate import Position
 from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.rules.aggregate_rules import for_estimate
 from ullage.scheduler.search.bound import lower_bound
 from ullage.scheduler.solvers.budget import Allowance
 from ullage.scheduler.solvers.linear import solve_linear
 from ullage.scheduler.solvers.program import Program
-from ullage.scheduler.totals.formulation import for_estimate
 
 PRICES = {"order_short": 100, "order_over": 100, "downgrade": 100, "early": 1e3, "late": 1e3}
 

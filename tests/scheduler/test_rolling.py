@@ -10,7 +10,7 @@ from plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import Derate, OrderChange, Outage, Rolling
 from ullage.scheduler import solving
-from ullage.scheduler.auto.windows import auto
+from ullage.scheduler.auto.method import auto
 from ullage.scheduler.control import planner
 from ullage.scheduler.search import baseline
 

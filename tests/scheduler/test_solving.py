@@ -13,7 +13,6 @@ from plants import FEASIBLE, event, line, order, reference, stocked
 from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Outage, State, TankState, UnitState
 from ullage.scenarios.generator import generate_with_witness
-from ullage.scheduler.bound.model import lower_bound
 from ullage.scheduler.models.tracing import trace
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.bound import lower_bound

@@ -14,9 +14,10 @@ from .levels import aggregate_holding, aggregate_levels
 from .lifts import aggregate_lifts
 from .makespan import aggregate_makespan
 from .markets import aggregate_markets
+from .must_run import aggregate_must_run
 from .orders import aggregate_orders
 from .outlets import aggregate_outlets
-from .rates import aggregate_must_run, aggregate_rates
+from .rates import aggregate_rates
 from .run_costs import aggregate_run_costs
 from .services import aggregate_services
 from .standing import aggregate_settling
@@ -24,7 +25,7 @@ from .use_costs import aggregate_tank_use, aggregate_unit_use
 
 PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLANATION
 # In order: flows, then the stocks that they leave, then demand.
-RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
+AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_rates, PRICED | PROOFS),
     (aggregate_must_run, PRICED),
     (aggregate_batches, PRICED | PROOFS),
@@ -108,7 +109,7 @@ def is_relaxed(problem: Problem) -> bool:
 
 
 def _with_rules(model: Aggregate) -> Aggregate:
-    for rule, purposes in RULES:
+    for rule, purposes in AGGREGATE_RULES:
         if model.purpose in purposes:
             rule(model)
     return model

@@ -1,1 +1,0 @@
-"""Each rule of the plant as rows of the aggregate model."""

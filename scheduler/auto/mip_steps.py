@@ -9,6 +9,7 @@ from ..rules.detailed_rules import build_for_tanks
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, score_of
 from ..search.grids import batch_step, fits_grid, grid_times, has_tight_storage
+from ..search.neighbourhoods import troubles
 from ..search.timing import decide, retime
 from ..search.unfolding import unfold
 from ..solvers.linear import solve_linear
@@ -41,8 +42,10 @@ class MipSteps:
         several = len(problem.tied_units) > 1 and not self.in_rests
         off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
         return [
-            Operator("MIP on a window", self._window, lambda c: weight * (5 + 3 * bool(c.missed))),
-            Operator("MIP on some units", self._units, lambda _: 4 * several),
+            Operator("MIP on a window", self._window, lambda _: 5 * weight),
+            Operator(
+                "MIP on some units", self._units, lambda c: several * (1 if troubles(c) else 4)
+            ),
             Operator(
                 "MIP on all",
                 self._all,

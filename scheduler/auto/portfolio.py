@@ -9,7 +9,7 @@ from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
-from .diving_starts import DivingStarts
+from .diving_steps import DivingSteps
 from .mip_steps import MipSteps
 from .operators import Means, Operator, Step, pick
 from .sequencing import Sequencing, promise_of_sequencing
@@ -67,11 +67,16 @@ class Lane:
             Sequencing(problem, means),
             MipSteps(problem, means, self.sequenced),
         )
-        self.moves = [*self.sequencing.moves(), *self.mip.moves()]
-        self.starts = self._starts(DivingStarts(problem, means), promise)
+        diving = DivingSteps(problem, means, usual=not number)
+        dives = 0.1 if self.sequenced else 1.0
+        window = Operator(
+            "dive through a window", diving.window, lambda c: dives * (8 if troubles(c) else 2)
+        )
+        self.moves = [*self.sequencing.moves(), *self.mip.moves(), window]
+        self.starts = self._starts(diving, promise)
 
-    def _starts(self, diving: DivingStarts, promise: float) -> dict[str, Operator]:
-        problem, dives = self.problem, 0.05 if self.sequenced else 1.0
+    def _starts(self, diving: DivingSteps, promise: float) -> dict[str, Operator]:
+        problem, (dives, rescue) = self.problem, (0.02, 0.3) if self.sequenced else (1.0, 1.0)
         plain = not (problem.orders or problem.plant.moves_in_lots)
 
         def in_trouble(leader: Candidate | None) -> bool:
@@ -83,10 +88,14 @@ class Lane:
         starts = (
             Operator("CP-SAT", SequencingStarts(self.sequencing).next, lambda _: 2 * promise**2),
             Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain),
-            Operator("dive", diving.priced, lambda _: dives),
-            Operator("dive for demand", diving.unpriced, lambda best: dives * in_trouble(best)),
-            Operator("dive from trouble", diving.from_trouble, lambda b: 3 * dives * mendable(b)),
-            Operator("the best so far", Step, lambda best: 2 * bool(best and not self.sequenced)),
+            Operator("dive", diving.priced, lambda best: dives * (0.3 if in_trouble(best) else 2)),
+            Operator("dive for demand", diving.unpriced, lambda best: rescue * in_trouble(best)),
+            Operator("dive from trouble", diving.from_trouble, lambda b: 3 * rescue * mendable(b)),
+            Operator(
+                "the best so far",
+                Step,
+                lambda best: 2 * bool(best and best.schedule.transfers and not self.sequenced),
+            ),
         )
         return {start.name: start for start in starts}
 
@@ -129,7 +138,9 @@ class Lane:
             return self.starts["CP-SAT"]
         if self.number == 0 and self.starts["MIP on the tanks"].prior(None):
             return self.starts["MIP on the tanks"]
-        return self.starts["dive" if self.number or not self.problem.orders else "dive for demand"]
+        return self.starts[
+            "dive for demand" if self.problem.orders or self.problem.dues else "dive"
+        ]
 
     def _take(self, operator: Operator, candidate: Candidate | None) -> tuple[Step, float]:
         before, self._source = self.budget.left, operator.name
@@ -160,7 +171,7 @@ class Lane:
             return (
                 (8 if current.score < 1.5 * leading else 4)
                 if self.sequenced
-                else 2 * (current.score < 3 * leading)
+                else int(current.score <= leading)
             )
         if current.score - leading > FAR_BEHIND * abs(leading):
             return 2 * (self.sequenced or current.meets_all)

@@ -1,6 +1,8 @@
 """A long order book is planned in overlapping windows, each from the state that the last left."""
 
+from functools import partial
 from math import ceil
+from random import Random
 
 from ...network import Schedule
 from ...sim import state_at
@@ -11,6 +13,9 @@ from ..search.bound import lower_bound
 from ..search.candidates import judge
 from ..search.incumbent import Incumbent
 from ..solvers.budget import Budget
+from ..solvers.cores import CORES, in_parallel
+from .diving_steps import DivingSteps
+from .operators import Means
 from .portfolio import search
 from .sequencing import promise_of_sequencing
 
@@ -22,7 +27,7 @@ KEPT_SHARE = 0.6
 # With less than this for each window, the early ones get it and the late ones may go unplanned.
 LEAST_WINDOW_WORK = 3.0
 # Up to this many, the windows' joint plan is then improved as a whole.
-MOST_POLISHED = 55
+MOST_POLISHED, DIVE_SHARE = 55, 0.6
 
 
 def is_long(problem: Problem) -> bool:
@@ -36,9 +41,19 @@ def search_in_windows(problem: Problem, budget: Budget, seed: int, incumbent: In
             lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value
         )
     polish = len(problem.orders) / _ease(problem) <= MOST_POLISHED
+    if polish:
+        # Windows cannot see one another's needs, so a dive through all of them goes first.
+        share = budget.part(DIVE_SHARE)
+        in_parallel(partial(_dive, problem, share, seed, incumbent), range(CORES))
+        budget.take_back(share)
     _roll(problem, budget.part(0.8 if polish else 0.96), seed, incumbent)
     if polish and not budget.spent_by:
         search(problem, budget, seed, incumbent, bounded=False)
+
+
+def _dive(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, core: int) -> None:
+    means = Means(budget.twin(), Random(seed + core), lambda _: None)
+    incumbent.post(DivingSteps(problem, means, not core).unpriced(None).found, "dive", core)
 
 
 def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:

@@ -1,79 +1,64 @@
 """A quick first solution on a grid: dive through a few slots, with the future relaxed, and roll."""
 
-from typing import NamedTuple
+from statistics import mean
 
-from ...network import Pipe
 from ..models.detailed import Model
-from ..models.flows import Flows
-from ..problem.problem import Problem
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
-from ..solvers.program import Program, total
+from .prudence import DOUBTED, Prudence, petty_cost
 from .subprograms import ModelIndex, Subprogram
 from .tail import add_tail
 
 # Each dive settles so many slots, and sees so many more in detail, and then so many buckets. More
-# of any avoids more traps, and makes every LP larger.
-SETTLED, AHEAD, BUCKETS = 6, 8, 5
+# of any avoids more traps, and makes every LP larger. Long batches lengthen the first two.
+SETTLED, AHEAD, BUCKETS = 6, 5, 5
 
 
-class Prudence(NamedTuple):
-    """An LP leaves everything to the last moment, which a real plant then cannot make.
-
-    So putting a typical amount off from the start to the horizon is given a price, `haste`. A
-    rounding that costs more than `jump` is doubted. Both are shares of that amount's worth.
-    """
-
-    haste: float = 1e-3
-    jump: float = 2e-3
-
-    def charge(self, program: Program, problem: Problem, time: float, flows: Flows) -> None:
-        price = self.haste * problem.dearest * (time - problem.start) / problem.hours
-        program.charge(price, total(f for pipe, f in flows.items() if _fills(problem, pipe)))
-
-    def charge_model(self, model: Model) -> None:
-        problem, times = model.problem, [limits.low for limits in model.timeline.limits]
-        for stages in (model.flows, model.instants):
-            for time, flows in zip(times, stages, strict=False):
-                self.charge(model.program, problem, time, flows)
-        for lift in model.lifts:
-            delay = (times[lift.slot] - problem.start) / problem.hours
-            model.program.charge(self.haste * problem.dearest * delay / 10, lift.amount)
-
-    def doubtful_rise(self, problem: Problem) -> float:
-        return self.jump * problem.dearest * problem.typical_amount
-
-
-def _fills(problem: Problem, pipe: Pipe) -> bool:
-    return pipe.target in problem.plant.tanks
-
-
-def roll(model: Model, budget: Budget, prudence: Prudence) -> Answer:
+def roll(model: Model, budget: Budget, haste: float) -> Answer:
     """After a dead end the slots before it are opened again, and a MIP solver takes over."""
-    prudence.charge_model(model)
-    index, problem = ModelIndex(model), model.problem
+    problem, index = model.problem, ModelIndex(model)
+    prudence, spans = Prudence(problem, haste), [len(arc.slots) for arc in index.arcs.values()]
+    span = round(mean(spans or [0]))
+    settled, ahead = max(SETTLED, span), max(AHEAD, round(1.5 * span))
     values, first, back = [0.0] * len(model.program.columns), 0, 0
     while first < index.last and not budget.cut_off:
-        relaxed = first + SETTLED if first + 1.5 * SETTLED < index.last else index.last + 1
-        opened, cut = max(first - back, 0), min(relaxed + AHEAD, index.last)
-        free = index.stretch(opened - SETTLED, opened, cut)
-        part = Subprogram(index, values, free, cut=cut, relaxed=relaxed)
-        if cut < index.last:
-            shares = ((number / BUCKETS) ** 1.5 for number in range(BUCKETS + 1))
-            edges = sorted({cut + round((index.last - cut) * share) for share in shares})
-            for bucket in add_tail(part, edges).buckets:
-                middle = (bucket.era.start + bucket.era.end) / 2
-                prudence.charge(part.program, problem, middle, bucket.flows)
+        relaxed = first + settled if first + 1.5 * settled < index.last else index.last + 1
+        opened, cut = max(first - back, 0), min(relaxed + ahead, index.last)
+        earliest = max(opened - settled, 0)
+        part = Subprogram(
+            index, values, index.stretch(earliest, opened, cut), cut=cut, relaxed=relaxed
+        )
+        prudence.charge_stretch(part, earliest, cut)
+        for point in {min(relaxed, cut), cut}:
+            prudence.reward_cover(part, point)
+        for bucket in (
+            add_tail(part, _tail_points(index, cut, ahead)).buckets if cut < index.last else ()
+        ):
+            middle = (bucket.era.start + bucket.era.end) / 2
+            part.program.charge(prudence.delay_price(middle), prudence.filled(bucket.flows))
         if back:
             found = part.solve(budget.grant(0.5), gap=0.05)
         else:
-            found = part.dive(budget, prudence.doubtful_rise(problem))
+            found = part.dive(budget, DOUBTED * petty_cost(problem))
         if found.values is None:
-            if back >= min(max(first, 1), 3 * SETTLED):
+            if back >= min(max(first, 1), 3 * settled):
                 return Answer()
-            back += SETTLED
+            back += settled
             continue
         for column, value in found.values.items():
             values[column] = value
         first, back = relaxed, 0
     return Answer(values if first >= index.last else None)
+
+
+def _tail_points(index: ModelIndex, cut: int, ahead: int) -> list[int]:
+    """Buckets that grow from a few slots long. Where periods matter, they end with those."""
+    left, first = index.last - cut, ahead * 0.6
+    ends = [cut + round(first * (left / first) ** (n / (BUCKETS - 1))) for n in range(BUCKETS)]
+    if closings := [
+        point
+        for point in index.model.timeline.closings.values()
+        if point > cut and index.model.problem.dues
+    ]:
+        ends = [*closings[:2], *(min(closings, key=lambda point: abs(point - end)) for end in ends)]
+    return sorted({cut, *(min(end, index.last) for end in ends), index.last})

@@ -5,14 +5,14 @@ from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..models.detailed import Model
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance, Budget
 from ..solvers.diving import dive
 from ..solvers.linear import solve_linear
-from ..solvers.program import Column, Program, Row, Sum, Switch, Term, literal, total
+from ..solvers.program import Column, Program, Row, Sum, Switch, Term, literal
 
 # What a solver's own tolerances can leave wrong in a row.
 SLOP = 1e-5
@@ -118,11 +118,15 @@ class Subprogram:
         columns |= timeless
         self.rows = sorted(rows | self._rows(timeless, cut))
         limits = {column: list(index.program.columns[column][:2]) for column in columns}
-        shared = [row for row in self.rows if not self._is_limit(index.program.rows[row], limits)]
+        shared = [
+            row
+            for row in map(index.program.rows.__getitem__, self.rows)
+            if not self._is_limit(row, limits)
+        ]
         self.terms = {c: self._column(c, *limits[c]) for c in columns}
-        for number in shared:
-            weights, low, high, when = index.program.rows[number]
-            term = self.term(Sum(weights))
+        self._own = {c: literal(term) for c, term in self.terms.items() if isinstance(term, Sum)}
+        for weights, low, high, when in shared:
+            term = self._restricted(weights)
             if when or isinstance(term, Sum) or not low - SLOP <= term <= high + SLOP:
                 self.program.within(low, term, high, *map(self._switch, when))
         prices = index.cost.weights
@@ -134,10 +138,9 @@ class Subprogram:
 
     def _is_limit(self, row: Row, limits: dict[int, list[float]]) -> bool:
         """Whether a row has only one free column. If so, it goes into that column's limits."""
-        free = [column for column in row.weights if column in limits]
-        if len(free) != 1 or row.when:
+        if row.when or len(free := row.weights.keys() & limits.keys()) != 1:
             return False
-        column, weight = free[0], row.weights[free[0]]
+        weight = row.weights[column := free.pop()]
         rest = sum(w * self.values[other] for other, w in row.weights.items() if other != column)
         low, high = sorted(((row.low - rest) / weight, (row.high - rest) / weight))
         limits[column] = [max(limits[column][0], low), min(limits[column][1], high)]
@@ -158,11 +161,16 @@ class Subprogram:
 
     def term(self, term: Term) -> Term:
         """One of the model's terms, as a term of this program."""
-        if not isinstance(term, Sum):
-            return term
-        terms, values = self.terms, self.values
-        parts = (terms.get(c, values[c]) * weight for c, weight in term.weights.items())
-        return total(parts) + term.constant
+        return self._restricted(term.weights, term.constant) if isinstance(term, Sum) else term
+
+    def _restricted(self, weights: Mapping[int, float], constant: float = 0.0) -> Term:
+        own, values, kept = self._own, self.values, {}
+        for column, weight in weights.items():
+            if column in own:
+                kept[own[column]] = weight
+            else:
+                constant += weight * cast(float, self.terms.get(column, values[column]))
+        return Sum(kept, constant) if kept else constant
 
     def hint(self) -> None:
         """Offer the solver the present choices."""

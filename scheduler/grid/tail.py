@@ -1,8 +1,10 @@
 """The aggregate tail: what lies beyond the last point that a subprogram has in detail."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ...network import Range
 from ..models.aggregate import Account, Aggregate, Position
 from ..rules.aggregate_rules import for_estimate
 from ..rules.makespan import counts_at
@@ -17,11 +19,23 @@ def add_tail(subprogram: Subprogram, points: Sequence[int]) -> Aggregate:
     """Buckets between the points, of which the first is the subprogram's cut."""
     model, program, cut = subprogram.index.model, subprogram.program, points[0]
     hours = [model.timeline.limits[point].high for point in points]
-    tail = for_estimate(program, model.problem, _position(subprogram, cut), hours, USUAL_FILL)
+    later = dict.fromkeys(lift.order for lift in model.lifts if lift.slot > cut)
+    windows = {name: _safe_window(model.problem.loading_hours(name), hours) for name in later}
+    tail = for_estimate(
+        program, model.problem, _position(subprogram, cut), hours, USUAL_FILL, windows
+    )
     if model.problem.for_makespan:
         used = total(bucket.hours for bucket in tail.buckets)
         program.at_most(used, subprogram.term(counts_at(model, cut)) * model.problem.hours)
     return tail
+
+
+def _safe_window(window: Range, edges: Sequence[float]) -> Range:
+    """A bucket cannot tell when in it something is made, so an order is due in the one before."""
+    last = bisect_right(edges, window.high) - 1
+    if last < 1 or edges[last] == window.high:
+        return window
+    return Range(min(window.low, edges[last] - (window.high - window.low)), edges[last])
 
 
 def _position(subprogram: Subprogram, cut: int) -> Position:

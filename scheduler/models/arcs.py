@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import product
+from math import ceil
 from typing import NamedTuple
 
 from ...network import Batch, Outage, Range
@@ -13,6 +14,8 @@ from .timeline import NEAR
 # More points for a batch to wait or stretch over give more freedom, and larger models. These are
 # the most for a batch under way, and for a new one among points that move.
 MOST_HELD, MOST_SPANNED = 16, 4
+# On a grid, a batch whose time depends on its size has so many lengths to choose from.
+MOST_SIZES = 3
 CARRIED = -1
 
 
@@ -92,7 +95,11 @@ def _grid_ends(
     releases = tuple((m, _point_at(limits, began + hours)) for m, hours in batch.release.items())
     if all(at <= last and limits[at].low - began < batch.release[m] + NEAR for m, at in releases):
         least, most = (_point_at(limits, began + batch.hours(size)) for size in batch.size)
-        for end in range(max(least, start + 1), min(most + holds, last) + 1):
+        ends = range(max(least, start + 1), min(most, last) + 1)
+        for end in (
+            *ends[:: -ceil(len(ends) / MOST_SIZES) or 1],
+            *range(most + 1, min(most + holds, last) + 1),
+        ):
             yield end, releases
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import floor, inf, log10
 from statistics import median
 
-from ...network import Range, State
+from ...network import Plant, Range, State
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.restating import PER_HOUR, Units
 from .problem import Problem
@@ -25,19 +25,24 @@ def units_for(problem: Problem) -> Units:
     totals = (rate * problem.hours for rate in rates)
     amount = _typical(amounts) or _typical([*problem.wanted.values(), *totals])
     amount = amount or _typical(problem.scenario.demand.values())
-    equipment = [*plant.units.values(), *plant.tanks.values()]
-    fixed = [*(mode.run_cost for mode in modes), *(t.lift_cost for t in plant.tanks.values())]
-    fixed += [one.use_cost for one in equipment]
-    fixed += [change.cost for one in equipment for change in one.changeovers.values()]
     prices = [one.price for one in (*plant.supplies.values(), *plant.outlets.values())]
     prices += [*plant.connections.values(), *(mode.amount_cost for mode in modes)]
     prices += [price for t in plant.tanks.values() for price in (t.value, t.holding_cost)]
     misses = [costs.order_short, costs.outlet_short]
     misses += [price for one in plant.markets.values() for price in one.backorder_cost.values()]
     # With no fixed costs, a hundredth of what a typical amount is worth stands in for them.
-    cost = _typical(fixed) or (_typical(prices) or _typical(misses)) * amount / 100
+    cost = _typical(fixed_costs(plant)) or (_typical(prices) or _typical(misses)) * amount / 100
     figures = (amount, USUAL_AMOUNT), (cost, USUAL_COST), (problem.end, USUAL_HOURS)
     return Units(*(_factor(figure, usual) for figure, usual in figures))
+
+
+def fixed_costs(plant: Plant) -> list[float]:
+    """The prices of runs, lifts, changeovers and first use, where there are any."""
+    equipment = [*plant.units.values(), *plant.tanks.values()]
+    prices = [mode.run_cost for unit in plant.units.values() for mode in unit.modes.values()]
+    prices += [*(t.lift_cost for t in plant.tanks.values()), *(one.use_cost for one in equipment)]
+    prices += [change.cost for one in equipment for change in one.changeovers.values()]
+    return [price for price in prices if price]
 
 
 def _typical(figures: Iterable[float]) -> float:

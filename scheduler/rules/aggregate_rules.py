@@ -55,10 +55,12 @@ def for_estimate(
     position: Position,
     edges: Sequence[float],
     fill: float = 1.0,
+    windows: Mapping[str, Range] | None = None,
 ) -> Aggregate:
     """Adds to a program the likely cost from a position on. Batches are priced as `fill` full."""
     edges = [edges[0], edges[-1]] if problem.for_makespan else edges
-    windows = {name: problem.loading_hours(name) for name in problem.orders}
+    if windows is None:
+        windows = {name: problem.loading_hours(name) for name in problem.orders}
     model = Aggregate(program, problem, Purpose.ESTIMATE, position, edges, windows)
     model.fill = fill
     return _with_rules(model)

@@ -15,7 +15,9 @@ Visits = dict[tuple[str, str], list[Term]]
 def add_changeovers(model: Model) -> None:
     for name, unit in model.problem.plant.units.items():
         if name in model.places and unit.changeovers and len(unit.modes) > 1:
-            (_as_a_flow if model.time_indexed else _by_conjunction)(model, name)
+            priced = any(changeover.cost for changeover in unit.changeovers.values())
+            on_a_grid = _as_a_flow if priced else _as_conflicts
+            (on_a_grid if model.time_indexed else _by_conjunction)(model, name)
 
 
 def _by_conjunction(model: Model, name: str) -> None:
@@ -42,6 +44,26 @@ def _by_conjunction(model: Model, name: str) -> None:
         }
         if longest:
             timer.mark(slot + 1, running)
+
+
+def _as_conflicts(model: Model, name: str) -> None:
+    """in_mode[slot] + the modes too soon after it <= 1, unless the unit runs in between"""
+    program, unit = model.program, model.problem.plant.units[name]
+    state, times = model.problem.state.units[name], [limits.low for limits in model.timeline.limits]
+    ends = (
+        [(0, state.mode, state.last_ran, 1.0)] if state.mode and state.last_ran is not None else []
+    )
+    ends += [
+        (s + 1, m, times[s + 1], model.modes[s][name, m]) for s in model.slots for m in unit.modes
+    ]
+    for first, old, time, ran in (end for end in ends if end[3] != 0):
+        waits, between = {new: unit.changeover(old, new).time for new in unit.modes}, 0.0
+        for slot in model.slots[first:]:
+            if not (barred := [m for m, wait in waits.items() if time + wait > times[slot] + NEAR]):
+                break
+            if (soon := total(model.modes[slot][name, mode] for mode in barred)) != 0:
+                program.at_most(ran + soon - between, 1.0)
+            between = between + model.running(slot, name)
 
 
 def _as_a_flow(model: Model, name: str) -> None:

@@ -78,7 +78,8 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
     if model.treatment(name) == "priced":
         overdue = name in model.outline.overdue
         opens -= problem.hours * EARLY_REACH[overdue]
-        closes = max(closes, problem.start) + problem.hours * LATE_REACH[overdue]
+        if overdue or model.outline.rests:
+            closes = max(closes, problem.start) + problem.hours * LATE_REACH[overdue]
     return slot.start - drift < closes - 1e-6 and (resting or slot.end + drift > opens + 1e-6)
 
 

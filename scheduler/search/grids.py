@@ -16,7 +16,7 @@ from ..problem.problem import Problem
 
 # A finer grid wastes less of the units' time, and is slower to solve. It has no more than so many
 # steps to the average batch, and is fine enough once rounding up wastes this share.
-FINEST, TOLERABLE_WASTE = 6.0, 0.03
+FINEST, TOLERABLE_WASTE = 10.0, 0.03
 # Where storage is tight a batch may wait for so many steps, in plants with up to so many modes.
 HOLDS, MOST_HOLDING_MODES = 2, 10
 
@@ -31,17 +31,21 @@ def batch_step(problem: Problem, finest: float = 0.0) -> float:
     if not batches:
         return inf
     lengths = [batch.hours(batch.size.high) for batch in batches]
-    finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) * 0.8))
+    finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) / 2))
     steps = {length / parts for length in (*lengths, *_waits(problem)) for parts in range(1, 13)}
     if period:
         steps = {period / max(whole(period / step), 1) for step in steps for whole in (floor, ceil)}
-    steps = sorted((step for step in steps if step >= finest - NEAR), reverse=True) or [finest]
     # A batch whose time depends on its size needs steps for the smaller sizes to end on.
     varies = [batch.hours(batch.size.high) / 3 for batch in batches if batch.duration_per_amount]
+    steps = sorted((step for step in steps if step >= finest - NEAR), reverse=True) or [finest]
     steps = [step for step in steps if step <= min(varies, default=step) + NEAR] or steps[-1:]
     wastes = {step: _waste(problem, lengths, step) for step in steps}
     fitting = [step for most in (NEAR, TOLERABLE_WASTE) for step in steps if wastes[step] <= most]
-    return fitting[0] if fitting else min(steps, key=wastes.__getitem__)
+    return (
+        fitting[0]
+        if fitting
+        else min(steps, key=lambda step: wastes[step] - TOLERABLE_WASTE * step / finest)
+    )
 
 
 def _waits(problem: Problem) -> list[float]:
@@ -53,8 +57,10 @@ def _waits(problem: Problem) -> list[float]:
 
 
 def _waste(problem: Problem, lengths: list[float], step: float) -> float:
-    lost = (ceil(hours / step - NEAR) * step - hours for hours in (*lengths, *_waits(problem)))
-    return sum(lost) / sum(lengths)
+    """The share of the units' time that rounding up loses, if every other batch has a wait."""
+    waits = _waits(problem)
+    lost = [[ceil(h / step - NEAR) * step - h for h in hours] for hours in (lengths, waits or [0])]
+    return (mean(lost[0]) + mean(lost[1]) / 2) / mean(lengths)
 
 
 def fits_grid(problem: Problem) -> bool:
@@ -115,7 +121,16 @@ def open_grid(problem: Problem, times: list[float]) -> Outline:
     """An elastic outline on these times, with every choice open."""
     spans = pairwise(times)
     slots = [Slot(problem.era_at((a + b) / 2), a, b, is_open=everything) for a, b in spans]
-    return Outline(tuple(slots), grid=True, rests=False, elastic=True, holds=holds_for(problem))
+    windows = {name: problem.loading_hours(name) for name in problem.orders}
+    overdue = frozenset(name for name, (opens, closes) in windows.items() if closes <= opens)
+    return Outline(
+        tuple(slots),
+        grid=True,
+        rests=False,
+        overdue=overdue,
+        elastic=True,
+        holds=holds_for(problem),
+    )
 
 
 def holds_for(problem: Problem) -> int:

@@ -133,6 +133,7 @@ class WarmLinearProgram:
         self._parameters = settings.SolveParametersProto()
         glop = self._parameters.glop
         glop.use_preprocessing, glop.use_dual_simplex = False, True
+        glop.perturb_costs_in_dual_simplex = True
         glop.change_status_to_imprecise = False
         self._no_duals = model_parameters_pb2.ModelSolveParametersProto()
         self._no_duals.dual_values_filter.filter_by_ids = True

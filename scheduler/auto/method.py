@@ -5,6 +5,7 @@ from functools import partial
 from ...network import Schedule
 from ...network.restating import Units
 from ..grid.plans import GridPlan, Reporter
+from ..grid.subprograms import STRETCH_POINTS
 from ..grid.workers import Workers
 from ..problem.parts import independent_parts
 from ..problem.problem import Problem
@@ -12,11 +13,11 @@ from ..problem.views import without_periods
 from ..search.baseline import post_baseline
 from ..search.bound import lower_bound
 from ..search.candidates import judge
-from ..search.grids import fits_grid
+from ..search.grids import batch_step, fits_grid
 from ..search.incumbent import Incumbent, Restated
 from ..search.timing import retime
 from ..solvers.budget import Budget
-from .portfolio import search
+from .lanes import search
 from .sequencing import promise_of_sequencing
 from .windows import is_long, search_in_windows
 
@@ -29,7 +30,7 @@ FIRST_STAGE_SHARE = 0.8
 def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     plant, scenario, bounded = problem.plant, problem.scenario, problem.preferences.bounded
     periods = len(scenario.period_ends) - scenario.period_of(problem.start) + 1
-    if periods >= MANY_PERIODS and not problem.has_flows and fits_grid(problem):
+    if periods >= MANY_PERIODS and not problem.has_flows and _has_short_periods(problem):
         _by_periods(problem, budget, seed, incumbent)
         bounded = False
     elif problem.instant_pipes and len(parts := independent_parts(problem)) > 1:
@@ -44,8 +45,14 @@ def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> N
         search(problem, budget, seed, incumbent, bounded=bounded)
 
 
+def _has_short_periods(problem: Problem) -> bool:
+    """Whether the grid loses nothing, and a period on it is small enough for one MIP."""
+    steps = (problem.scenario.period or problem.end) / batch_step(problem)
+    return steps <= 1.5 * STRETCH_POINTS and fits_grid(problem)
+
+
 def _by_periods(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
-    """Where no batch crosses the end of a period and the grid loses nothing, a MIP does best."""
+    """No batch crosses the end of a period, so a MIP for each in turn does best."""
     plans = [GridPlan(part, seed) for part in independent_parts(problem)]
     reporter = Reporter(problem, incumbent, plans)
     with budget.keeping(reporter.seconds) as rest:

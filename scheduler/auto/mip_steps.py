@@ -1,14 +1,12 @@
 """Steps by MIP, which open part of the exact model. They suit any plant."""
 
-from math import inf
-
 from ...network import Margins
 from ..models.outline import Opening, Outline, everything
 from ..problem.problem import Problem
 from ..rules.detailed_rules import build_for_tanks
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, score_of
-from ..search.grids import batch_step, fits_grid, grid_times, has_tight_storage
+from ..search.grids import batch_times, fits_grid, has_tight_storage
 from ..search.neighbourhoods import troubles
 from ..search.timing import decide, retime
 from ..search.unfolding import unfold
@@ -22,40 +20,38 @@ WINDOW_SLOTS, GROWTH = 10, 1.25
 
 
 class MipSteps:
-    """With `in_rests`, resting tanks' lifts keep their own times on a grid too.
+    """With `in_rests`, resting tanks' lifts keep their own times on a grid too."""
 
-    `solved` says that the last step proved its candidate the best of all.
-    """
-
-    def __init__(self, problem: Problem, means: Means, in_rests: bool) -> None:
+    def __init__(self, problem: Problem, means: Means) -> None:
         self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
-        self.in_rests, self.solved = in_rests, False
-        self._steps = (
-            grid_times(problem, inf, batch_step(problem)) if problem.plant.batch_units else []
-        )
+        self.in_rests = False
+        self._steps = batch_times(problem)
         share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
         self._shares = {"all": share, "some": min(2 * share, 1.0)}
-        self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 3.0
+        self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 5.0
 
     def moves(self) -> list[Operator]:
-        problem, weight = self.problem, 0.15 if self.in_rests else 1.0
-        several = len(problem.tied_units) > 1 and not self.in_rests
+        problem, several = self.problem, len(self.problem.tied_units) > 1
         off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
         return [
-            Operator("MIP on a window", self._window, lambda _: 5 * weight),
+            Operator("MIP on a window", self._window, lambda _: 5),
             Operator(
-                "MIP on some units", self._units, lambda c: several * (1 if troubles(c) else 4)
+                "MIP on some units",
+                self._units,
+                lambda c: several * (1 if troubles(c) or self.in_rests else 4),
             ),
             Operator(
                 "MIP on all",
                 self._all,
-                lambda current: 3 * weight * (len(current.outline.slots) <= FEW_SLOTS),
+                lambda current: 3 * (len(current.outline.slots) <= FEW_SLOTS),
                 thorough=True,
             ),
             Operator(
                 "MIP on free slots",
                 self._free_stretch,
-                lambda current: 8 * off_grid * (len(current.outline.slots) <= SEVERAL_SLOTS),
+                lambda c: (
+                    8 * off_grid * (len(c.outline.slots) <= SEVERAL_SLOTS or bool(troubles(c)))
+                ),
             ),
         ]
 
@@ -77,7 +73,9 @@ class MipSteps:
 
     def _free_stretch(self, current: Candidate) -> Step:
         count = max(round(self._free_slots + self.random.uniform(-1, 1)), 2)
-        outline = reopen.stretch(current.outline, count, self.means.spares(), self.random)
+        many = len(current.outline.slots) > SEVERAL_SLOTS
+        until = reopen.window(current, self.problem.hours / 50, self.random)[1] if many else None
+        outline = reopen.stretch(current.outline, count, self.means.spares(), self.random, until)
         step = self._decide(outline, 0.8)
         self._free_slots = min(max(self._free_slots + (0.5 if step.proven else -0.7), 2), 20)
         return step
@@ -85,8 +83,7 @@ class MipSteps:
     def _window(self, current: Candidate) -> Step:
         whole = self._shares["all"] >= 1
         step = self._on_grid(current, "all", everything)
-        self.solved = whole and step.proven and bool(step.found) and _is_exact(self.problem)
-        return step
+        return step._replace(optimal=whole and step.proven and _is_exact(self.problem))
 
     def _units(self, current: Candidate) -> Step:
         """One or two units, over a longer window. The second is one that shares a material."""

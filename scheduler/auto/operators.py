@@ -16,10 +16,14 @@ TRIAL_WORK = 3.0
 
 
 class Step(NamedTuple):
-    """What a step found. If `proven`, the choices that it opened held nothing better."""
+    """What a step found. If `proven`, the choices that it opened held nothing better.
+
+    If `optimal`, no schedule at all is better.
+    """
 
     found: Candidate | None
     proven: bool = False
+    optimal: bool = False
 
 
 @dataclass
@@ -35,6 +39,7 @@ class Operator:
     prior: Callable[..., float]
     thorough: bool = False
     spent: float = 0.0
+    tries: int = 0
     gains: int = 0
 
     def weight(self, candidate: Candidate | None) -> float:
@@ -48,8 +53,12 @@ class Operator:
         log.debug("%s took %.2f, and %s", self.name, spent, "gained" if gained else "did not gain")
 
 
-def pick(operators: Sequence[Operator], candidate: Candidate | None, random: Random) -> Operator:
-    return random.choices(operators, [operator.weight(candidate) for operator in operators])[0]
+def pick(
+    operators: Sequence[tuple[Operator, float]], candidate: Candidate | None, random: Random
+) -> Operator:
+    """One by chance, each with its weight times the share beside it."""
+    weights = [share and share * operator.weight(candidate) for operator, share in operators]
+    return random.choices(operators, weights)[0][0]
 
 
 class Means(NamedTuple):

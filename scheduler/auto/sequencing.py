@@ -11,7 +11,14 @@ from ..problem.problem import Problem
 from ..rules.detailed_rules import build_sketch
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
-from ..search.sketching import cost_step, sketch_for, split_orders, unsketched_cost, with_upstream
+from ..search.sketching import (
+    cost_step,
+    sketch_for,
+    slots_needed,
+    split_orders,
+    unsketched_cost,
+    with_upstream,
+)
 from ..search.timing import decide, retime
 from ..solvers.discrete import solve_discrete
 from .operators import Means, Operator, Step
@@ -55,18 +62,13 @@ class Sequencing:
         return self._envelopes[self.idle]
 
     def moves(self) -> list[Operator]:
-        promise = promise_of_sequencing(self.problem)
-
         def throughout(weight: float, if_missed: float = 0.0) -> Callable[[Candidate], float]:
             """A move over the whole horizon is hopeless once that has many slots."""
-            return lambda current: (
-                promise
-                * (weight + if_missed * bool(current.missed))
-                * (promise == 1 or len(current.outline.slots) <= FEW_SLOTS)
-            )
+            most = max(FEW_SLOTS, 2 * slots_needed(self.problem) + len(self.problem.eras))
+            return lambda c: (weight + if_missed * bool(c.missed)) * (len(c.outline.slots) <= most)
 
         return [
-            Operator("CP-SAT on a stretch", self._stretch, lambda _: 5 * promise),
+            Operator("CP-SAT on a stretch", self._stretch, lambda _: 5),
             Operator("CP-SAT on the tanks", self._tanks, throughout(2)),
             Operator("CP-SAT on a unit", self._unit, throughout(1.5)),
             Operator("CP-SAT on all", self._all, throughout(2, 2), thorough=True),

@@ -15,8 +15,8 @@ from ..search.incumbent import Incumbent
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from .diving_steps import DivingSteps
+from .lanes import search
 from .operators import Means
-from .portfolio import search
 from .sequencing import promise_of_sequencing
 
 # One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
@@ -27,7 +27,7 @@ KEPT_SHARE = 0.6
 # With less than this for each window, the early ones get it and the late ones may go unplanned.
 LEAST_WINDOW_WORK = 3.0
 # Up to this many, the windows' joint plan is then improved as a whole.
-MOST_POLISHED, DIVE_SHARE = 55, 0.6
+MOST_POLISHED = 55
 
 
 def is_long(problem: Problem) -> bool:
@@ -36,19 +36,18 @@ def is_long(problem: Problem) -> bool:
 
 
 def search_in_windows(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
-    if problem.preferences.bounded:
-        incumbent.post_bound(
-            lower_bound(problem, budget.grant(min(budget.left * 0.04, 10.0))).value
-        )
     polish = len(problem.orders) / _ease(problem) <= MOST_POLISHED
     if polish:
         # Windows cannot see one another's needs, so a dive through all of them goes first.
-        share = budget.part(DIVE_SHARE)
-        in_parallel(partial(_dive, problem, share, seed, incumbent), range(CORES))
+        in_parallel(partial(_dive, problem, budget, seed, incumbent), range(CORES))
+        budget.spend(LEAST_WINDOW_WORK)
+    if not polish or budget.left >= len(problem.orders) / KEPT_ORDERS * LEAST_WINDOW_WORK:
+        _roll(problem, share := budget.part(0.75 if polish else 0.96), seed, incumbent)
         budget.take_back(share)
-    _roll(problem, budget.part(0.8 if polish else 0.96), seed, incumbent)
-    if polish and not budget.spent_by:
-        search(problem, budget, seed, incumbent, bounded=False)
+    if polish or not (incumbent.best and incumbent.best.audit.feasible):
+        search(problem, budget, seed, incumbent, bounded=problem.preferences.bounded)
+    elif problem.preferences.bounded and not budget.spent_by:
+        incumbent.post_bound(lower_bound(problem, budget.grant(min(budget.left, 10.0))).value)
 
 
 def _dive(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, core: int) -> None:
@@ -93,7 +92,7 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
 
 def _ease(problem: Problem) -> float:
     """Dives roll through the horizon by themselves, and so cope with more orders than CP-SAT."""
-    return 1.0 if promise_of_sequencing(problem) == 1 else 2.0
+    return 1.0 if promise_of_sequencing(problem) == 1 else 4.0
 
 
 def _cut(rest: Problem, deadlines: list[float], end: float) -> float:

@@ -12,6 +12,8 @@ from .tail import add_tail
 # Each dive settles so many slots, and sees so many more in detail, and then so many buckets. More
 # of any avoids more traps, and makes every LP larger. Long batches lengthen the first two.
 SETTLED, AHEAD, BUCKETS = 6, 5, 5
+# A plant whose LPs would have more columns than this looks less far ahead.
+MOST_COLUMNS = 3000
 
 
 def roll(model: Model, budget: Budget, haste: float) -> Answer:
@@ -20,6 +22,9 @@ def roll(model: Model, budget: Budget, haste: float) -> Answer:
     prudence, spans = Prudence(problem, haste), [len(arc.slots) for arc in index.arcs.values()]
     span = round(mean(spans or [0]))
     settled, ahead = max(SETTLED, span), max(AHEAD, round(1.5 * span))
+    buckets = BUCKETS
+    if len(model.program.columns) / index.last * (settled + ahead + buckets) > MOST_COLUMNS:
+        ahead, buckets = max(ahead - 2, span), buckets - 2
     values, first, back = [0.0] * len(model.program.columns), 0, 0
     while first < index.last and not budget.cut_off:
         relaxed = first + settled if first + 1.5 * settled < index.last else index.last + 1
@@ -32,7 +37,9 @@ def roll(model: Model, budget: Budget, haste: float) -> Answer:
         for point in {min(relaxed, cut), cut}:
             prudence.reward_cover(part, point)
         for bucket in (
-            add_tail(part, _tail_points(index, cut, ahead)).buckets if cut < index.last else ()
+            add_tail(part, _tail_points(index, cut, ahead, buckets)).buckets
+            if cut < index.last
+            else ()
         ):
             middle = (bucket.era.start + bucket.era.end) / 2
             part.program.charge(prudence.delay_price(middle), prudence.filled(bucket.flows))
@@ -51,10 +58,10 @@ def roll(model: Model, budget: Budget, haste: float) -> Answer:
     return Answer(values if first >= index.last else None)
 
 
-def _tail_points(index: ModelIndex, cut: int, ahead: int) -> list[int]:
+def _tail_points(index: ModelIndex, cut: int, ahead: int, buckets: int) -> list[int]:
     """Buckets that grow from a few slots long. Where periods matter, they end with those."""
     left, first = index.last - cut, ahead * 0.6
-    ends = [cut + round(first * (left / first) ** (n / (BUCKETS - 1))) for n in range(BUCKETS)]
+    ends = [cut + round(first * (left / first) ** (n / (buckets - 1))) for n in range(buckets)]
     if closings := [
         point
         for point in index.model.timeline.closings.values()

@@ -121,6 +121,7 @@ class Model:
         self.openings: dict[str, Term] = {n: self.opening_level(n) for n in problem.plant.tanks}
         self.lifts: list[Lift] = []
         self.lift_starts: dict[str, Term] = {}
+        self.short: dict[str, Term] = {}
         self.served: dict[str, Term] = {}
         self.owed: dict[tuple[str, str], dict[int, Term]] = {}
         self.makespan: Term = problem.end

@@ -49,6 +49,7 @@ def _priced_amount(model: Model, name: str, lifts: list[Lift]) -> None:
     short, over = model.amount(amount.low), model.amount(program.span(lifted)[1])
     program.within(amount.low, lifted + short - over, amount.high)
     model.charge_shortfall(problem.costs.order_short, short)
+    model.short[name] = short
     program.charge(problem.costs.order_over, over)
 
 

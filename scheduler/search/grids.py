@@ -3,7 +3,8 @@
 Every time that a rule sets is rounded up to the grid, so what is found on one is feasible.
 """
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import pairwise
 from math import ceil, floor, inf
 from statistics import mean
@@ -77,6 +78,27 @@ def landmarks(problem: Problem) -> list[float]:
     return with_cuts([*(era.start for era in problem.eras), problem.end], windows)
 
 
+def _thinned(problem: Problem, near: float) -> list[float]:
+    """The landmarks, with a window drawn in to times `near` its edges if its order still fits."""
+    times = [*(era.start for era in problem.eras), problem.end]
+    windows = {name: problem.loading_hours(name) for name in problem.orders}
+    for closes in sorted(window.high for window in windows.values()):
+        if closes - times[bisect_right(times, closes) - 1] > near:
+            times = with_cuts(times, [closes])
+    for name, (opens, closes) in windows.items():
+        order = problem.orders[name]
+        rates = (
+            problem.plant.tanks[t].lift_rate or 0.0
+            for t in problem.plant.lift_tanks(order.material)
+        )
+        inside = [time for time in times if opens <= time <= closes] or [closes]
+        if (inside[-1] - inside[0]) * max(rates, default=0.0) < 1.2 * order.amount.low:
+            times = with_cuts(
+                times, [opens, closes][: 1 + (inside[-1] - opens < (closes - opens) * 0.8)]
+            )
+    return times
+
+
 def working_spells(problem: Problem) -> list[tuple[float, float]]:
     """The unbroken stretches in which some batch unit is in service."""
     spells: list[tuple[float, float]] = []
@@ -86,11 +108,10 @@ def working_spells(problem: Problem) -> list[tuple[float, float]]:
     return spells
 
 
-def grid_times(
-    problem: Problem, longest: float, step: float, kept: Iterable[float] = ()
-) -> list[float]:
-    """The landmarks, the times `kept`, every batch `step`, and enough for no slot to be longer."""
-    times = with_cuts(landmarks(problem), kept)
+def grid_times(problem: Problem, longest: float, step: float) -> list[float]:
+    """The landmarks, every batch `step`, and enough other times for no slot to be `longest`."""
+    crowded = longest < inf and len(problem.orders) > problem.hours / longest
+    times = _thinned(problem, longest / 3) if crowded else landmarks(problem)
     steps = [time for spell in working_spells(problem) for time in _steps(problem, *spell, step)]
     offsets = sorted({h for batch in batches_of(problem.plant) for h in batch.release.values()})
     times = with_cuts(times, steps)
@@ -102,6 +123,11 @@ def grid_times(
         for number in range(1, parts)
     )
     return with_cuts(times, list(fillers))
+
+
+def batch_times(problem: Problem) -> list[float]:
+    """The points of the finest grid for a plant's batches; none if it has none."""
+    return grid_times(problem, inf, batch_step(problem)) if problem.plant.batch_units else []
 
 
 def _steps(problem: Problem, start: float, end: float, step: float) -> Iterator[float]:

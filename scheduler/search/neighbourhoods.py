@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import ceil
 from random import Random
 
-from ..models.outline import Choice, Opening, Outline, Slot, everything
+from ..models.outline import Choice, Opening, Outline, Slot, everything, nothing
 from ..problem.problem import Problem
 from .candidates import Candidate
 from .grids import holds_for
@@ -102,11 +102,19 @@ def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
     return slots
 
 
-def stretch(outline: Outline, count: int, spares: int, random: Random) -> Outline:
-    """Every choice is open in `count` slots in a row, and what the tanks do in the others."""
-    slots = list(outline.opened(_of_tanks).slots)
+def stretch(
+    outline: Outline, count: int, spares: int, random: Random, until: float | None = None
+) -> Outline:
+    """Every choice is open in `count` slots in a row, and what the tanks do in the others.
+
+    Given an hour, the row ends there, and nothing else is open.
+    """
+    slots = list(outline.opened(_of_tanks if until is None else nothing).slots)
     last = max(len(slots) - count, 0)
-    first = min(max(random.randint(-1, last + 1), 0), last)
+    first = random.randint(-1, last + 1)
+    if until is not None:
+        first = sum(slot.start < until for slot in slots) - count
+    first = min(max(first, 0), last)
     inside = [replace(slot, is_open=everything) for slot in slots[first : first + count]]
     slots[first : first + count] = _with_spares(inside, spares, random)
     return replace(outline, slots=tuple(slots))
@@ -159,6 +167,7 @@ def troubles(candidate: Candidate) -> list[float]:
 def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:
     """A stretch of time, which mostly ends a little after some trouble if there is any."""
     problem = current.problem
+    length = min(length, problem.hours)
     end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
     if (times := troubles(current)) and random.random() < 0.85:
         end = random.choice(times) + random.uniform(-0.1, 0.5) * length

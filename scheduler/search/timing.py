@@ -22,7 +22,8 @@ Builder = Callable[[Problem, Outline], Model]
 # Shorter slots than this are near the audit's tolerance, where it cannot tell what happened.
 SHORTEST_SLOT = 2e-3
 # Among schedules of one cost, the LP takes the one that gets its work done early, which leaves
-# most room to recover from an event, and that moves nothing for no reason.
+# most room to recover from an event, that moves nothing for no reason, and that leaves later orders
+# short rather than earlier ones.
 TIE_BREAK = 2e-5
 
 
@@ -89,6 +90,8 @@ def break_ties(model: Model) -> None:
     times = [time for clock in clocks.values() for time in clock.times]
     for time in (*times, *(lift.start for lift in model.lifts)):
         program.charge(TIE_BREAK, time)
+    for name, short in model.short.items():
+        program.charge(TIE_BREAK * (problem.end - problem.loading_hours(name).high), short)
     unlimited = [pipe for pipe, limit in problem.pipe_limits.items() if limit == inf]
     for flows in (*model.flows, *model.instants):
         program.charge(TIE_BREAK / 100, through(flows, unlimited) if flows else 0.0)

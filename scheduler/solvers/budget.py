@@ -95,7 +95,7 @@ class Budget:
         shorter = copy(self)
         shorter.deadline -= min(seconds, self.seconds / 2)
         yield shorter
-        self.work, self._timed_out = shorter.work, not shorter.seconds
+        self.work, self._timed_out = shorter.work, shorter._timed_out or not shorter.seconds
 
     def twin(self) -> "Budget":
         """The same limits for a search on another core."""

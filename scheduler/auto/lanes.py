@@ -1,0 +1,182 @@
+"""The default method on one window: each core starts, improves and starts again."""
+
+from random import Random
+
+from ..problem.problem import Problem
+from ..search.bound import SAFETY, Bound, lower_bound, optional_units
+from ..search.candidates import Candidate, gains, score_of
+from ..search.incumbent import Incumbent, is_closed
+from ..search.neighbourhoods import troubles
+from ..solvers.budget import Budget
+from ..solvers.cores import CORES, in_parallel
+from .operators import Means, Operator, Step, pick
+from .portfolio import FEW_PIPES, Portfolio
+from .sequencing_starts import FEW_MISSED
+
+# More patience finds better schedules, and keeps a user waiting longer for none.
+FRUITLESS_STARTS = 6
+# A candidate this far behind the best is soon given up.
+FAR_BEHIND = 0.2
+# What the bound gets of one core's budget, and at most.
+BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
+# What any step counts as, so that a work limit ends even a search of instant steps.
+LEAST_STEP_WORK = 0.02
+
+
+def search(
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+    incumbent: Incumbent,
+    *,
+    bounded: bool = True,
+    hurried: bool = False,
+) -> None:
+    """Improve on the incumbent until the budget is spent or the search stops gaining.
+
+    If `hurried`, stop as soon as all orders are met.
+    """
+    lanes = [Lane(problem, budget.twin(), incumbent, core, seed) for core in range(CORES)]
+    for lane in lanes:
+        lane.hurried, lane.bounding = hurried, bounded and lane is lanes[-1]
+    in_parallel(Lane.run, lanes)
+    budget.work = min(lane.budget.work for lane in lanes)
+
+
+class Lane:
+    """One core's search. Under a work limit it never looks at the other's, and so repeats."""
+
+    def __init__(
+        self, problem: Problem, budget: Budget, incumbent: Incumbent, core: int, seed: int
+    ) -> None:
+        self.problem, self.budget, self.incumbent, self.core = problem, budget, incumbent, core
+        self.hurried = self.bounding = False
+        self.random, self.best, self.bound = (
+            Random(seed * CORES + core),
+            incumbent.best,
+            Bound(None),
+        )
+        self.portfolio = Portfolio(problem, Means(budget, self.random, self._keep), core)
+        self.optional, self._appetite = optional_units(problem), 0.85
+        self._source, self._late = "", budget.left * BOUND_SHARE
+
+    @property
+    def leader(self) -> Candidate | None:
+        return self.best if self.budget.repeatable else self.incumbent.best
+
+    def run(self) -> None:
+        portfolio, fruitless = self.portfolio, 0.0
+        if portfolio.sequenced and len(self.problem.plant.connections) > FEW_PIPES:
+            self._find_bound()
+        if self.core == 0 and self.best and self._nearly_works(self.best):
+            self._improve(self.best)
+        while not self._done() and not self._gives_up(fruitless):
+            starts = [(start, 1.0) for start in portfolio.starts]
+            start = portfolio.opening(self.leader) or pick(starts, self.leader, self.random)
+            before = score_of(self.leader)
+            weight = self._turn(start)
+            fruitless = 0 if gains(before, score_of(self.leader)) else fruitless + weight
+        if not self.budget.spent_by:
+            self._find_bound()
+
+    def _turn(self, start: Operator) -> float:
+        """One start, improved. Returns how many fruitless starts it is, if it gains nothing."""
+        portfolio, before = self.portfolio, score_of(self.leader)
+        idle = portfolio.sequencing.idle = self._to_do_without() * (start is portfolio.afresh)
+        step, spent = self._take(start, self.leader)
+        if idle and score_of(step.found) > before + FAR_BEHIND * abs(before):
+            # Doing without a unit is a gamble that often needs several throws.
+            self._appetite *= 0.88
+            return 0.5
+        if self._meets_all() or self.budget.left < self._late or not step.found:
+            self._find_bound()
+        found, leader = step.found, self.leader
+        if start is portfolio.afresh and not idle:
+            portfolio.learn(found, leader)
+        if portfolio.opening(leader) is None or (found is leader and portfolio.sequenced):
+            found = found if step.proven else self._improve(found or leader)
+        start.record(spent, gains(before, score_of(found)))
+        return FRUITLESS_STARTS / 2 if step.proven else 1.0
+
+    def _take(self, operator: Operator, candidate: Candidate | None) -> tuple[Step, float]:
+        before, self._source = self.budget.left, operator.name
+        self.budget.spend(LEAST_STEP_WORK)
+        operator.tries += 1
+        self._keep((step := operator.apply(candidate)).found)
+        return step, before - self.budget.left
+
+    def _improve(self, current: Candidate | None) -> Candidate | None:
+        """Move on from a candidate, sideways too, until the moves stop gaining."""
+        portfolio, stale = self.portfolio, 0
+        while current and not self._done() and stale < self._patience(current):
+            move = pick(portfolio.moves(), current, self.random)
+            portfolio.sequencing.idle = self._unused(current)
+            step, spent = self._take(move, current)
+            move.record(spent, gained := gains(current.score, score_of(step.found)))
+            stale = 0 if gained else stale + 1 + 2 * (step.proven and move.thorough)
+            if step.found and step.found.score < current.score + 1e-6:
+                current = step.found
+            if step.optimal and step.found and step.found.audit.feasible:
+                self._post_bound(Bound(step.found.cost - SAFETY * abs(step.found.cost)))
+        return current
+
+    def _patience(self, current: Candidate) -> int:
+        leading, sequenced = score_of(self.leader), self.portfolio.sequenced
+        if not self._meets_all() and sequenced:
+            return 8 if current.score < 1.5 * leading else 4
+        if not self._meets_all():
+            return 2 * (current.score <= leading)
+        if current.score - leading > FAR_BEHIND * abs(leading):
+            return 2 * (current.meets_all or (sequenced and len(current.missed) <= FEW_MISSED))
+        return 4 if current.score > leading + 1e-6 else 6
+
+    def _gives_up(self, fruitless: float) -> bool:
+        """Never while there is no schedule, unless it is proven that none exists."""
+        if not (self.leader and self.leader.audit.feasible):
+            return self.bound.impossible if self.budget.repeatable else self.incumbent.impossible
+        return fruitless >= FRUITLESS_STARTS * (1 if self._meets_all() else 2)
+
+    def _to_do_without(self) -> tuple[str, ...]:
+        """Costly units to leave idle, once the orders are known to be feasible."""
+        if not self.optional or not self._meets_all():
+            return ()
+        suggested = self.bound.idle if self.budget.repeatable else self.incumbent.spare_units
+        if suggested and self.random.random() < self._appetite:
+            return suggested
+        return (self.random.choice(self.optional),) if self.random.random() < 0.3 else ()
+
+    def _unused(self, current: Candidate) -> tuple[str, ...]:
+        """The costly units that a candidate does without. Moves mostly leave them idle."""
+        if current.missed or self.random.random() < 0.1:
+            return ()
+        return tuple(name for name in self.optional if not current.audit.state.units[name].mode)
+
+    def _meets_all(self) -> bool:
+        return bool((leader := self.leader) and leader.audit.feasible and not troubles(leader))
+
+    def _done(self) -> bool:
+        if self.hurried and self._meets_all():
+            return True
+        bound = self.bound.value if self.budget.repeatable else self.incumbent.bound
+        return bool(self.budget.spent_by) or is_closed(self.leader, bound)
+
+    def _keep(self, found: Candidate | None) -> None:
+        if found and (not self.best or found.rank < self.best.rank):
+            self.best = found
+            self.incumbent.post(found, self._source, self.core)
+
+    def _nearly_works(self, candidate: Candidate) -> bool:
+        """Whether it is a plan worth improving before any fresh start."""
+        lifts = any(row.target in self.problem.orders for row in candidate.schedule.transfers)
+        return lifts and len(candidate.missed) <= FEW_MISSED and not candidate.idles
+
+    def _find_bound(self) -> None:
+        if self.bounding:
+            self.bounding, share = False, BOUND_SHARE / (1 if self.portfolio.sequenced else 2)
+            allowance = self.budget.grant(min(self.budget.left * share, MOST_BOUND_WORK))
+            self._post_bound(lower_bound(self.problem, allowance))
+
+    def _post_bound(self, bound: Bound) -> None:
+        self.bound = bound
+        self.incumbent.spare_units, self.incumbent.impossible = bound.idle, bound.impossible
+        self.incumbent.post_bound(bound.value)

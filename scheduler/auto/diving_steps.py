@@ -1,23 +1,32 @@
-"""Steps by diving through a grid. They suit any plant, and the starts need no plan to build on."""
+"""Steps by diving through a grid. They suit any plant, and need no plan to start from."""
 
 from dataclasses import replace
 
 from ...network import Schedule
 from ...sim import state_at
 from ..grid.dives import roll
-from ..grid.prudence import DOUBTED, petty_cost
+from ..grid.prudence import DOUBTED, Prudence, petty_cost
+from ..models.detailed import Model
 from ..models.reading import read_schedule
 from ..models.timeline import NEAR
 from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..problem.views import without_fixed_costs
+from ..problem.views import with_shorter_batches, without_fixed_costs
 from ..rules.detailed_rules import build
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, judge
-from ..search.grids import batch_step, batch_times, grid_times, open_grid, working_spells
+from ..search.grids import (
+    batch_step,
+    batch_times,
+    batches_of,
+    grid_times,
+    open_grid,
+    working_spells,
+)
 from ..search.neighbourhoods import troubles
 from ..search.timing import retime
 from ..solvers.diving import dive
+from .campaigns import plan_campaigns
 from .operators import Means, Step
 
 # A grid has about this many slots, and so many times as many batch steps. A finer one loses less to
@@ -30,7 +39,12 @@ class DivingSteps:
 
     def __init__(self, problem: Problem, means: Means, usual: bool = True) -> None:
         self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
-        self._usual = usual
+        self._usual, self._varying = (
+            usual,
+            any(b.duration_per_amount for b in batches_of(problem.plant)),
+        )
+        # Pools, and batches that were rounded down, are right only once they have been retimed.
+        self._approximate = self._varying or bool(problem.assays.limits)
 
     def priced(self, _: Candidate | None) -> Step:
         return self._dive(Schedule(), self.problem, priced=True)
@@ -40,7 +54,7 @@ class DivingSteps:
         return self._dive(Schedule(), self.problem, priced=False)
 
     def from_trouble(self, leader: Candidate) -> Step:
-        """Keep the leader until a while before its first trouble, and dive on, often more finely."""
+        """Keep the leader until a while before its first trouble, and dive on, often finely."""
         problem, first = self.problem, troubles(leader)[0]
         hour = first - problem.hours * self.random.uniform(0.08, 0.3)
         times = [slot.start for slot in leader.outline.slots if slot.start <= hour]
@@ -51,24 +65,42 @@ class DivingSteps:
             rest = problem.about(problem.scenario, state, problem.ties)
         return self._dive(kept, rest, priced=False, fine_until=first * (self.random.random() < 0.6))
 
+    def in_campaigns(self, _: Candidate | None) -> Step:
+        """One dive through the whole horizon, which no tail can lead away from the campaigns."""
+        problem = self.problem
+        if not (campaigns := plan_campaigns(problem, self.means.grant(0.8))):
+            return Step(None)
+        led = campaigns.restricted()
+        model = build(led, open_grid(led, self._times(led, 1.0)).opened(campaigns.allows))
+        campaigns.add_counts(model)
+        return Step(self._through(model, self.random.uniform(1.5, 4.0)))
+
     def _dive(
         self, kept: Schedule, rest: Problem, *, priced: bool, fine_until: float = 0.0
     ) -> Step:
-        problem, random = self.problem, self.random
-        slots = SLOTS * (1.0 if self._usual else random.uniform(0.8, 1.6))
-        haste, self._usual = 1.0 if self._usual else 10 ** random.uniform(-0.7, 0.3), False
-        working = sum(end - start for start, end in working_spells(problem))
-        step = batch_step(problem, working / (slots * STEPS_PER_SLOT))
+        problem, random, usual, self._usual = self.problem, self.random, self._usual, False
         rest = rest if priced else without_fixed_costs(rest)
-        times = grid_times(rest, problem.hours / slots, step)
+        times = self._times(rest, 1.0 if usual else random.uniform(0.8, 1.6))
         if fine_until:
             fine = grid_times(rest, problem.hours / (3 * SLOTS), batch_step(problem))
             cut = min(time for time in times if time >= min(fine_until, problem.end))
             times = [*(t for t in fine if t < cut - NEAR), *(t for t in times if t >= cut)]
+        if not usual and self._varying:
+            # The LP that retimes can make such batches smaller, so they may be rounded down too.
+            rest = with_shorter_batches(rest, random.uniform(0, 0.6) * (times[1] - times[0]))
+        haste = 1.0 if usual else 10 ** random.uniform(-0.7, 0.3)
         model = build(rest, open_grid(rest, times))
         if not (answer := roll(model, self.budget, haste)):
             return Step(None)
         return Step(self._retimed(kept.then(read_schedule(model, answer))))
+
+    def _times(self, rest: Problem, fineness: float) -> list[float]:
+        problem, slots = self.problem, SLOTS * fineness
+        working = sum(end - start for start, end in working_spells(problem))
+        step = batch_step(problem, working / (slots * STEPS_PER_SLOT))
+        if fineness != 1 and self._varying:
+            step *= self.random.uniform(1.0, 1.6)
+        return grid_times(rest, problem.hours / slots, step)
 
     def window(self, current: Candidate) -> Step:
         """One dive through a window, with all outside it kept. Demand goes before fixed costs."""
@@ -79,14 +111,21 @@ class DivingSteps:
         outline = reopen.on_grid(
             problem, current.traced(rests=False), within, self.random, steps=steps
         )
-        model = build(problem, outline)
+        return Step(self._through(build(problem, outline), self.random.choice((0.0, 0.5, 2.0))))
+
+    def _through(self, model: Model, haste: float) -> Candidate | None:
+        problem = self.problem
+        Prudence(problem, haste).charge_delays(model)
         columns = enumerate(zip(model.program.columns, model.owners, strict=True))
-        turns = {n: owner.point or 0 for n, (column, owner) in columns if column.integer}
+        last = len(model.slots)
+        turns = {
+            n: last if at is None else at for n, (column, (at, _)) in columns if column.integer
+        }
         answer = dive(model.program, self.budget, turns, DOUBTED * petty_cost(problem))
-        return Step(self._retimed(read_schedule(model, answer)) if answer else None)
+        return self._retimed(read_schedule(model, answer)) if answer else None
 
     def _retimed(self, schedule: Schedule) -> Candidate | None:
         problem = self.problem
-        self.means.keep(found := judge(problem, schedule, doubtful=bool(problem.assays.limits)))
+        self.means.keep(found := judge(problem, schedule, doubtful=self._approximate))
         outline = found.outline if found else replace(trace(problem, schedule), elastic=True)
         return better(found, retime(problem, outline, self.budget.grace()))

@@ -14,7 +14,8 @@ from .portfolio import FEW_PIPES, Portfolio
 from .sequencing_starts import FEW_MISSED
 
 # More patience finds better schedules, and keeps a user waiting longer for none.
-FRUITLESS_STARTS = 6
+# A start that takes less than the usual work, with its moves, counts for less.
+FRUITLESS_STARTS, USUAL_START_WORK = 6, 2.0
 # A candidate this far behind the best is soon given up.
 FAR_BEHIND = 0.2
 # What the bound gets of one core's budget, and at most.
@@ -83,6 +84,7 @@ class Lane:
         """One start, improved. Returns how many fruitless starts it is, if it gains nothing."""
         portfolio, before = self.portfolio, score_of(self.leader)
         idle = portfolio.sequencing.idle = self._to_do_without() * (start is portfolio.afresh)
+        left = self.budget.left
         step, spent = self._take(start, self.leader)
         if idle and score_of(step.found) > before + FAR_BEHIND * abs(before):
             # Doing without a unit is a gamble that often needs several throws.
@@ -96,7 +98,11 @@ class Lane:
         if portfolio.opening(leader) is None or (found is leader and portfolio.sequenced):
             found = found if step.proven else self._improve(found or leader)
         start.record(spent, gains(before, score_of(found)))
-        return FRUITLESS_STARTS / 2 if step.proven else 1.0
+        return (
+            FRUITLESS_STARTS / 2
+            if step.proven
+            else min(max((left - self.budget.left) / USUAL_START_WORK, 0.3), 1.0)
+        )
 
     def _take(self, operator: Operator, candidate: Candidate | None) -> tuple[Step, float]:
         before, self._source = self.budget.left, operator.name
@@ -125,7 +131,7 @@ class Lane:
         if not self._meets_all() and sequenced:
             return 8 if current.score < 1.5 * leading else 4
         if not self._meets_all():
-            return 2 * (current.score <= leading)
+            return 3 if current.score <= leading + 1e-6 else int(current.score < 1.5 * leading)
         if current.score - leading > FAR_BEHIND * abs(leading):
             return 2 * (current.meets_all or (sequenced and len(current.missed) <= FEW_MISSED))
         return 4 if current.score > leading + 1e-6 else 6
@@ -134,7 +140,7 @@ class Lane:
         """Never while there is no schedule, unless it is proven that none exists."""
         if not (self.leader and self.leader.audit.feasible):
             return self.bound.impossible if self.budget.repeatable else self.incumbent.impossible
-        return fruitless >= FRUITLESS_STARTS * (1 if self._meets_all() else 2)
+        return fruitless >= FRUITLESS_STARTS * (1 if self._meets_all() else 3)
 
     def _to_do_without(self) -> tuple[str, ...]:
         """Costly units to leave idle, once the orders are known to be feasible."""

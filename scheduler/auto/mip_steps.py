@@ -1,9 +1,11 @@
 """Steps by MIP, which open part of the exact model. They suit any plant."""
 
 from ...network import Margins
+from ..grid.prudence import Prudence
+from ..models.detailed import Model
 from ..models.outline import Opening, Outline, everything
 from ..problem.problem import Problem
-from ..rules.detailed_rules import build_for_tanks
+from ..rules.detailed_rules import build, build_for_tanks
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, score_of
 from ..search.grids import batch_times, fits_grid, has_tight_storage
@@ -76,14 +78,16 @@ class MipSteps:
         many = len(current.outline.slots) > SEVERAL_SLOTS
         until = reopen.window(current, self.problem.hours / 50, self.random)[1] if many else None
         outline = reopen.stretch(current.outline, count, self.means.spares(), self.random, until)
-        step = self._decide(outline, 0.8)
+        step = self._decide(outline, 0.8, current)
         self._free_slots = min(max(self._free_slots + (0.5 if step.proven else -0.7), 2), 20)
         return step
 
     def _window(self, current: Candidate) -> Step:
         whole = self._shares["all"] >= 1
         step = self._on_grid(current, "all", everything)
-        return step._replace(optimal=whole and step.proven and _is_exact(self.problem))
+        return step._replace(
+            optimal=whole and step.proven and not troubles(current) and _is_exact(self.problem)
+        )
 
     def _units(self, current: Candidate) -> Step:
         """One or two units, over a longer window. The second is one that shares a material."""
@@ -101,14 +105,23 @@ class MipSteps:
         outline = current.outline if self.in_rests else current.traced(rests=False)
         within = reopen.window(current, problem.hours * share, self.random)
         step = self._decide(
-            reopen.on_grid(problem, outline, within, self.random, opening, self._steps), 1.0
+            reopen.on_grid(problem, outline, within, self.random, opening, self._steps),
+            1.0,
+            current,
         )
         self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
         return step
 
-    def _decide(self, outline: Outline, work: float) -> Step:
+    def _decide(self, outline: Outline, work: float, current: Candidate | None = None) -> Step:
+        """While demand is missed, getting work done sooner is a gain too: it makes room."""
+        builder = _hastened if current and troubles(current) and not self.in_rests else build
         allowance, grace = self.means.grant(work), self.budget.grace()
-        return Step(*decide(self.problem, outline, allowance, grace, brief=not self.in_rests))
+        return Step(*decide(self.problem, outline, allowance, grace, not self.in_rests, builder))
+
+
+def _hastened(problem: Problem, outline: Outline) -> Model:
+    Prudence(problem, 1.0).charge_delays(model := build(problem, outline))
+    return model
 
 
 def _is_exact(problem: Problem) -> bool:

@@ -33,7 +33,9 @@ class Portfolio:
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
         self.dive = Operator("dive", diving.priced, self._dive_for_cost)
         self.dive_for_demand = Operator("dive for demand", diving.unpriced, self._dive_for_demand)
+        self.campaigns = Operator("dive in campaigns", diving.in_campaigns, self._in_campaigns)
         self.starts = [
+            self.campaigns,
             self.afresh,
             self.tanks_first,
             self.dive,
@@ -66,8 +68,13 @@ class Portfolio:
         if not self.sequenced:
             first = self.tanks_first if not self.core and self.tanks_first.prior(leader) else dive
             due = [first] if _in_trouble(leader) or first is not self.dive_for_demand else []
-            due += [self.dive] * (bool(self.core) and not _in_trouble(leader))
-        elif self.core and _in_trouble(leader):
+            if not _in_trouble(leader):
+                due += [
+                    self.campaigns if not self.core and self._in_campaigns(leader) else self.dive
+                ]
+        elif self.core and not (
+            leader and _works(leader) and len(troubles(leader)) <= 1 and leader.audit.feasible
+        ):
             quick = len(problem.plant.connections) <= FEW_PIPES
             due = [dive, self.afresh] if quick else [self.afresh, dive]
         else:
@@ -75,7 +82,7 @@ class Portfolio:
         return next((start for start in due if not start.tries), None)
 
     def learn(self, sequenced: Candidate | None, leader: Candidate | None) -> None:
-        """CP-SAT falls out of favour if a start of its own misses demand that many slots can meet."""
+        """CP-SAT falls out of favour if its start misses demand that many slots can meet."""
         if not _in_trouble(sequenced):
             self.sequenced = self._promise == 1
         elif not _in_trouble(leader) and self._has_many_slots(leader):
@@ -94,6 +101,15 @@ class Portfolio:
 
     def _dive_for_cost(self, best: Candidate | None) -> float:
         return (0.3 if _in_trouble(best) else 2.0) * (OUTSIDER**2 if self.sequenced else 1.0)
+
+    def _in_campaigns(self, best: Candidate | None) -> float:
+        problem = self.problem
+        units = problem.plant.units.values()
+        priced = (
+            any(c.cost for u in units for c in u.changeovers.values()) or problem.plant.batch_units
+        )
+        fits = len(problem.plant.connections) + sum(len(u.modes) for u in units) <= 2 * FEW_PIPES
+        return self._dive_for_cost(best) * bool(priced and fits and not problem.for_makespan)
 
     def _dive_for_demand(self, best: Candidate | None) -> float:
         return _in_trouble(best) * (OUTSIDER if self.sequenced else 1.0)

@@ -18,8 +18,10 @@ MOST_COLUMNS = 3000
 
 def roll(model: Model, budget: Budget, haste: float) -> Answer:
     """After a dead end the slots before it are opened again, and a MIP solver takes over."""
-    problem, index = model.problem, ModelIndex(model)
-    prudence, spans = Prudence(problem, haste), [len(arc.slots) for arc in index.arcs.values()]
+    problem, prudence = model.problem, Prudence(model.problem, haste)
+    prudence.charge_delays(model)
+    index = ModelIndex(model)
+    spans = [len(arc.slots) for arc in index.arcs.values()]
     span = round(mean(spans or [0]))
     settled, ahead = max(SETTLED, span), max(AHEAD, round(1.5 * span))
     buckets = BUCKETS
@@ -33,7 +35,6 @@ def roll(model: Model, budget: Budget, haste: float) -> Answer:
         part = Subprogram(
             index, values, index.stretch(earliest, opened, cut), cut=cut, relaxed=relaxed
         )
-        prudence.charge_stretch(part, earliest, cut)
         for point in {min(relaxed, cut), cut}:
             prudence.reward_cover(part, point)
         for bucket in (

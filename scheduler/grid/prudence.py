@@ -7,6 +7,7 @@ soonest. Neither is any part of a schedule's cost.
 from collections import defaultdict
 from statistics import median
 
+from ..models.detailed import Model
 from ..models.flows import Flows
 from ..problem.problem import Problem
 from ..problem.scaling import fixed_costs
@@ -46,15 +47,18 @@ class Prudence:
                 )
                 self._demands[material] += [(end, amount, "")] if (amount := sum(dues)) else []
 
-    def charge_stretch(self, part: Subprogram, first: int, cut: int) -> None:
-        model = part.index.model
-        for point in range(first, cut + 1):
-            time = model.timeline.limits[point].low
-            for flows in (model.instants[point], *model.flows[point : point + 1]):
-                part.program.charge(self.delay_price(time), part.term(self.filled(flows)))
-        for lift in (lift for lift in model.lifts if first <= lift.slot <= cut):
-            time = model.timeline.limits[lift.slot].low
-            part.program.charge(self.delay_price(time) / 10, part.term(lift.amount))
+    def charge_delays(self, model: Model) -> None:
+        """On a grid by when tanks fill and lifts are made, and else by the times of the points."""
+        program, problem = model.program, self.problem
+        if not model.outline.grid:
+            program.charge(self._delay * problem.typical_amount, total(model.times))
+            return
+        times = [limits.low for limits in model.timeline.limits]
+        for stages in (model.flows, model.instants):
+            for time, flows in zip(times, stages, strict=False):
+                program.charge(self.delay_price(time), self.filled(flows))
+        for lift in model.lifts:
+            program.charge(self.delay_price(times[lift.slot]) / 10, lift.amount)
 
     def delay_price(self, time: float) -> float:
         return self._delay * (time - self.problem.start)

@@ -129,6 +129,7 @@ class Aggregate:
         self.over: dict[str, Term] = {}
         self.used: dict[str, Switch] = {}
         self.entries: dict[tuple[str, str], Term] = defaultdict(float)
+        self.changes: dict[tuple[str, str, str], Term] = defaultdict(float)
         self.downgraded: dict[str, Term] = defaultdict(float)
         self.buckets: list[Bucket] = []
         period, timed = position.first, problem.for_makespan and not self.explains

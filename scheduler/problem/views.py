@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from ...network import Cancellation, Changeover, Delay, OrderChange, Scenario
+from ...network import Cancellation, Changeover, Delay, Mode, OrderChange, Scenario
 from .problem import Problem
 
 
@@ -74,4 +74,23 @@ def without_fixed_costs(problem: Problem) -> Problem:
         for name, tank in problem.plant.tanks.items()
     }
     scenario = replace(problem.scenario, plant=replace(problem.plant, units=units, tanks=tanks))
+    return problem.about(scenario, problem.state, problem.ties)
+
+
+def with_shorter_batches(problem: Problem, hours: float) -> Problem:
+    """Batches whose time depends on their size are quicker by some hours."""
+
+    def shorter(mode: Mode) -> Mode:
+        if not (batch := mode.batch) or not batch.duration_per_amount:
+            return mode
+        most = (
+            min(batch.duration, batch.duration_per_amount * (batch.size.high - batch.size.low)) / 2
+        )
+        return replace(mode, batch=replace(batch, duration=batch.duration - min(hours, most)))
+
+    units = {
+        name: replace(unit, modes={label: shorter(mode) for label, mode in unit.modes.items()})
+        for name, unit in problem.plant.units.items()
+    }
+    scenario = replace(problem.scenario, plant=replace(problem.plant, units=units))
     return problem.about(scenario, problem.state, problem.ties)

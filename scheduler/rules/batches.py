@@ -49,7 +49,9 @@ def _arcs_of(model: Model, name: str) -> Iterator[tuple[Arc, bool | None]]:
     others = chain(
         carried_arcs(problem, limits, name), new_arcs(problem, outline, limits, name, free)
     )
-    yield from ((arc, False) for arc in others if arc not in made)
+    for arc in (arc for arc in others if arc not in made):
+        if arc.start == CARRIED or outline.slots[arc.start].is_open(Choice("duty", name, arc.mode)):
+            yield arc, False
 
 
 def _add_fresh(

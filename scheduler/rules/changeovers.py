@@ -154,6 +154,7 @@ def _walk_modes(model: Aggregate, name: str, stretches: list[list[Bucket]]) -> V
         after: dict[str, Switch] = {mode: program.variable(0.0, 1.0) for mode in modes}
         for pair, count in changes.items():
             program.charge(unit.changeover(*pair).cost, count)
+            model.changes[name, *pair] += count
         for mode in modes:
             into = total(count for (_, new), count in changes.items() if new == mode)
             out = total(count for (old, _), count in changes.items() if old == mode)

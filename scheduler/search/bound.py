@@ -34,7 +34,7 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
     """There is no value where the aggregate model is no relaxation, or nothing was proven."""
     if not is_relaxed(problem):
         return Bound(None)
-    model = for_bound(problem.for_bound(), _edges(problem))
+    model = for_bound(problem.for_bound(), bucket_edges(problem))
     answer = solve_linear(model.program, allowance, GAP)
     if not isfinite(answer.bound):
         return Bound(None, impossible=answer.proven and not answer)
@@ -57,7 +57,7 @@ def optional_units(problem: Problem) -> list[str]:
     return sorted(unpaid, key=lambda name: -units[name].use_cost)[:MOST_OPTIONAL_UNITS]
 
 
-def _edges(problem: Problem) -> list[float]:
+def bucket_edges(problem: Problem) -> list[float]:
     periods = period_edges(problem)[1:] if problem.plant.moves_in_lots else ()
     deadlines = () if problem.for_makespan else _deadlines(problem)
     return [problem.start, *sorted({*deadlines, *periods, *(era.end for era in problem.eras)})]

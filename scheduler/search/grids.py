@@ -6,7 +6,7 @@ Every time that a rule sets is rounded up to the grid, so what is found on one i
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
-from math import ceil, floor, inf
+from math import ceil, floor, gcd, inf
 from statistics import mean
 
 from ...network import Batch, Plant
@@ -18,6 +18,8 @@ from ..problem.problem import Problem
 # A finer grid wastes less of the units' time, and is slower to solve. It has no more than so many
 # steps to the average batch, and is fine enough once rounding up wastes this share.
 FINEST, TOLERABLE_WASTE = 10.0, 0.03
+# A step that loses nothing at all is used however fine it is, if the horizon has no more than this.
+MOST_EXACT_STEPS = 250
 # Where storage is tight a batch may wait for so many steps, in plants with up to so many modes.
 HOLDS, MOST_HOLDING_MODES = 2, 10
 
@@ -32,8 +34,17 @@ def batch_step(problem: Problem, finest: float = 0.0) -> float:
     if not batches:
         return inf
     lengths = [batch.hours(batch.size.high) for batch in batches]
-    finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) / 2))
+    exact = (
+        gcd(*(round(hours * 3600) for hours in (*lengths, *_waits(problem), period or 0))) / 3600
+    )
+    if max(finest, problem.hours / MOST_EXACT_STEPS) <= exact and not any(
+        b.duration_per_amount for b in batches
+    ):
+        finest = exact
+    else:
+        finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) / 2))
     steps = {length / parts for length in (*lengths, *_waits(problem)) for parts in range(1, 13)}
+    steps.add(finest)
     if period:
         steps = {period / max(whole(period / step), 1) for step in steps for whole in (floor, ceil)}
     # A batch whose time depends on its size needs steps for the smaller sizes to end on.

@@ -169,7 +169,8 @@ def window(current: Candidate, length: float, random: Random) -> tuple[float, fl
     problem = current.problem
     length = min(length, problem.hours)
     end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
-    if (times := troubles(current)) and random.random() < 0.85:
+    if (times := troubles(current)) and random.random() < 0.9:
         end = random.choice(times) + random.uniform(-0.1, 0.5) * length
+        end = end if random.random() < 0.65 else random.uniform(problem.start, end)
     end = min(max(end, problem.start + length), problem.end)
     return max(end - length, problem.start), end

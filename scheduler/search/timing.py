@@ -36,10 +36,15 @@ def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidat
 
 
 def decide(
-    problem: Problem, outline: Outline, allowance: Allowance, grace: Allowance, brief: bool = False
+    problem: Problem,
+    outline: Outline,
+    allowance: Allowance,
+    grace: Allowance,
+    brief: bool = False,
+    builder: Builder = build,
 ) -> tuple[Candidate | None, bool]:
     """Make the open choices by MIP, on the exact model. Also says if nothing better is there."""
-    model = build(problem, outline)
+    model = builder(problem, outline)
     answer = solve_linear(model.program, allowance, brief=brief)
     return retime(problem, read_outline(model, answer), grace) if answer else None, answer.proven
 

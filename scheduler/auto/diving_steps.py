@@ -46,12 +46,12 @@ class DivingSteps:
         # Pools, and batches that were rounded down, are right only once they have been retimed.
         self._approximate = self._varying or bool(problem.assays.limits)
 
-    def priced(self, _: Candidate | None) -> Step:
-        return self._dive(Schedule(), self.problem, priced=True)
+    def priced(self, leader: Candidate | None) -> Step:
+        return self._dive(leader, Schedule(), self.problem, priced=True)
 
-    def unpriced(self, _: Candidate | None) -> Step:
+    def unpriced(self, leader: Candidate | None) -> Step:
         """Leaving out the fixed costs is the surest way to meet demand."""
-        return self._dive(Schedule(), self.problem, priced=False)
+        return self._dive(leader, Schedule(), self.problem, priced=False)
 
     def from_trouble(self, leader: Candidate) -> Step:
         """Keep the leader until a while before its first trouble, and dive on, often finely."""
@@ -63,7 +63,9 @@ class DivingSteps:
             kept = leader.schedule.before(times[-1])
             state = state_at(problem.scenario, leader.schedule, times[-1], problem.state)
             rest = problem.about(problem.scenario, state, problem.ties)
-        return self._dive(kept, rest, priced=False, fine_until=first * (self.random.random() < 0.6))
+        return self._dive(
+            leader, kept, rest, priced=False, fine_until=first * (self.random.random() < 0.6)
+        )
 
     def in_campaigns(self, _: Candidate | None) -> Step:
         """One dive through the whole horizon, which no tail can lead away from the campaigns."""
@@ -76,7 +78,13 @@ class DivingSteps:
         return Step(self._through(model, self.random.uniform(1.5, 4.0)))
 
     def _dive(
-        self, kept: Schedule, rest: Problem, *, priced: bool, fine_until: float = 0.0
+        self,
+        leader: Candidate | None,
+        kept: Schedule,
+        rest: Problem,
+        *,
+        priced: bool,
+        fine_until: float = 0.0,
     ) -> Step:
         problem, random, usual, self._usual = self.problem, self.random, self._usual, False
         rest = rest if priced else without_fixed_costs(rest)
@@ -89,7 +97,11 @@ class DivingSteps:
             # The LP that retimes can make such batches smaller, so they may be rounded down too.
             rest = with_shorter_batches(rest, random.uniform(0, 0.6) * (times[1] - times[0]))
         haste = 1.0 if usual else 10 ** random.uniform(-0.7, 0.3)
-        model = build(rest, open_grid(rest, times))
+        outline = open_grid(rest, times)
+        if leader and leader.schedule.transfers and not usual and random.random() < 0.35:
+            # What the leader misses may be better late than short.
+            outline = replace(outline, overdue=outline.overdue.union(leader.missed))
+        model = build(rest, outline)
         if not (answer := roll(model, self.budget, haste)):
             return Step(None)
         return Step(self._retimed(kept.then(read_schedule(model, answer))))

@@ -20,8 +20,8 @@ FRUITLESS_STARTS, USUAL_START_WORK = 6, 2.0
 FAR_BEHIND = 0.2
 # What the bound gets of one core's budget, and at most.
 BOUND_SHARE, MOST_BOUND_WORK = 0.25, 14.0
-# What any step counts as, so that a work limit ends even a search of instant steps.
-LEAST_STEP_WORK = 0.02
+# The work of building, retiming and auditing in a step: at least, and for each pipe in each slot.
+STEP_WORK, WORK_PER_FLOW = 0.1, 5e-5
 
 
 def search(
@@ -77,7 +77,7 @@ class Lane:
             before = score_of(self.leader)
             weight = self._turn(start)
             fruitless = 0 if gains(before, score_of(self.leader)) else fruitless + weight
-        if not self.budget.spent_by:
+        if not self.budget.cut_off:
             self._find_bound()
 
     def _turn(self, start: Operator) -> float:
@@ -106,15 +106,18 @@ class Lane:
 
     def _take(self, operator: Operator, candidate: Candidate | None) -> tuple[Step, float]:
         before, self._source = self.budget.left, operator.name
-        self.budget.spend(LEAST_STEP_WORK)
         operator.tries += 1
         self._keep((step := operator.apply(candidate)).found)
+        slots = len(step.found.outline.slots) if step.found else 0
+        self.budget.spend(STEP_WORK + WORK_PER_FLOW * slots * len(self.problem.plant.connections))
         return step, before - self.budget.left
 
     def _improve(self, current: Candidate | None) -> Candidate | None:
         """Move on from a candidate, sideways too, until the moves stop gaining."""
         portfolio, stale = self.portfolio, 0
         while current and not self._done() and stale < self._patience(current):
+            if self.budget.left < self._late:
+                self._find_bound()
             move = pick(portfolio.moves(), current, self.random)
             portfolio.sequencing.idle = self._unused(current)
             step, spent = self._take(move, current)
@@ -179,7 +182,9 @@ class Lane:
     def _find_bound(self) -> None:
         if self.bounding:
             self.bounding, share = False, BOUND_SHARE / (1 if self.portfolio.sequenced else 2)
-            allowance = self.budget.grant(min(self.budget.left * share, MOST_BOUND_WORK))
+            allowance = self.budget.grant(
+                min(max(self.budget.left * share, STEP_WORK), MOST_BOUND_WORK)
+            )
             self._post_bound(lower_bound(self.problem, allowance))
 
     def _post_bound(self, bound: Bound) -> None:

@@ -102,7 +102,8 @@ class MipSteps:
 
     def _on_grid(self, current: Candidate, kind: str, opening: Opening) -> Step:
         problem, share = self.problem, self._shares[kind]
-        outline = current.outline if self.in_rests else current.traced(rests=False)
+        few = len(current.outline.slots) <= SEVERAL_SLOTS / 2
+        outline = current.outline if self.in_rests and few else current.traced(rests=False)
         within = reopen.window(current, problem.hours * share, self.random)
         step = self._decide(
             reopen.on_grid(problem, outline, within, self.random, opening, self._steps),
@@ -116,7 +117,16 @@ class MipSteps:
         """While demand is missed, getting work done sooner is a gain too: it makes room."""
         builder = _hastened if current and troubles(current) and not self.in_rests else build
         allowance, grace = self.means.grant(work), self.budget.grace()
-        return Step(*decide(self.problem, outline, allowance, grace, not self.in_rests, builder))
+        return Step(
+            *decide(
+                self.problem,
+                outline,
+                allowance,
+                grace,
+                not (self.in_rests and outline.rests),
+                builder,
+            )
+        )
 
 
 def _hastened(problem: Problem, outline: Outline) -> Model:

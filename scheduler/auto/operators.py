@@ -12,7 +12,8 @@ from ..solvers.statistics import GAINED, TRIED, count
 
 log = logging.getLogger(__name__)
 # A step's weight is halved once it has had this much work for nothing. Each gain earns it that.
-TRIAL_WORK = 3.0
+# However quick a step is, it counts as the second figure.
+TRIAL_WORK, LEAST_TRIAL = 3.0, 0.5
 
 
 class Step(NamedTuple):
@@ -46,7 +47,7 @@ class Operator:
         return self.prior(candidate) * (1 + self.gains) / (1 + self.spent / TRIAL_WORK)
 
     def record(self, spent: float, gained: bool) -> None:
-        self.spent, self.gains = self.spent + spent, self.gains + gained
+        self.spent, self.gains = self.spent + max(spent, LEAST_TRIAL), self.gains + gained
         count(TRIED, self.name)
         if gained:
             count(GAINED, self.name)

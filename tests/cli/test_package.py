@@ -5,6 +5,7 @@ import tomllib
 from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 import ullage
 
@@ -32,7 +33,37 @@ def test_a_folder_imports_only_those_before_it(folder):
         for name in imports(path):
             top, _, rest = name.partition(".")
             assert top != "ullage" or rest.partition(".")[0] in allowed, (path, name)
-            assert top != "ortools" or path == ROOT / "scheduler" / "solvers.py", path
+            assert top != "ortools" or path.parent == ROOT / "scheduler" / "solvers", path
+
+
+def test_the_scheduler_s_parts_import_one_way():
+    layers = [
+        "solvers",
+        "problem",
+        "models",
+        "rules",
+        "search",
+        "grid",
+        "auto",
+        "decomposition",
+        "methods",
+        "solving",
+    ]
+    layers += ["comparing", "control", "diagnosis", "__init__"]
+    for path in (ROOT / "scheduler").rglob("*.py"):
+        own = path.relative_to(ROOT / "scheduler").parts[0].removesuffix(".py")
+        inside = (
+            name.split(".")[2] for name in imports(path) if name.startswith("ullage.scheduler.")
+        )
+        assert set(inside) <= set(layers[: layers.index(own) + 1]), path
+
+
+def test_no_modules_of_the_scheduler_import_each_other():
+    graph = nx.DiGraph()
+    for path in (ROOT / "scheduler").rglob("*.py"):
+        module = f"{package_of(path)}.{path.stem}"
+        graph.add_edges_from((module, name.rpartition(".")[0]) for name in imports(path))
+    assert list(nx.simple_cycles(graph)) == []
 
 
 def test_every_package_is_shipped():

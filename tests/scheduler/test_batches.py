@@ -168,7 +168,7 @@ def test_model_simulator_and_bound_agree_on_random_plants(seed):
     verdict = audit(scenario, plan.schedule())
     assert verdict.violations == ()
     assert verdict.cost <= value_of(plan.index.cost, plan.sweep.values) + 0.01
-    assert (lower_bound(problem, Budget().grace()) or -1e9) <= verdict.cost + 0.01
+    assert (lower_bound(problem, Budget().grace()).value or -1e9) <= verdict.cost + 0.01
     outcome = operate(scenario, plan.schedule())
     assert outcome.audit.cost == pytest.approx(verdict.cost, abs=0.01)
     for _ in range(5):

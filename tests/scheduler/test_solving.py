@@ -84,10 +84,10 @@ def test_a_seed_and_a_work_limit_repeat():
 
 
 def test_a_long_order_book_is_planned_window_by_window():
-    orders = {f"ship {day}": order(20, (10 * day + 6, 10 * day + 10)) for day in range(30)}
+    orders = {f"ship {day}": order(20, (10 * day + 6, 10 * day + 10)) for day in range(56)}
     tank = {"standing": True, "settle": 1}
     scenario = case(
-        orders, horizon=300, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
+        orders, horizon=560, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
     )
     solution = solve(scenario, work_limit=9)
     assert set(solution.audit.costs) == {"runs"}
@@ -95,11 +95,14 @@ def test_a_long_order_book_is_planned_window_by_window():
 
 
 def test_many_orders_with_one_deadline_do_not_stall_the_windows():
-    orders = {f"ship {n}": order(2, (0, 20) if n < 20 else (30, 48)) for n in range(30)}
+    orders = {f"ship {n}": order(1, (0, 20) if n < 40 else (30, 48)) for n in range(56)}
     tank = {"standing": True}
     solution = solve(case(orders, east=tank, west=tank), work_limit=8)
     assert solution.audit.cost == 0
-    assert [step.source for step in solution.history][-2:] == ["to hour 20", "to hour 48"]
+    assert [step.source for step in solution.history if step.source != "bound"][-2:] == [
+        "to hour 20",
+        "to hour 48",
+    ]
 
 
 def test_progress_is_shown_as_it_comes_and_only_improves():

@@ -1,0 +1,55 @@
+"""Whatever goes wrong in a search is counted and logged."""
+
+import logging
+from dataclasses import replace
+
+import pytest
+from optima import OPTIMA
+from ullage import solve
+from ullage.scheduler.auto import lanes
+from ullage.scheduler.search import timing
+from ullage.scheduler.search.bound import Bound
+from ullage.scheduler.solvers import linear
+
+SCENARIO, OPTIMUM = OPTIMA["prices"]
+
+
+def test_a_bound_above_an_audited_cost_is_withheld(monkeypatch, caplog):
+    monkeypatch.setattr(lanes, "lower_bound", lambda *_: Bound(OPTIMUM + 5))
+    solution = solve(SCENARIO, work_limit=1)
+    assert solution.audit.cost == pytest.approx(OPTIMUM)
+    assert (solution.bound, solution.gap) == (None, None)
+    assert solution.stopped_by != "optimum"
+    assert {step.bound for step in solution.history} == {None}
+    assert solution.statistics["withheld_bounds"]
+    assert any(r.levelno == logging.ERROR and "withheld" in r.message for r in caplog.records)
+
+
+def test_solver_errors_are_counted_and_logged(monkeypatch, caplog):
+    native = linear.math_opt.solve
+
+    def without_glop(model, engine, *rest):
+        if engine == linear.GLOP:
+            raise RuntimeError("out of luck")
+        return native(model, engine, *rest)
+
+    monkeypatch.setattr(linear.math_opt, "solve", without_glop)
+    solution = solve(SCENARIO, work_limit=0.5)
+    assert solution.audit.cost == pytest.approx(OPTIMUM)
+    assert list(solution.statistics["solver_errors"]) == ["GLOP"]
+    assert "GLOP broke down: RuntimeError('out of luck')" in caplog.messages
+
+
+def test_rejected_candidates_are_counted_by_rule(monkeypatch, caplog):
+    read = timing.read_schedule
+    monkeypatch.setattr(timing, "read_schedule", lambda *given: replace(read(*given), runs=()))
+    with caplog.at_level(logging.DEBUG, "ullage"):
+        solution = solve(SCENARIO, work_limit=0.5)
+    assert list(solution.statistics["rejected"]) == ["idle_flow"]
+    assert any(message.startswith("Rejected for idle_flow") for message in caplog.messages)
+
+
+def test_a_sound_search_reports_only_what_it_tried():
+    statistics = solve(SCENARIO, work_limit=0.5).statistics
+    assert set(statistics) == {"tried", "gained"}
+    assert all(statistics["tried"][name] >= n for name, n in statistics["gained"].items())

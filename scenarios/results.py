@@ -55,6 +55,7 @@ def solve_summary(scenario: Scenario, solution: "Solution") -> dict[str, Any]:
         "bound": solution.bound,
         "gap": solution.gap,
         "stopped_by": solution.stopped_by,
+        "statistics": solution.statistics,
         "iterations": [iteration._asdict() for iteration in solution.iterations],
     }
 

@@ -1,4 +1,4 @@
-"""The slot model with a new aim: stay near a given schedule, and give orders what it meant to."""
+"""The detailed model, priced to stay near a schedule and give orders what that meant to."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -106,9 +106,9 @@ class Intent:
     def model(self, slots: Sequence[Slot], problem: Problem, outline: Outline) -> Model:
         """The model of an outline whose slots lay, in the schedule, where `slots` do."""
         model = build(problem, outline)
-        program, aims = model.program, self._amounts(slots)
+        program, planned = model.program, self._amounts(slots)
         program.charges = [penalty * LETTING_DOWN for penalty in model.penalties]
-        for index, (slot, amounts) in enumerate(zip(slots, aims, strict=True)):
+        for index, (slot, amounts) in enumerate(zip(slots, planned, strict=True)):
             _charge_distance(program, EDGE, model.times[index], slot.start)
             for pipe, flow in model.flows[index].items():
                 _charge_distance(program, 1 / self.usual_rate, flow, amounts[pipe])
@@ -119,7 +119,8 @@ class Intent:
                     program.charge(price, 1 - switch if choice in slot.chosen else switch)
         for lift in (lift for lift in model.lifts if not problem.plant.tanks[lift.tank].standing):
             pipe = Pipe(lift.tank, lift.order, problem.orders[lift.order].material)
-            _charge_distance(program, LIFTED / self.usual_rate, lift.amount, aims[lift.slot][pipe])
+            amount = planned[lift.slot][pipe]
+            _charge_distance(program, LIFTED / self.usual_rate, lift.amount, amount)
         for name in problem.orders:
             lifts = [lift for lift in model.lifts if lift.order == name]
             self._hold_order(program, name, lifts)
@@ -177,12 +178,12 @@ class Intent:
         program.at_least(excess, term)
 
 
-def _charge_distance(program: Program, price: float, term: Term, aim: float) -> None:
+def _charge_distance(program: Program, price: float, term: Term, target: float) -> None:
     if not isinstance(term, Sum):
         return
-    if aim == 0:
+    if target == 0:
         program.charge(price, term)
         return
     above, below = program.variable(), program.variable()
-    program.equal(term - above + below, aim)
+    program.equal(term - above + below, target)
     program.charge(price, above + below)

@@ -1,13 +1,16 @@
 """Ways to mend a schedule, from the one that keeps most of it to the one that keeps least."""
 
-from collections.abc import Callable, Iterator, Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from math import inf
 
 from ...network import Pipe, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...network.restating import Units
 from ...sim import Violation, operate
+from ...sim.causes import first_causes
 from ..models.outline import Choice, Outline, Slot
 from ..models.reading import read_outline
 from ..problem.problem import Problem
@@ -19,8 +22,10 @@ from ..solvers.linear import solve_linear
 from ..solving import Limits, search
 from .changes import by_pipe, difference
 from .closeness import Intent
+from .sensitivity import rewritten
 from .tidying import with_missing_runs, with_times_of
 
+log = logging.getLogger(__name__)
 # The share of what is left that one MIP may take, and the most work.
 MIP_SHARE, MOST_MIP_WORK = 0.3, 4.0
 MOST_FAULTS = 6
@@ -29,44 +34,60 @@ CHANGE_SHARE = 0.02
 
 
 def attempts(
-    intent: Intent, faults: Sequence[Violation], budget: Budget, seed: int
+    intent: Intent, scaled: Intent, units: Units, budget: Budget, seed: int
 ) -> Iterator[Candidate | None]:
-    """Each is made only if those before it were not good enough."""
-    problem, schedule = intent.problem, intent.schedule
-    yield judge(problem, schedule)
-    slots = not problem.plant.moves_in_lots
-    if slots:
-        running = with_missing_runs(problem, schedule)
-        for reading in dict.fromkeys((running, schedule)):
-            outline = intent.outline(reading)
-            yield _retimed(intent, outline.slots, outline, budget)
-        outline = intent.outline(running)
+    """Each is made only if those before it were not good enough.
+
+    The models see the intent `scaled` by `units`. What they find is judged in the user's own.
+    """
+    problem, schedule, rounded = intent.problem, intent.schedule, _rounded(scaled)
+
+    def retimed(outline: Outline, slots: Sequence[Slot] = ()) -> Candidate | None:
+        for near in (scaled, rounded):
+            builder = partial(near.model, slots or outline.slots)
+            if not (found := timed(scaled.problem, outline, budget.grace(), builder)):
+                break
+            if scaled is not intent:
+                found = judge(problem, units.inverse.schedule(found.schedule))
+            if found:
+                return _with_own_rows(intent, found)
+        return None
+
+    yield judge(problem, schedule, doubtful=True)
+    if continuous := not problem.plant.moves_in_lots:
+        running = with_missing_runs(scaled.problem, scaled.schedule)
+        for reading in dict.fromkeys((running, scaled.schedule)):
+            yield retimed(scaled.outline(reading))
+        causes = first_causes(problem.plant, scaled.verdict.violations)[:MOST_FAULTS]
+        outline, faults = scaled.outline(running), [cause.first for cause in causes]
         for wide in (False, True):
-            yield _rechosen(intent, _opened(problem, outline, faults[:MOST_FAULTS], wide), budget)
+            opened = _opened(scaled.problem, outline, faults, wide)
+            if chosen := _rechosen(scaled, opened, budget):
+                yield retimed(chosen, opened.slots)
     followed = operate(problem.scenario, schedule, problem.state, warnings=False).schedule
-    yield (operated := judge(problem, followed))
+    yield (operated := judge(problem, followed, doubtful=True))
     found = _searched(intent, followed if operated else schedule, budget, seed)
-    if found and slots:
-        outline = intent.outline(found.schedule)
-        yield _retimed(intent, outline.slots, outline, budget)
+    if found and continuous:
+        yield retimed(scaled.outline(units.schedule(found.schedule)))
     yield found
 
 
-def _retimed(
-    intent: Intent, slots: Sequence[Slot], outline: Outline, budget: Budget
-) -> Candidate | None:
-    found = timed(intent.problem, outline, budget.grace(), partial(intent.model, slots))
-    return found and _with_own_rows(intent, found)
+def _rounded(intent: Intent) -> Intent:
+    """An LP leaves slips within its tolerance as they are, and in large figures those are faults.
+
+    Rounding makes them large enough to be mended.
+    """
+    rows = tuple(row._replace(amount=round(row.amount, 4)) for row in intent.schedule.transfers)
+    return Intent(intent.problem, replace(intent.schedule, transfers=rows), intent.verdict)
 
 
-def _rechosen(intent: Intent, outline: Outline, budget: Budget) -> Candidate | None:
+def _rechosen(intent: Intent, outline: Outline, budget: Budget) -> Outline | None:
     if budget.spent_by:
         return None
     model = intent.model(outline.slots, intent.problem, outline)
     allowance = budget.grant(min(budget.left * MIP_SHARE, MOST_MIP_WORK))
-    if not (answer := solve_linear(model.program, allowance, gap=0.02)):
-        return None
-    return _retimed(intent, outline.slots, read_outline(model, answer), budget)
+    answer = solve_linear(model.program, allowance, gap=0.02)
+    return read_outline(model, answer) if answer else None
 
 
 def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wide: bool) -> Outline:
@@ -85,18 +106,15 @@ def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wid
         spares.update((hit[0], hit[-1]))
 
     def inside(choice: Choice) -> bool:
-        return choice.kind != "deliver" and (wide or elsewhere(choice) or concerned(choice))
-
-    def concerned(choice: Choice) -> bool:
-        return not places.isdisjoint((choice.place, choice.target))
+        concerned = not places.isdisjoint((choice.place, choice.target))
+        return choice.kind != "deliver" and (wide or concerned or elsewhere(choice))
 
     def elsewhere(choice: Choice) -> bool:
         return choice.kind == "lift" or (wide and choice.kind == "service")
 
     opened = []
     for index, slot in enumerate(slots):
-        opening: Callable[[Choice], bool] = inside if index in near else elsewhere
-        opened.append(replace(slot, is_open=opening))
+        opened.append(replace(slot, is_open=inside if index in near else elsewhere))
         if index in spares:
             opened.append(replace(outline.later_part(problem, opened[-1]), start=slot.end))
     return replace(outline, slots=tuple(opened))
@@ -111,22 +129,17 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
         p for market in problem.plant.markets.values() for p in market.backorder_cost.values()
     ]
     hour = max(prices, default=0.0) or intent.hour_price
-    floor = max(hour, abs(intent.verdict.cost))
-    costs = replace(
-        costs,
-        order_short=costs.order_short or floor,
-        late=costs.late or floor,
-        early=costs.early or floor,
-    )
-    aimed = problem.about(replace(problem.scenario, costs=costs), problem.state, problem.ties)
-    aimed = aimed.preferring(
+    dear = max(hour, abs(intent.verdict.cost))
+    free = [key for key in ("order_short", "late", "early") if not getattr(costs, key)]
+    priced = rewritten(problem, costs=replace(costs, **dict.fromkeys(free, dear))).preferring(
         promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
     )
     with budget.keeping(0.5) as rest:
         limits = Limits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)
     try:
-        return judge(problem, search(aimed, limits, start, stop=budget.stop)[0].schedule)
-    except NoSchedule:
+        return judge(problem, search(priced, limits, start, stop=budget.stop)[0].schedule)
+    except NoSchedule as why:
+        log.info("The search for a repair found nothing: %s", why)
         return None
 
 
@@ -136,7 +149,7 @@ def _with_own_rows(intent: Intent, found: Candidate) -> Candidate:
     A lift whose amount has changed keeps its times only where that costs nothing.
     """
     problem, noise = intent.problem, AMOUNT_TOLERANCE / 100
-    found = judge(problem, with_times_of(intent.schedule, found.schedule)) or found
+    found = judge(problem, with_times_of(intent.schedule, found.schedule), doubtful=True) or found
     old, new = by_pipe(intent.schedule.transfers), by_pipe(found.schedule.transfers)
     same = {p: old[p] for p in new if old[p] and not difference(old[p], new[p], noise)}
     lifts = [p for p in new if p.target in problem.orders and old[p] and p not in same]
@@ -147,7 +160,7 @@ def _with_own_rows(intent: Intent, found: Candidate) -> Candidate:
     def adopted(rows: dict[Pipe, list[Transfer]], dearest: float = inf) -> bool:
         nonlocal found, new
         transfers = sorted((r for own in (new | rows).values() for r in own), key=lambda r: r.start)
-        other = judge(problem, Schedule(found.schedule.runs, tuple(transfers)))
+        other = judge(problem, Schedule(found.schedule.runs, tuple(transfers)), doubtful=True)
         if other and other.audit.feasible and other.cost <= dearest + noise:
             found, new = other, new | rows
         return found is other

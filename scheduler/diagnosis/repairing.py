@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 from ...network import Margins, Scenario, Schedule, State
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...network.restating import Units
 from ...network.schedule import table
 from ...sim import Audit, audit
-from ...sim.causes import first_causes
 from ...sim.tolerances import Tolerances, audit_within
 from ..problem.problem import Problem
+from ..problem.scaling import restated, units_for
 from ..search.incumbent import NoSchedule
 from .changes import changes
 from .closeness import Intent
@@ -67,10 +68,17 @@ def repair(
     problem = Problem(plain, state or State.opening(scenario))
     if problem.hours <= 0:
         raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
-    intent = Intent(problem, usable(problem, schedule), verdict)
-    faults = [cause.first for cause in first_causes(scenario.plant, verdict.violations)]
+    scaled = intent = Intent(problem, usable(problem, schedule), verdict)
+    if (units := units_for(problem)) != Units():
+        seen = restated(problem, units)
+        within = Tolerances(
+            max(time_tolerance * units.time, TIME_TOLERANCE),
+            max(amount_tolerance * units.amount, AMOUNT_TOLERANCE),
+        )
+        judged = audit_within(seen.scenario, units.schedule(schedule), within, seen.state)
+        scaled = Intent(seen, units.schedule(intent.schedule), judged)
     best, least = None, float("inf")
-    for found in attempts(intent, faults, budget, seed):
+    for found in attempts(intent, scaled, units, budget, seed):
         if found and found.audit.feasible and (harm := intent.harm(found.audit)) < least:
             best, least = found.schedule, harm * CLEARLY_LESS
         if least <= NO_HARM or budget.stop.is_set():

@@ -3,6 +3,7 @@ import ullage
 from kitchens import bake, kitchen, knead, ship
 from plants import EXPECTED, blend, event, lift, line, order, plan, reference, shop
 from ullage.network import Changeover, Outage, Run, Schedule
+from ullage.network.restating import Units
 from ullage.sim import state_at
 
 STANDING = {"standing": True, "settle": 4}
@@ -38,6 +39,35 @@ def test_a_broken_reference_has_one_pipe_changed(name):
     assert len(found.changes) == 1 and EXPECTED[name]["violations"][0]["where"] in found.changes[0]
     assert len({row.pipe for row in set(schedule.transfers) ^ set(found.schedule.transfers)}) == 1
     assert set(found.schedule.runs) == set(schedule.joined().runs)
+
+
+@pytest.mark.parametrize("units", [Units(amount=1e6), Units(amount=0.01, money=1e4, time=60)])
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith("broken")])
+def test_a_broken_reference_keeps_its_runs_in_other_units(name, units):
+    """A million times over, the reference's last decimals are faults in every pipe too."""
+    scenario, schedule = reference(name)
+    found = repaired(units.scenario(scenario), units.schedule(schedule))
+    assert is_served(found) and found.audit.cost / units.money == pytest.approx(426, abs=0.01)
+    runs = units.inverse.schedule(found.schedule).runs
+    for run, old in zip(runs, schedule.joined().runs, strict=True):
+        assert run[:2] == old[:2] and run[2:] == pytest.approx(old[2:], abs=0.01)
+
+
+@pytest.mark.parametrize("units", [Units(amount=1e6), Units(amount=1e6, time=60)])
+def test_a_pause_is_made_in_other_units(units):
+    mixer = {"changeovers": {("premium", "regular"): Changeover(time=1)}}
+    schedule = plan(blend(0, 8), blend(8, 12, grade="regular", tank="west"), lift(12, 16))
+    found = repaired(units.scenario(shipping(mixer=mixer)), units.schedule(schedule))
+    first, second = found.schedule.runs
+    assert is_served(found) and second.start - first.end == pytest.approx(units.time)
+
+
+def test_only_the_faulty_lift_moves_in_other_units():
+    units = Units(amount=1e6)
+    scenario = units.scenario(shop(orders={"ship": order(20)}, east=STANDING))
+    schedule = units.schedule(plan(blend(0, 8), lift(11, 13)))
+    moved = set(repaired(scenario, schedule).schedule.transfers) - set(schedule.transfers)
+    assert [(row.target, row.start, row.amount) for row in moved] == [("ship", 12, 2e7)]
 
 
 def test_a_feasible_schedule_comes_back_unchanged():

@@ -1,5 +1,6 @@
 """Several methods on one scenario, under one limit."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from threading import Event
@@ -15,6 +16,8 @@ from .solving import Solution, check_settings, solve
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+log = logging.getLogger(__name__)
+
 
 class Trial(NamedTuple):
     """One method's `solution`, or the `reason` why it has none."""
@@ -25,7 +28,7 @@ class Trial(NamedTuple):
     reason: str = ""
 
 
-class Row(NamedTuple):
+class ComparisonRow(NamedTuple):
     """Under the makespan objective, `cost` and `bound` are hours."""
 
     method: str
@@ -44,19 +47,21 @@ class Comparison:
     trials: tuple[Trial, ...]
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ComparisonRow]:
         return [self._row(*trial) for trial in self.trials]
 
-    def _row(self, method: str, seconds: float, solution: Solution | None, reason: str) -> Row:
+    def _row(
+        self, method: str, seconds: float, solution: Solution | None, reason: str
+    ) -> ComparisonRow:
         if not solution:
-            return Row(method, None, None, seconds, None, reason)
+            return ComparisonRow(method, None, None, seconds, None, reason)
         audit = solution.audit
         cost = audit.makespan if self.objective == "makespan" else audit.cost
         missed = sum(order.missed for order in audit.orders.values())
-        return Row(method, cost, solution.bound, seconds, missed, solution.stopped_by)
+        return ComparisonRow(method, cost, solution.bound, seconds, missed, solution.stopped_by)
 
     def table(self) -> "DataFrame":
-        return table(self.rows, Row._fields)
+        return table(self.rows, ComparisonRow._fields)
 
 
 def compare(
@@ -90,6 +95,7 @@ def compare(
                 stop=stop,
             )
         except NoSchedule as error:
+            log.info("%s found no schedule: %s", method, error)
             reason = str(error)
         trials.append(Trial(method, monotonic() - started, solution, reason))
         if on_trial:

@@ -1,5 +1,6 @@
 """One call on the scheduler: make a plan from the plant as it is known, and decide on it."""
 
+import logging
 from dataclasses import dataclass
 from math import inf
 from threading import Event
@@ -19,6 +20,7 @@ from .lookahead import Lookahead
 from .records import Checkpoint, Replan, Revision
 from .triggers import some
 
+log = logging.getLogger(__name__)
 # The seconds for a plan when no limit is given: the first, and a later one. A plant with periods
 # gets at least so many for each that it plans.
 FIRST_SECONDS, SECONDS, SECONDS_PER_PERIOD = 12.0, 2.5, 1.0
@@ -45,7 +47,7 @@ class Planner:
         ahead = Lookahead(Problem(plant.scenario.known_at(state.time), state), self.window)
         best = self._search(ahead.problem, None, FIRST_SECONDS)
         return Checkpoint(
-            replan=Replan(state.time, "start", monotonic() - started, True, _outlook(best)),
+            replan=Replan(state.time, "start", monotonic() - started, True, _demand_note(best)),
             revision=Revision(None, best.cost, 0.0, {}),
             state=state,
             plan=ahead.unlumped(best.schedule),
@@ -80,6 +82,7 @@ class Planner:
             if again := self._second_try(best):
                 best = self._search(problem, best.schedule, SECONDS, again)
         except NoSchedule as error:
+            log.info("The re-plan at hour %g found nothing: %s", now, error)
             return decided(f"{error} {CARRYING_ON}", Revision(cost, cost, 0.0, {}), None, until)
         if before and not _is_worth_it(best, before, rolling.least_gain):
             note = f"No clearly better plan was found. {CARRYING_ON}"
@@ -88,7 +91,7 @@ class Planner:
         old, fresh = (lineup(ahead.whole, schedule) for schedule in (plan, new))
         changed = changes(old, fresh, start, max(min(until, ahead.until), start))
         revision = Revision(cost, best.cost, sum(changed.values(), 0.0), changed)
-        return decided(_outlook(best), revision, new, ahead.until)
+        return decided(_demand_note(best), revision, new, ahead.until)
 
     def _search(
         self, problem: Problem, previous: Schedule | None, seconds: float, again: int = 0
@@ -121,7 +124,7 @@ def _is_worth_it(best: Candidate, before: Candidate, least_gain: float) -> bool:
     return best.score < before.score - max(least_gain * abs(before.cost) * works, 1e-4)
 
 
-def _outlook(candidate: Candidate) -> str:
+def _demand_note(candidate: Candidate) -> str:
     verdict = candidate.audit
     missed = [name for name, order in verdict.orders.items() if order.missed and name[0] != "\0"]
     owed = list(dict.fromkeys(row.market for row in verdict.periods.backorders if row.owed))

@@ -27,17 +27,13 @@ FIRST_SECONDS, SECONDS, SECONDS_PER_PERIOD = 12.0, 2.5, 1.0
 # A re-plan tries again, with so many times the seconds or the work, if it still misses an order, or
 # if its changes are priced at more than a share of its cost.
 TRY_AFTER_MISS, TRY_AFTER_UPSET, UPSETTING_SHARE = 2, 1, 0.05
-CARRYING_ON = "The plant carries on under the last plan."
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Planner:
-    """`time_limit` and `work_limit` are for each plan. Without a `window` it plans all the way."""
+    """The `limits` are for each plan, and infinite if not given. No `window` means all the way."""
 
-    method: str
-    time_limit: float | None
-    work_limit: float | None
-    seed: int
+    limits: Limits
     window: float | None
     stop: Event
 
@@ -59,15 +55,17 @@ class Planner:
         started, known, now = monotonic(), plant.known_state, plant.time
         scenario, rolling = plant.scenario.known_at(now), plant.scenario.rolling
 
-        def decided(
-            note: str, revision: Revision, new: Schedule | None, until: float
-        ) -> Checkpoint:
+        def decided(note: str, revision: Revision, new: Schedule | None, end: float) -> Checkpoint:
             replan = Replan(now, trigger, monotonic() - started, new is not None, note)
-            return Checkpoint(replan=replan, revision=revision, state=known, plan=new, until=until)
+            return Checkpoint(replan=replan, revision=revision, state=known, plan=new, until=end)
+
+        def unchanged(why: str, cost: float | None, end: float) -> Checkpoint:
+            note = f"{why} The plant carries on under the last plan."
+            return decided(note, Revision(cost, cost, 0.0, {}), None, end)
 
         start, expected = now + max(rolling.frozen, rolling.delay), plant.expected()
         if start >= scenario.horizon:
-            return decided(f"All that is left is frozen. {CARRYING_ON}", _NOTHING, None, until)
+            return unchanged("All that is left is frozen.", None, until)
         kept = expected.before(start) if start > now else Schedule()
         state = state_at(scenario, kept, start, known) if start > now else known
         preferences = Preferences(
@@ -83,10 +81,9 @@ class Planner:
                 best = self._search(problem, best.schedule, SECONDS, again)
         except NoSchedule as error:
             log.info("The re-plan at hour %g found nothing: %s", now, error)
-            return decided(f"{error} {CARRYING_ON}", Revision(cost, cost, 0.0, {}), None, until)
+            return unchanged(str(error), cost, until)
         if before and not _is_worth_it(best, before, rolling.least_gain):
-            note = f"No clearly better plan was found. {CARRYING_ON}"
-            return decided(note, Revision(cost, cost, 0.0, {}), None, ahead.until)
+            return unchanged("No clearly better plan was found.", cost, ahead.until)
         new = kept.then(ahead.unlumped(best.schedule))
         old, fresh = (lineup(ahead.whole, schedule) for schedule in (plan, new))
         changed = changes(old, fresh, start, max(min(until, ahead.until), start))
@@ -97,15 +94,17 @@ class Planner:
         self, problem: Problem, previous: Schedule | None, seconds: float, again: int = 0
     ) -> Candidate:
         periods = len(problem.scenario.period_ends) - problem.scenario.period_of(problem.start) + 1
-        factor = again or 1
-        seconds = inf if self.work_limit else max(seconds * factor, SECONDS_PER_PERIOD * periods)
-        work = (self.work_limit or inf) * factor
-        limits = Limits(self.method, self.time_limit or seconds, work, self.seed ^ bool(again))
+        (method, given, work, seed), factor = self.limits, again or 1
+        if given < inf or work < inf:
+            seconds = given
+        else:
+            seconds = max(seconds * factor, SECONDS_PER_PERIOD * periods)
+        limits = Limits(method, seconds, work * factor, seed ^ bool(again))
         return search(problem, limits, previous, stop=self.stop)[1]
 
     def _second_try(self, best: Candidate) -> int:
         """A time limit is a promise, and an order whose window has closed stays missed."""
-        if self.time_limit or self.stop.is_set():
+        if self.limits.seconds < inf or self.stop.is_set():
             return 0
         problem = best.problem
         missed = (problem.orders[name] for name in best.missed)
@@ -113,9 +112,6 @@ class Planner:
             return TRY_AFTER_MISS
         upsetting = change_cost(problem, best.schedule) > UPSETTING_SHARE * abs(best.cost)
         return TRY_AFTER_UPSET * upsetting
-
-
-_NOTHING = Revision(None, None, 0.0, {})
 
 
 def _is_worth_it(best: Candidate, before: Candidate, least_gain: float) -> bool:

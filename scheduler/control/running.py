@@ -11,7 +11,7 @@ from ...network.plant import TIME_TOLERANCE
 from ...network.settings import POLICIES
 from ...sim import Alert, Operation, audit, draw_history
 from ...sim.forecast import Forecast
-from ..solving import check_settings
+from ..solving import Limits, check_settings
 from .planner import Planner
 from .records import Checkpoint, Replan, RunResult
 from .triggers import in_brief, reasons
@@ -54,44 +54,36 @@ def run(
     started, stop = monotonic(), stop or Event()
     scenario = draw_history(scenario, seed if history is None else history)
     window = None if policy == "none" else scenario.rolling.window
-    planner = Planner(
-        method=method,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        seed=seed,
-        window=window,
-        stop=stop,
-    )
-    clock, recalled = (
-        _Clock(Operation(scenario, warnings=policy == "event"), policy, window),
-        iter(resume),
-    )
-    records, planned, trigger = [], Schedule(), "start"
+    planner = Planner(Limits(method, time_limit or inf, work_limit or inf, seed), window, stop)
+    plant = Operation(scenario, warnings=policy == "event")
+    clock, recalled = _Clock(plant, policy, window), iter(resume)
+    records: list[Checkpoint] = []
+    trigger = "start"
     while trigger:
         if checkpoint := next(recalled, None):
-            _check(checkpoint.replan, clock.plant.time, trigger)
+            _check(checkpoint.replan, plant.time, trigger)
         elif trigger == "start" or not stop.is_set():
-            plant, plan, until = clock.plant, clock.plan, clock.until
-            checkpoint = (
-                planner.replan(plant, trigger, plan, until) if records else planner.first(plant)
-            )
+            if records:
+                checkpoint = planner.replan(plant, trigger, clock.plan, clock.until)
+            else:
+                checkpoint = planner.first(plant)
             # A search that was cut off is not the one that an unbroken run would have made.
             if on_checkpoint and not stop.is_set():
                 on_checkpoint(checkpoint)
         if checkpoint:
-            planned = planned if records else checkpoint.plan or planned
-            records.append((checkpoint.replan, checkpoint.revision))
-            (on_replan or (lambda _: None))(checkpoint.replan)
+            records.append(checkpoint)
+            if on_replan:
+                on_replan(checkpoint.replan)
         trigger = clock.next_trigger(checkpoint)
-    happened = clock.plant.history
+    happened, (first, *later) = plant.history, records
     return RunResult(
         schedule=happened,
         audit=audit(scenario, happened),
-        alerts=clock.plant.alerts,
-        first_plan=records[0][0],
-        replans=tuple(replan for replan, _ in records[1:]),
-        revisions=tuple(revision for _, revision in records[1:]),
-        planned=planned,
+        alerts=plant.alerts,
+        first_plan=first.replan,
+        replans=tuple(one.replan for one in later),
+        revisions=tuple(one.revision for one in later),
+        planned=first.plan or Schedule(),
         scenario=scenario,
         seconds=monotonic() - started,
     )
@@ -101,11 +93,8 @@ def first_checkpoint(
     scenario: Scenario, method: str, seed: int, time_limit: float | None, work_limit: float | None
 ) -> Checkpoint:
     """The first plan alone, for several runs to resume from."""
-    limits = {"time_limit": time_limit, "work_limit": work_limit}
-    planner = Planner(
-        method=method, seed=seed, window=scenario.rolling.window, stop=Event(), **limits
-    )
-    return planner.first(Operation(scenario))
+    limits = Limits(method, time_limit or inf, work_limit or inf, seed)
+    return Planner(limits, scenario.rolling.window, Event()).first(Operation(scenario))
 
 
 class CannotResume(ValueError):

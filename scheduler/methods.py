@@ -7,7 +7,6 @@ from typing import Any
 
 from .auto.method import auto
 from .decomposition.augmented import augmented
-from .decomposition.batch_event_point import event_point as batch_event_point
 from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
@@ -59,10 +58,7 @@ def _by_plant(
 
 _METHODS: dict[str, tuple[Callable[..., None], Mapping[str, Reader]]] = {
     "auto": (auto, {}),
-    "event-point": (
-        _by_plant(event_point, batch_event_point),
-        {"points": _points, "inequalities": _one_of(on=True, off=False)},
-    ),
+    "event-point": (event_point, {"points": _points, "inequalities": _one_of(on=True, off=False)}),
     "spatial": (_by_plant(spatial), {}),
     "heuristic": (_by_plant(heuristic), {}),
     "lagrangian": (

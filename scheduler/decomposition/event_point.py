@@ -1,33 +1,38 @@
-"""One MILP for the whole plant, on unit-specific event points (Shah 2015, chapters 4 and 6.2)."""
+"""One MILP for the whole plant, on unit-specific event points (Shah 2015, chapters 2, 4 and 6.2).
 
+The solver's bound holds only for its number of points, so it goes in the history as `value`.
+"""
+
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from ..grid.plans import GridPlan
+from ..grid.workers import Workers
+from ..models.outline import Outline, everything
 from ..models.reading import read_outline
 from ..problem.problem import Problem
 from ..rules.detailed_rules import build_event_points
-from ..search.candidates import Candidate, gains, score_of
-from ..search.incumbent import Incumbent
+from ..search.candidates import Candidate, better, gains, judge, score_of
+from ..search.grids import batch_step, batches_of
+from ..search.incumbent import Incumbent, NoSchedule
 from ..search.neighbourhoods import blank
 from ..search.timing import timed
-from ..solvers.budget import Allowance, Budget
+from ..solvers.answer import Answer
+from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
 
-MOST_FRUITLESS_POINTS = 2
-# Each number of points may take this share of what is left.
-SHARE, LAST_SHARE = 0.4, 0.95
+MOST_FRUITLESS_POINTS, MOST_BATCH_POINTS = 2, 25
+# The share of what is left for each number of points: for flows, for batches, and on the last try.
+SHARE, BATCH_SHARE, LAST_SHARE = 0.4, 0.45, 0.95
+# Of a number's time, this share goes to a starting schedule of batches.
+START_SHARE = 0.4
 
 
 class Attempt(NamedTuple):
     found: Candidate | None
-    model_bound: float
-    proven: bool
-
-    def post(self, incumbent: Incumbent, points: int) -> None:
-        incumbent.post(self.found, f"{points} event points")
-        outcome = "solved" if self.proven else "cut short"
-        incumbent.log(f"{points} event points, {outcome}", self.found, value=self.model_bound)
+    answer: Answer
 
 
 def event_point(
@@ -40,40 +45,94 @@ def event_point(
 ) -> None:
     """Without `points`, try more and more until a few more bring no gain.
 
-    If the best number's solve was cut short, it and the next get what time is left.
-    The solver's bound holds only for its number of points, so it goes in the history as `value`.
+    For flows, if the best number's solve was cut short, it and the next get what time is left.
+    For batches, `points` is per site and period, the period's two ends included.
     """
-    if not inequalities:
+    if problem.instant_pipes and problem.has_flows:
+        raise NoSchedule(
+            "event-point cannot plan batches or markets together with continuous units, orders "
+            "or rate-limited supplies. Use auto."
+        )
+    if not (inequalities or problem.instant_pipes):
         problem = problem.untightened()
     attempts: dict[int, Attempt] = {}
 
     def try_points(numbers: list[int], share: float) -> None:
-        allowance = budget.grant(budget.left * share, seed % 2**31)
-        attempt = partial(_attempt, problem, inequalities, allowance, budget)
-        for number, result in zip(numbers, in_parallel(attempt, numbers), strict=True):
-            attempts[number] = result
-            result.post(incumbent, number)
+        attempt = partial(_attempt, problem, inequalities, seed % 2**31, budget, budget.part(share))
+        for number, (found, answer) in zip(numbers, in_parallel(attempt, numbers), strict=True):
+            attempts[number] = Attempt(found, answer)
+            incumbent.post(found, step := f"{number} event points")
+            outcome = "solved" if answer.proven else "cut short"
+            incumbent.log(f"{step}, {outcome}", found, value=answer.bound)
 
     if points:
-        try_points([points], LAST_SHARE)
-        return
-    best = 2
-    while not budget.spent_by and len(attempts) + 1 - best < MOST_FRUITLESS_POINTS:
-        try_points([len(attempts) + 2 + core for core in range(CORES)], SHARE)
-        for number, attempt in attempts.items():
-            if gains(score_of(attempts[best].found), score_of(attempt.found)):
-                best = number
-    if not budget.spent_by and not attempts[best].proven:
-        try_points([best + core for core in range(CORES)], LAST_SHARE)
+        try_points([max(points, 3) if problem.instant_pipes else points], LAST_SHARE)
+    elif problem.instant_pipes:
+        numbers, large = _first_numbers(problem), len(problem.scenario.period_ends) > 2
+        while not budget.spent_by:
+            before = score_of(incumbent.best)
+            try_points(numbers, LAST_SHARE if large else BATCH_SHARE)
+            if large or not gains(before, score_of(incumbent.best)):
+                break
+            numbers = [max(numbers) + 1 + core for core in range(CORES)]
+    else:
+        best = 2
+        while not budget.spent_by and len(attempts) + 1 - best < MOST_FRUITLESS_POINTS:
+            try_points([len(attempts) + 2 + core for core in range(CORES)], SHARE)
+            for number, attempt in attempts.items():
+                if gains(score_of(attempts[best].found), score_of(attempt.found)):
+                    best = number
+        if not budget.spent_by and not attempts[best].answer.proven:
+            try_points([best + core for core in range(CORES)], LAST_SHARE)
 
 
 def _attempt(
-    problem: Problem, inequalities: bool, allowance: Allowance, budget: Budget, points: int
+    problem: Problem, inequalities: bool, seed: int, budget: Budget, share: Budget, points: int
 ) -> Attempt:
-    model = build_event_points(problem, blank(problem, points), inequalities)
-    answer = solve_linear(model.program, allowance, thorough=True)
-    if not answer:
-        return Attempt(None, answer.bound, answer.proven)
-    # Big-M rows hold only to the MIP's tolerance, so an LP sets the times once more.
-    found = timed(problem, read_outline(model, answer), budget.grace(), build_event_points)
-    return Attempt(found, answer.bound, answer.proven)
+    share, batches = share.twin(), bool(problem.instant_pipes)
+    found, outline = (
+        _start(problem, points, share.part(START_SHARE), seed)
+        if batches
+        else (None, blank(problem, points))
+    )
+    model = build_event_points(problem, outline, inequalities)
+    if batches:
+        answer = solve_linear(model.program, share.grant(share.left * 0.9, seed), 1e-6, brief=True)
+    else:
+        answer = solve_linear(model.program, share.grant(share.left, seed), thorough=True)
+    if answer:
+        # Big-M rows hold only to the MIP's tolerance, so an LP sets the times once more.
+        exact = timed(problem, read_outline(model, answer), budget.grace(), build_event_points)
+        found = better(found, exact)
+    return Attempt(found, answer)
+
+
+def _start(
+    problem: Problem, points: int, budget: Budget, seed: int
+) -> tuple[Candidate | None, Outline]:
+    """A schedule of batches found with the points evenly spaced, and its choices as hints."""
+    start = GridPlan(problem, seed, _evenly(problem, points))
+    Workers([start], budget, seed, None, polish=False).work()
+    found = judge(problem, start.schedule(), doubtful=not start.sweep.complete)
+    outline = start.model.outline
+    if start.sweep.complete:
+        outline = read_outline(start.model, Answer(start.sweep.values))
+    return found, replace(outline, grid=False, holds=0).opened(everything)
+
+
+def _first_numbers(problem: Problem) -> list[int]:
+    """As many points as the shortest batches could use back to back, and as the grid has."""
+    hours = min(problem.scenario.period or problem.hours, problem.hours)
+    lengths = [batch.hours(batch.size.high) for batch in batches_of(problem.plant)]
+    steps = (hours / min(lengths, default=hours), hours / batch_step(problem))
+    few, many = sorted(min(max(round(count) + 1, 3), MOST_BATCH_POINTS) for count in steps)
+    return [few, many] if few < many <= 2 * few else [few, few + 1]
+
+
+def _evenly(problem: Problem, per_period: int) -> list[float]:
+    """The hours of so many points to each period, its two ends included."""
+    length, times = min(problem.scenario.period or problem.hours, problem.hours), []
+    for era in problem.eras:
+        steps = max(round((per_period - 1) * (era.end - era.start) / length), 2)
+        times += [era.start + (era.end - era.start) * number / steps for number in range(steps)]
+    return [*times, problem.end]

@@ -39,7 +39,8 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         answers = in_parallel(lambda job: _blend(*job), list(zip(parts, cuts, strict=True)))
         solved = [answer for answer in answers if answer]
         count = sum(map(len, cuts))
-        value = _joint_cost(problem, solved) if len(solved) == len(parts) else inf
+        costs = (part.answer.cost if part else inf for part in answers)
+        value = max(costs) if problem.for_makespan else sum(costs)
         if value == inf or (best and not gains(best.score, value)):
             incumbent.log("the blend problem has nothing better", None, value=value, cuts=count)
             return
@@ -60,10 +61,6 @@ def _blend(part: Subproblem, cuts: list[Sequences]) -> Solved | None:
             forbid(model, sequences)
 
     return part.solve_afresh(rules)
-
-
-def _joint_cost(problem: Problem, solved: list[Solved]) -> float:
-    return (max if problem.for_makespan else sum)(part.answer.cost for part in solved)
 
 
 def _has_demurrage(found: Candidate) -> bool:

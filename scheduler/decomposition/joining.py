@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ...network import Schedule
-from ..models.outline import Choice, Outline, Slot, duties_of
+from ..models.outline import Choice, Opening, Outline, Slot, duties_of
 from ..models.tracing import trace
 from ..problem.problem import Problem
 from .subproblem import Solved
@@ -23,6 +23,15 @@ def moved(outline: Outline, problem: Problem) -> Outline:
     """An outline for use in another part of the same plant, which has the same eras."""
     eras = {era.start: era for era in problem.eras}
     return replace(outline, slots=tuple(replace(s, era=eras[s.era.start]) for s in outline.slots))
+
+
+def imposed(part: Problem, slots: Iterable[Slot], is_open: Opening, grid: bool = False) -> Outline:
+    """Slots for a part upstream, with the closed choices but not the blenders' targets."""
+    kept = []
+    for slot in slots:
+        chosen = frozenset(c._replace(target="") for c in slot.chosen if not is_open(c))
+        kept.append(replace(slot, is_open=is_open, chosen=chosen))
+    return moved(Outline(tuple(kept), grid=grid), part)
 
 
 def join(problem: Problem, lead: Outline, lead_places: Collection[str], other: Outline) -> Outline:
@@ -51,14 +60,10 @@ def _agreed(
 
 def _duty(problem: Problem, unit: str, wanted: Choice | None) -> Choice:
     """The unit's duty in the whole plant. A part may know its target only as a stand-in."""
-    duties: Iterable[Choice] = duties_of(problem, unit)
-    mode, target = (
-        (wanted.what, wanted.target.rpartition("\0")[2])
-        if wanted
-        else (problem.state.units[unit].mode, "")
-    )
+    mode = wanted.what if wanted else problem.state.units[unit].mode
+    target = wanted.target.rpartition("\0")[2] if wanted else ""
     return max(
-        duties,
+        duties_of(problem, unit),
         key=lambda duty: (duty.what == mode, duty.target == target),
         default=Choice("duty", unit),
     )

@@ -3,7 +3,6 @@
 The two sides must agree, for each tank and period, on its opening stock and on what is made.
 """
 
-from collections.abc import Hashable
 from functools import partial
 from itertools import pairwise
 from statistics import median
@@ -144,9 +143,6 @@ class Scheduling:
 
 
 def _joined(responses: list[Response | None]) -> Response | None:
-    figures: dict[Hashable, float] = {}
-    for response in responses:
-        if response is None:
-            return None
-        figures |= response.figures
-    return Response(figures, sum(response.value for response in responses if response))
+    found = [response for response in responses if response]
+    figures = {key: figure for one in found for key, figure in one.figures.items()}
+    return Response(figures, sum(one.value for one in found)) if all(responses) else None

@@ -52,7 +52,7 @@ def part_of(
 ) -> Problem:
     """The problem of `places` alone, with `units` in place of those of the same names."""
     scenario = problem.scenario
-    plant = _with_stand_ins(problem, places, _uncut(problem, places), supply_rates or {})
+    plant = _cut(problem, places, supply_rates or {})
     plant = replace(plant, units={**plant.units, **(units or {})})
     book = scenario.book if with_orders else {}
     orders = [name for name, order in book.items() if plant.lift_tanks(order.material)]
@@ -63,8 +63,8 @@ def part_of(
     )
 
 
-def _uncut(problem: Problem, places: Places) -> Plant:
-    """The places and their whole pipes. An outlet that others feed too asks nothing of them."""
+def _cut(problem: Problem, places: Places, rates: Mapping[str, float]) -> Plant:
+    """A cut pipe's cost stays with its upstream end. An outlet that others feed asks nothing."""
     plant, others = problem.plant, outside(problem, places)
     pipes = {
         pipe: cost
@@ -72,34 +72,22 @@ def _uncut(problem: Problem, places: Places) -> Plant:
         if {*pipe[:2]}.isdisjoint(others) and not {*pipe[:2]}.isdisjoint(places)
     }
     ends = {end for pipe in pipes for end in pipe[:2]}
+    supplies = {name: supply for name, supply in plant.supplies.items() if name in ends}
     outlets = {name: outlet for name, outlet in plant.outlets.items() if name in ends}
     shared = [name for name in outlets if any(p not in pipes for p in problem.pipes_into[name])]
-    return replace(
-        plant,
-        units={name: unit for name, unit in plant.units.items() if name in places},
-        tanks={name: tank for name, tank in plant.tanks.items() if name in places},
-        supplies={name: supply for name, supply in plant.supplies.items() if name in ends},
-        outlets=outlets | {name: replace(outlets[name], min=0.0) for name in shared},
-        connections=pipes,
-    )
-
-
-def _with_stand_ins(
-    problem: Problem, places: Places, plant: Plant, rates: Mapping[str, float]
-) -> Plant:
-    """A cut pipe's cost stays with its upstream end."""
-    others = outside(problem, places)
-    supplies, outlets, pipes = dict(plant.supplies), dict(plant.outlets), dict(plant.connections)
+    outlets |= {name: replace(outlets[name], min=0.0) for name in shared}
     for link in links_between(problem, others, places):
         name = link.feed.source
         supplies[name] = Supply(material=link.material, max_rate=rates.get(name, inf))
         pipes[link.feed] = 0.0
     for link, cut in links_between(problem, places, others).items():
         outlets[link.outlet] = Outlet(material=link.material)
-        pipes |= {
-            pipe._replace(target=link.outlet): problem.plant.connections[pipe] for pipe in cut
-        }
-    return replace(plant, supplies=supplies, outlets=outlets, connections=pipes)
+        pipes |= {pipe._replace(target=link.outlet): plant.connections[pipe] for pipe in cut}
+    units = {name: unit for name, unit in plant.units.items() if name in places}
+    tanks = {name: tank for name, tank in plant.tanks.items() if name in places}
+    return replace(
+        plant, units=units, tanks=tanks, supplies=supplies, outlets=outlets, connections=pipes
+    )
 
 
 def _unit_state(problem: Problem, places: Places, name: str, unit: Unit) -> UnitState:

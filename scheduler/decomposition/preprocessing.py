@@ -4,7 +4,6 @@ An LP gives the highest steady rate of each feed, and of each unit that takes on
 an outage or a derate upstream does to those rates becomes an event of the part's own.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from ...network import Derate, Event, Outage, Pipe, Range, Unit
@@ -19,15 +18,31 @@ from .parts import links_between, outside, part_of
 def downstream_part(problem: Problem, places: Places) -> Problem:
     links = links_between(problem, outside(problem, places), places)
     calm = Era(problem.start, problem.end)
+
+    def mode_rates(era: Era, name: str, mode: str) -> Range | None:
+        return _steady_rates(problem, places, era, problem.pipes_from[name], (name, mode))
+
+    def held_to_supply(name: str) -> Unit:
+        unit = problem.plant.units[name]
+        modes = {
+            label: replace(mode, rate=mode_rates(calm, name, label) or mode.rate)
+            for label, mode in unit.modes.items()
+        }
+        return replace(unit, modes=modes)
+
     feeds: dict[str, list[Pipe]] = {}
     for link, pipes in links.items():
         feeds.setdefault(link.feed.source, []).extend(pipes)
     rates = {name: _steady_rates(problem, places, calm, pipes) for name, pipes in feeds.items()}
     fed = [name for name in problem.plant.units if any(link.target == name for link in links)]
-    units = {name: _held_to_supply(problem, places, name, calm) for name in fed}
+    units = {name: held_to_supply(name) for name in fed}
     events = [e for e in problem.scenario.events if not (isinstance(e, Derate) and e.target in fed)]
     for era in problem.eras if problem.scenario.events else ():
-        events += _unit_setbacks(problem, places, units, era)
+        # Each unit gets an event even in a calm era, so that the part keeps the plant's eras.
+        for name, unit in units.items():
+            modes = unit.modes.items() if era.disturbed else ()
+            pairs = [(mode.rate, mode_rates(era, name, label)) for label, mode in modes]
+            events.append(_setback(name, era, pairs))
         for name, pipes in feeds.items() if era.disturbed else ():
             if usual := rates[name]:
                 now = _steady_rates(problem, places, era, pipes)
@@ -40,29 +55,6 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
         supply_rates={name: rate.high for name, rate in rates.items() if rate},
         events=tuple(events),
     )
-
-
-def _unit_setbacks(
-    problem: Problem, places: Places, units: dict[str, Unit], era: Era
-) -> Iterator[Event]:
-    """An event for each unit even in a calm era, so that the part keeps the plant's eras."""
-    for name, unit in units.items():
-        pipes = problem.pipes_from[name]
-        modes = unit.modes.items() if era.disturbed else ()
-        rates = [
-            (mode.rate, _steady_rates(problem, places, era, pipes, (name, label)))
-            for label, mode in modes
-        ]
-        yield _setback(name, era, rates)
-
-
-def _held_to_supply(problem: Problem, places: Places, name: str, era: Era) -> Unit:
-    unit = problem.plant.units[name]
-    modes = {}
-    for label, mode in unit.modes.items():
-        rates = _steady_rates(problem, places, era, problem.pipes_from[name], (name, label))
-        modes[label] = replace(mode, rate=rates or mode.rate)
-    return replace(unit, modes=modes)
 
 
 def _setback(name: str, era: Era, rates: list[tuple[Range, Range | None]]) -> Event:

@@ -12,7 +12,7 @@ from ..problem.problem import UNMET_DEMAND, Problem
 from ..solvers.budget import Budget
 from ..solvers.program import Term
 from .cuts import Places
-from .joining import moved
+from .joining import imposed
 from .parts import part_of
 from .subproblem import Subproblem
 
@@ -41,18 +41,9 @@ def produce(
     def is_open(choice: Choice) -> bool:
         return choice.place not in (blenders if choice.kind == "duty" else fixed)
 
-    slots = [
-        replace(
-            slot,
-            is_open=is_open,
-            chosen=frozenset(c._replace(target="") for c in slot.chosen if not is_open(c)),
-        )
-        for slot in outline.slots
-    ]
-    asked = moved(Outline(tuple(slots), grid=True), part)
-    return Subproblem(part, budget, random, 2.0).choose(
-        asked, partial(_demands, blenders, schedule)
-    )
+    asked = imposed(part, outline.slots, is_open, grid=True)
+    production = Subproblem(part, budget, random, 2.0)
+    return production.choose(asked, partial(_demands, blenders, schedule))
 
 
 def _demands(blenders: list[str], schedule: Schedule, model: Model) -> None:

@@ -15,7 +15,7 @@ from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
 from ..solvers.program import total
 from .cuts import Places, independent_parts, stages
-from .joining import join, moved, side_by_side
+from .joining import imposed, join, side_by_side
 from .parts import links_between, part_of
 from .preprocessing import downstream_part
 from .subproblem import Solved, Subproblem
@@ -80,27 +80,14 @@ class Stage:
         self.part = part_of(problem, places + self.shared, with_orders=False)
         onward = tuple(name for name in done if name not in self.shared)
         self.links = links_between(problem, self.shared, onward)
-        self.parents = [
-            index
-            for index, slot in enumerate(later.slots)
-            for _ in range(pieces if self._is_pause(slot) else 1)
-        ]
-        slots = [
-            later.slots[parent]
-            if parent not in self.parents[:index]
-            else later.later_part(problem, later.slots[parent])
-            for index, parent in enumerate(self.parents)
-        ]
+        self.parents: list[int] = []
+        slots: list[Slot] = []
+        for index, slot in enumerate(later.slots):
+            count = pieces if self._is_pause(slot) else 1
+            self.parents += [index] * count
+            slots += [slot, *[later.later_part(problem, slot)] * (count - 1)]
         self.pieces = replace(later, slots=tuple(slots))
-        own = [
-            replace(
-                s,
-                is_open=self._is_open,
-                chosen=frozenset(c for c in s.chosen if not self._is_open(c)),
-            )
-            for s in slots
-        ]
-        self.outline = moved(Outline(tuple(own)), self.part)
+        self.outline = imposed(self.part, slots, self._is_open)
 
     def _is_pause(self, slot: Slot) -> bool:
         useful = not self.problem.for_makespan or Choice("deliver") in slot.chosen
@@ -138,14 +125,9 @@ class Stage:
     def joined(self, supplied: Solved) -> Outline:
         """The solved stages' line-ups and this one's, at this one's times."""
         upstream = supplied.outline
-        slots = [
-            replace(
-                own,
-                chosen=frozenset(
-                    c for c in later.chosen if c.kind != "fill" or c.place not in self.shared
-                )
-                | {c for c in own.chosen if c.kind == "fill"},
-            )
-            for later, own in zip(self.pieces.slots, upstream.slots, strict=True)
-        ]
+        slots = []
+        for later, own in zip(self.pieces.slots, upstream.slots, strict=True):
+            planned = {c for c in later.chosen if c.kind == "fill" and c.place in self.shared}
+            fills = {c for c in own.chosen if c.kind == "fill"}
+            slots.append(replace(own, chosen=(later.chosen - planned) | fills))
         return join(self.problem, replace(self.later, slots=tuple(slots)), self.done, upstream)

@@ -125,8 +125,7 @@ class Subproblem:
         model = build(self.problem, outline.opened(envelope.leaves_out) if envelope else outline)
         rules(model)
         break_ties(model)
-        allowance = replace(self.budget.grace(), work=self.work)
-        answer = solve_linear(model.program, allowance)
+        answer = solve_linear(model.program, replace(self.budget.grace(), work=self.work))
         return Solved(model, answer) if answer else None
 
     def _sequence(self, envelope: Envelope, outline: Outline, rules: Rules) -> Outline | None:

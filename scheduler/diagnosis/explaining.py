@@ -69,10 +69,8 @@ def _misses(problem: Problem, schedule: Schedule, verdict: Audit) -> Iterator[Mi
             examine = partial(why_missed, problem, schedule, verdict, name)
             yield Miss(price_of_miss(scenario, outcome), name, miss_of(scenario, outcome), examine)
     if any(owed_by_period(verdict).values()):
-        cost = verdict.costs.get("backorders", 0.0)
-        yield Miss(
-            cost, *markets_missed(problem, verdict), partial(why_owed, problem, schedule, verdict)
-        )
+        examine = partial(why_owed, problem, schedule, verdict)
+        yield Miss(verdict.costs.get("backorders", 0.0), *markets_missed(problem, verdict), examine)
 
 
 def miss_of(scenario: Scenario, outcome: OrderOutcome) -> str:

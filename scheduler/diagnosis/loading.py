@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from ...network import LevelCorrection, Pipe
+from ...network import Pipe
 from ...network.plant import AMOUNT_TOLERANCE
 from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..problem.problem import Problem
@@ -78,8 +78,7 @@ def _turns(model: Aggregate, lift: Pipe) -> float:
     }
     filling = max(sum(r for p, r in rates.items() if p.material == one) for one in tank.materials)
     lifting = tank.lift_rate or inf
-    readings = problem.scenario.events_of(LevelCorrection, name)
-    found = sum(max(reading.by, 0.0) for reading in readings if reading.at > problem.start)
+    found = sum(max(by, 0.0) for by in model.readings(name))
 
     def from_level(level: float, hours: float) -> float:
         stock = max(level - tank.min_level, 0.0) + found

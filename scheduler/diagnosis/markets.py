@@ -16,7 +16,7 @@ from ..solvers.budget import Budget
 from ..solvers.program import total
 from .bottlenecks import bottlenecks
 from .explanation import Reason
-from .inquiry import Finding, Question, Unanswered, solved, while_time_lasts
+from .inquiry import Finding, Unanswered, solved, while_time_lasts
 from .news import news_by_hour, told
 from .sensitivity import WhatIf, culprits, gains, remedies, without
 from .words import Words, listed, number, periods
@@ -45,11 +45,8 @@ def markets_missed(problem: Problem, verdict: Audit) -> tuple[str, str]:
 
 
 def why_owed(problem: Problem, schedule: Schedule, verdict: Audit, budget: Budget) -> Reason:
-    words, owed, ends = (
-        Words(problem.scenario),
-        owed_by_period(verdict),
-        problem.scenario.period_ends,
-    )
+    words, owed = Words(problem.scenario), owed_by_period(verdict)
+    ends = problem.scenario.period_ends
     most = max(MOST_FLOWS // max(len(problem.plant.connections), 1), LEAST_BUCKETS)
     edges = edges_of(problem.start, problem.end, (ends[n - 1] for n in _telling(owed)), most)
     question = partial(_least_owed, edges, budget)
@@ -80,7 +77,8 @@ def why_owed(problem: Problem, schedule: Schedule, verdict: Audit, budget: Budge
     )
     binds += " The rest, which is most of it, this schedule does not achieve." * avoidable
     helps = [_effect(words, least, *pair) for pair in blamed]
-    return Reason("plant", binds, helps + while_time_lasts(_helps(question, least)), figures)
+    helps += while_time_lasts(_effect(words, least, *pair) for pair in remedies(question, least))
+    return Reason("plant", binds, helps, figures)
 
 
 def _late_news(
@@ -133,11 +131,6 @@ def _in_periods(problem: Problem, eras: Sequence[Era]) -> str:
     spans = (range(period_of(e.start + 2 * TIME_TOLERANCE), period_of(e.end) + 1) for e in eras)
     numbers = [period for span in spans for period in span]
     return f", in {periods(numbers)}" if numbers else ""
-
-
-def _helps(question: Question, least: Finding) -> Iterator[str]:
-    words = Words(least.model.problem.scenario)
-    return (_effect(words, least, *pair) for pair in remedies(question, least))
 
 
 def _effect(words: Words, least: Finding, what_if: WhatIf, after: Finding) -> str:

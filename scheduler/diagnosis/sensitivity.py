@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from ...network import Drift, Event, Mode, Pipe, Range, Scenario
@@ -50,9 +51,8 @@ def together(what_ifs: Sequence[WhatIf]) -> WhatIf:
 
     text = listed(what_if.text for what_if in what_ifs) + ", together"
     waived = tuple(limit for what_if in what_ifs for limit in what_if.waived)
-    return WhatIf(
-        text, change, waived, listed(what_if.cause for what_if in what_ifs if what_if.cause)
-    )
+    causes = listed(what_if.cause for what_if in what_ifs if what_if.cause)
+    return WhatIf(text, change, waived, causes)
 
 
 def gains(before: Finding, after: Finding) -> bool:
@@ -99,7 +99,7 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
 
     for name in places("rate")[:MOST_UNITS]:
         what = "larger batches in" if name in problem.plant.batch_units else "more from"
-        yield WhatIf(f"{more} {what} {name}", _faster(name))
+        yield WhatIf(f"{more} {what} {name}", partial(_faster, name))
     for name in places("supply")[:MOST_UNITS]:
         yield WhatIf(f"{more} more from {name}", _scaled("supplies", [name], "max_rate", MORE))
     fed = [p.target for name in places("last_run") for p in problem.pipes_from[name]]
@@ -116,11 +116,11 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
             f"{more} more room in {listed(full)}", _scaled("tanks", full, "capacity", MORE)
         )
     for name in places("lift_rate", "turnaround")[:1]:
-        yield WhatIf(f"another tank like {name}", _twin(name))
+        yield WhatIf(f"another tank like {name}", partial(_twin, name))
     for name in places("stock")[:MOST_UNITS]:
         if extra := problem.state.tanks[name].level * (MORE - 1):
             text = f"{Words(problem.scenario).amount(extra)} more stock in {name}"
-            yield WhatIf(text, _stocked(name, extra))
+            yield WhatIf(text, partial(_stocked, name, extra))
     for name in places("off_spec"):
         waived = tuple(NamedLimit("off_spec", name, one) for one in problem.plant.properties)
         yield WhatIf(f"bringing the stock in {name} on spec", waived=waived)
@@ -152,47 +152,36 @@ def _scaled(group: str, names: Sequence[str], figure: str, factor: float) -> Cha
     return change
 
 
-def _faster(name: str) -> Change:
+def _faster(name: str, problem: Problem) -> Problem:
     def faster(mode: Mode) -> Mode:
         if not mode.batch:
             return replace(mode, rate=Range(mode.rate.low, mode.rate.high * MORE))
         batch = replace(mode.batch, size=Range(mode.batch.size.low, mode.batch.size.high * MORE))
         return replace(mode, batch=batch, rate=batch.rate)
 
-    def change(problem: Problem) -> Problem:
-        unit = problem.plant.units[name]
-        modes = {label: faster(mode) for label, mode in unit.modes.items()}
-        return _replaced(problem, "units", {name: replace(unit, modes=modes)})
-
-    return change
+    unit = problem.plant.units[name]
+    modes = {label: faster(mode) for label, mode in unit.modes.items()}
+    return _replaced(problem, "units", {name: replace(unit, modes=modes)})
 
 
-def _stocked(name: str, extra: float) -> Change:
-    def change(problem: Problem) -> Problem:
-        tanks = dict(problem.state.tanks)
-        tanks[name] = replace(tanks[name], level=tanks[name].level + extra)
-        return problem.about(problem.scenario, replace(problem.state, tanks=tanks), problem.ties)
-
-    return change
+def _stocked(name: str, extra: float, problem: Problem) -> Problem:
+    tanks = dict(problem.state.tanks)
+    tanks[name] = replace(tanks[name], level=tanks[name].level + extra)
+    return problem.about(problem.scenario, replace(problem.state, tanks=tanks), problem.ties)
 
 
-def _twin(name: str) -> Change:
-    """An empty copy of a tank, with the same pipes."""
-
-    def change(problem: Problem) -> Problem:
-        plant, state = problem.plant, problem.state
-        twin = name + "+" * max(map(len, problem.flowsheet.graph))
-        copied = {name: twin}
-        pipes = {
-            Pipe(copied.get(source, source), copied.get(target, target), material): cost
-            for (source, target, material), cost in plant.connections.items()
-        }
-        tank = plant.tanks[name]
-        plant = replace(
-            plant, tanks={**plant.tanks, twin: tank}, connections={**plant.connections, **pipes}
-        )
-        empty = replace(state.tanks[name], level=tank.min_level, last_fill=None, properties={})
-        state = replace(state, tanks={**state.tanks, twin: empty})
-        return problem.about(replace(problem.scenario, plant=plant), state, problem.ties)
-
-    return change
+def _twin(name: str, problem: Problem) -> Problem:
+    """With an empty copy of a tank, that has the same pipes."""
+    plant, state, tank = problem.plant, problem.state, problem.plant.tanks[name]
+    twin = name + "+" * max(map(len, problem.flowsheet.graph))
+    copied = {name: twin}
+    pipes = {
+        Pipe(copied.get(source, source), copied.get(target, target), material): cost
+        for (source, target, material), cost in plant.connections.items()
+    }
+    plant = replace(
+        plant, tanks={**plant.tanks, twin: tank}, connections={**plant.connections, **pipes}
+    )
+    empty = replace(state.tanks[name], level=tank.min_level, last_fill=None, properties={})
+    state = replace(state, tanks={**state.tanks, twin: empty})
+    return problem.about(replace(problem.scenario, plant=plant), state, problem.ties)

@@ -6,6 +6,7 @@ from ...network import Scenario
 from ...sim import OrderOutcome
 from ..models.aggregate import Aggregate
 from ..problem.problem import Problem
+from ..problem.scaling import fixed_costs
 from ..rules.aggregate_rules import FIXED_COSTS
 from .explanation import Reason
 from .inquiry import solved
@@ -22,17 +23,15 @@ def price_of_miss(scenario: Scenario, outcome: OrderOutcome) -> float:
 def not_worth_it(reach: Reach, problem: Problem) -> Reason | None:
     """Compares the least cost of the plant's work with the order met, and as short as it is."""
     outcome, words = reach.verdict.orders[reach.order], Words(problem.scenario)
-    price, key = (
-        price_of_miss(problem.scenario, outcome),
-        "order_short" if outcome.short else "late",
-    )
+    price = price_of_miss(problem.scenario, outcome)
     if problem.for_makespan or (price and not outcome.short):
         return None
     if not price:
+        key = "order_short" if outcome.short else "late"
         binds = f"Nothing was found to rule it out, but missing it is free: costs.{key} is 0."
         return Reason("price", binds, [f"A price for costs.{key}."])
     # The LP settles most cases, as even all the fixed costs would not tip them.
-    if _extra_cost(reach, problem, fixed=False) + _all_fixed_costs(problem) < price:
+    if _extra_cost(reach, problem, fixed=False) + sum(fixed_costs(problem.plant)) < price:
         return None
     if not price <= (extra := _extra_cost(reach, problem, fixed=True)) < inf:
         return None
@@ -56,14 +55,6 @@ def _extra_cost(reach: Reach, problem: Problem, *, fixed: bool) -> float:
         model.program.at_least(model.lifted(reach.order), amount)
         costs.append(solved(model.program, reach.budget).cost)
     return costs[1] - costs[0]
-
-
-def _all_fixed_costs(problem: Problem) -> float:
-    costs = [tank.use_cost + tank.lift_cost for tank in problem.plant.tanks.values()]
-    for unit in problem.plant.units.values():
-        costs += [unit.use_cost, *(mode.run_cost for mode in unit.modes.values())]
-        costs += [changeover.cost for changeover in unit.changeovers.values()]
-    return sum(costs)
 
 
 def _add_fixed_costs(model: Aggregate, order: str) -> None:

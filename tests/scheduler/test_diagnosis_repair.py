@@ -148,6 +148,14 @@ def test_batches(first):
     assert "backorders" not in found.audit.costs
 
 
+def test_batches_in_other_units():
+    units, later = Units(amount=1e6), (ship(8, 10), knead(8), bake(10), ship(16, 10))
+    schedule = units.schedule(plan(knead(0), bake(1), *later))
+    found = repaired(units.scenario(kitchen(demand=(10, 10))), schedule)
+    assert set(found.schedule.runs) == set(plan(knead(0), bake(2), *later).runs)
+    assert "backorders" not in found.audit.costs
+
+
 def test_no_repair_where_no_schedule_exists():
     scenario = line(still={"must_run": True}, product={"capacity": 10})
     with pytest.raises(ullage.NoSchedule):

@@ -31,6 +31,8 @@ MIP_SHARE, MOST_MIP_WORK = 0.3, 4.0
 MOST_FAULTS = 6
 # In the search, changing an hour of line-up costs this share of letting an order down by an hour.
 CHANGE_SHARE = 0.02
+# Owing a market this share of a typical batch counts as that hour.
+HOURS_WORTH = 0.1
 
 
 def attempts(
@@ -38,18 +40,21 @@ def attempts(
 ) -> Iterator[Candidate | None]:
     """Each is made only if those before it were not good enough.
 
-    The models see the intent `scaled` by `units`. What they find is judged in the user's own.
+    The solvers see the intent `scaled` by `units`. What they find is judged in the user's own.
     """
     problem, schedule, rounded = intent.problem, intent.schedule, _rounded(scaled)
+
+    def unscaled(found: Candidate | None) -> Candidate | None:
+        if not found or scaled is intent:
+            return found
+        return judge(problem, units.inverse.schedule(found.schedule))
 
     def retimed(outline: Outline, slots: Sequence[Slot] = ()) -> Candidate | None:
         for near in (scaled, rounded):
             builder = partial(near.model, slots or outline.slots)
             if not (found := timed(scaled.problem, outline, budget.grace(), builder)):
                 break
-            if scaled is not intent:
-                found = judge(problem, units.inverse.schedule(found.schedule))
-            if found:
+            if found := unscaled(found):
                 return _with_own_rows(intent, found)
         return None
 
@@ -66,10 +71,10 @@ def attempts(
                 yield retimed(chosen, opened.slots)
     followed = operate(problem.scenario, schedule, problem.state, warnings=False).schedule
     yield (operated := judge(problem, followed, doubtful=True))
-    found = _searched(intent, followed if operated else schedule, budget, seed)
+    found = _searched(scaled, units.schedule(followed if operated else schedule), budget, seed)
     if found and continuous:
-        yield retimed(scaled.outline(units.schedule(found.schedule)))
-    yield found
+        yield retimed(scaled.outline(found.schedule))
+    yield unscaled(found)
 
 
 def _rounded(intent: Intent) -> Intent:
@@ -128,7 +133,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
     prices = [
         p for market in problem.plant.markets.values() for p in market.backorder_cost.values()
     ]
-    hour = max(prices, default=0.0) or intent.hour_price
+    hour = max(prices, default=0.0) * problem.typical_amount * HOURS_WORTH or intent.hour_price
     dear = max(hour, abs(intent.verdict.cost))
     free = [key for key in ("order_short", "late", "early") if not getattr(costs, key)]
     priced = rewritten(problem, costs=replace(costs, **dict.fromkeys(free, dear))).preferring(

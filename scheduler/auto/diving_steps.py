@@ -32,6 +32,8 @@ from .operators import Means, Step
 # A grid has about this many slots, and so many times as many batch steps. A finer one loses less to
 # rounding, but takes longer, and a dive sees fewer hours ahead on it.
 SLOTS, STEPS_PER_SLOT = 30, 2.5
+# A plant with more pipes and recipe shares than this gets fewer slots, as each takes longer.
+MANY_FLOWS = 90
 
 
 class DivingSteps:
@@ -107,7 +109,12 @@ class DivingSteps:
         return Step(self._retimed(kept.then(read_schedule(model, answer))))
 
     def _times(self, rest: Problem, fineness: float) -> list[float]:
-        problem, slots = self.problem, SLOTS * fineness
+        problem, units = self.problem, self.problem.plant.continuous_units.values()
+        shares = sum(
+            len(mode.inputs) + len(mode.outputs) for u in units for mode in u.modes.values()
+        )
+        room = MANY_FLOWS / (len(problem.plant.connections) + shares + 1)
+        slots = SLOTS * fineness * min(max(room, 0.75), 1.0)
         working = sum(end - start for start, end in working_spells(problem))
         step = batch_step(problem, working / (slots * STEPS_PER_SLOT))
         if fineness != 1 and self._varying:

@@ -10,7 +10,7 @@ from ..search.neighbourhoods import troubles
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from .operators import Means, Operator, Step, pick
-from .portfolio import FEW_PIPES, Portfolio
+from .portfolio import Portfolio
 from .sequencing_starts import FEW_MISSED
 
 # More patience finds better schedules, and keeps a user waiting longer for none.
@@ -67,8 +67,6 @@ class Lane:
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0
-        if portfolio.sequenced and len(self.problem.plant.connections) > FEW_PIPES:
-            self._find_bound()
         if self.core == 0 and self.best and self._nearly_works(self.best):
             self._improve(self.best)
         while not self._done() and not self._gives_up(fruitless):
@@ -90,7 +88,12 @@ class Lane:
             # Doing without a unit is a gamble that often needs several throws.
             self._appetite *= 0.88
             return 0.5
-        if self._meets_all() or self.budget.left < self._late or not step.found:
+        if (
+            self._meets_all()
+            or self.budget.left < self._late
+            or (not step.found and start is not portfolio.afresh)
+            or start.tries > 1
+        ):
             self._find_bound()
         found, leader = step.found, self.leader
         if start is portfolio.afresh and not idle:

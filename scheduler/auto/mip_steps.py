@@ -5,12 +5,13 @@ from ..grid.prudence import Prudence
 from ..models.detailed import Model
 from ..models.outline import Opening, Outline, everything
 from ..problem.problem import Problem
-from ..rules.detailed_rules import build, build_for_tanks
+from ..rules.detailed_rules import build, build_apart, build_for_tanks
+from ..rules.links import linked
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, score_of
 from ..search.grids import batch_times, fits_grid, has_tight_storage
 from ..search.neighbourhoods import troubles
-from ..search.timing import decide, retime
+from ..search.timing import decide, retime, timed
 from ..search.unfolding import unfold
 from ..solvers.linear import solve_linear
 from .operators import Means, Operator, Step
@@ -27,15 +28,17 @@ class MipSteps:
     def __init__(self, problem: Problem, means: Means) -> None:
         self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
         self.in_rests = False
+        self._off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
+        self._retimed: set[float] = set()
         self._steps = batch_times(problem)
         share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
         self._shares = {"all": share, "some": min(2 * share, 1.0)}
         self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 5.0
 
     def moves(self) -> list[Operator]:
-        problem, several = self.problem, len(self.problem.tied_units) > 1
-        off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
+        several = len(self.problem.tied_units) > 1
         return [
+            Operator("LP with each place's own times", self._apart, self._promise_apart),
             Operator("MIP on a window", self._window, lambda _: 5),
             Operator(
                 "MIP on some units",
@@ -51,9 +54,7 @@ class MipSteps:
             Operator(
                 "MIP on free slots",
                 self._free_stretch,
-                lambda c: (
-                    8 * off_grid * (len(c.outline.slots) <= SEVERAL_SLOTS or bool(troubles(c)))
-                ),
+                lambda c: self._promise_free(c),
             ),
         ]
 
@@ -68,6 +69,20 @@ class MipSteps:
         if score_of(found) <= answer.cost + 1e-4 * abs(answer.cost):
             return Step(found, proven=answer.proven)
         return Step(better(found, self._decide(outline.opened(everything), 1.0).found))
+
+    def _promise_free(self, current: Candidate) -> float:
+        if self._off_grid and len(current.outline.slots) <= SEVERAL_SLOTS:
+            return 8.0
+        return 4.0 * bool(self.problem.plant.batch_units and troubles(current))
+
+    def _promise_apart(self, current: Candidate) -> float:
+        return 30.0 * (self._off_grid and current.score not in self._retimed)
+
+    def _apart(self, current: Candidate) -> Step:
+        """On one clock, an event cannot overtake another even where they have nothing in common."""
+        self._retimed.add(current.score)
+        outline = linked(self.problem, current.outline, current.schedule)
+        return Step(timed(self.problem, outline, self.budget.grace(), build_apart))
 
     def _all(self, current: Candidate) -> Step:
         outline = reopen.throughout(current.outline, everything, self.means.spares(), self.random)

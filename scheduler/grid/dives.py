@@ -1,62 +1,103 @@
 """A quick first solution on a grid: dive through a few slots, with the future relaxed, and roll."""
 
+from math import inf
 from statistics import mean
+from typing import NamedTuple
 
 from ..models.detailed import Model
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
+from ..solvers.program import total
 from .prudence import DOUBTED, Prudence, petty_cost
 from .subprograms import ModelIndex, Subprogram
 from .tail import add_tail
 
 # Each dive settles so many slots, and sees so many more in detail, and then so many buckets. More
 # of any avoids more traps, and makes every LP larger. Long batches lengthen the first two.
-SETTLED, AHEAD, BUCKETS = 6, 5, 5
-# A plant whose LPs would have more columns than this looks less far ahead.
-MOST_COLUMNS = 3000
+REACHES = ((6, 5, 5), (6, 3, 3), (4, 2, 2))
+# The first reach is taken whose LPs have no more columns than this.
+MOST_COLUMNS = 2800
+# Going back saves demand, and takes time: so many stretches at most, and this share of the budget.
+MOST_BACK, SECOND_THOUGHTS = 2, 0.2
+# A dive that is cut off is worth nothing. One that needs this share of the time left hurries.
+HURRY = 0.75
 
 
 def roll(model: Model, budget: Budget, haste: float) -> Answer:
-    """After a dead end the slots before it are opened again, and a MIP solver takes over."""
-    problem, prudence = model.problem, Prudence(model.problem, haste)
-    prudence.charge_delays(model)
-    index = ModelIndex(model)
-    spans = [len(arc.slots) for arc in index.arcs.values()]
-    span = round(mean(spans or [0]))
-    settled, ahead = max(SETTLED, span), max(AHEAD, round(1.5 * span))
-    buckets = BUCKETS
-    if len(model.program.columns) / index.last * (settled + ahead + buckets) > MOST_COLUMNS:
-        ahead, buckets = max(ahead - 2, span), buckets - 2
-    values, first, back = [0.0] * len(model.program.columns), 0, 0
-    while first < index.last and not budget.cut_off:
-        relaxed = first + settled if first + 1.5 * settled < index.last else index.last + 1
-        opened, cut = max(first - back, 0), min(relaxed + ahead, index.last)
-        earliest = max(opened - settled, 0)
-        part = Subprogram(
-            index, values, index.stretch(earliest, opened, cut), cut=cut, relaxed=relaxed
-        )
+    """The values of all of a model's columns, if the dive gets through."""
+    return _Roll(model, budget, haste).run()
+
+
+class _Dived(NamedTuple):
+    """New values for a stretch, and the price of the demand and running that they go without."""
+
+    values: dict[int, float] | None
+    missed: float
+
+
+class _Roll:
+    def __init__(self, model: Model, budget: Budget, haste: float) -> None:
+        self.model, self.budget, self.prudence = model, budget, Prudence(model.problem, haste)
+        self.prudence.charge_delays(model)
+        self.index = index = ModelIndex(model)
+        self.values = [0.0] * len(model.program.columns)
+        span = round(mean([len(arc.slots) for arc in index.arcs.values()] or [0]))
+        fitting = (r for r in REACHES if len(self.values) / index.last * sum(r) <= MOST_COLUMNS)
+        settled, ahead, self.buckets = next(fitting, REACHES[-1])
+        self.settled = max(settled, span)
+        self.ahead = max(ahead, round(span * (1.5 if self.buckets > 3 else 1)))
+
+    def run(self) -> Answer:
+        """Where a stretch misses more than the last, those before it are opened again with it."""
+        last, settled, budget = self.index.last, self.settled, self.budget
+        first, missed, at_first, usual = 0, 0.0, budget.left, 0.0
+        while first < last and not budget.cut_off:
+            relaxed = first + settled if first + 1.5 * settled < last else last + 1
+            before, best = budget.left, self._dive(first, relaxed)
+            usual += before - budget.left
+            needed = usual / min(relaxed, last) * (last - relaxed)
+            if needed > HURRY * budget.left and not budget.repeatable:
+                self.ahead, self.buckets = max(self.ahead - 1, 1), 2
+            for back in range(1, MOST_BACK + 1):
+                spent = at_first - budget.left - usual
+                affordable = spent < SECOND_THOUGHTS * at_first and needed < HURRY * budget.left / 2
+                if best.values is not None and (best.missed <= missed + 1e-3 or not affordable):
+                    break
+                opened = max(first - back * settled, 0)
+                other = self._dive(opened, relaxed, carefully=best.values is None or not first)
+                best = min(best, other, key=lambda dived: dived.missed)
+                if not opened:
+                    break
+            if best.values is None:
+                return Answer()
+            for column, value in best.values.items():
+                self.values[column] = value
+            first, missed = relaxed, best.missed
+        return Answer(self.values if first >= last else None)
+
+    def _dive(self, first: int, relaxed: int, *, carefully: bool = False) -> _Dived:
+        """`carefully` is by a MIP solver."""
+        index, model, prudence = self.index, self.model, self.prudence
+        cut = min(relaxed + self.ahead, index.last)
+        free = index.stretch(first - self.settled, first, cut)
+        part = Subprogram(index, self.values, free, cut=cut, relaxed=relaxed)
         for point in {min(relaxed, cut), cut}:
             prudence.reward_cover(part, point)
-        for bucket in (
-            add_tail(part, _tail_points(index, cut, ahead, buckets)).buckets
-            if cut < index.last
-            else ()
-        ):
-            middle = (bucket.era.start + bucket.era.end) / 2
-            part.program.charge(prudence.delay_price(middle), prudence.filled(bucket.flows))
-        if back:
-            found = part.solve(budget.grant(0.5), gap=0.05)
+        if cut < index.last:
+            for bucket in add_tail(
+                part, _tail_points(index, cut, self.ahead, self.buckets)
+            ).buckets:
+                middle = (bucket.era.start + bucket.era.end) / 2
+                part.program.charge(prudence.delay_price(middle), prudence.filled(bucket.flows))
+        if carefully:
+            found = part.solve(self.budget.grant(0.4), gap=0.01)
         else:
-            found = part.dive(budget, DOUBTED * petty_cost(problem))
+            found = part.dive(self.budget, DOUBTED * petty_cost(model.problem))
         if found.values is None:
-            if back >= min(max(first, 1), 3 * settled):
-                return Answer()
-            back += settled
-            continue
-        for column, value in found.values.items():
-            values[column] = value
-        first, back = relaxed, 0
-    return Answer(values if first >= index.last else None)
+            return _Dived(None, inf)
+        owed = (left for owing in model.owed.values() for left in owing.values())
+        short = total([*model.short.values(), *owed]) * model.problem.dearest
+        return _Dived(found.values, found.answer[part.term(total([short, *model.penalties]))])
 
 
 def _tail_points(index: ModelIndex, cut: int, ahead: int, buckets: int) -> list[int]:

@@ -11,7 +11,7 @@ from .changeovers import add_changeovers
 from .coverage import add_coverage
 from .levels import add_levels
 from .lifts import add_lifts
-from .links import add_link_inequalities, event_clocks
+from .links import add_instant_links, add_link_inequalities, own_clocks
 from .makespan import add_makespan
 from .margins import add_margins
 from .markets import add_markets
@@ -44,6 +44,7 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_rates,
     add_markets,
     add_instant_valves,
+    add_instant_links,
     add_lifts,
     add_rests,
     add_standing,
@@ -77,8 +78,14 @@ def build(problem: Problem, outline: Outline) -> Model:
 
 
 def build_event_points(problem: Problem, outline: Outline, tightened: bool = False) -> Model:
-    """The exact model with event points of each place's own, in place of shared slots."""
-    return with_rules(Model(problem, outline, keepers=event_clocks(problem), tightened=tightened))
+    """The exact model with event points of each place's own or, with instants, of each site's."""
+    keepers = problem.sites if problem.instant_pipes else own_clocks(problem)
+    return with_rules(Model(problem, outline, keepers=keepers, tightened=tightened))
+
+
+def build_apart(problem: Problem, outline: Outline) -> Model:
+    """The exact model in which only what happens at one place has to stay in order."""
+    return with_rules(Model(problem, outline, keepers=own_clocks(problem), tightened=False))
 
 
 def build_sketch(problem: Problem, outline: Outline, sketch: Sketch) -> Model:

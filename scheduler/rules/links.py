@@ -4,39 +4,66 @@ So a tank's fills and draws within one event are simultaneous and steady, and it
 be checked between events (Shah 2015, chapter 4).
 """
 
+from dataclasses import replace
 from math import inf
 
-from ...network import Pipe
+from ...network import Pipe, Schedule
 from ..models.detailed import Model
-from ..models.outline import Choice
+from ..models.outline import Choice, Outline
+from ..models.timeline import NEAR
 from ..problem.problem import Problem
 from ..solvers.program import Switch, total
 
 
-def event_clocks(problem: Problem) -> dict[str, str]:
-    """A clock for each tank and tied group or, with instants, for each site.
-
-    Supplies with a `max_rate` keep the shared one.
-    """
+def own_clocks(problem: Problem) -> dict[str, str]:
+    """A clock for each tank and tied group. Supplies with a `max_rate` keep the shared one."""
     plant = problem.plant
-    own = {**problem.leaders, **{name: name for name in plant.tanks}}
     limited = {name: "" for name, supply in plant.supplies.items() if supply.max_rate < inf}
-    return {**(problem.sites if problem.instant_pipes else own), **limited}
+    return {**problem.leaders, **{name: name for name in plant.tanks}, **limited}
 
 
 def in_step(model: Model, slot: int, pipe: Pipe) -> Switch:
     """The times of a pipe's two ends are equal at both ends of a slot, if they are linked."""
-    timeline = model.timeline
-    ends = sorted({timeline.keepers[place] for place in pipe[:2] if place in timeline.keepers})
-    if len(ends) < 2:
+    if len(ends := _keepers(model, pipe)) < 2:
         return 1.0
     choice = Choice("link", *ends)
     if choice not in model.choices[slot]:
         linked = model.choose(slot, choice)
         for point in (slot, slot + 1):
-            first, second = (timeline.clock(place).times[point] for place in pipe[:2])
-            model.program.equal(first, second, linked)
+            _meet(model, pipe, point, linked)
     return model.choices[slot][choice]
+
+
+def add_instant_links(model: Model) -> None:
+    """The two ends of a transfer in an instant have the same time for it."""
+    for point, flows in enumerate(model.instants):
+        for pipe in (pipe for pipe in flows if len(_keepers(model, pipe)) > 1):
+            _meet(model, pipe, point, 1.0)
+
+
+def linked(problem: Problem, outline: Outline, schedule: Schedule) -> Outline:
+    """A schedule's outline, with `own_clocks` linked only where something flows."""
+    keepers, slots = own_clocks(problem), []
+    rows = [row for row in schedule.transfers if all(end in keepers for end in row[:2])]
+    for slot in outline.slots:
+        flowing = (r for r in rows if r.start < slot.end - NEAR and r.end > slot.start + NEAR)
+        links = {
+            Choice("link", *sorted(keepers[end] for end in row[:2]))
+            for row in flowing
+            if row.start < row.end
+        }
+        slots.append(replace(slot, chosen=slot.chosen | links))
+    return replace(outline, slots=tuple(slots))
+
+
+def _keepers(model: Model, pipe: Pipe) -> list[str]:
+    keepers = model.timeline.keepers
+    return sorted({keepers[place] for place in pipe[:2] if place in keepers})
+
+
+def _meet(model: Model, pipe: Pipe, point: int, when: Switch) -> None:
+    first, second = (model.clock(place).times[point] for place in pipe[:2])
+    model.program.equal(first, second, when)
 
 
 def add_link_inequalities(model: Model) -> None:

@@ -9,7 +9,7 @@ from random import Random
 from ..models.outline import Choice, Opening, Outline, Slot, everything, nothing
 from ..problem.problem import Problem
 from .candidates import Candidate
-from .grids import holds_for
+from .grids import batches_of, holds_for
 
 GRID_SLOTS = 8
 # Grid times closer than this, in hours, are one.
@@ -165,9 +165,13 @@ def troubles(candidate: Candidate) -> list[float]:
 
 
 def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:
-    """A stretch of time, which mostly ends a little after some trouble if there is any."""
+    """A stretch of time, which mostly ends a little after some trouble if there is any.
+
+    It is long enough for two batches to change places.
+    """
     problem = current.problem
-    length = min(length, problem.hours)
+    batches = (batch.hours(batch.size.high) for batch in batches_of(problem.plant))
+    length = min(max(length, 2.2 * max(batches, default=0.0)), problem.hours)
     end = random.uniform(problem.start + 0.7 * length, problem.end + 0.3 * length)
     if (times := troubles(current)) and random.random() < 0.9:
         end = random.choice(times) + random.uniform(-0.1, 0.5) * length

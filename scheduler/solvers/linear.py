@@ -132,8 +132,7 @@ class WarmLinearProgram:
         self._changes: dict[int, tuple[float, float]] = {}
         self._parameters = settings.SolveParametersProto()
         glop = self._parameters.glop
-        glop.use_preprocessing, glop.use_dual_simplex = False, True
-        glop.perturb_costs_in_dual_simplex = True
+        glop.use_preprocessing = glop.use_scaling = False
         glop.change_status_to_imprecise = False
         self._no_duals = model_parameters_pb2.ModelSolveParametersProto()
         self._no_duals.dual_values_filter.filter_by_ids = True
@@ -154,7 +153,8 @@ class WarmLinearProgram:
             limits.ids.extend(columns)
             limits.values.extend(self._changes[column][side] for column in columns)
         self._solver.update(update)
-        self._changes = {}
+        # The dual simplex is at its best from the last basis, and the primal from none.
+        self._parameters.glop.use_dual_simplex, self._changes = bool(columns), {}
         seconds = Allowance(seconds=self._budget.seconds).call_seconds
         self._parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
         if not (result := _result(GLOP, self._solver.solve, self._parameters, self._no_duals)):

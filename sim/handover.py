@@ -206,7 +206,7 @@ class Handover:
 
     def _moves(self) -> Iterator[Lot]:
         view = None
-        taken: dict[tuple[str, str], float] = defaultdict(float)
+        taken: dict[tuple[str, str], list[Transfer]] = defaultdict(list)
         for row in self.floor.moves:
             if not self._is_due(row.start):
                 return
@@ -214,12 +214,12 @@ class Handover:
             if row.target in self.plant.markets:
                 view = view or demand_at(self.scenario, self.now)
                 account = row.target, row.material
-                ledger = Ledger(self.scenario, self.floor.opening, self.floor.shipped[account])
+                shipped = [*self.floor.shipped[account], *taken[account]]
+                ledger = Ledger(self.scenario, self.floor.opening, shipped)
                 room = min(ledger.balances(account, view)[ledger.arrival(row) - 1 :])
-                room -= taken[account]
                 if room < row.amount - AMOUNT_TOLERANCE / 2:
                     share = min(share, max(room, 0.0) / row.amount)
-                taken[account] += share * row.amount
+                taken[account].append(row._replace(amount=share * row.amount))
             yield Lot([row], share)
 
     def _release(self, releases: dict[str, Lot]) -> None:

@@ -8,7 +8,7 @@ from ..problem.problem import Problem
 from ..rules.detailed_rules import build, build_apart, build_for_tanks
 from ..rules.links import linked
 from ..search import neighbourhoods as reopen
-from ..search.candidates import Candidate, better, score_of
+from ..search.candidates import Candidate, better, gains, score_of
 from ..search.grids import batch_times, fits_grid, has_tight_storage
 from ..search.neighbourhoods import troubles
 from ..search.timing import decide, retime, timed
@@ -20,6 +20,8 @@ from .operators import Means, Operator, Step
 FEW_SLOTS, SEVERAL_SLOTS = 5, 24
 # A first window has about this many slots. It grows while the solver sees all the way through.
 WINDOW_SLOTS, GROWTH = 10, 1.25
+# While windows gain nothing they get more work, up to this, and so come to be wider.
+MOST_WINDOW_WORK = 4.0
 
 
 class MipSteps:
@@ -32,6 +34,8 @@ class MipSteps:
         self._retimed: set[float] = set()
         self._steps = batch_times(problem)
         share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
+        share = 1.0 if 0 < len(self._steps) <= 2 * WINDOW_SLOTS else share
+        self._work = 1.0
         self._shares = {"all": share, "some": min(2 * share, 1.0)}
         self._tank_slots, self._free_slots = 2 + self.random.randrange(2), 5.0
 
@@ -39,7 +43,9 @@ class MipSteps:
         several = len(self.problem.tied_units) > 1
         return [
             Operator("LP with each place's own times", self._apart, self._promise_apart),
-            Operator("MIP on a window", self._window, lambda _: 5),
+            Operator(
+                "MIP on a window", self._window, lambda _: 20 if _is_exact(self.problem) else 5
+            ),
             Operator(
                 "MIP on some units",
                 self._units,
@@ -122,9 +128,11 @@ class MipSteps:
         within = reopen.window(current, problem.hours * share, self.random)
         step = self._decide(
             reopen.on_grid(problem, outline, within, self.random, opening, self._steps),
-            1.0,
+            self._work,
             current,
         )
+        gained = gains(current.score, score_of(step.found))
+        self._work = 1.0 if gained else min(self._work * GROWTH, MOST_WINDOW_WORK)
         self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
         return step
 

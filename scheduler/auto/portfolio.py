@@ -1,5 +1,6 @@
 """The starts and the moves of the default method, and how promising each looks at first."""
 
+from ..grid.prudence import petty_cost
 from ..problem.problem import Problem
 from ..search.candidates import Candidate
 from ..search.neighbourhoods import troubles
@@ -14,6 +15,8 @@ from .sequencing_starts import SequencingStarts
 OUTSIDER = 0.1
 # Up to this many pipes, a dive takes so little time that it is always worth one.
 FEW_PIPES = 40
+# Up to this many orders, CP-SAT is worth a turn even where it is not the favourite.
+FEW_ORDERS = 6
 
 
 class Portfolio:
@@ -68,7 +71,8 @@ class Portfolio:
         if not self.sequenced:
             first = self.tanks_first if not self.core and self.tanks_first.prior(leader) else dive
             due = [first] if _in_trouble(leader) or first is not self.dive_for_demand else []
-            if not _in_trouble(leader):
+            due += [self.afresh] * bool(self.core and self._is_small() and _in_trouble(leader))
+            if not _misses_much(leader):
                 due += [
                     self.campaigns if not self.core and self._in_campaigns(leader) else self.dive
                 ]
@@ -96,11 +100,17 @@ class Portfolio:
             > 1.5 * slots_needed(self.problem) + len(self.problem.eras)
         )
 
+    def _is_small(self) -> bool:
+        """Whether CP-SAT can afford slots for every lift."""
+        return self._promise > OUTSIDER and len(self.problem.orders) <= FEW_ORDERS
+
     def _sketched(self, _: Candidate | None) -> float:
-        return 2.0 if self.sequenced else 2 * self._promise * min(self._promise, 0.5)
+        return 2.0 if self.sequenced or self._is_small() else self._promise
 
     def _dive_for_cost(self, best: Candidate | None) -> float:
-        return (0.3 if _in_trouble(best) else 2.0) * (OUTSIDER**2 if self.sequenced else 1.0)
+        return (0.3 if _misses_much(best) else 1.0 if _in_trouble(best) else 2.0) * (
+            OUTSIDER**2 if self.sequenced else 1.0
+        )
 
     def _in_campaigns(self, best: Candidate | None) -> float:
         problem = self.problem
@@ -120,6 +130,14 @@ class Portfolio:
 
 def _in_trouble(best: Candidate | None) -> bool:
     return not best or not best.audit.feasible or bool(troubles(best))
+
+
+def _misses_much(best: Candidate | None) -> bool:
+    """Whether what it misses costs more than a run or a changeover would."""
+    if not best or not best.audit.feasible:
+        return True
+    misses = ("order_short", "late", "backorders")
+    return sum(best.audit.costs.get(term, 0.0) for term in misses) > petty_cost(best.problem)
 
 
 def _works(best: Candidate | None) -> bool:

@@ -1,8 +1,9 @@
 """Reads a solver's answer to a detailed model back, as choices or as a schedule."""
 
 from dataclasses import replace
+from itertools import groupby, zip_longest
 
-from ...network import Run, Schedule, Transfer
+from ...network import Run, Schedule, Transfer, Unit
 from ..solvers.answer import Answer
 from .arcs import Arc
 from .detailed import Model
@@ -29,13 +30,27 @@ def read_outline(model: Model, answer: Answer) -> Outline:
 
 
 def chosen_arcs(model: Model, answer: Answer) -> list[Arc]:
-    """The batches that are run. An empty one is left out, unless it may shorten a changeover."""
-    units = model.problem.plant.units
-    return [
-        arc
-        for arc, (chosen, size) in model.batches.items()
-        if answer[chosen] > 0.5 and (answer[size] > 100 * NOTHING or units[arc.unit].changeovers)
-    ]
+    """The batches that are run. An empty one is left out, unless it is a short cut between two."""
+    problem, kept = model.problem, []
+    arcs = sorted(
+        (arc for arc, (on, _) in model.batches.items() if answer[on] > 0.5),
+        key=lambda a: (a.unit, a.start),
+    )
+    for name, own in groupby(arcs, key=lambda arc: arc.unit):
+        unit, last = problem.plant.units[name], problem.state.units[name].mode
+        own = list(own)
+        for arc, after in zip_longest(own, own[1:]):
+            full = answer[model.batches[arc][1]] > 100 * NOTHING
+            if full or (after and _is_short_cut(unit, last, arc.mode, after.mode)):
+                kept.append(arc)
+                last = arc.mode
+    return kept
+
+
+def _is_short_cut(unit: Unit, old: str | None, by: str, new: str) -> bool:
+    direct, legs = unit.changeover(old, new), (unit.changeover(old, by), unit.changeover(by, new))
+    dearer = direct.cost > unit.modes[by].run_cost + sum(leg.cost for leg in legs)
+    return dearer or direct.time > unit.batches[by].duration + sum(leg.time for leg in legs)
 
 
 def read_schedule(model: Model, answer: Answer) -> Schedule:

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
+from ...network import Schedule, Transfer
 from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Outline
 from ..models.reading import read_outline, read_schedule
+from ..models.tracing import trace
 from ..problem.problem import Problem
 from ..rules.calm import charge_moved_times
 from ..rules.detailed_rules import build
+from ..rules.min_run import SHORTEST_RUN
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
@@ -30,9 +33,25 @@ TIE_BREAK = 2e-5
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
     """The best schedule with the outline's choices. Those that turn out idle are then dropped."""
     best = timed(problem, outline, allowance)
-    if best and len(best.outline.slots) < len(outline.slots) and not allowance.stop.is_set():
+    if not best or allowance.stop.is_set():
+        return best
+    if (tidier := _without_token_runs(best.schedule)) != best.schedule:
+        outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)
+        return better(timed(problem, outline, allowance), best)
+    if len(best.outline.slots) < len(outline.slots):
         return better(timed(problem, best.outline, allowance), best)
     return best
+
+
+def _without_token_runs(schedule: Schedule) -> Schedule:
+    """A run that the LP has made as short as it may would rather not be there."""
+    tokens = [run for run in schedule.runs if run.end - run.start < 1.001 * SHORTEST_RUN]
+
+    def belongs(row: Transfer) -> bool:
+        return any(r.unit in row[:2] and r.start <= row.start and row.end <= r.end for r in tokens)
+
+    runs = tuple(run for run in schedule.runs if run not in tokens)
+    return Schedule(runs, tuple(row for row in schedule.transfers if not belongs(row)))
 
 
 def decide(

@@ -57,7 +57,7 @@ def test_flags_go_before_the_scenario_s_rolling_settings():
     first, second = summary()["replans"]
     assert (first["time"], second["time"]) == (1, 8)
     assert first["cost_after"] < first["cost_before"]
-    assert rows("out/replans.csv")[0]["changed"].startswith("still")
+    assert "still" in rows("out/replans.csv")[0]["changed"].split(", ")
 
 
 @pytest.mark.parametrize(

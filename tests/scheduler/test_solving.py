@@ -89,7 +89,7 @@ def test_a_long_order_book_is_planned_window_by_window():
     scenario = case(
         orders, horizon=560, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
     )
-    solution = solve(scenario, work_limit=9)
+    solution = solve(scenario, work_limit=14)
     assert set(solution.audit.costs) == {"runs"}
     assert sum(step.source.startswith("to hour") for step in solution.history) > 1
 

@@ -1,13 +1,18 @@
 """The default method away from the refinery: `python benchmarks/any_plant.py [TABLE ...]`."""
 
+import sys
 from collections import defaultdict
 from itertools import cycle, product
-from statistics import median
+from threading import Event
+from time import sleep
 
 import ullage
-from auto import solve, solve_generated
+from auto import solve
 from commands import Measured, Rows, print_tables
+from ullage.network import Scenario
 from ullage.scenarios.generator import SHAPES, generate_with_witness
+from ullage.scheduler import Progress
+from ullage.sim import Audit
 
 # The optimum of the first, and a schedule laid out without a solver for the second.
 EVERYDAY = {"small-refinery": 7800, "filling-plant": 1950}
@@ -45,18 +50,43 @@ def public() -> Rows:
 
 
 def generated() -> Rows:
-    yield "shape", "plants", "feasible", "all demand met", "cost / witness's, median", "misses"
+    """Each solve has 10 s, and is stopped sooner once it costs less than the witness does."""
+    yield "shape", "plants", "feasible", "all demand met", "beats the witness", "misses"
     results = defaultdict(list)
     kinds = cycle(product(("small", "medium", "large"), SHAPES))
     for seed, (size, shape), scale in zip(SEEDS, kinds, cycle(SCALES), strict=False):
         scenario, witness = generate_with_witness(seed, size=size, shape=shape, scale=scale)
-        run = solve_generated(scenario, 10)
-        missed = misses(run) and f"{size} {seed}: {misses(run)}"
-        results[shape].append((run.cost / ullage.audit(scenario, witness).cost, missed))
+        to_beat = ullage.audit(scenario, witness).cost
+        verdict, missed = _within_ten_seconds(scenario, to_beat), "no schedule"
+        if verdict:
+            orders = sum(order.missed for order in verdict.orders.values())
+            owed = "backorders" in verdict.costs
+            missed = f"{orders} of {len(verdict.orders)} orders" if orders else "backorders" * owed
+        beaten = bool(verdict and verdict.cost <= to_beat)
+        results[shape].append(
+            (bool(verdict), not missed, beaten, missed and f"{size} {seed}: {missed}")
+        )
+        print(shape, size, seed, results[shape][-1], file=sys.stderr)
     for shape, own in results.items():
-        ratios, named = [ratio for ratio, _ in own], [missed for _, missed in own if missed]
-        feasible = sum(ratio < float("inf") for ratio in ratios)
-        yield shape, len(own), feasible, len(own) - len(named), median(ratios), "; ".join(named)
+        *counted, named = zip(*own, strict=True)
+        yield shape, len(own), *map(sum, counted), "; ".join(filter(None, named))
+
+
+def _within_ten_seconds(scenario: Scenario, to_beat: float) -> Audit | None:
+    stop = Event()
+
+    def watch(progress: Progress) -> None:
+        if progress.cost <= to_beat:
+            stop.set()
+
+    try:
+        solution = ullage.solve(scenario, time_limit=10, on_progress=watch, stop=stop)
+    except ullage.NoSchedule:
+        return None
+    finally:
+        sleep(0.7)  # A solver's last call may run on.
+    verdict = ullage.audit(scenario, solution.schedule)
+    return verdict if verdict.feasible else None
 
 
 if __name__ == "__main__":

@@ -133,11 +133,11 @@ def _in_trouble(best: Candidate | None) -> bool:
 
 
 def _misses_much(best: Candidate | None) -> bool:
-    """Whether what it misses costs more than a run or a changeover would."""
+    """Whether what it misses costs more than a few runs or changeovers would."""
     if not best or not best.audit.feasible:
         return True
     misses = ("order_short", "late", "backorders")
-    return sum(best.audit.costs.get(term, 0.0) for term in misses) > petty_cost(best.problem)
+    return sum(best.audit.costs.get(term, 0.0) for term in misses) > 5 * petty_cost(best.problem)
 
 
 def _works(best: Candidate | None) -> bool:

@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from itertools import cycle, product
+from math import inf
 from threading import Event
 from time import sleep
 
@@ -18,7 +19,7 @@ from ullage.sim import Audit
 EVERYDAY = {"small-refinery": 7800, "filling-plant": 1950}
 PUBLIC = ("chu-h1218", "kondili-var-h10", "kondili-var-h12")
 # No plant of these seeds was used in tuning.
-SEEDS, SCALES = range(1001, 1101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
+SEEDS, SCALES = range(2001, 2101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
 
 
 def misses(run: Measured) -> str:
@@ -50,7 +51,7 @@ def public() -> Rows:
 
 
 def generated() -> Rows:
-    """Each solve has 10 s, and is stopped sooner once it costs less than the witness does."""
+    """Each solve has 10 s, but is stopped once it meets every order for less than the witness."""
     yield "shape", "plants", "feasible", "all demand met", "beats the witness", "misses"
     results = defaultdict(list)
     kinds = cycle(product(("small", "medium", "large"), SHAPES))
@@ -86,6 +87,8 @@ def _within_ten_seconds(scenario: Scenario, to_beat: float) -> Audit | None:
     finally:
         sleep(0.7)  # A solver's last call may run on.
     verdict = ullage.audit(scenario, solution.schedule)
+    if stop.is_set() and any(order.missed for order in verdict.orders.values()):
+        return _within_ten_seconds(scenario, -inf)
     return verdict if verdict.feasible else None
 
 

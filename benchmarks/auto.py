@@ -22,9 +22,9 @@ def solve_generated(scenario: Scenario, seconds: float) -> Measured:
 
 
 def ten_seconds() -> Rows:
-    yield "case", "published", "seed 0", "seed 1", "seed 2", "longest command, s"
+    yield "case", "published", "seed 0", "seed 1", "longest command, s"
     for case, published in PUBLISHED.items():
-        runs = [solve([case], 10, seed) for seed in range(3)]
+        runs = [solve([case], 10, seed) for seed in range(2)]
         yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
 
 

@@ -1,6 +1,7 @@
 """Steps by diving through a grid. They suit any plant, and need no plan to start from."""
 
 from dataclasses import replace
+from math import inf
 
 from ...network import Schedule
 from ...sim import state_at
@@ -104,7 +105,9 @@ class DivingSteps:
             # What the leader misses may be better late than short.
             outline = replace(outline, overdue=outline.overdue.union(leader.missed))
         model = build(rest, outline)
-        if not (answer := roll(model, self.budget, haste)):
+        if not (
+            answer := roll(model, self.budget, haste, inf if priced else _worth_missed(leader))
+        ):
             return Step(None)
         return Step(self._retimed(kept.then(read_schedule(model, answer))))
 
@@ -148,3 +151,15 @@ class DivingSteps:
         self.means.keep(found := judge(problem, schedule, doubtful=self._approximate))
         outline = found.outline if found else replace(trace(problem, schedule), elastic=True)
         return better(found, retime(problem, outline, self.budget.grace()))
+
+
+def _worth_missed(leader: Candidate | None) -> float:
+    """What a dive has to beat to be worth finishing. Retiming saves little of what batches miss."""
+    if not (
+        leader and leader.problem.plant.batch_units and leader.audit.feasible and troubles(leader)
+    ):
+        return inf
+    verdict = leader.audit
+    short = sum(order.short for order in verdict.orders.values())
+    short += sum(row.owed for row in verdict.periods.backorders)
+    return 0.9 * short * leader.problem.dearest + verdict.costs.get("late", 0.0)

@@ -137,7 +137,7 @@ class Lane:
         if not self._meets_all() and sequenced:
             return 8 if current.score < 1.5 * leading else 4
         if not self._meets_all():
-            return 3 if current.score <= leading + 1e-6 else int(current.score < 1.5 * leading)
+            return int(current.score <= leading + 1e-6) + (self.portfolio.dive_for_demand.tries > 1)
         if current.score - leading > FAR_BEHIND * abs(leading):
             return 2 * (current.meets_all or (sequenced and len(current.missed) <= FEW_MISSED))
         return 4 if current.score > leading + 1e-6 else 6

@@ -79,10 +79,12 @@ class MipSteps:
     def _promise_free(self, current: Candidate) -> float:
         if self._off_grid and len(current.outline.slots) <= SEVERAL_SLOTS:
             return 8.0
-        return 4.0 * bool(self.problem.plant.batch_units and troubles(current))
+        return 1.5 * bool(self.problem.plant.batch_units and troubles(current))
 
     def _promise_apart(self, current: Candidate) -> float:
-        return 30.0 * (self._off_grid and current.score not in self._retimed)
+        return (3.0 if troubles(current) else 30.0) * (
+            self._off_grid and current.score not in self._retimed
+        )
 
     def _apart(self, current: Candidate) -> Step:
         """On one clock, an event cannot overtake another even where they have nothing in common."""

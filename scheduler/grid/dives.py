@@ -18,14 +18,15 @@ REACHES = ((6, 5, 5), (6, 3, 3), (4, 2, 2))
 # The first reach is taken whose LPs have no more columns than this.
 MOST_COLUMNS = 2800
 # Going back saves demand, and takes time: so many stretches at most, and this share of the budget.
-MOST_BACK, SECOND_THOUGHTS = 2, 0.2
+# Batches get twice the share, as retiming saves little of what they miss.
+MOST_BACK, SECOND_THOUGHTS = 2, 0.22
 # A dive that is cut off is worth nothing. One that needs this share of the time left hurries.
 HURRY = 0.75
 
 
-def roll(model: Model, budget: Budget, haste: float) -> Answer:
-    """The values of all of a model's columns, if the dive gets through."""
-    return _Roll(model, budget, haste).run()
+def roll(model: Model, budget: Budget, haste: float, most_missed: float = inf) -> Answer:
+    """The values of all of a model's columns, unless a stretch misses demand worth too much."""
+    return _Roll(model, budget, haste).run(most_missed)
 
 
 class _Dived(NamedTuple):
@@ -47,10 +48,11 @@ class _Roll:
         self.settled = max(settled, span)
         self.ahead = max(ahead, round(span * (1.5 if self.buckets > 3 else 1)))
 
-    def run(self) -> Answer:
+    def run(self, most_missed: float) -> Answer:
         """Where a stretch misses more than the last, those before it are opened again with it."""
         last, settled, budget = self.index.last, self.settled, self.budget
         first, missed, at_first, usual = 0, 0.0, budget.left, 0.0
+        share = SECOND_THOUGHTS * (1 + bool(self.index.arcs))
         while first < last and not budget.cut_off:
             relaxed = first + settled if first + 1.5 * settled < last else last + 1
             before, best = budget.left, self._dive(first, relaxed)
@@ -60,7 +62,7 @@ class _Roll:
                 self.ahead, self.buckets = max(self.ahead - 1, 1), 2
             for back in range(1, MOST_BACK + 1):
                 spent = at_first - budget.left - usual
-                affordable = spent < SECOND_THOUGHTS * at_first and needed < HURRY * budget.left / 2
+                affordable = spent < share * at_first and 1.3 * needed < HURRY * budget.left
                 if best.values is not None and (best.missed <= missed + 1e-3 or not affordable):
                     break
                 opened = max(first - back * settled, 0)
@@ -68,7 +70,7 @@ class _Roll:
                 best = min(best, other, key=lambda dived: dived.missed)
                 if not opened:
                     break
-            if best.values is None:
+            if best.values is None or best.missed > most_missed:
                 return Answer()
             for column, value in best.values.items():
                 self.values[column] = value

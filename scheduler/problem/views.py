@@ -6,6 +6,9 @@ from dataclasses import replace
 from ...network import Cancellation, Changeover, Delay, Mode, OrderChange, Scenario
 from .problem import Problem
 
+# A higher price on each batch makes dives fill them better, and be slower to start one.
+BATCH_SHARE = 5e-4
+
 
 def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
     """The scenario with just these orders, each as its events have left it."""
@@ -53,7 +56,11 @@ def without_periods(problem: Problem) -> Problem:
 
 
 def without_fixed_costs(problem: Problem) -> Problem:
-    """With no price on runs, lifts, changeovers or use, an LP is a far better guide to a MIP."""
+    """With no price on runs, lifts, changeovers or use, an LP is a far better guide to a MIP.
+
+    Batches keep a price that is a share of an order's worth, or small ones would waste the units.
+    """
+    per_batch = BATCH_SHARE * problem.dearest * problem.typical_amount
 
     def timed(
         changeovers: Mapping[tuple[str, str], Changeover],
@@ -65,7 +72,10 @@ def without_fixed_costs(problem: Problem) -> Problem:
             unit,
             use_cost=0.0,
             changeovers=timed(unit.changeovers),
-            modes={label: replace(mode, run_cost=0.0) for label, mode in unit.modes.items()},
+            modes={
+                label: replace(mode, run_cost=per_batch * bool(mode.batch))
+                for label, mode in unit.modes.items()
+            },
         )
         for name, unit in problem.plant.units.items()
     }

@@ -60,20 +60,7 @@ def long_books() -> Rows:
         yield days, len(scenario.orders), *figures, run.audit_seconds
 
 
-def other_plants() -> Rows:
-    yield "plant", "orders", "cost", "bound", "orders short or late", "seconds"
-    plants = {"blend-shop": ullage.load("blend-shop")}
-    for size in ("small", "medium", "large"):
-        plants |= {
-            f"{size}, seed {seed}": ullage.generate(seed, size=size) for seed in (101, 102, 103)
-        }
-    for name, scenario in plants.items():
-        run = solve_generated(scenario, 20)
-        missed = run.orders("short", "late")
-        yield name, len(scenario.orders), run.cost, run.summary["bound"], missed, run.seconds
-
-
-TABLES = (ten_seconds, sixty_seconds, makespans, configurations, long_books, other_plants)
+TABLES = (ten_seconds, sixty_seconds, makespans, configurations, long_books)
 
 if __name__ == "__main__":
     print_tables(TABLES)

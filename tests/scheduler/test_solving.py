@@ -13,6 +13,7 @@ from plants import FEASIBLE, event, line, order, reference, stocked
 from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Outage, State, TankState, UnitState
 from ullage.scenarios.generator import generate_with_witness
+from ullage.scheduler.auto import windows
 from ullage.scheduler.models.tracing import trace
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.bound import lower_bound
@@ -83,19 +84,25 @@ def test_a_seed_and_a_work_limit_repeat():
     assert first.stopped_by == "work limit"
 
 
-def test_a_long_order_book_is_planned_window_by_window():
-    orders = {f"ship {day}": order(20, (10 * day + 6, 10 * day + 10)) for day in range(56)}
+@pytest.fixture
+def no_polish(monkeypatch):
+    """Thirty orders then count as too many to search whole."""
+    monkeypatch.setattr(windows, "MOST_POLISHED", 0)
+
+
+def test_a_long_order_book_is_planned_window_by_window(no_polish):
+    orders = {f"ship {day}": order(20, (10 * day + 6, 10 * day + 10)) for day in range(30)}
     tank = {"standing": True, "settle": 1}
     scenario = case(
-        orders, horizon=560, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
+        orders, horizon=300, mixer=mixer(3, min_run=3), east=tank, west=tank, rack={"min": 60}
     )
-    solution = solve(scenario, work_limit=14)
+    solution = solve(scenario, work_limit=9)
     assert set(solution.audit.costs) == {"runs"}
     assert sum(step.source.startswith("to hour") for step in solution.history) > 1
 
 
-def test_many_orders_with_one_deadline_do_not_stall_the_windows():
-    orders = {f"ship {n}": order(1, (0, 20) if n < 40 else (30, 48)) for n in range(56)}
+def test_many_orders_with_one_deadline_do_not_stall_the_windows(no_polish):
+    orders = {f"ship {n}": order(2, (0, 20) if n < 20 else (30, 48)) for n in range(30)}
     tank = {"standing": True}
     solution = solve(case(orders, east=tank, west=tank), work_limit=8)
     assert solution.audit.cost == 0

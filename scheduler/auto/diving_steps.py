@@ -58,7 +58,10 @@ class DivingSteps:
 
     def from_trouble(self, leader: Candidate) -> Step:
         """Keep the leader until a while before its first trouble, and dive on, often finely."""
-        problem, first = self.problem, troubles(leader)[0]
+        if not (found := troubles(leader)):
+            # The other core has mended the leader since this start was picked.
+            return Step(None)
+        problem, first = self.problem, found[0]
         hour = first - problem.hours * self.random.uniform(0.08, 0.3)
         times = [slot.start for slot in leader.outline.slots if slot.start <= hour]
         kept, rest = Schedule(), problem

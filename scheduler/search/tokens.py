@@ -13,8 +13,8 @@ from ..solvers.budget import Budget
 from .candidates import Candidate, judge
 from .timing import timed
 
-# A row is trivial below this share of its order, or of the most that any one row moves between
-# its two places. It serves nothing if the plan is no dearer without it than by the second share.
+# A row is trivial below this share of its order or, if it is no lift, of a typical amount. It
+# serves nothing if the plan is no dearer without it than by the second share.
 TRIVIAL, NO_DEARER = 0.005, 1e-6
 MOST_PASSES = 3
 

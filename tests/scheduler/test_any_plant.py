@@ -11,6 +11,8 @@ from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Schedule, State, Transfer
 from ullage.network.restating import Units
 from ullage.scenarios.generator import SHAPES, generate_with_witness
+from ullage.scheduler.auto.diving_steps import DivingSteps
+from ullage.scheduler.auto.operators import Means
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.problem.scaling import restated, units_for
 from ullage.scheduler.search.bound import lower_bound
@@ -116,6 +118,14 @@ def test_a_new_order_is_loaded_from_stock_beside_a_previous_plan():
 def test_a_proof_that_no_schedule_exists_ends_the_search():
     with pytest.raises(NoSchedule, match=r"no more gain.*leaves still idle"):
         solve(line(still={"must_run": True}, product={"capacity": 5}), time_limit=600)
+
+
+def test_a_dive_from_trouble_gives_way_if_the_other_core_has_mended_the_leader():
+    problem = opening(case(LATER, east=stocked(50)))
+    mended = judge(problem, Schedule((), (Transfer("east", "ship", "premium", 20, 25, 40),)))
+    diving = DivingSteps(problem, Means(Budget(work=1), Random(0), lambda _: None))
+    assert mended.meets_all
+    assert diving.from_trouble(mended).found is None
 
 
 def test_token_lifts_are_taken_out():

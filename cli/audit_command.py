@@ -8,6 +8,7 @@ from typer import Argument, BadParameter, Option
 
 from .. import audit as audit_schedule
 from ..network import Scenario, Schedule, State
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..scenarios import load, read_schedule, read_state, results
 from ..scenarios.files import file_error, prepare_output, write_files
@@ -161,7 +162,7 @@ def _mention_rounding(
 def state(
     source: options.ScenarioName,
     folder: ScheduleName,
-    at: Annotated[float, Option(metavar="H", help="The hour to stop at.")],
+    at: Annotated[str, Option(metavar="TIME", help="The hour or the date to stop at.")],
     overlays: options.Overlays = None,
     state_file: options.StateFile = None,
     out: Annotated[Path, Option(metavar="FILE", help="The file to write.")] = Path("state.yaml"),
@@ -171,10 +172,11 @@ def state(
 
     scenario = load(source, overlays or ())
     start = read_state(state_file, scenario) if state_file else State.opening(scenario)
-    if not start.time <= at < scenario.horizon:
-        span = f"from {start.time:g} to before {scenario.horizon:g}"
-        raise BadParameter(f"give an hour {span}.", param_hint="--at")
-    reached = state_at(scenario.known_at(at), read_schedule(folder, scenario), at, start)
+    hour = options.hour_of(at, scenario, "--at")
+    if not start.time <= hour < scenario.horizon:
+        first, last = (time_text(scenario.start, end) for end in (start.time, scenario.horizon))
+        raise BadParameter(f"give a time from {first} to before {last}.", param_hint="--at")
+    reached = state_at(scenario.known_at(hour), read_schedule(folder, scenario), hour, start)
     inputs = [
         *source_files(source, overlays or ()),
         *schedule_files(folder),

@@ -1,6 +1,7 @@
 """The arguments and options that commands share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
 from math import isfinite
@@ -14,7 +15,9 @@ from ..network import Scenario, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..scenarios.convert import to_margins, to_rolling
 from ..scenarios.explain import explain
+from ..scenarios.notation import schedule_notation
 from ..scenarios.schema import MarginsEntry, RollingEntry
+from ..scenarios.tables.grid import Unusable
 from ..scenarios.validation import Model
 
 METHOD_NAMES = "auto, event-point, spatial, heuristic, lagrangian or augmented"
@@ -67,6 +70,16 @@ def _checked(model: type[Model], flags: dict[str, Any], suffix: str) -> Model:
         error = failure.errors()[0]
         flag = f"--{str(error['loc'][0]).replace('_', '-').removesuffix('s')}{suffix}"
         raise BadParameter("{}. {}".format(*explain(error, model)), param_hint=flag) from None
+
+
+def hour_of(text: str, scenario: Scenario, flag: str) -> float:
+    """A point in time, given in hours or as a date."""
+    with suppress(ValueError):
+        return float(text)
+    try:
+        return schedule_notation(scenario).calendar.hour(text)
+    except Unusable as error:
+        raise BadParameter("{}. {}".format(*error.args), param_hint=flag) from None
 
 
 def thresholds(flags: list[str]) -> dict[str, dict[str, str]]:

@@ -1,6 +1,7 @@
 """The keys that say how dates and tables are to be read, and so are read before the rest."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pydantic import ValidationError
 
@@ -18,8 +19,16 @@ def notation_in(tree: Node) -> Notation:
     refuse(newer_format(tree))
     tables = _checked(tree, "tables", Calendar()).tables
     order, decimal = (tables.dates, tables.decimal) if tables else (None, None)
-    start = _checked(tree, "start", Calendar(order=order)).start
-    return Notation(Calendar(start, order), decimal, str(tree.child("measure").value or ""))
+    calendar = Calendar(order=order).beside(_texts(tree))
+    calendar = replace(calendar, start=_checked(tree, "start", calendar).start)
+    return Notation(calendar, decimal, str(tree.child("measure").value or ""))
+
+
+def _texts(node: Node) -> Iterator[str]:
+    if isinstance(node.value, str):
+        yield node.value
+    for child in node.children().values():
+        yield from _texts(child)
 
 
 def schedule_notation(scenario: Scenario) -> Notation:

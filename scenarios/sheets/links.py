@@ -34,7 +34,7 @@ def links_in(tree: Node) -> list[Link]:
     """The tables that one file's tree names. Paths start from that file's folder."""
     links = []
     for section in LINKABLE:
-        text, position, _ = tree.child(section)
+        text, position = tree.child(section)[:2]
         if isinstance(text, str):
             named = WITH_SHEET.fullmatch(text)
             file, sheet = named.groups() if named else (text, None)

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 from ...network.dates import HOUR
 from ..faults import quoted
-from .dates import EXAMPLE, Calendar
-from .grid import Cell, Figure, Unusable
+from .dates import EXAMPLE, Calendar, serial_as_date
+from .grid import EXCEL_EPOCH, Cell, Figure, Unusable
 from .header import Column, plain_heading
 from .numerals import Numerals, bounded
-from .writer import EXCEL_EPOCH, NO_NAMES, unescaped
+from .writer import NO_NAMES, unescaped
 
 Value: TypeAlias = str | float | list[str]
 
@@ -52,6 +52,8 @@ class Cells:
             return self._time(column, cell)
         if column.kind == "date" and isinstance(cell, datetime):
             return str(cell)
+        if column.kind == "date" and isinstance(cell, Figure):
+            return serial_as_date(f"{cell.value:.15g}", cell.epoch)
         text = unescaped(cell) if self.in_csv and isinstance(cell, str) else _text(cell)
         if column.kind == "names":
             return _names(text)

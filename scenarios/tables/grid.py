@@ -6,16 +6,22 @@ from typing import NamedTuple, TypeAlias
 
 from ..faults import Position
 
+EXCEL_EPOCH = datetime(1899, 12, 30)
+
 
 class Unusable(ValueError):
     """A cell that cannot be read. Its arguments are the problem and the remedy."""
 
 
 class Figure(NamedTuple):
-    """A number in a workbook, and its number format. It is `shared` if merged down over rows."""
+    """A number in a workbook, and its number format. It is `shared` if merged down over rows.
+
+    If it is a count of days, they are from its workbook's `epoch`.
+    """
 
     value: float
     format: str = "General"
+    epoch: datetime = EXCEL_EPOCH
     shared: bool = False
 
 

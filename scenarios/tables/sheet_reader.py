@@ -1,48 +1,14 @@
-"""One sheet's cells, as Excel shows them.
-
-This drives openpyxl's parser itself. Its public readers believe the size that a sheet declares,
-and tell of neither merged cells nor formulas that were never calculated.
-"""
+"""One sheet's cells, as Excel shows them, whatever size the sheet declares."""
 
 from bisect import bisect_left, bisect_right
 from typing import Any
 
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from ..faults import Fault, InputError, Position
-from ..files import normalised
 from ..limits import MAX_CELLS
-from .grid import Cell, Figure, Unusable, trimmed
-
-UNCALCULATED = (
-    "the formula has no saved result",
-    "Open the workbook in a spreadsheet and save it, or type the value in.",
-)
-
-
-class Parser(WorkSheetParser):
-    def __init__(self, source: Any, sheet: Any) -> None:
-        book = sheet.parent
-        formats = book._date_formats, book._timedelta_formats
-        super().__init__(source, sheet._shared_strings, True, book.epoch, *formats)
-        self.sheet = sheet
-
-    def parse_cell(self, element: Any) -> Any:
-        """A cell's column, from 0, and what it holds."""
-        found = super().parse_cell(element)
-        value, kind = found["value"], found["data_type"]
-        if value is None:
-            pending = kind != "str" and element.find(FORMULA_TAG) is not None
-            value = Unusable(*UNCALCULATED) if pending else ""
-        elif kind == "e":
-            value = Unusable(f"the cell shows the error {value!r}", "Mend its formula.")
-        elif isinstance(value, str | bool):
-            value = trimmed(normalised(str(value)))
-        elif isinstance(value, int | float):
-            styled = found["style_id"] and ReadOnlyCell(self.sheet, **found).number_format
-            value = Figure(float(value), styled or "General")
-        return found["column"] - 1, value
+from .grid import Cell, Figure
+from .xlsx import Package
 
 
 class Rows:
@@ -63,12 +29,11 @@ class Rows:
         row += [""] * gap
         row[column] = cell
 
-    def spread(self, areas: Any) -> None:
+    def spread(self, areas: list[Any]) -> None:
         """Give each merged cell's value to all that it covers, in rows that hold anything else."""
         lines = sorted(self.by_line)
         width = max(map(len, self.by_line.values()), default=0)
-        for area in areas:
-            left, top, right, bottom = area.bounds
+        for left, top, right, bottom in areas:
             for cell in self.by_line.get(top, [])[left - 1 : left]:
                 covered = lines[bisect_left(lines, top) : bisect_right(lines, bottom)]
                 if isinstance(cell, Figure):
@@ -78,14 +43,17 @@ class Rows:
                         self.put(line, column, cell)
 
 
-def read_sheet(sheet: Any, position: Position) -> list[tuple[int, list[Cell]]]:
-    rows = Rows(position)
-    with sheet._get_source() as source:
-        parser: Any = Parser(source, sheet)
-        for line, cells in parser.parse():
-            for column, cell in cells:
-                if cell != "":
-                    rows.put(line, column, cell)
-    if parser.merged_cells:
-        rows.spread(parser.merged_cells.mergeCell)
+def read_sheet(package: Package, title: str, position: Position) -> list[tuple[int, list[Cell]]]:
+    rows, merged, line = Rows(position), [], 0
+    for name, element in package.elements(package.sheets[title], "row", "mergeCell"):
+        if name == "mergeCell":
+            merged.append(range_boundaries(element.attrib["ref"]))
+            continue
+        # A row or a cell that does not say where it is follows the last.
+        line, column = int(float(element.get("r", line + 1))), 0
+        for child in element:
+            column = coordinate_to_tuple(place)[1] if (place := child.get("r")) else column + 1
+            if (cell := package.cell(child)) != "":
+                rows.put(line, column - 1, cell)
+    rows.spread(merged)
     return sorted(rows.by_line.items())

@@ -20,8 +20,9 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from ...network.dates import moment
+from .grid import EXCEL_EPOCH
 from .header import Column
-from .writer import EXCEL_EPOCH, Entry, Table, column_letters
+from .writer import Entry, Table, column_letters
 
 TEXT, DATE = "@", "yyyy-mm-dd hh:mm"
 LAST_ROW = 1_048_576
@@ -74,7 +75,7 @@ def _lay_out(sheet: Any, table: Table, dated: bool) -> None:
     sheet.print_title_rows = "1:1"
     sheet.auto_filter.ref = _extent(table)
     for index, heading in enumerate(table.columns):
-        cell = sheet.cell(1, index + 1, heading)
+        cell = sheet.cell(1, index + 1, _literal(heading))
         cell.data_type = "s"
         cell.font, cell.fill = (
             Font(name="Calibri", size=11, bold=True),
@@ -144,7 +145,12 @@ def _content(value: str | float | datetime, styles: Styles) -> str:
     return f"><v>{float(value)!r}</v>" if isfinite(value) else ">"
 
 
+def _literal(text: str) -> str:
+    """Keep a name such as tank_x0041_ from being read as tankA."""
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+
+
 @lru_cache(maxsize=10_000)
 def _text(text: str, style: int) -> str:
-    legal = escape(ILLEGAL_CHARACTERS_RE.sub("", text), quote=False)
+    legal = escape(_literal(ILLEGAL_CHARACTERS_RE.sub("", text)), quote=False)
     return f' s="{style}" t="inlineStr"><is><t>{legal}</t></is>'

@@ -1,7 +1,6 @@
 """A workbook's sheets by name. openpyxl loads only once a file has passed for a workbook."""
 
 import logging
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -35,17 +34,16 @@ class Workbook:
         self.path = path
         content = read_bytes(path, MAX_TABLE_BYTES)
         with self._guarded():
-            _check_package(path, content)
-            from openpyxl import load_workbook
+            archive = _checked_archive(path, content)
+            from .xlsx import Package
 
-            book = load_workbook(BytesIO(content), read_only=True, keep_links=False)
-        self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+            self._package = Package(archive)
         self._grids: dict[str, Grid] = {}
-        self.titles = list(self._sheets)
+        self.titles = list(self._package.sheets)
 
     def title_of(self, name: str) -> str | None:
         alike = (title for title in self.titles if plain_heading(title) == plain_heading(name))
-        return name if name in self._sheets else next(alike, None)
+        return name if name in self.titles else next(alike, None)
 
     def grid(self, name: str, *, or_only: bool = False) -> Grid:
         """The sheet of that name or, with `or_only`, the one sheet that shows anything."""
@@ -59,21 +57,19 @@ class Workbook:
 
             position = Position(str(self.path), sheet=title)
             with self._guarded():
-                self._grids[title] = Grid(position, read_sheet(self._sheets[title], position))
+                self._grids[title] = Grid(position, read_sheet(self._package, title, position))
         return self._grids[title]
 
     def _only_title(self) -> str | None:
-        shown = (name for name, sheet in self._sheets.items() if sheet.sheet_state == "visible")
-        filled = (title for title in shown if self.grid(title).rows)
+        filled = (title for title in self._package.shown if self.grid(title).rows)
         first = next(filled, None)
         return None if next(filled, None) else first
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        """A damaged file can make zipfile, the XML parser or openpyxl raise almost anything."""
+        """A damaged file can make zipfile or the reading of its XML raise almost anything."""
         try:
-            with warnings.catch_warnings(action="ignore"):
-                yield
+            yield
         except (InputError, ImportError):
             raise
         except Exception as error:
@@ -82,12 +78,12 @@ class Workbook:
             raise file_error(self.path, problem, f"{SAVE_AS}.") from error
 
 
-def _check_package(path: Path, content: bytes) -> None:
+def _checked_archive(path: Path, content: bytes) -> ZipFile:
     if content.startswith(COMPOUND_FILE):
         problem = "is an old .xls workbook, or is protected by a password"
         raise file_error(path, problem, f"{SAVE_AS}, with no password.")
-    with ZipFile(BytesIO(content)) as archive:
-        parts = archive.infolist()
+    archive = ZipFile(BytesIO(content))
+    parts = archive.infolist()
     for part in parts:
         if part.filename in OTHER_FORMATS:
             problem = f"is in the {OTHER_FORMATS[part.filename]} format"
@@ -97,3 +93,4 @@ def _check_package(path: Path, content: bytes) -> None:
         limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB, or {MAX_PACKING_RATIO} times its size"
         remedy = "Copy the tables that you need to a new workbook."
         raise file_error(path, f"unpacks to more than the limit of {limit}", remedy)
+    return archive

@@ -12,7 +12,6 @@ from .header import Column
 
 Entry: TypeAlias = str | float | bool | datetime | None
 
-EXCEL_EPOCH = datetime(1899, 12, 30)
 # A spreadsheet runs such a cell as a formula unless it has an apostrophe in front.
 FORMULA = re.compile(r"'*[=+\-@]")
 LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")

@@ -6,7 +6,7 @@ from .control.running import run
 from .diagnosis.conflicts import conflict
 from .diagnosis.explaining import explain
 from .diagnosis.explanation import Explanation
-from .diagnosis.repairing import Repair, repair
+from .diagnosis.repairs.repairing import Repair, repair
 from .methods import METHODS
 from .search.incumbent import Iteration, NoSchedule, Progress
 from .solving import Solution, solve

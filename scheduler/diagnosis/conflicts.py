@@ -13,8 +13,8 @@ from ..models.hours import edges_of
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_explanation, is_relaxed
 from ..rules.must_run import aggregate_must_run
-from .inquiry import Unanswered, budget_for, solved, spec_limits
-from .rulebook import rules_in_words
+from .limits import rules_in_words
+from .relaxation import Unanswered, budget_for, solved, spec_limits
 
 log = logging.getLogger(__name__)
 USUAL_SECONDS = 5.0

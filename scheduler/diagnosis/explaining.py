@@ -11,11 +11,10 @@ from ...sim import Audit, OrderOutcome, audit
 from ..problem.problem import Problem
 from ..solvers.budget import Budget
 from .explanation import NOT_EXAMINED, Explanation, Explanations, Reason
-from .inquiry import Unanswered, budget_for
 from .markets import markets_missed, owed_by_period, why_owed
-from .orders import why_missed
+from .orders import price_of_miss, why_missed
+from .relaxation import Unanswered, budget_for
 from .words import Words, number
-from .worth import price_of_miss
 
 log = logging.getLogger(__name__)
 USUAL_SECONDS = 2.7

@@ -14,10 +14,10 @@ from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_explanation
 from ..solvers.budget import Budget
 from ..solvers.program import total
-from .bottlenecks import bottlenecks
 from .explanation import Reason
-from .inquiry import Finding, Unanswered, solved, while_time_lasts
+from .limits import bottlenecks
 from .news import news_by_hour, told
+from .relaxation import Finding, Unanswered, solved, while_time_lasts
 from .sensitivity import WhatIf, culprits, gains, remedies, without
 from .words import Words, listed, number, periods
 

@@ -10,7 +10,7 @@ from ...network.events import Spell
 from ...network.plant import AMOUNT_TOLERANCE
 from ..models.aggregate import NamedLimit
 from ..problem.problem import Problem
-from .inquiry import Finding, Question, spec_limits
+from .relaxation import Finding, Question, spec_limits
 from .words import Words, listed
 
 # Rates and sizes are tried at this many times what they are, and waits at half.

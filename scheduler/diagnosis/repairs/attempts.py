@@ -6,23 +6,23 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from ...network import Pipe, Schedule, Transfer
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...network.restating import Units
-from ...sim import Violation, operate
-from ...sim.causes import first_causes
-from ..models.outline import Choice, Outline, Slot
-from ..models.reading import read_outline
-from ..problem.problem import Problem
-from ..search.candidates import Candidate, judge
-from ..search.incumbent import NoSchedule
-from ..search.timing import timed
-from ..solvers.budget import Budget
-from ..solvers.linear import solve_linear
-from ..solving import Limits, search
+from ....network import Pipe, Schedule, Transfer
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.restating import Units
+from ....sim import Violation, operate
+from ....sim.causes import first_causes
+from ...models.outline import Choice, Outline, Slot
+from ...models.reading import read_outline
+from ...problem.problem import Problem
+from ...search.candidates import Candidate, judge
+from ...search.incumbent import NoSchedule
+from ...search.timing import timed
+from ...solvers.budget import Budget
+from ...solvers.linear import solve_linear
+from ...solving import Limits, search
+from ..sensitivity import rewritten
 from .changes import by_pipe, difference
 from .closeness import Intent
-from .sensitivity import rewritten
 from .tidying import with_missing_runs, with_times_of
 
 log = logging.getLogger(__name__)

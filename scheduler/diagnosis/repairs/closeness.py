@@ -7,15 +7,15 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from ...network import Pipe, Schedule, Transfer
-from ...sim import Audit, OrderOutcome
-from ..models.detailed import Lift, Model
-from ..models.flows import through
-from ..models.outline import Choice, Outline, Slot
-from ..models.tracing import SAME_TIME, trace
-from ..problem.problem import Problem
-from ..rules.detailed_rules import build
-from ..solvers.program import Program, Sum, Term, total
+from ....network import Pipe, Schedule, Transfer
+from ....sim import Audit, OrderOutcome
+from ...models.detailed import Lift, Model
+from ...models.flows import through
+from ...models.outline import Choice, Outline, Slot
+from ...models.tracing import SAME_TIME, trace
+from ...problem.problem import Problem
+from ...rules.detailed_rules import build
+from ...solvers.program import Program, Sum, Term, total
 
 # Distances are in hours: a time moved by one, or an amount that a usual pipe moves in one.
 # These are the distances of letting an order down by as much, and of changing a choice.

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import isfinite
 
-from ...network import Run, Schedule, Transfer
-from ...network.plant import TIME_TOLERANCE
-from ..problem.problem import Problem
+from ....network import Run, Schedule, Transfer
+from ....network.plant import TIME_TOLERANCE
+from ...problem.problem import Problem
 
 
 def usable(problem: Problem, schedule: Schedule) -> Schedule:

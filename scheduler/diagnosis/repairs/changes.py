@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...network import Pipe, Run, Scenario, Schedule, Transfer
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...sim import Audit
-from .explaining import miss_of
-from .words import Words, listed, number
+from ....network import Pipe, Run, Scenario, Schedule, Transfer
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....sim import Audit
+from ..explaining import miss_of
+from ..words import Words, listed, number
 
 # Pipes whose flow changes by less than this share of it are summed up in one sentence.
 SLIGHT_SHARE = 0.005

@@ -4,19 +4,19 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import TYPE_CHECKING
 
-from ...network import Margins, Scenario, Schedule, State
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...network.restating import Units
-from ...network.schedule import table
-from ...sim import Audit, audit
-from ...sim.tolerances import Tolerances, audit_within
-from ..problem.problem import Problem
-from ..problem.scaling import restated, units_for
-from ..search.incumbent import NoSchedule
+from ....network import Margins, Scenario, Schedule, State
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.restating import Units
+from ....network.schedule import table
+from ....sim import Audit, audit
+from ....sim.tolerances import Tolerances, audit_within
+from ...problem.problem import Problem
+from ...problem.scaling import restated, units_for
+from ...search.incumbent import NoSchedule
+from ..relaxation import budget_for
+from .attempts import attempts
 from .changes import changes
 from .closeness import Intent
-from .inquiry import budget_for
-from .mending import attempts
 from .tidying import usable
 
 if TYPE_CHECKING:

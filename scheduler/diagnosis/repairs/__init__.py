@@ -1,0 +1,1 @@
+"""The nearest schedule that keeps the rules, and how it differs."""

@@ -2,18 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from math import exp, inf, log, log10
 from typing import Literal, NamedTuple
 
+from .measures import API, KINEMATIC, PRESSURES, TEMPERATURES, Scale, scale_of
+
 # A property that blends by mass needs this one, which blends by volume, to weigh the amounts.
 DENSITY = "density"
-# Each scale's degrees per kelvin, and its reading at absolute zero.
-TEMPERATURES = {
-    "degC": (1.0, -273.15),
-    "degF": (1.8, -459.67),
-    "K": (1.0, 0.0),
-    "degR": (1.8, 0.0),
-}
 # Pour and cloud indices are taken relative to this many kelvin, to keep them near 1.
 FREEZING = 273.15
 
@@ -21,21 +17,22 @@ FREEZING = 273.15
 class Index(NamedTuple):
     """A blending index, and the way back. It holds for values above `least`.
 
-    `absolute` says that it takes a temperature, in kelvin. `basis` is how it usually mixes.
+    `scales` are the measures that it can take. `basis` is how it usually mixes.
     """
 
     forward: Callable[[float], float]
     back: Callable[[float], float]
     least: float = 0.0
-    absolute: bool = False
+    scales: Mapping[str, Scale] = {}
     basis: Literal["volume", "mass"] = "volume"
 
 
-def _power(exponent: float, unit: float = 1.0, *, absolute: bool = False) -> Index:
+def _power(exponent: float, scales: Mapping[str, Scale]) -> Index:
+    unit = FREEZING if scales is TEMPERATURES else 1.0
     return Index(
         lambda value: (value / unit) ** exponent,
         lambda index: unit * index ** (1 / exponent),
-        absolute=absolute,
+        scales=scales,
     )
 
 
@@ -44,19 +41,22 @@ INDICES = {
         lambda kelvin: 10 ** (-6.1188 + 2414 / (kelvin - 42.6)),
         lambda index: 42.6 + 2414 / (log10(index) + 6.1188),
         least=100.0,
-        absolute=True,
+        scales=TEMPERATURES,
     ),
-    "vapour_pressure": _power(1.25),
+    "vapour_pressure": _power(1.25, PRESSURES),
     "viscosity": Index(
         lambda centistokes: 14.534 * log(log(centistokes + 0.8)) + 10.975,
         lambda index: exp(exp((index - 10.975) / 14.534)) - 0.8,
         least=0.2,
+        scales=KINEMATIC,
         basis="mass",
     ),
-    "pour": _power(12.5, FREEZING, absolute=True),
-    "cloud": _power(20.0, FREEZING, absolute=True),
+    "pour": _power(12.5, TEMPERATURES),
+    "cloud": _power(20.0, TEMPERATURES),
 }
 POWER = "power"
+# Degrees API blend by volume as the specific gravity that they stand for.
+GRAVITY = Index(lambda api: 141.5 / (api + 131.5), lambda sg: 141.5 / sg - 131.5, least=-131.5)
 
 
 class Spec(NamedTuple):
@@ -70,7 +70,7 @@ class Spec(NamedTuple):
 class Property:
     """How a property blends: by volume or mass, as it stands or through an `index`.
 
-    The index `power` takes an `exponent`, and acts on kelvin if the `measure` is a temperature.
+    The index `power` takes an `exponent`, and counts temperatures and pressures from absolute zero.
     """
 
     measure: str = ""
@@ -80,10 +80,7 @@ class Property:
 
     @property
     def rule(self) -> Index | None:
-        if self.index == POWER:
-            absolute = self.measure in TEMPERATURES
-            return _power(self.exponent or 1.0, FREEZING if absolute else 1.0, absolute=absolute)
-        return INDICES[self.index] if self.index else None
+        return _blending(self)[0]
 
     @property
     def by_mass(self) -> bool:
@@ -92,23 +89,26 @@ class Property:
     @property
     def least(self) -> float:
         """The value that all must lie above, for the index to hold."""
-        return self._reading(self.rule, self.rule.least) if self.rule else -inf
+        rule, scale = _blending(self)
+        return scale.reading(rule.least) if rule else -inf
 
     def to_index(self, value: float) -> float:
-        if not (rule := self.rule):
-            return value
-        degrees, zero = self._scale(rule)
-        return rule.forward(max((value - zero) / degrees, rule.least + 1e-9))
+        rule, scale = _blending(self)
+        return rule.forward(max(scale.absolute(value), rule.least + 1e-9)) if rule else value
 
     def from_index(self, index: float) -> float:
-        return self._reading(self.rule, self.rule.back(index)) if self.rule else index
+        rule, scale = _blending(self)
+        return scale.reading(rule.back(index)) if rule else index
 
-    def _scale(self, rule: Index) -> tuple[float, float]:
-        return TEMPERATURES[self.measure] if rule.absolute else (1.0, 0.0)
 
-    def _reading(self, rule: Index, figure: float) -> float:
-        degrees, zero = self._scale(rule)
-        return figure * degrees + zero
+@cache
+def _blending(entry: Property) -> tuple[Index | None, Scale]:
+    if not entry.index:
+        # By mass, degrees API do blend as they stand.
+        return GRAVITY if scale_of(entry.measure, API) and entry.basis != "mass" else None, Scale()
+    scales = TEMPERATURES if scale_of(entry.measure, TEMPERATURES) else PRESSURES
+    rule = _power(entry.exponent or 1.0, scales) if entry.index == POWER else INDICES[entry.index]
+    return rule, scale_of(entry.measure, rule.scales) or Scale()
 
 
 # What a unit of volume holds of each property. Contents mix linearly, whatever the blending rule.
@@ -117,8 +117,9 @@ Contents = Mapping[str, float]
 
 def to_contents(properties: Mapping[str, Property], values: Mapping[str, float]) -> Contents:
     """Indices, each times the density if it blends by mass. Without a density, those are lost."""
+    weight = properties[DENSITY].to_index(values[DENSITY]) if DENSITY in values else 1.0
     return {
-        name: properties[name].to_index(value) * (values[DENSITY] if by_mass else 1.0)
+        name: properties[name].to_index(value) * (weight if by_mass else 1.0)
         for name, value in values.items()
         if not (by_mass := properties[name].by_mass) or DENSITY in values
     }

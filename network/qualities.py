@@ -52,14 +52,15 @@ def limits(plant: Plant, material: str) -> list[Limit]:
             if isfinite(value):
                 index, step = rule.to_index(value), 1e-4 * max(abs(value), 1.0)
                 slope = (rule.to_index(value + step) - index) / step
-                scale = slope * (usual_density(plant) if rule.by_mass else 1) * (1 if upper else -1)
+                scale = slope * (_usual_weight(plant) if rule.by_mass else 1) * (1 if upper else -1)
                 found.append(Limit(name, value, upper, index, scale, rule.by_mass))
     return found
 
 
-def usual_density(plant: Plant) -> float:
+def _usual_weight(plant: Plant) -> float:
     givers = (*plant.materials.values(), *plant.supplies.values())
-    return fmean([one.properties[DENSITY] for one in givers if DENSITY in one.properties] or [1.0])
+    densities = [one.properties[DENSITY] for one in givers if DENSITY in one.properties]
+    return fmean([plant.properties[DENSITY].to_index(density) for density in densities] or [1.0])
 
 
 def mixes(unit: Unit, mode: Mode) -> bool:
@@ -90,7 +91,8 @@ def stock_values(plant: Plant, tank: TankState) -> dict[str, float]:
     """What is known of a tank's stock. Failing that, it is as its material is, or just on spec."""
     if not tank.material:
         return dict(tank.properties)
-    values = {DENSITY: usual_density(plant)} if DENSITY in plant.properties else {}
+    density = plant.properties.get(DENSITY)
+    values = {DENSITY: density.from_index(_usual_weight(plant))} if density else {}
     for name, spec in plant.specs(tank.material).items():
         values[name] = fmean(end for end in spec if isfinite(end))
     supplied = [name for name, s in plant.supplies.items() if s.material == tank.material]

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...network.properties import DENSITY, INDICES, POWER, TEMPERATURES, Property
+from ...network import measures
+from ...network.measures import scale_of
+from ...network.properties import DENSITY, POWER, Property
 from ..convert import to_property
 from ..document import KeyPath
 from ..faults import quoted, suggest
 from ..references import Finding, References
 from ..schema import DriftEntry, LabEntry, PropertyEntry
 
+# Densities of liquids in kg/m3, g/cm3 or lb/gal lie outside this range, and degrees API within it.
+LIKE_API = (10, 100)
+
 
 def findings(references: References) -> Iterator[Finding]:
     file = references.file
     rules = {}
     for name, entry in file.properties.items():
-        found = list(_property(references, name, entry))
+        found = list(_property(references, name, entry)) or list(_measure(references, name, entry))
         yield from found
         if not found:
             rules[name] = to_property(entry)
@@ -50,21 +55,50 @@ def can_drift(references: References, path: KeyPath, material: str, name: str) -
 
 
 def _property(references: References, name: str, entry: PropertyEntry) -> Iterator[Finding]:
-    path, index = ("properties", name), INDICES.get(entry.index or "")
+    path = ("properties", name)
     if entry.index == POWER and not entry.exponent:
         yield path, "the index 'power' needs an 'exponent' other than 0", "Add one, such as 1.25."
     elif entry.index != POWER and entry.exponent is not None:
         yield (*path, "exponent"), "applies only to the index 'power'", "Write 'index: power'."
-    elif index and index.absolute and entry.measure not in TEMPERATURES:
-        remedy = f"Set 'measure' to one of {', '.join(TEMPERATURES)}."
-        yield path, f"the index {entry.index!r} needs to know the temperature scale", remedy
-        return
     rule = to_property(entry)
     if name == DENSITY and (rule.by_mass or rule.index):
-        yield path, "density blends by volume, as it stands", "Remove 'basis' and 'index'."
+        yield path, "density blends by volume, with no index", "Remove 'basis' and 'index'."
+    elif rule.index and scale_of(rule.measure, measures.API):
+        yield (*path, "index"), "API gravity blends as the density that it stands for", "Remove it."
     elif rule.by_mass and DENSITY not in references.declared["properties"]:
         remedy = f"Add the property '{DENSITY}', or write 'basis: volume' if amounts are masses."
         yield path, "blends by mass, which needs each material's density", remedy
+
+
+def _measure(references: References, name: str, entry: PropertyEntry) -> Iterator[Finding]:
+    """A measure that enters a formula has to be understood. Any other is only a label."""
+    path, rule = ("properties", name, "measure"), to_property(entry)
+    measure, scales = rule.measure, rule.rule.scales if rule.rule else {}
+    if scale_of(measure, scales):
+        return
+    if scales is measures.TEMPERATURES:
+        problem = f"the index {entry.index!r} needs to know the temperature scale"
+        yield path, problem, "Write degC, degF, K or degR."
+    elif scales is measures.KINEMATIC and measure:
+        problem = f"the index 'viscosity' needs a kinematic viscosity, not {quoted(measure)}"
+        yield path, problem, "Convert the values to cSt, mm2/s, St or m2/s."
+    elif entry.index == "vapour_pressure" and measure:
+        problem = f"{quoted(measure)} is not known as an absolute or a gauge pressure"
+        yield path, problem, "Write kPa, bar or psi, or for gauge readings kPag, barg or psig."
+    elif name == DENSITY and not scale_of(measure, measures.DENSITIES) and _weighs(references):
+        values = (value for _, of, value in _values(references) if of == name and value is not None)
+        remedy = "Write kg/m3, g/cm3, specific gravity, API, lb/gal or lb/ft3."
+        if measure:
+            yield path, f"{quoted(measure)} is not known as a measure of density", remedy
+        elif any(LIKE_API[0] <= value <= LIKE_API[1] for value in values):
+            yield path, "is missing, and the values could be degrees API", remedy
+
+
+def _weighs(references: References) -> bool:
+    """Whether a verdict depends on density."""
+    file = references.file
+    by_mass = any(to_property(entry).by_mass for entry in file.properties.values())
+    return by_mass or any(DENSITY in entry.specs for entry in file.materials.values())
 
 
 def _values(references: References) -> Iterator[tuple[KeyPath, str, float | None]]:
@@ -90,6 +124,6 @@ def _values(references: References) -> Iterator[tuple[KeyPath, str, float | None
 
 
 def _in_range(path: KeyPath, name: str, rule: Property, value: float) -> Iterator[Finding]:
-    least = 0.0 if name == DENSITY else rule.least
-    if value < least or (value == least and (name == DENSITY or (rule.exponent or 1) < 0)):
+    least = 0.0 if name == DENSITY and not rule.rule else rule.least
+    if value < least or (value == least and (not rule.index or (rule.exponent or 1) < 0)):
         yield path, f"{value:g} is too low for this property", f"Write more than {least:.6g}."

@@ -34,7 +34,7 @@ MARKETS = [
 QUALITIES = [
     ("index: power, exponent: 1.25", "index: power", "needs an 'exponent'"),
     ("index: power, exponent: 1.25", "exponent: 2", "applies only to the index 'power'"),
-    ("measure: degC", "measure: C", "needs to know the temperature scale"),
+    ("measure: degC", "measure: degrees", "needs to know the temperature scale"),
     ("{measure: kg/m3}", "{basis: mass}", "density blends by volume"),
     ("{min: 1, max: 15}", "{}", "sets no limit"),
     ("{min: 1, max: 15}", "{min: 20, max: 15}", "'min' is above the 'max'"),

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ..document import Node
 from ..tables.cells import Notation
 from ..tables.csv_reader import csv_grids
-from ..tables.workbooks import Workbook, is_workbook
+from ..tables.workbooks import SUFFIXES, Workbook, is_workbook
 from .layout import LINKABLE
 from .reader import read_section
 
-WITH_SHEET = re.compile(r"(.+?\.xls[xm])#(.+)", re.IGNORECASE)
+WITH_SHEET = re.compile(f"(.+?(?:{'|'.join(map(re.escape, SUFFIXES))}))#(.+)", re.IGNORECASE)
 
 
 class Link(NamedTuple):

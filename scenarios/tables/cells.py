@@ -80,12 +80,13 @@ class Cells:
             return sum(int(part or 0) / 60**power for power, part in enumerate(clock.groups()))
         if isinstance(cell, datetime) or (type(cell) is str and not self.numerals.readings[cell]):
             return self.hour(cell)
-        return self._not_a_date(self._number(column, cell))
+        epoch = cell.epoch if isinstance(cell, Figure) else EXCEL_EPOCH
+        return self._not_a_date(self._number(column, cell), epoch)
 
-    def _not_a_date(self, hour: float) -> float:
+    def _not_a_date(self, hour: float, epoch: datetime) -> float:
         """Refuse what would be today's date in a spreadsheet's count of days, or as 20260302."""
         if start := self.calendar.start:
-            days = (start.replace(tzinfo=None) - EXCEL_EPOCH).days
+            days = (start.replace(tzinfo=None) - epoch).days
             if abs(hour - days) < 1000 or abs(hour // 10_000 - start.year) <= 3:
                 problem = f"{hour:.10g} looks like a date that is stored as a number"
                 raise Unusable(problem, f"Format the cell as a date, or write it like {EXAMPLE}.")

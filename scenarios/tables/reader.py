@@ -39,7 +39,12 @@ class TableReader:
         return Position(file, line, sheet, self._letters.get(column, ""))
 
     def complain(self, line: int, column: str, problem: str, remedy: str) -> None:
-        self.faults.append(Fault(self.position(line, column), f"{column}: {problem}", remedy))
+        """Under the heading as it was typed, and once if it stands for both ends of a range."""
+        typed = (self.header.headings[at] for c, at in self.header.places if c.name == column)
+        heading = " ".join(next(typed, column).split())
+        fault = Fault(self.position(line, column), f"{heading}: {problem}", remedy)
+        if fault not in self.faults[-1:]:
+            self.faults.append(fault)
 
     def rows(self) -> Iterator[Row]:
         records = self.records()

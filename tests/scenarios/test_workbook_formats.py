@@ -4,6 +4,7 @@ import re
 from zipfile import ZipFile
 
 import pytest
+from openpyxl.utils.datetime import MAC_EPOCH
 from scenario_files import TINY, editing, faults_of, save, save_workbook
 from ullage.scenarios import load, write_scenario
 
@@ -132,3 +133,22 @@ def test_a_date_format_on_a_number_beyond_all_dates(book):
 def test_a_sheet_whose_part_is_lost_is_not_passed_over(book):
     rewrite(book, lambda xml: xml.replace("worksheets/sheet1", "worksheets/lost"))
     assert "is damaged" in faults_of(*linked(book))[0]
+
+
+def test_a_serial_from_1904_is_not_taken_for_hours(book):
+    with editing(book) as opened:
+        opened.epoch, opened["Sheet1"]["E2"] = MAC_EPOCH, 44623.5
+    assert "looks like a date" in faults_of(*linked(book))[0]
+
+
+def test_a_fault_is_given_once_under_the_heading_that_was_typed(book):
+    with editing(book) as opened:
+        opened["Sheet1"]["C1"], opened["Sheet1"]["C2"] = "Amount", "n/a"
+    (fault,) = faults_of(*linked(book))
+    assert "cell C2: Amount: 'n/a'" in fault
+
+
+def test_a_sheet_of_another_format_gets_that_remedy(tmp_path):
+    (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    link = save(tmp_path, "orders: old.xls#Week 12", "link.yaml")
+    assert "is an old .xls workbook" in faults_of(save(tmp_path), [link])[0]

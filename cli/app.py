@@ -1,8 +1,5 @@
 """The list of commands, and the exit status for bad input."""
 
-import os
-import sys
-import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -79,21 +76,5 @@ for command in (
     app.command()(_reporting_faults(command))
 
 
-def _keep_standard_output() -> None:
-    """HiGHS prints the odd debugging line to descriptor 1 whatever its settings, so move off it."""
-    own = os.fdopen(os.dup(1), "w", 1, sys.stdout.encoding, sys.stdout.errors)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    sys.stdout = own
-
-
 def main() -> None:
-    _keep_standard_output()
-    try:
-        app(prog_name="ullage")
-    except SystemExit as end:
-        if threading.active_count() > 1:
-            # A solver that was cut off may still be in a native call, which nothing can stop.
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(end.code if isinstance(end.code, int) else 1)
-        raise
+    app(prog_name="ullage")

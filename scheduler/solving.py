@@ -25,8 +25,9 @@ from .search.candidates import Candidate
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
 from .search.tokens import without_tokens
 from .search.waivers import with_waivers
-from .solvers.budget import Budget
-from .solvers.statistics import SOLVER_ERRORS, counting
+from .solvers.budget import Budget, halt
+from .solvers.processes import warm_up
+from .solvers.statistics import SOLVER_ERRORS, Statistics, counting
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -118,7 +119,8 @@ def search(
     if problem.hours <= 0:
         raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
-    with counting() as statistics:
+    warm_up()
+    with counting((statistics := Statistics()).add):
         stopped_by = _supervise(
             partial(_work, problem, limits, previous, budget, incumbent),
             budget,
@@ -192,7 +194,7 @@ def _supervise(
         stop.set()
         return "interrupt"
     finally:
-        budget.stop.set()
+        halt(budget.stop)
         pool.shutdown(wait=False)
         report()
 

@@ -1,7 +1,15 @@
 """The default method on one window: each core starts, improves and starts again."""
 
+import logging
+from collections.abc import Callable
+from functools import partial
+from operator import call
+from queue import SimpleQueue
 from random import Random
+from typing import NamedTuple
 
+from ...network import Schedule
+from ...sim import Audit
 from ..problem.problem import Problem
 from ..search.bound import SAFETY, Bound, lower_bound, optional_units
 from ..search.candidates import Candidate, gains, score_of
@@ -9,10 +17,13 @@ from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
+from ..solvers.processes import Job, Line, WorkerLost
+from ..solvers.statistics import SOLVER_ERRORS, count
 from .operators import Means, Operator, Step, pick
 from .portfolio import Portfolio
 from .sequencing_starts import FEW_MISSED
 
+log = logging.getLogger(__name__)
 # More patience finds better schedules, and keeps a user waiting longer for none.
 # A start that takes less than the usual work, with its moves, counts for less.
 FRUITLESS_STARTS, USUAL_START_WORK = 6, 2.0
@@ -37,33 +48,101 @@ def search(
 
     If `hurried`, stop as soon as all orders are met.
     """
-    lanes = [Lane(problem, budget.twin(), incumbent, core, seed) for core in range(CORES)]
-    for lane in lanes:
-        lane.hurried, lane.bounding = hurried, bounded and lane is lanes[-1]
-    in_parallel(Lane.run, lanes)
-    budget.work = min(lane.budget.work for lane in lanes)
+    best, bound = incumbent.best, Bound(incumbent.bound)
+    here, there = (
+        Task(problem, budget.twin(), best, bound, core, seed, bounded and core > 0, hurried)
+        for core in range(CORES)
+    )
+    news: list[SimpleQueue[News]] = [SimpleQueue(), SimpleQueue()]
+
+    def post(core: int, tell: Callable[[News], None], item: News) -> None:
+        if isinstance(item, Bound):
+            incumbent.post_bound(item.value)
+        else:
+            incumbent.post(item.of(problem), item.source, core)
+        if not budget.repeatable:
+            tell(item)
+
+    def far(job: Job | None) -> float:
+        hear = partial(post, 1, news[0].put)
+        try:
+            if job:
+                return job.result(hear) or 0.0
+        except WorkerLost as error:
+            _report(error)
+        return _run(there, Line(hear, news[1]))
+
+    try:
+        job = Job(partial(_run, there), budget.stop)
+    except WorkerLost as error:
+        job = _report(error)
+    near = partial(_run, here, Line(partial(post, 0, job.tell if job else news[1].put), news[0]))
+    budget.work = min(in_parallel(call, [near, partial(far, job)]))
+
+
+def _report(error: WorkerLost) -> None:
+    log.warning("%s The second search runs in this process, more slowly.", error)
+    count(SOLVER_ERRORS, "worker")
+
+
+class Task(NamedTuple):
+    """What one core starts from. It finds a better bound if it is `bounding`."""
+
+    problem: Problem
+    budget: Budget
+    best: Candidate | None
+    bound: Bound
+    core: int
+    seed: int
+    bounding: bool
+    hurried: bool
+
+
+class Find(NamedTuple):
+    """A candidate on its way to another core, which has the problem already."""
+
+    source: str
+    schedule: Schedule
+    audit: Audit
+    cost: float
+    score: float
+
+    def of(self, problem: Problem) -> Candidate:
+        return Candidate(problem, *self[1:])
+
+
+News = Find | Bound
+
+
+def _run(task: Task, line: Line) -> float:
+    """Returns the work that is left."""
+    Lane(task, line).run()
+    return task.budget.work
 
 
 class Lane:
-    """One core's search. Under a work limit it never looks at the other's, and so repeats."""
+    """One core's search. Under a work limit it hears nothing of the other's, and so repeats."""
 
-    def __init__(
-        self, problem: Problem, budget: Budget, incumbent: Incumbent, core: int, seed: int
-    ) -> None:
-        self.problem, self.budget, self.incumbent, self.core = problem, budget, incumbent, core
-        self.hurried = self.bounding = False
-        self.random, self.best, self.bound = (
-            Random(seed * CORES + core),
-            incumbent.best,
-            Bound(None),
-        )
-        self.portfolio = Portfolio(problem, Means(budget, self.random, self._keep), core)
+    def __init__(self, task: Task, line: Line) -> None:
+        problem, budget, self.best, self.bound, self.core, seed, self.bounding, self.hurried = task
+        self.problem, self.budget, self.line = problem, budget, line
+        self.random = Random(seed * CORES + self.core)
+        self.portfolio = Portfolio(problem, Means(budget, self.random, self._keep), self.core)
         self.optional, self._appetite = optional_units(problem), 0.85
         self._source, self._late = "", budget.left * BOUND_SHARE
 
     @property
     def leader(self) -> Candidate | None:
-        return self.best if self.budget.repeatable else self.incumbent.best
+        """The best candidate of any core, once the news has been read."""
+        while not self.line.news.empty():
+            self._learn(self.line.news.get())
+        return self.best
+
+    def _learn(self, news: News) -> None:
+        if isinstance(news, Bound):
+            self.bound = news
+        elif not self.best or news.of(self.problem).rank < self.best.rank:
+            self.best = news.of(self.problem)
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0
@@ -145,14 +224,14 @@ class Lane:
     def _gives_up(self, fruitless: float) -> bool:
         """Never while there is no schedule, unless it is proven that none exists."""
         if not (self.leader and self.leader.audit.feasible):
-            return self.bound.impossible if self.budget.repeatable else self.incumbent.impossible
+            return self.bound.impossible
         return fruitless >= FRUITLESS_STARTS * (1 if self._meets_all() else 3)
 
     def _to_do_without(self) -> tuple[str, ...]:
         """Costly units to leave idle, once the orders are known to be feasible."""
         if not self.optional or not self._meets_all():
             return ()
-        suggested = self.bound.idle if self.budget.repeatable else self.incumbent.spare_units
+        suggested = self.bound.idle
         if suggested and self.random.random() < self._appetite:
             return suggested
         return (self.random.choice(self.optional),) if self.random.random() < 0.3 else ()
@@ -169,13 +248,12 @@ class Lane:
     def _done(self) -> bool:
         if self.hurried and self._meets_all():
             return True
-        bound = self.bound.value if self.budget.repeatable else self.incumbent.bound
-        return bool(self.budget.spent_by) or is_closed(self.leader, bound)
+        return bool(self.budget.spent_by) or is_closed(self.leader, self.bound.value)
 
     def _keep(self, found: Candidate | None) -> None:
         if found and (not self.best or found.rank < self.best.rank):
             self.best = found
-            self.incumbent.post(found, self._source, self.core)
+            self.line.tell(Find(self._source, found.schedule, found.audit, found.cost, found.score))
 
     def _nearly_works(self, candidate: Candidate) -> bool:
         """Whether it is a plan worth improving before any fresh start."""
@@ -192,5 +270,4 @@ class Lane:
 
     def _post_bound(self, bound: Bound) -> None:
         self.bound = bound
-        self.incumbent.spare_units, self.incumbent.impossible = bound.idle, bound.impossible
-        self.incumbent.post_bound(bound.value)
+        self.line.tell(bound)

@@ -50,16 +50,11 @@ class NoSchedule(Exception):
 
 
 class Incumbent:
-    """The best candidate and bound so far, and the units that the bound did without.
-
-    `impossible` says that the bound has proven that no schedule exists. Any thread may post.
-    """
+    """The best candidate and bound so far. Any thread may post."""
 
     def __init__(self) -> None:
         self.best: Candidate | None = None
         self.bound: float | None = None
-        self.spare_units: tuple[str, ...] = ()
-        self.impossible = False
         self.history: list[Progress] = []
         self.iterations: list[Iteration] = []
         self._started, self._poster = monotonic(), 0

@@ -1,12 +1,33 @@
 """How much time and work a search may still use."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field
 from math import inf
 from threading import Event
 from time import monotonic
+
+_interrupts: set[tuple[Event, Callable[[], None]]] = set()
+
+
+def halt(stop: Event) -> None:
+    """Set `stop`, and interrupt the solver calls that it governs."""
+    stop.set()
+    for own, interrupt in _interrupts.copy():
+        if own is stop:
+            interrupt()
+
+
+@contextmanager
+def interruptible(stop: Event, interrupt: Callable[[], None]) -> Iterator[None]:
+    _interrupts.add((stop, interrupt))
+    try:
+        if stop.is_set():
+            interrupt()
+        yield
+    finally:
+        _interrupts.remove((stop, interrupt))
 
 
 @dataclass(frozen=True)

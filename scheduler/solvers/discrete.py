@@ -8,7 +8,7 @@ from math import ceil, floor, inf
 from ortools.sat.python import cp_model_helper as cp_sat
 
 from .answer import Answer
-from .budget import Allowance
+from .budget import Allowance, interruptible
 from .program import Column, Program, Row, Sum, value_of
 from .statistics import SOLVER_ERRORS, count
 
@@ -47,7 +47,8 @@ def solve_discrete(
     )
     solver = cp_sat.SolveWrapper()
     solver.set_parameters(parameters)
-    response = solver.solve(model)
+    with interruptible(allowance.stop, solver.stop_search):
+        response = solver.solve(model)
     if response.status == cp_sat.MODEL_INVALID:
         log.warning("CP-SAT refused a model: %s", response.solution_info[:200])
         count(SOLVER_ERRORS, "CP-SAT")

@@ -6,9 +6,11 @@ spares the second that importing them takes.
 
 import logging
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from datetime import timedelta
 from functools import partial
 from math import ceil, inf, isfinite
+from threading import Event
 from typing import Any
 
 from ortools.math_opt import (
@@ -21,9 +23,11 @@ from ortools.math_opt import (
 )
 from ortools.math_opt import parameters_pb2 as settings
 from ortools.math_opt.core.python import solver as math_opt  # pyright: ignore
+from ortools.util.python.pybind_solve_interrupter import PySolveInterrupter  # pyright: ignore
 
 from .answer import Answer
-from .budget import Allowance, Budget
+from .budget import Allowance, Budget, interruptible
+from .processes import Line, isolated
 from .program import Program, Row, Sum
 from .statistics import SOLVER_ERRORS, count
 
@@ -38,6 +42,8 @@ _NAMES: dict[int, str] = {GLOP: "GLOP", HIGHS: "HiGHS", SCIP: "SCIP"}
 NODES_PER_WORK = 60
 # The work of a warm LP for each column: to set up, and for a simplex step. A solve counts as some.
 WORK_PER_COLUMN, WORK_PER_STEP, STEPS_PER_SOLVE = 3e-5, 4e-8, 25
+# SCIP cannot be interrupted without printing errors, so a longer call is made in a worker.
+BRIEF_SECONDS = 2.0
 # These spend longer at the root than our small models have for the whole search.
 _HIGHS_OFF = (
     "mip_allow_restart",
@@ -93,32 +99,49 @@ def solve_linear(
         if allowance.stop.is_set():
             break
         parameters = _linear_settings(engine, allowance, gap if integral else None, thorough)
-        call = partial(math_opt.solve, model, engine, settings.SolverInitializerProto())
-        if result := _result(engine, call, parameters, _hints(program)):
-            return _linear_answer(result)
+        call = partial(_solve, model, engine, parameters, _hints(program), allowance.stop)
+        lasting = min(allowance.work, allowance.seconds) > BRIEF_SECONDS
+        if engine == HIGHS or (engine == SCIP and lasting):
+            call = partial(isolated, call, allowance.stop)
+        if (answer := _unless_broken(engine, call)) is not None:
+            return answer
     return Answer()
 
 
-def _result(
+def _solve(
+    model: model_pb2.ModelProto,
     engine: int,
-    call: Callable[..., result_pb2.SolveResultProto],
+    parameters: settings.SolveParametersProto,
+    hints: model_parameters_pb2.ModelSolveParametersProto,
+    stop: Event,
+    _: Line | None = None,
+) -> Answer:
+    solver = partial(math_opt.solve, model, engine, settings.SolverInitializerProto())
+    return _answer(_result(solver, parameters, hints, stop if engine == GLOP else None))
+
+
+def _result(
+    solver: Callable[..., result_pb2.SolveResultProto],
     parameters: settings.SolveParametersProto,
     extras: model_parameters_pb2.ModelSolveParametersProto,
-) -> result_pb2.SolveResultProto | None:
-    """What a solver returns, or None if it breaks down, which is logged and counted."""
+    stop: Event | None,
+) -> result_pb2.SolveResultProto:
+    interrupter, no_callback = PySolveInterrupter(), callback_pb2.CallbackRegistrationProto()
+    with interruptible(stop, interrupter.interrupt) if stop else nullcontext():
+        result = solver(parameters, extras, None, no_callback, None, stop and interrupter)
+    if result.termination.reason in _BREAKDOWNS:
+        raise ArithmeticError(result_pb2.TerminationReasonProto.Name(result.termination.reason))
+    return result
+
+
+def _unless_broken(engine: int, call: Callable[[], Answer | None]) -> Answer | None:
+    """A solver's answer, or None if it breaks down, which is logged and counted."""
     try:
-        result = call(
-            parameters, extras, None, callback_pb2.CallbackRegistrationProto(), None, None
-        )
+        return call()
     except Exception as error:  # OR-Tools raises a native class that it does not export.
-        cause = repr(error.__context__ or error)
-    else:
-        if result.termination.reason not in _BREAKDOWNS:
-            return result
-        cause = result_pb2.TerminationReasonProto.Name(result.termination.reason)
-    log.warning("%s broke down: %s", _NAMES[engine], cause)
-    count(SOLVER_ERRORS, _NAMES[engine])
-    return None
+        log.warning("%s broke down: %r", _NAMES[engine], error.__context__ or error)
+        count(SOLVER_ERRORS, _NAMES[engine])
+        return None
 
 
 class WarmLinearProgram:
@@ -157,11 +180,13 @@ class WarmLinearProgram:
         self._parameters.glop.use_dual_simplex, self._changes = bool(columns), {}
         seconds = Allowance(seconds=self._budget.seconds).call_seconds
         self._parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
-        if not (result := _result(GLOP, self._solver.solve, self._parameters, self._no_duals)):
-            return Answer()
+        return Answer() if (answer := _unless_broken(GLOP, self._solved)) is None else answer
+
+    def _solved(self) -> Answer:
+        result = _result(self._solver.solve, self._parameters, self._no_duals, self._budget.stop)
         steps = STEPS_PER_SOLVE + result.solve_stats.simplex_iterations
         self._budget.spend(self._size * steps * WORK_PER_STEP)
-        return _linear_answer(result)
+        return _answer(result)
 
 
 def _plain_rows(program: Program) -> list[Row]:
@@ -243,7 +268,7 @@ def _hints(program: Program) -> model_parameters_pb2.ModelSolveParametersProto:
     return parameters
 
 
-def _linear_answer(result: result_pb2.SolveResultProto) -> Answer:
+def _answer(result: result_pb2.SolveResultProto) -> Answer:
     reason = result.termination.reason
     if reason == result_pb2.TERMINATION_REASON_INFEASIBLE:
         return Answer(bound=inf, proven=True)

@@ -1,7 +1,7 @@
 """Counts of what a solve tried and of what went wrong, from whichever thread it happens on."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Lock
@@ -26,19 +26,18 @@ class Statistics:
             return {key: dict(sorted(own.items())) for key, own in sorted(self._counts.items())}
 
 
-_current: ContextVar[Statistics | None] = ContextVar("statistics", default=None)
+_add: ContextVar[Callable[[str, str], None]] = ContextVar("add", default=lambda *_: None)
 
 
 @contextmanager
-def counting() -> Iterator[Statistics]:
-    """Collects the counts made within, and on the threads that `cores` starts from there."""
-    token = _current.set(statistics := Statistics())
+def counting(add: Callable[[str, str], None]) -> Iterator[None]:
+    """Passes on the counts made within, and on the threads that `cores` starts from there."""
+    token = _add.set(add)
     try:
-        yield statistics
+        yield
     finally:
-        _current.reset(token)
+        _add.reset(token)
 
 
 def count(heading: str, name: str) -> None:
-    if statistics := _current.get():
-        statistics.add(heading, name)
+    _add.get()(heading, name)

@@ -10,11 +10,23 @@ from ullage.scheduler.auto import lanes
 from ullage.scheduler.search import timing
 from ullage.scheduler.search.bound import Bound
 from ullage.scheduler.solvers import linear
+from ullage.scheduler.solvers.processes import WorkerLost
 
 SCENARIO, OPTIMUM = OPTIMA["prices"]
 
 
-def test_a_bound_above_an_audited_cost_is_withheld(monkeypatch, caplog):
+@pytest.fixture
+def in_one_process(monkeypatch):
+    """Only here do the searches see what a test has replaced."""
+
+    def refuse(*_):
+        raise WorkerLost("None is wanted.")
+
+    monkeypatch.setattr(lanes.Job, "__init__", refuse)
+    monkeypatch.setattr(linear, "isolated", lambda call, _: call())
+
+
+def test_a_bound_above_an_audited_cost_is_withheld(in_one_process, monkeypatch, caplog):
     monkeypatch.setattr(lanes, "lower_bound", lambda *_: Bound(OPTIMUM + 5))
     solution = solve(SCENARIO, work_limit=1)
     assert solution.audit.cost == pytest.approx(OPTIMUM)
@@ -25,7 +37,7 @@ def test_a_bound_above_an_audited_cost_is_withheld(monkeypatch, caplog):
     assert any(r.levelno == logging.ERROR and "withheld" in r.message for r in caplog.records)
 
 
-def test_solver_errors_are_counted_and_logged(monkeypatch, caplog):
+def test_solver_errors_are_counted_and_logged(in_one_process, monkeypatch, caplog):
     native = linear.math_opt.solve
 
     def without_glop(model, engine, *rest):
@@ -36,11 +48,11 @@ def test_solver_errors_are_counted_and_logged(monkeypatch, caplog):
     monkeypatch.setattr(linear.math_opt, "solve", without_glop)
     solution = solve(SCENARIO, work_limit=0.5)
     assert solution.audit.cost == pytest.approx(OPTIMUM)
-    assert list(solution.statistics["solver_errors"]) == ["GLOP"]
+    assert list(solution.statistics["solver_errors"]) == ["GLOP", "worker"]
     assert "GLOP broke down: RuntimeError('out of luck')" in caplog.messages
 
 
-def test_rejected_candidates_are_counted_by_rule(monkeypatch, caplog):
+def test_rejected_candidates_are_counted_by_rule(in_one_process, monkeypatch, caplog):
     read = timing.read_schedule
     monkeypatch.setattr(timing, "read_schedule", lambda *given: replace(read(*given), runs=()))
     with caplog.at_level(logging.DEBUG, "ullage"):

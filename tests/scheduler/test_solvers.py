@@ -45,6 +45,7 @@ def test_a_solver_that_breaks_down_is_replaced(monkeypatch):
             raise RuntimeError("native error")
         return native(model, engine, *rest)
 
+    monkeypatch.setattr(linear, "isolated", lambda call, _: call())
     monkeypatch.setattr(linear.math_opt, "solve", failing_first)
     assert linear.solve_linear(knapsack()[0]).cost == pytest.approx(-6)
     assert asked == [linear.HIGHS, linear.SCIP]

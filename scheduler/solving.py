@@ -23,6 +23,7 @@ from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
+from .search.profit import refuse_unlimited_profit
 from .search.tokens import without_tokens
 from .search.waivers import with_waivers
 from .solvers.budget import Budget, halt
@@ -117,7 +118,9 @@ def search(
     stop: Event | None = None,
 ) -> tuple[Solution, Candidate]:
     if problem.hours <= 0:
-        raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
+        now = time_text(problem.scenario.start, problem.start)
+        raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
+    refuse_unlimited_profit(problem)
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
     warm_up()
     with counting((statistics := Statistics()).add):
@@ -130,7 +133,8 @@ def search(
     best, bound, counts = incumbent.best, incumbent.bound, statistics.counts()
     log.info("%s stopped by %s: %s", limits.method, stopped_by, counts)
     if not best or not best.audit.feasible:
-        raise NoSchedule(_why_none(problem, best, stopped_by, counts))
+        stopped_by = "infeasibility" if incumbent.impossible else stopped_by
+        raise NoSchedule(_why_none(problem, best, stopped_by, counts), stopped_by)
     solution = Solution(
         schedule=best.schedule,
         audit=best.audit,
@@ -164,6 +168,7 @@ def _work(
     with budget.keeping(TIDYING_SECONDS) as rest:
         post_baseline(scaled, rest, previous and units.schedule(previous), own)
         with_waivers(lambda aimed, share: method(aimed, share, limits.seed, own), scaled, rest, own)
+    incumbent.impossible = own.impossible
     if own.best and own.best.audit.feasible:
         own.replace(without_tokens(own.best, budget))
 
@@ -205,12 +210,12 @@ def _why_none(
     stopped_by: str,
     counts: Mapping[str, Mapping[str, int]],
 ) -> str:
-    remedy = " Allow more time." if stopped_by.endswith("limit") else ""
-    if errors := sum(counts.get(SOLVER_ERRORS, {}).values()):
-        remedy += f" Solvers broke down {errors} times: --verbose says how."
+    errors = sum(counts.get(SOLVER_ERRORS, {}).values())
+    remedy = f" Solvers broke down {errors} times: --verbose says how." if errors else ""
     if best and not best.idles:
         unmet = ", ".join(violation.where for violation in best.audit.violations)
-        return f"No schedule found meets {unmet} in full by hour {problem.end:g}.{remedy}"
+        end = time_text(problem.scenario.start, problem.end)
+        return f"No schedule found meets {unmet} in full by {end}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
     cause = (

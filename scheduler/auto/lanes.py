@@ -57,6 +57,7 @@ def search(
 
     def post(core: int, tell: Callable[[News], None], item: News) -> None:
         if isinstance(item, Bound):
+            incumbent.impossible |= item.impossible
             incumbent.post_bound(item.value)
         else:
             incumbent.post(item.of(problem), item.source, core)

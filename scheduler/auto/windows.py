@@ -79,7 +79,8 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
             return
         previous = own.best.schedule
         incumbent.post(
-            judge(problem, kept.then(previous), doubtful=end < problem.end), f"to hour {end:g}"
+            judge(problem, kept.then(previous), doubtful=end < problem.end),
+            f"first {(end - problem.start) / problem.hours:.0%}",
         )
         if end == problem.end:
             return

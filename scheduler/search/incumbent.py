@@ -46,15 +46,23 @@ class Iteration(NamedTuple):
 
 
 class NoSchedule(Exception):
-    """No schedule that keeps the rules was found, or the method does not suit the plant."""
+    """No schedule that keeps the rules was found, or the method does not suit the plant.
+
+    `stopped_by` says why the search ended. It is empty if none was made.
+    """
+
+    def __init__(self, message: str = "", stopped_by: str = "") -> None:
+        super().__init__(message)
+        self.stopped_by = stopped_by
 
 
 class Incumbent:
-    """The best candidate and bound so far. Any thread may post."""
+    """The best candidate and bound so far, or a proof that any is `impossible`. Any thread posts."""
 
     def __init__(self) -> None:
         self.best: Candidate | None = None
         self.bound: float | None = None
+        self.impossible = False
         self.history: list[Progress] = []
         self.iterations: list[Iteration] = []
         self._started, self._poster = monotonic(), 0

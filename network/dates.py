@@ -19,3 +19,8 @@ def time_text(start: datetime | None, hour: float) -> str:
     if isinstance(date, datetime):
         return f"{date:%a %Y-%m-%d %H:%M}"
     return f"hour {round(hour, 3):.10g}"
+
+
+def span_text(start: datetime | None, first: float, last: float) -> str:
+    """Two hours, as "from" one date "to" another, or without a start as "from hour 3 to 8"."""
+    return f"from {time_text(start, first)} to {time_text(start, last).removeprefix('hour ')}"

@@ -61,7 +61,10 @@ class Outlet:
 
 @dataclass(frozen=True, kw_only=True)
 class Changeover:
-    """What it takes to go from one mode of a unit, or material of a tank, to another."""
+    """What it takes to go from one mode of a unit, or material of a tank, to another.
+
+    One from a batch mode to itself is a cleaning, which comes between two batches of that mode.
+    """
 
     cost: float = 0.0
     time: float = 0.0
@@ -136,6 +139,17 @@ class Unit(Equipment):
         """Each mode's batch. A unit's modes are all batch modes, or none is."""
         return {name: mode.batch for name, mode in self.modes.items() if mode.batch}
 
+    @cached_property
+    def cleanings(self) -> Mapping[str, Changeover]:
+        """By batch mode, what comes between two batches of it."""
+        return {m: self.changeovers[m, m] for m in self.batches if (m, m) in self.changeovers}
+
+    def changeover(self, before: str | None, after: str) -> Changeover:
+        """The changeover between two modes, or the cleaning between two batches of one."""
+        if before == after and after in self.cleanings:
+            return self.cleanings[after]
+        return super().changeover(before, after)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tank(Equipment):
@@ -155,9 +169,17 @@ class Tank(Equipment):
     holding_cost: float = 0.0
     initial_properties: Mapping[str, float] = field(default_factory=dict)
 
+    def limits(self, level: float) -> Range:
+        """Where the level may go from `level`. One that is outside may not move further out."""
+        return Range(
+            level if level < self.min_level - AMOUNT_TOLERANCE else self.min_level,
+            level if level > self.capacity + AMOUNT_TOLERANCE else self.capacity,
+        )
+
     def corrected(self, level: float, by: float) -> float:
-        """The level after a gauge reading corrects it, within the tank's limits."""
-        return min(max(level + by, self.min_level), self.capacity)
+        """The level after a gauge reading corrects it, within its `limits`."""
+        low, high = self.limits(level)
+        return min(max(level + by, low), high)
 
 
 class Pipe(NamedTuple):

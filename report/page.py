@@ -49,7 +49,7 @@ def _page(results: Results) -> str:
             debts=risks.debts(results),
             certificates=[one for one in case.verdict.certificates if one.specs] if case else [],
             events=scenario.events_of(Event) if scenario else [],
-            describe=describe,
+            describe=lambda event: describe(event, start),
             missed_limits=risks.missed_limits,
             when=lambda hour: when(start, _given(hour)),
             charts=_charts(results),

@@ -1,13 +1,13 @@
 """A checked scenario file as the plant model's frozen types."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 from .. import network
 from ..network import Changeover, Mode, Order, Pipe, Plant, Range, Scenario, Tank, Unit
 from . import schema
+from .references import pairs_of
 
 BATCH_TIMING = ("duration", "duration_per_amount", "release")
 EVENTS = {
@@ -76,11 +76,11 @@ def _plant(file: schema.ScenarioFile) -> Plant:
         Pipe(source, target, material): entry
         for material, entries in file.connections.items()
         for entry in entries
-        for source, target in _pairs(entry)
+        for source, target in pairs_of(entry)
     }
     return Plant(
         units={name: _unit(entry) for name, entry in file.units.items()},
-        tanks={name: _tank(entry) for name, entry in file.tanks.items()},
+        tanks={name: to_tank(entry) for name, entry in file.tanks.items()},
         supplies={name: network.Supply(**_given(e)) for name, e in file.supplies.items()},
         outlets={name: network.Outlet(**_given(e)) for name, e in file.outlets.items()},
         markets={name: network.Market(**_given(e)) for name, e in file.markets.items()},
@@ -104,15 +104,11 @@ def _hazard(entry: schema.HazardEntry) -> network.Hazard:
     return network.Hazard(**_given(entry, targets=tuple(dict.fromkeys(entry.targets or ()))))
 
 
-def _pairs(entry: schema.PairsEntry) -> Iterator[tuple[str, str]]:
-    return (pair for pair in product(entry.sources, entry.targets) if pair[0] != pair[1])
-
-
 def _changeovers(owner: schema.EquipmentEntry) -> dict[tuple[str, str], Changeover]:
     return {
         pair: Changeover(cost=entry.cost, time=entry.time)
         for entry in owner.changeovers
-        for pair in _pairs(entry)
+        for pair in pairs_of(entry, owner)
     }
 
 
@@ -134,7 +130,7 @@ def _ranges(shares: Mapping[str, tuple[float, float]]) -> dict[str, Range]:
     return {material: Range(*share) for material, share in shares.items()}
 
 
-def _tank(entry: schema.TankEntry) -> Tank:
+def to_tank(entry: schema.TankEntry) -> Tank:
     named = entry.initial if isinstance(entry.initial, dict) else {}
     return Tank(
         initial_level=entry.initial_level,

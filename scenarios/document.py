@@ -12,11 +12,13 @@ class Node(NamedTuple):
     """A mapping, a list, text or null. A mapping's entry has the position of its key.
 
     `removed` marks a null that took an earlier file's key away, as against one that found none.
+    A value that has been moved has the keys under which it was `typed`.
     """
 
     value: "dict[str, Node] | list[Node] | str | None"
     position: Position
     removed: bool = False
+    typed: tuple[str, ...] = ()
 
     def children(self) -> "dict[str | int, Node]":
         if isinstance(self.value, list):
@@ -68,14 +70,15 @@ class Node(NamedTuple):
 
     def fault(self, path: KeyPath, problem: str, remedy: str) -> Fault:
         """A fault at `path`, placed on the nearest line that the tree has for it."""
-        node, label = self, ""
+        node, keys = self, ()
         for key in path:
             child = node.children().get(key)
             if child is None:
                 break
             node = child
-            label += "" if isinstance(key, int) else f".{_printable(key)}"
-        return Fault(node.position, f"{label[1:]}: {problem}" if label else problem, remedy)
+            keys = child.typed or (keys if isinstance(key, int) else (*keys, key))
+        label = ".".join(map(_printable, keys))
+        return Fault(node.position, f"{label}: {problem}" if label else problem, remedy)
 
 
 def _printable(key: str) -> str:

@@ -1,5 +1,6 @@
 """What is wrong with an input, where, and how to put it right."""
 
+import logging
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +9,8 @@ from typing import NamedTuple
 
 from .limits import MAX_FAULTS
 
+# Input that is taken, but that its author should look at. Every command shows this log.
+INPUT_LOG = logging.getLogger("ullage.input")
 # A name that a spreadsheet turns into a number, such as 010 or 1e3.
 FIGURE = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d+)?")
 
@@ -58,6 +61,11 @@ def refuse(faults: Iterable[Fault]) -> None:
     """Raise if there are any faults. Looks for no more than a report shows."""
     if found := list(islice(faults, MAX_FAULTS)):
         raise InputError(*found)
+
+
+def warn(faults: Iterable[Fault]) -> None:
+    for fault in islice(faults, MAX_FAULTS):
+        INPUT_LOG.warning("%s", fault)
 
 
 def quoted(value: object) -> str:

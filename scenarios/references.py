@@ -5,10 +5,12 @@ from functools import cached_property
 from itertools import product
 from typing import TypeAlias
 
+from ..network.dates import time_text
 from .document import KeyPath
 from .faults import quoted, suggest
 from .limits import MAX_PAIRS
 from .schema import (
+    ChangeoverEntry,
     ConnectionEntry,
     DemandChangeEntry,
     EquipmentEntry,
@@ -16,6 +18,7 @@ from .schema import (
     PairsEntry,
     ScenarioFile,
     TankEntry,
+    UnitEntry,
 )
 
 Finding: TypeAlias = tuple[KeyPath, str, str]
@@ -155,8 +158,25 @@ class References:
             if event.kind == "order":
                 pending.discard(event.target)
             elif event.kind in ("delay", "cancel") and event.target in pending:
-                problem = f"the order {quoted(event.target)} does not exist at hour {event.at:g}"
+                when = time_text(self.file.start, event.at)
+                problem = f"the order {quoted(event.target)} does not exist at {when}"
                 yield path, problem, "Put this event after the one that adds the order."
+
+
+def is_cleaning(entry: PairsEntry) -> bool:
+    """Whether a changeover is written with one and the same name at both ends."""
+    return len({*entry.sources, *entry.targets}) == 1
+
+
+def pairs_of(entry: PairsEntry, owner: EquipmentEntry | None = None) -> list[tuple[str, str]]:
+    """A name paired with itself is passed over, but for a batch unit's cleaning.
+
+    So is a cleaning that takes nothing, which leaves the scenario's fingerprint as it was.
+    """
+    batches = isinstance(owner, UnitEntry) and any(mode.batch for mode in owner.modes.values())
+    takes = isinstance(entry, ChangeoverEntry) and (entry.cost or entry.time)
+    cleans = batches and takes and is_cleaning(entry)
+    return [pair for pair in product(entry.sources, entry.targets) if cleans or pair[0] != pair[1]]
 
 
 def _a(noun: str) -> str:
@@ -172,15 +192,17 @@ def _changeovers(
                 if name not in choices:
                     problem = f"{quoted(name)} is not a {noun}"
                     yield (*owner, "changeovers", index, key), problem, suggest(name, choices)
-    yield from _conflicts((*owner, "changeovers"), equipment.changeovers)
+    yield from _conflicts((*owner, "changeovers"), equipment.changeovers, equipment)
 
 
-def _conflicts(path: KeyPath, entries: Collection[PairsEntry]) -> Iterator[Finding]:
+def _conflicts(
+    path: KeyPath, entries: Collection[PairsEntry], owner: EquipmentEntry | None = None
+) -> Iterator[Finding]:
     seen: dict[tuple[str, str], object] = {}
     for index, entry in enumerate(entries):
         terms = entry.model_dump(exclude={"sources", "targets"})
-        for source, target in product(entry.sources, entry.targets):
-            if source != target and seen.setdefault((source, target), terms) != terms:
+        for source, target in pairs_of(entry, owner):
+            if seen.setdefault((source, target), terms) != terms:
                 problem = f"{quoted(source)} to {quoted(target)} is listed above on other terms"
                 yield (*path, index), problem, "List each pair once."
 
@@ -195,12 +217,8 @@ def _stock(owner: KeyPath, tank: TankEntry) -> Iterator[Finding]:
                 problem = f"{quoted(material)} is not a material of this tank"
                 yield path, problem, suggest(material, tank.materials)
     elif level > 0 and len(set(tank.materials)) > 1:
-        remedy = f"Write it like {{{tank.materials[0]}: {level:g}}}."
+        remedy = f"Write it like {{{tank.materials[0]}: {level:g}}}, or in stocks add 'material'."
         yield path, "does not say which material the tank holds", remedy
     if tank.capacity is not None and tank.min_level > tank.capacity:
-        yield (*owner, "min_level"), f"is above the capacity of {tank.capacity:g}", "Lower it."
-    elif tank.capacity is not None and level > tank.capacity:
-        yield path, f"{level:g} is above the capacity of {tank.capacity:g}", "Lower it."
-    elif level < tank.min_level:
-        problem = f"the opening stock of {level:g} is below the min_level of {tank.min_level:g}"
-        yield path, problem, "Raise 'initial' or lower 'min_level'."
+        problem = f"{tank.min_level:g} is above the tank's capacity of {tank.capacity:g}"
+        yield (*owner, "min_level"), problem, "Lower it, or raise 'capacity'."

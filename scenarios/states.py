@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..network import BatchState, OrderState, Scenario, State, TankState, Transfer, UnitState
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .document import KeyPath
-from .faults import quoted, refuse, suggest
+from .faults import quoted, refuse, suggest, warn
 from .fields import Amount, Name, Number, Time
 from .files import write_files
 from .layers import Source
@@ -16,6 +17,7 @@ from .notation import schedule_notation
 from .references import Finding
 from .saving import yaml_text
 from .schema import FORMAT, Entry
+from .stocks import outside
 from .validation import read_entry
 
 DECIMALS = 9
@@ -109,6 +111,11 @@ def read_state(path: Source, scenario: Scenario) -> State:
     """Raises `InputError` for what cannot be read, and for what the scenario's plant cannot be."""
     file, tree = read_entry(Path(path), StateFile, schedule_notation(scenario).calendar)
     refuse(tree.fault(*finding) for finding in _findings(file, scenario))
+    warn(
+        tree.fault(("tanks", name, "level"), *finding)
+        for name, tank in scenario.plant.tanks.items()
+        for finding in outside(tank, file.tanks[name].level)
+    )
     return to_state(file, scenario)
 
 
@@ -137,7 +144,8 @@ def to_state(file: StateFile, scenario: Scenario) -> State:
 def _findings(file: StateFile, scenario: Scenario) -> Iterator[Finding]:
     plant = scenario.plant
     if file.time >= scenario.horizon:
-        yield ("time",), f"is not before the horizon, hour {scenario.horizon:g}", "Lower it."
+        horizon = time_text(scenario.start, scenario.horizon)
+        yield ("time",), f"is not before the horizon, {horizon}", "Make it earlier."
     sections = {"tanks": plant.tanks, "units": plant.units, "orders": scenario.book}
     for key, names in (sections | {"delivered": plant.outlets, "arrived": plant.markets}).items():
         for name in getattr(file, key):
@@ -150,13 +158,13 @@ def _findings(file: StateFile, scenario: Scenario) -> Iterator[Finding]:
         yield from _unit(("units", name), unit, scenario) if name in plant.units else ()
     for key in sections:
         for name, entry in getattr(file, key).items():
-            yield from _past((key, name), entry, file.time)
+            yield from _past((key, name), entry, file.time, scenario)
     for market, amounts in file.arrived.items():
         taken = [material for name, material in scenario.needs if name == market]
         for material in amounts if market in plant.markets else ():
             yield from _among(("arrived", market, material), material, taken)
     for index, row in enumerate(file.in_transit):
-        yield from _past(("in_transit", index), row, file.time)
+        yield from _past(("in_transit", index), row, file.time, scenario)
         if (row.source, row.target, row.material) not in plant.transit:
             yield ("in_transit", index), "is not on a lane with a transit time", "Check the names."
 
@@ -168,7 +176,7 @@ def _among(
         yield path, f"{quoted(name)} is unknown here", suggest(name, choices)
 
 
-def _past(path: KeyPath, entry: Entry, now: float) -> Iterator[Finding]:
+def _past(path: KeyPath, entry: Entry, now: float, scenario: Scenario) -> Iterator[Finding]:
     for key in (
         "running_since",
         "last_ran",
@@ -179,14 +187,14 @@ def _past(path: KeyPath, entry: Entry, now: float) -> Iterator[Finding]:
         "start",
     ):
         if (getattr(entry, key, None) or 0.0) > now + TIME_TOLERANCE:
-            yield (*path, key), f"is after the state's own time, hour {now:g}", "Lower it."
+            problem = f"is after the state's own time, {time_text(scenario.start, now)}"
+            yield (*path, key), problem, "Make it earlier."
 
 
 def _tank(path: KeyPath, entry: TankEntry, scenario: Scenario) -> Iterator[Finding]:
     tank = scenario.plant.tanks[str(path[-1])]
-    if not tank.min_level - AMOUNT_TOLERANCE <= entry.level <= tank.capacity + AMOUNT_TOLERANCE:
-        limits = f"{tank.min_level:g} to {tank.capacity:g}"
-        yield (*path, "level"), f"{entry.level:g} is outside {limits}", "Check the reading."
+    if entry.level < -AMOUNT_TOLERANCE:
+        yield (*path, "level"), f"{entry.level:g} is below 0", "Check the reading."
     yield from _among((*path, "material"), entry.material, list(tank.materials))
     yield from _among((*path, "lifting"), entry.lifting, scenario.book)
     if entry.level > AMOUNT_TOLERANCE and not entry.material and len(tank.materials) > 1:

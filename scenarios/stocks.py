@@ -1,11 +1,15 @@
-"""The `stocks` section, which is another way to give tanks their opening state."""
+"""Opening stocks: the `stocks` section, and gauge readings outside a tank's limits."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from pydantic import ValidationError
 
+from ..network import Tank
+from .convert import to_tank
 from .document import Node
-from .schema import StockEntry
+from .faults import Fault
+from .schema import ScenarioFile, StockEntry
 
 
 def with_stocks_in_tanks(tree: Node) -> Node:
@@ -18,11 +22,18 @@ def with_stocks_in_tanks(tree: Node) -> Node:
         if isinstance(tanks.child(name).value, dict):
             with suppress(ValidationError):
                 StockEntry.model_validate(stock.plain())
-                stocked[name] = _stocked(tanks.child(name), stock)
+                stocked[name] = _stocked(tanks.child(name), _moved(stock, "stocks", name))
     if not stocked:
         return tree
     left = stocks.without({(name,) for name in stocked})
     return tree.with_entries({"tanks": tanks.with_entries(stocked), "stocks": left})
+
+
+def _moved(node: Node, *keys: str) -> Node:
+    """So that a message names what the user typed, and not the key that it is moved to."""
+    if isinstance(node.value, dict):
+        node = node.with_entries({key: _moved(one, *keys, key) for key, one in node.value.items()})
+    return node._replace(typed=keys)
 
 
 def _stocked(tank: Node, stock: Node) -> Node:
@@ -31,10 +42,28 @@ def _stocked(tank: Node, stock: Node) -> Node:
     before = tank.child("initial")
     held = list(before.children()) if isinstance(before.value, dict) else []
     if material.value is not None:
-        level = Node({str(material.value): level}, material.position)
+        level = material._replace(value={str(material.value): level})
     elif len(held) == 1:
-        level = Node({str(held[0]): level}, level.position)
+        level = before._replace(value={str(held[0]): level})
     tank = tank.with_entries({"initial": level})
     if stock.child("properties").value:
         return tank.under(Node({"initial_properties": stock.child("properties")}, tank.position))
     return tank
+
+
+def readings_outside(file: ScenarioFile, tree: Node) -> Iterator[Fault]:
+    """Warnings for the tanks of a scenario that open outside their limits."""
+    for name, tank in ((name, to_tank(entry)) for name, entry in file.tanks.items()):
+        for finding in outside(tank, tank.initial_level):
+            yield tree.fault(("tanks", name, "initial", tank.initial_material or ""), *finding)
+
+
+def outside(tank: Tank, level: float) -> Iterator[tuple[str, str]]:
+    """What to say of a level that is outside a tank's limits."""
+    low, high = tank.limits(level)
+    if low < tank.min_level:
+        problem = f"the tank opens at {level:.10g}, below its min_level of {tank.min_level:.10g}"
+        yield problem, "It gives none of its stock until it is above that."
+    if high > tank.capacity:
+        problem = f"the tank opens at {level:.10g}, above its capacity of {tank.capacity:.10g}"
+        yield problem, "Its level may not rise until it is below that."

@@ -1,6 +1,7 @@
 """What the live plant tells its scheduler."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import ClassVar
 
 from ..network import (
@@ -15,8 +16,10 @@ from ..network import (
     OrderChange,
     Outage,
     Plant,
+    Scenario,
     YieldLoss,
 )
+from ..network.dates import span_text, time_text
 from ..network.events import Spell
 
 
@@ -67,17 +70,18 @@ def alert_type(plant: Plant, where: str) -> type[Alert]:
     return ShipmentAlert
 
 
-def describe(event: Event) -> str:
-    return f"{event.target} {_in_words(event)[1]}"
+def describe(event: Event, start: datetime | None) -> str:
+    return f"{event.target} {_in_words(event, start)[1]}"
 
 
-def event_alert(plant: Plant, event: Event, time: float, *, news: bool) -> Alert:
+def event_alert(scenario: Scenario, event: Event, time: float, *, news: bool) -> Alert:
+    plant, start = scenario.plant, scenario.start
     kind = BlenderAlert if isinstance(event, Drift) else alert_type(plant, event.target)
     return kind(
         time=time,
         where=event.target,
-        what=_in_words(event)[0],
-        message=describe(event),
+        what=_in_words(event, start)[0],
+        message=describe(event, start),
         warning=event.at > time,
         news=news,
         hours=_hours(event),
@@ -98,29 +102,29 @@ def restored_alert(plant: Plant, event: Event, time: float) -> Alert:
     )
 
 
-def _in_words(event: Event) -> tuple[str, str]:
+def _in_words(event: Event, start: datetime | None) -> tuple[str, str]:
+    since = f"from {time_text(start, event.at)}"
+    spell = span_text(start, event.at, event.end) if isinstance(event, Spell) else since
     match event:
         case Outage():
-            return "outage", f"is out from hour {event.at:g} to {event.end:g}"
+            return "outage", f"is out {spell}"
         case Derate():
-            spell = f"from hour {event.at:g} to {event.end:g}"
             return "derate", f"is held to {event.factor:.0%} of its maximum rate {spell}"
         case Delay():
             return "delayed", f"is delayed by {event.by:g} h"
         case LevelCorrection():
             return "level", f"has its level corrected by {event.by:+g}"
         case OrderChange(order=order):
-            amount, window = (f"{low:g} to {high:g}" for low, high in (order.amount, order.window))
-            return "order", f"wants {amount} of {order.material} in hours {window}"
+            amount, window = "{:g} to {:g}".format(*order.amount), span_text(start, *order.window)
+            return "order", f"wants {amount} of {order.material} {window}"
         case Cancellation():
-            return "cancelled", f"is cancelled from hour {event.at:g}"
+            return "cancelled", f"is cancelled {since}"
         case YieldLoss():
-            spell = f"from hour {event.at:g} to {event.end:g}"
             return "yield", f"gives only {event.factor:.0%} of its {event.material} {spell}"
         case DemandChange():
             return "demand", f"has its demand for {event.material or 'all products'} revised"
         case Drift():
-            return "drift", f"has its {event.quality} off by {event.by:+g} from hour {event.at:g}"
+            return "drift", f"has its {event.quality} off by {event.by:+g} {since}"
         case LabResult():
             found = ", ".join(f"{name} {value:g}" for name, value in event.properties.items())
             return "lab", f"is found to have {found}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ..network import Outage, Range, Transfer
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .batch_log import BatchLog, BatchRun, by_material
 from .excuses import Excuses
@@ -148,5 +149,6 @@ def _is_unfinished(log: BatchLog, run: BatchRun, context: Excuses) -> bool:
 def _mistimed(log: BatchLog, row: Transfer, due: Range, verb: str) -> Faults:
     error = max(due.low - row.start, row.end - due.high)
     if error > TIME_TOLERANCE and row.amount > AMOUNT_TOLERANCE:
-        message = f"{log.name} {verb} {row.material} other than at hour {due.low:.6g}"
+        when = time_text(log.scenario.start, due.low)
+        message = f"{log.name} {verb} {row.material} other than at {when}"
         yield Violation("batch", log.name, row.start, row.end - row.start, error, message)

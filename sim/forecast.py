@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from ..network import Scenario
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .alerts import Alert, ShipmentAlert, TankAlert
 from .demand import wanted_of
@@ -43,7 +44,8 @@ class Forecast:
         for alert in self.expected:
             ahead = alert.time > self._now + TIME_TOLERANCE
             if ahead and isinstance(alert, TankAlert) and alert.what in TANK_WARNINGS:
-                message = f"{alert.where} {TANK_WARNINGS[alert.what]} at hour {alert.time:.6g}"
+                when = time_text(self._known.start, alert.time)
+                message = f"{alert.where} {TANK_WARNINGS[alert.what]} at {when}"
                 yield replace(alert, time=self._now, message=message, warning=True)
 
     def _order_warnings(self, name: str) -> Iterator[Alert]:

@@ -7,6 +7,7 @@ from itertools import takewhile
 from math import inf
 
 from ..network import Outage, Pipe, Scenario, Transfer
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
 from .alerts import Alert, ShipmentAlert, UnitAlert
 from .floor import Floor
@@ -71,7 +72,8 @@ class Handover:
         return time <= self.now + SAME_INSTANT
 
     def _tell(self, job: Job, what: str, words: str, amount: float | None = None) -> None:
-        message = f"{job.unit} {words} its batch of {job.mode} planned for hour {job.start:.6g}"
+        when = time_text(self.scenario.start, job.start)
+        message = f"{job.unit} {words} its batch of {job.mode} planned for {when}"
         alert = UnitAlert(time=self.now, where=job.unit, what=what, message=message, amount=amount)
         self.outlook.alerts.append(((job.unit, job.start, what), alert))
 

@@ -8,6 +8,8 @@ from .floor import LEEWAY, Floor
 
 # Round a loop of tanks a share can shrink for ever. One that is cut this often is given up.
 MOST_CUTS = 20
+# What passes through a tank that is outside its limits may differ by this much, from rounding.
+ROUNDING = 1e-7
 # A tank, or a pipe straight from one batch to another, which holds nothing.
 Store = str | Pipe
 
@@ -82,6 +84,6 @@ def _excess(plant: Plant, floor: Floor, store: Store, gains: list[tuple[Lot, flo
     if isinstance(store, str):
         level, tank = floor.tanks[store].level, plant.tanks[store]
         below, above = level - tank.min_level, tank.capacity - level
-    if gain > max(above + LEEWAY, 0.0):
+    if gain > max(above + LEEWAY, ROUNDING):
         return gain - max(above, 0.0)
-    return gain + max(below, 0.0) if -gain > max(below + LEEWAY, 0.0) else 0.0
+    return gain + max(below, 0.0) if -gain > max(below + LEEWAY, ROUNDING) else 0.0

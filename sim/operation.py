@@ -13,7 +13,6 @@ from .forecast import Forecast
 from .plan import Plan
 from .replay import Replay, state_at
 from .simulation import Simulation
-from .tank_log import within_limits
 from .verdict import Audit, audit
 
 if TYPE_CHECKING:
@@ -141,7 +140,7 @@ class Operation:
     def _state(self, levels: dict[str, float]) -> State:
         state = state_at(self.scenario, self._floor.record(), self.time, self._checkpoint)
         tanks = {
-            name: replace(state.tanks[name], level=within_limits(tank, levels[name]))
+            name: replace(state.tanks[name], level=tank.corrected(levels[name], 0.0))
             for name, tank in self.scenario.plant.tanks.items()
         }
         return replace(state, tanks=tanks)

@@ -15,6 +15,7 @@ from ..network import (
     Transfer,
     YieldLoss,
 )
+from ..network.dates import time_text
 from .batch_log import BatchLog
 from .markets import Ledger
 from .quality_log import QualityLog
@@ -156,5 +157,6 @@ def state_at(
     """The state reached by following a schedule to the letter from `state` until `time`."""
     state = state or State.opening(scenario)
     if time < state.time:
-        raise ValueError(f"hour {time:g} is before the starting state, at hour {state.time:g}")
+        asked, first = (time_text(scenario.start, hour) for hour in (time, state.time))
+        raise ValueError(f"{asked} is before the starting state, at {first}")
     return Replay(scenario, schedule, state, time).closing_state()

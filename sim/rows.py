@@ -1,9 +1,11 @@
 """A schedule's rows, screened: those that can be followed, and the faults of the rest."""
 
 from collections import defaultdict
+from functools import partial
 from math import inf, isfinite
 
 from ..network import Pipe, Run, Scenario, Schedule, Transfer
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
 from .spans import Span, unbroken
 from .violations import Violation, timing_fault
@@ -17,6 +19,7 @@ class Rows:
 
     def __init__(self, scenario: Scenario, schedule: Schedule, start: float, end: float) -> None:
         self.plant, self.start, self.end = scenario.plant, start, end
+        self._when = partial(time_text, scenario.start)
         self.runs: dict[str, list[Run]] = defaultdict(list)
         self.instants: dict[Pipe, list[Span]] = defaultdict(list)
         self.faults: list[Violation] = []
@@ -82,10 +85,10 @@ class Rows:
             return False
         if row.start < self.start - TIME_TOLERANCE:
             last = min(row.end, self.start)
-            self._mistimed(where, row.start, last, f"starts before hour {self.start:g}")
+            self._mistimed(where, row.start, last, f"starts before {self._when(self.start)}")
         if row.end > self.end + TIME_TOLERANCE:
             first = max(row.start, self.end)
-            self._mistimed(where, first, row.end, f"ends after hour {self.end:g}")
+            self._mistimed(where, first, row.end, f"ends after {self._when(self.end)}")
         return True
 
     def _mistimed(self, where: str, start: float, end: float, what: str) -> None:

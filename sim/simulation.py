@@ -77,7 +77,7 @@ class Simulation:
                 self._reached, self._stale = [], True
 
     def _announce(self, event: Event) -> None:
-        self._raised.append(event_alert(self.plant, event, self.floor.time, news=True))
+        self._raised.append(event_alert(self.scenario, event, self.floor.time, news=True))
 
     def _strike(self, event: Event) -> None:
         if isinstance(event, LevelCorrection):
@@ -86,7 +86,7 @@ class Simulation:
             self.corrected.append((event, level - live.level))
             live.level = level
         if event.known < event.at:
-            self._raised.append(event_alert(self.plant, event, self.floor.time, news=False))
+            self._raised.append(event_alert(self.scenario, event, self.floor.time, news=False))
 
     def _restore(self, event: Spell) -> None:
         if event.known <= event.end:

@@ -115,16 +115,10 @@ class TankLog:
         if self.end <= self.start + TIME_TOLERANCE and self.before.lifting:
             going.append(self.before.lifting)
         return TankState(
-            level=within_limits(self.tank, self.levels[-1][1]),
+            level=self.tank.corrected(self.levels[-1][1], 0.0),
             material=self.service_at(inf),
             in_use=self.before.in_use or bool(self.fills),
             last_fill=max((row.end for row in self.fills), default=self.before.last_fill),
             last_transfer=max((r.end for r in self.movements), default=self.before.last_transfer),
             lifting=going[0] if going else None,
         )
-
-
-def within_limits(tank: Tank, level: float) -> float:
-    """The level, moved onto the tank's limit if it is only a hair outside."""
-    clamped = tank.corrected(level, 0.0)
-    return clamped if abs(clamped - level) <= AMOUNT_TOLERANCE else level

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 
 from ..network import Outage, Scenario
+from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .rows import INSTANT
 from .spans import Span, clash, clashes, excesses, overlap, total_rates
@@ -15,15 +16,15 @@ Faults = Iterator[Violation]
 
 def overflow(log: TankLog, _: Scenario) -> Faults:
     capacity = log.tank.capacity
-    for start, end, peak in _excursions([(time, level - capacity) for time, level in log.levels]):
-        message = f"{log.name} rises {peak:.6g} above its capacity of {capacity:g}"
+    for start, end, peak, further in _excursions(log, 1):
+        message = f"{log.name} rises {peak:.6g}{further} above its capacity of {capacity:g}"
         yield Violation("overflow", log.name, start, end - start, peak, message)
 
 
 def run_dry(log: TankLog, _: Scenario) -> Faults:
     least = log.tank.min_level
-    for start, end, peak in _excursions([(time, least - level) for time, level in log.levels]):
-        message = f"{log.name} falls {peak:.6g} below its least level of {least:g}"
+    for start, end, peak, further in _excursions(log, -1):
+        message = f"{log.name} falls {peak:.6g}{further} below its least level of {least:g}"
         yield Violation("run_dry", log.name, start, end - start, peak, message)
 
 
@@ -64,12 +65,13 @@ def fill_and_draw(log: TankLog, _: Scenario) -> Faults:
                 yield timing_fault("fill_and_draw", log.name, *overlap(first, second), message)
 
 
-def settle(log: TankLog, _: Scenario) -> Faults:
+def settle(log: TankLog, scenario: Scenario) -> Faults:
     if log.tank.standing:
         for draw in log.draws:
             ready = log.last_fill_by(draw.start) + log.tank.settle
             if draw.start < ready - TIME_TOLERANCE:
-                message = f"{log.name} is drawn before it has settled, at hour {ready:.6g}"
+                when = time_text(scenario.start, ready)
+                message = f"{log.name} is drawn before it has settled, at {when}"
                 hours = min(draw.end, ready) - draw.start
                 yield Violation("settle", log.name, draw.start, hours, ready - draw.start, message)
 
@@ -112,10 +114,17 @@ TANK_RULES = (
 )
 
 
-def _excursions(points: list[tuple[float, float]]) -> list[Span]:
-    """The stretches in which a piecewise-linear excess is beyond tolerance, each with its peak."""
-    found: list[Span] = []
-    for (start, first), (end, last) in pairwise(points):
+def _excursions(log: TankLog, sign: int) -> list[tuple[float, float, float, str]]:
+    """The stretches in which a level is too high, or for -1 too low, each with its peak.
+
+    A tank that opens outside a limit is held to the nearest that it has yet come to it.
+    """
+    tank, found = log.tank, []
+    limit = tank.capacity if sign > 0 else -tank.min_level
+    edge = sign * tank.limits(log.before.level)[sign > 0]
+    for (start, before), (end, after) in pairwise(log.levels):
+        edge = max(min(edge, sign * before), limit)
+        first, last = sign * before - edge, sign * after - edge
         peak = max(first, last)
         if peak <= AMOUNT_TOLERANCE:
             continue
@@ -123,7 +132,7 @@ def _excursions(points: list[tuple[float, float]]) -> list[Span]:
             crossing = start + (end - start) * first / (first - last)
             start, end = (crossing, end) if first < 0 else (start, crossing)
         if found and first > AMOUNT_TOLERANCE:
-            start, _, earlier = found.pop()
+            start, _, earlier, _ = found.pop()
             peak = max(peak, earlier)
-        found.append(Span(start, end, peak))
+        found.append((start, end, peak, " further" * (edge > limit)))
     return found

@@ -87,10 +87,11 @@ def one_outlet(log: UnitLog, _: Excuses) -> Faults:
 def mode_changes(
     log: UnitLog | BatchLog,
 ) -> Iterator[tuple[str, float | None, WholeRun | BatchRun]]:
-    """For each run in a new mode: the mode before, when the unit last ran, and the run."""
+    """For each run after a changeover or a cleaning: the mode before, its end, and the run."""
     mode, last_ran = log.before.mode, log.before.last_ran
     for run in log.runs:
-        if mode is not None and run.mode != mode:
+        cleaned = run.mode in log.unit.cleanings and not run.carried
+        if mode is not None and (run.mode != mode or cleaned):
             yield mode, last_ran, run
         mode, last_ran = run.mode, run.end
 
@@ -102,7 +103,8 @@ def changeover_time(log: UnitLog | BatchLog, _: Excuses) -> Faults:
             last_ran is not None
             and -TIME_TOLERANCE <= run.start - last_ran < needed - TIME_TOLERANCE
         ):
-            message = f"{log.name} needs {needed:g} h between {mode} and {run.mode}"
+            between = f"two batches of {mode}" if mode == run.mode else f"{mode} and {run.mode}"
+            message = f"{log.name} needs {needed:g} h between {between}"
             yield timing_fault("changeover_time", log.name, run.start, last_ran + needed, message)
 
 

@@ -86,7 +86,8 @@ def event_bars(case: Case) -> Iterator[Bar]:
         end = min(getattr(event, "end", event.at), case.scenario.horizon)
         kind = "outage" if isinstance(event, Outage) else "spell" if end > event.at else "event"
         if event.at <= case.scenario.horizon and end >= case.start:
-            yield Bar(event.target, kind, None, event.at, end, "", inert(describe(event)))
+            detail = inert(describe(event, case.scenario.start))
+            yield Bar(event.target, kind, None, event.at, end, "", detail)
 
 
 def coarsened(bars: Iterable[Bar], gap: float) -> list[Bar]:

@@ -86,7 +86,7 @@ class Envelope:
         stock = room = 0.0
         for name, price in face.prices:
             tank, level = problem.plant.tanks[name], problem.state.tanks[name].level
-            least, most = tank.min_level, problem.capacity(name)
+            least, most = tank.limits(level).low, problem.capacity(name)
             stock += price * (level - (least if price > 0 else most))
             room += abs(price) * (most - least)
         return stock, room

@@ -299,7 +299,6 @@ class Problem:
         return min(self.pipe_limits[pipe], self.largest_amount / FASTEST_TRANSFER)
 
     def capacity(self, tank: str) -> float:
-        """The tank's capacity, made finite likewise."""
-        feeds = max(len(self.pipes_into[tank]), 1)
-        reach = self.state.tanks[tank].level + feeds * self.largest_amount
-        return min(self.plant.tanks[tank].capacity, reach)
+        """The highest level that the tank can have, made finite likewise."""
+        level, feeds = self.state.tanks[tank].level, max(len(self.pipes_into[tank]), 1)
+        return min(max(self.plant.tanks[tank].capacity, level), level + feeds * self.largest_amount)

@@ -9,7 +9,7 @@ from ..models.aggregate import Aggregate, NamedLimit, Position, Purpose
 from ..problem.problem import Problem
 from ..solvers.program import Program
 from .batches import aggregate_batches, aggregate_work_in_process, with_buffers
-from .changeovers import aggregate_changeovers
+from .changeovers import aggregate_changeovers, aggregate_cleanings
 from .levels import aggregate_holding, aggregate_levels
 from .lifts import aggregate_lifts
 from .makespan import aggregate_makespan
@@ -38,6 +38,7 @@ AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_orders, PRICED),
     (aggregate_outlets, PRICED),
     (aggregate_makespan, PRICED),
+    (aggregate_cleanings, Purpose.ESTIMATE),
 )
 # These need whole numbers, and make the model a MIP where the plant has such costs.
 FIXED_COSTS = (
@@ -45,6 +46,7 @@ FIXED_COSTS = (
     aggregate_tank_use,
     aggregate_services,
     aggregate_changeovers,
+    aggregate_cleanings,
     aggregate_run_costs,
 )
 

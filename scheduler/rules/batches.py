@@ -139,7 +139,9 @@ def _one_at_a_time(model: Model, name: str, arcs: list[Arc]) -> None:
     # Only changeovers and the price of use need a unit's modes as single switches.
     either = model.either if unit.changeovers or unit.use_cost else total
     for slot in model.each(model.slots, name):
-        model.choices[slot] |= {choice: total(switches) for choice, switches in made[slot].items()}
+        for choice, switches in made[slot].items():
+            cleaned = choice.kind == "batch" and choice.what in unit.cleanings
+            model.choices[slot][choice] = (either if cleaned else total)(switches)
         covering = {mode: made[slot].get(Choice("duty", name, mode), []) for mode in unit.modes}
         if len(switches := [*chain(*covering.values())]) > 1:
             program.at_most(total(switches), 1.0)

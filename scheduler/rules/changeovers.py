@@ -1,10 +1,15 @@
-"""A unit stays set up for its last mode while idle. Leaving that mode costs money and time."""
+"""A unit stays set up for its last mode while idle. Leaving that mode costs money and time.
+
+So does a cleaning, which is a changeover from a mode to itself that each new batch of it needs.
+"""
 
 from collections import defaultdict
 from itertools import combinations, permutations
+from math import inf
 
 from ..models.aggregate import Aggregate, Bucket
 from ..models.detailed import Model, Timer
+from ..models.outline import Choice
 from ..models.timeline import NEAR
 from ..solvers.program import Sum, Switch, Term, total
 
@@ -14,10 +19,17 @@ Visits = dict[tuple[str, str], list[Term]]
 
 def add_changeovers(model: Model) -> None:
     for name, unit in model.problem.plant.units.items():
-        if name in model.places and unit.changeovers and len(unit.modes) > 1:
+        if name in model.places and unit.changeovers and (len(unit.modes) > 1 or unit.cleanings):
             priced = any(changeover.cost for changeover in unit.changeovers.values())
             on_a_grid = _as_a_flow if priced else _as_conflicts
             (on_a_grid if model.time_indexed else _by_conjunction)(model, name)
+
+
+def _entering(model: Model, name: str, slot: int, old: str, new: str) -> Switch:
+    """What calls for a changeover from `old`: to be in a new mode, or to start one more batch."""
+    if old == new:
+        return model.chosen(slot, Choice("batch", name, new))
+    return model.modes[slot][name, new]
 
 
 def _by_conjunction(model: Model, name: str) -> None:
@@ -33,8 +45,8 @@ def _by_conjunction(model: Model, name: str) -> None:
             model.running(slot, name),
         )
         for (old, new), changeover in unit.changeovers.items():
-            if old != new:
-                change = program.all_of(set_up[old], modes[new])
+            if old != new or old in unit.cleanings:
+                change = program.all_of(set_up[old], _entering(model, name, slot, old, new))
                 program.charge(changeover.cost, change)
                 if changeover.time:
                     timer.wait(slot, changeover.time, change)
@@ -61,7 +73,7 @@ def _as_conflicts(model: Model, name: str) -> None:
         for slot in model.slots[first:]:
             if not (barred := [m for m, wait in waits.items() if time + wait > times[slot] + NEAR]):
                 break
-            if (soon := total(model.modes[slot][name, mode] for mode in barred)) != 0:
+            if (soon := total(_entering(model, name, slot, old, new) for new in barred)) != 0:
                 program.at_most(ran + soon - between, 1.0)
             between = between + model.running(slot, name)
 
@@ -69,7 +81,8 @@ def _as_conflicts(model: Model, name: str) -> None:
 def _as_a_flow(model: Model, name: str) -> None:
     """One set-up flows through the modes, and moves only into a mode that then runs.
 
-    in_mode[slot] <= set_up[slot], and on[slot] + sum(changes too soon after it) <= 1
+    in_mode[slot] <= set_up[slot], and on[slot] + sum(changes too soon after it) <= 1. A batch that
+    starts with no change into its mode starts with a cleaning.
     """
     program, unit = model.program, model.problem.plant.units[name]
     state, times = model.problem.state.units[name], [limits.low for limits in model.timeline.limits]
@@ -80,6 +93,11 @@ def _as_a_flow(model: Model, name: str) -> None:
     for slot in model.each(model.slots, name):
         modes = {mode: model.modes[slot][name, mode] for mode in unit.modes}
         changes, set_up = _changes(model, set_up, modes)
+        for mode in unit.cleanings:
+            if (starts := _entering(model, name, slot, mode, mode)) != 0:
+                into = total(change for (_, new), change in changes.items() if new == mode)
+                changes[mode, mode] = program.variable(0.0, 1.0)
+                program.at_least(changes[mode, mode], starts - into)
         for (old, new), change in changes.items():
             changeover, earlier = unit.changeover(old, new), slot - 1
             program.charge(changeover.cost, change)
@@ -136,6 +154,35 @@ def aggregate_changeovers(model: Aggregate) -> None:
             _walk_modes(model, name, [model.buckets])
     for material in dict.fromkeys(order.material for order in model.problem.orders.values()):
         _orders_need_visits(model, material, visits)
+
+
+def aggregate_cleanings(model: Aggregate) -> None:
+    """Each batch but the first follows the quickest and the cheapest way into its mode, at best.
+
+    hours + sum(batches * wait) <= length + one wait. The ways in that a walk has are paid there.
+    """
+    program = model.program
+    stretches = [[bucket] for bucket in model.buckets] if model.estimates else [model.buckets]
+    for name, unit in ((n, unit) for n, unit in model.plant.units.items() if unit.cleanings):
+        ways = {new: [unit.changeover(old, new) for old in unit.modes] for new in unit.modes}
+        waits = {mode: min(way.time for way in ways[mode]) for mode in ways}
+        counts: dict[str, Term] = defaultdict(float)
+        for buckets in stretches:
+            shortest, spent = [], [model.spent(name, buckets)]
+            for mode, batch in unit.batches.items():
+                count = program.variable() if model.estimates else program.count(inf)
+                hours = model.spent(name, buckets, mode)
+                program.at_least(count * batch.hours(batch.size.high), hours)
+                shortest.append(count * (batch.hours(batch.size.low) + waits[mode]))
+                spent.append(count * waits[mode])
+                counts[mode] += count
+            length = total(b.hours for b in buckets) + max(waits.values()) / len(stretches)
+            for taken in (shortest, spent):
+                program.at_most(total(taken), length)
+        first = float(model.problem.state.units[name].mode is None)
+        for mode, count in counts.items():
+            program.at_least(more := program.variable(), count - model.entries[name, mode] - first)
+            program.charge(min(way.cost for way in ways[mode]), more)
 
 
 def _walk_modes(model: Aggregate, name: str, stretches: list[list[Bucket]]) -> Visits:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from itertools import permutations
 from math import inf
 
-from ...network import Range
-from ..models.aggregate import Aggregate, Bucket, NamedLimit
+from ...network import Range, Tank
+from ..models.aggregate import Aggregate, Bucket, NamedLimit, Purpose
 from ..models.detailed import Model, TankTerms
 from ..models.flows import Flows, through
-from ..solvers.program import Sum, Term, total
+from ..solvers.program import Program, Sum, Switch, Term, total
 
 
 def add_levels(model: Model) -> None:
@@ -16,7 +16,7 @@ def add_levels(model: Model) -> None:
     problem, program, closings = model.problem, model.program, model.timeline.closings.values()
     for name, terms in model.tanks.items():
         tank, held, level = terms.tank, problem.state.tanks[name].level, model.openings[name]
-        limits = Range(min(tank.min_level, held), max(problem.capacity(name), held))
+        limits = Range(min(tank.min_level, held), problem.capacity(name))
         for point in model.each(model.points, name):
             earliest, latest = model.timeline.limits[point]
             for by in problem.corrections(name, earliest) if earliest == latest else ():
@@ -25,11 +25,11 @@ def add_levels(model: Model) -> None:
             # A new column as each period closes keeps every row within a period or two.
             gained = _gained(model, name, model.instants[point])
             if gained != 0 or (model.time_indexed and point in closings):
-                level = _within(model, level + gained, limits)
+                level = _moved(model, tank, level, gained, limits)
             terms.levels.append(level)
             if point in model.slots:
                 gained = _gained(model, name, model.flows[point]) - terms.lifted.get(point, 0.0)
-                level = _within(model, level + gained, limits) if gained != 0 else level
+                level = _moved(model, tank, level, gained, limits) if gained != 0 else level
         for point in closings:
             program.charge(tank.holding_cost, terms.levels[point])
         program.charge(problem.costs.full_tank / tank.capacity - tank.value, level)
@@ -42,20 +42,47 @@ def _gained(model: Model, name: str, flows: Flows) -> Term:
     return through(flows, problem.pipes_into[name]) - through(flows, problem.pipes_from[name])
 
 
-def _within(model: Model, level: Term, limits: Range) -> Term:
-    model.program.equal(after := model.amount(limits.high, limits.low), level)
+def _moved(model: Model, tank: Tank, level: Term, gained: Term, limits: Range) -> Term:
+    model.program.equal(after := model.amount(limits.high, limits.low), level + gained)
+    _no_further_out(model.program, tank, limits, gained, after)
     return after
 
 
+def _sides(tank: Tank, limits: Range) -> list[tuple[int, float]]:
+    """The limit that a tank opens outside, if any, and the sign of a move further out."""
+    above, below = tank.limits(limits.high).high, tank.limits(limits.low).low
+    sides = ((1, tank.capacity, above), (-1, tank.min_level, below))
+    return [(sign, limit) for sign, limit, opening in sides if opening != limit]
+
+
+def _no_further_out(program: Program, tank: Tank, limits: Range, gained: Term, after: Term) -> None:
+    """A level that opens outside a limit ends each step within it, or else no further out."""
+    for sign, limit in _sides(tank, limits):
+        if (most := program.span(outwards := gained * sign)[1]) > 0:
+            within = program.switch()
+            program.at_most((after - limit) * sign, (1 - within) * abs(limits[sign > 0] - limit))
+            program.at_most(outwards, within * min(most, limits.high - limits.low))
+
+
 def _corrected(model: Model, terms: TankTerms, level: Term, by: float, limits: Range) -> Term:
-    """The level after a gauge correction, which stops at the tank's limits."""
-    program = model.program
+    """The level after a gauge correction, which stops at a limit, or where it is if outside."""
+    program, tank = model.program, terms.tank
     if not isinstance(level, Sum):
-        return terms.tank.corrected(level, by)
+        return tank.corrected(level, by)
+    sign, stop = 1, min(limits.high, tank.capacity)
+    if by <= 0:
+        sign, stop = -1, tank.min_level
     after, stopped = model.amount(limits.high, limits.low), program.switch()
     program.equal(after, level + by, 1 - stopped)
-    program.equal(after, limits.high if by > 0 else terms.tank.min_level, stopped)
-    (program.at_most if by > 0 else program.at_least)(after, level + by, stopped)
+    program.at_most((after - stop) * sign, 0.0, 1 - stopped)
+    program.at_most(after * sign, (level + by) * sign, stopped)
+    outside: Switch = 0.0
+    if (sign, stop) in _sides(tank, limits):
+        outside = program.switch()
+        program.at_least((level - stop) * sign, 0.0, outside)
+        program.at_most((level - stop) * sign, 0.0, 1 - outside)
+    program.equal(after, stop, stopped, 1 - outside)
+    program.equal(after, level, stopped, outside)
     return after
 
 
@@ -73,16 +100,20 @@ def aggregate_levels(model: Aggregate) -> None:
             finite = tank.min_level or (model.explains and not problem.pipes_into[name])
             shared = len(tank.materials) > 1
             floor = -inf if model.explains and finite and not shared else 0.0
+            held = problem.state.tanks[name].level
+            limits = Range(min(tank.min_level, held), max(tank.capacity, held))
             for key in ((name, material) for material in tank.materials):
-                stock = program.variable(floor, inf if model.explains else tank.capacity)
+                stock = program.variable(floor, inf if model.explains else limits.high)
                 program.equal(stock, total([before.get(key, 0), bucket.gains[key], *changes[key]]))
                 bucket.stocks[key] = stock
             bucket.levels[name] = level = total(bucket.stocks[name, m] for m in tank.materials)
             if finite:
-                least = min(tank.min_level, problem.state.tanks[name].level)
-                model.keep(NamedLimit("stock", name), least, level, bucket.era)
+                model.keep(NamedLimit("stock", name), limits.low, level, bucket.era)
             if tank.capacity < inf and (model.explains or shared):
-                model.keep(NamedLimit("capacity", name), level, tank.capacity, bucket.era)
+                model.keep(NamedLimit("capacity", name), level, limits.high, bucket.era)
+            if model.purpose is Purpose.BOUND and limits.high < inf:
+                opening = total(before.get((name, m), 0.0) for m in tank.materials)
+                _no_further_out(program, tank, limits, level - opening, level)
         before = bucket.stocks
     for name, tank in model.plant.tanks.items():
         fullness = problem.costs.full_tank / tank.capacity if tank.capacity else 0.0

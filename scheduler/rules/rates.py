@@ -71,8 +71,10 @@ def _flow(model: Model, slot: int, pipe: Pipe) -> Term:
         return 0.0
     rate, hours = problem.pipe_rate(pipe), model.timeline.clock_of(pipe).hours[slot]
     most = min(rate * program.span(hours)[1], problem.largest_amount)
-    for tank in map(problem.plant.tanks.get, pipe[:2]):
-        most = min(most, tank.capacity - tank.min_level) if tank and tank.standing else most
+    for name in pipe[:2]:
+        if (tank := problem.plant.tanks.get(name)) and tank.standing:
+            low, high = tank.limits(problem.state.tanks[name].level)
+            most = min(most, high - low)
     amount = model.amount(most)
     for valve in valves:
         program.only_if(amount, valve)

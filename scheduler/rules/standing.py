@@ -42,7 +42,8 @@ def add_standing_stocks(model: Model) -> None:
         tank, read = terms.tank, problem.scenario.events_of(LevelCorrection, name)
         if not tank.standing or name in model.resting or read:
             continue
-        least = min(tank.min_level, problem.state.tanks[name].level)
+        held = problem.state.tanks[name].level
+        least, most = min(tank.min_level, held), max(tank.capacity, held)
         drawn = [
             through(flows, problem.pipes_from[name]) + terms.lifted.get(slot, 0.0)
             for slot, flows in enumerate(model.flows)
@@ -53,7 +54,7 @@ def add_standing_stocks(model: Model) -> None:
                 model.program.at_most(soon, terms.levels[slot] - least)
             if drawn[slot] != 0 and tank.capacity < inf:
                 filled = through(model.flows[slot], problem.pipes_into[name])
-                model.program.at_most(filled + terms.levels[slot], tank.capacity)
+                model.program.at_most(filled + terms.levels[slot], most)
 
 
 def aggregate_settling(model: Aggregate) -> None:

@@ -50,7 +50,9 @@ def aggregate_tank_use(model: Aggregate) -> None:
     used * amount + over; and the second summed over a material's lift tanks.
     """
     problem, program = model.problem, model.program
-    rooms: dict[str, Term] = {name: tank.capacity for name, tank in model.plant.tanks.items()}
+    rooms: dict[str, Term] = {
+        n: t.limits(problem.state.tanks[n].level).high for n, t in model.plant.tanks.items()
+    }
     for name, tank in model.plant.tanks.items():
         state, most = problem.state.tanks[name], model.most_into(name)
         if not tank.use_cost or state.in_use or model.readings(name):

@@ -111,9 +111,9 @@ def test_stocks_update_the_tanks_that_they_list_and_the_later_file_wins(tmp_path
     assert stock("stocks: {swing: {level: 2, material: oil}}") == ("oil", 2, 4)
     assert stock("tanks: {swing: {initial: {diesel: 9}}}") == ("diesel", 9, 4)
     assert stock("stocks: null") == ("diesel", 10, 4)
-    save(tmp_path, "tank,level\nswing,300\nswung,1", "today.csv")
-    overfull, unknown = faults_of(case)
-    assert "today.csv:2" in overfull and "above the capacity" in overfull
+    save(tmp_path, "tank,level\nswing,-3\nswung,1", "today.csv")
+    negative, unknown = faults_of(case)
+    assert "today.csv:2: stocks.swing.level" in negative and "below 0" in negative
     assert "today.csv:3" in unknown and "Did you mean 'swing'?" in unknown
     save(tmp_path, "tank,level\nswing,3", "later.csv")
     assert faults_of(case, [save(tmp_path, "stocks: later.csv", "later.yaml")]) == [unknown]

@@ -46,8 +46,8 @@ def test_so_do_batches_under_way_and_shipments_in_transit(tmp_path):
     ("text", "message"),
     [
         (
-            "tanks: {diesel_tank: {level: 101}}",
-            "state.yaml:2: tanks.diesel_tank.level: 101 is outside 0 to 100",
+            "tanks: {diesel_tank: {level: -1}}",
+            "state.yaml:2: tanks.diesel_tank.level: -1 is below 0",
         ),
         ("tanks: {diesel_tnak: {level: 1}}", "Did you mean 'diesel_tank'?"),
         ("tanks: {}", "has no level for diesel_tank"),

@@ -78,10 +78,8 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
         if not own.best:
             return
         previous = own.best.schedule
-        incumbent.post(
-            judge(problem, kept.then(previous), doubtful=end < problem.end),
-            f"first {(end - problem.start) / problem.hours:.0%}",
-        )
+        source = f"first {(end - problem.start) / problem.hours:.0%}"
+        incumbent.post(judge(problem, kept.then(previous), doubtful=end < problem.end), source)
         if end == problem.end:
             return
         cut = _cut(rest, deadlines[:passed], end)

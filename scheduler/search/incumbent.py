@@ -57,7 +57,7 @@ class NoSchedule(Exception):
 
 
 class Incumbent:
-    """The best candidate and bound so far, or a proof that any is `impossible`. Any thread posts."""
+    """The best candidate and bound so far, and whether any is `impossible`. Any thread posts."""
 
     def __init__(self) -> None:
         self.best: Candidate | None = None

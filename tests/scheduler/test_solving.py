@@ -98,7 +98,7 @@ def test_a_long_order_book_is_planned_window_by_window(no_polish):
     )
     solution = solve(scenario, work_limit=9)
     assert set(solution.audit.costs) == {"runs"}
-    assert sum(step.source.startswith("to hour") for step in solution.history) > 1
+    assert sum(step.source.startswith("first") for step in solution.history) > 1
 
 
 def test_many_orders_with_one_deadline_do_not_stall_the_windows(no_polish):
@@ -107,8 +107,8 @@ def test_many_orders_with_one_deadline_do_not_stall_the_windows(no_polish):
     solution = solve(case(orders, east=tank, west=tank), work_limit=8)
     assert solution.audit.cost == 0
     assert [step.source for step in solution.history if step.source != "bound"][-2:] == [
-        "to hour 20",
-        "to hour 48",
+        "first 42%",
+        "first 100%",
     ]
 
 

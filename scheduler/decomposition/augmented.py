@@ -13,10 +13,11 @@ from .sides import Split
 def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     """The sides agree only to a tolerance, so each round's schedule comes from one exact LP."""
     split = Split(problem, budget, Random(seed))
-    for value, error, penalty in coordinate(split.blend, split.production):
-        joined = split.joined()
-        found = retime(problem, joined, budget.grace()) if joined else None
-        incumbent.post(found, f"coupling error {error:.3g}")
-        incumbent.log(f"penalty {penalty:.3g}", found, value=value, coupling_error=error)
+    for step, value, error in coordinate(split.blend, split.production):
+        found = None
+        if error is not None and (joined := split.joined()):
+            found = retime(problem, joined, budget.grace())
+            incumbent.post(found, f"coupling error {error:.3g}")
+        incumbent.log(step, found, value=value, coupling_error=error)
         if budget.spent_by:
             return

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Side, added, disagreement, length, negated
+from .subproblem import NO_ANSWER
 
 TOLERANCE = 1.0
 # The penalty grows by GROWTH in a round that does not cut the error to ENOUGH of what it was.
@@ -18,9 +19,11 @@ MOST_ROUNDS = 20
 
 
 class Round(NamedTuple):
-    value: float
-    error: float
-    penalty: float
+    """A round in which a sub-problem found no answer has no figures."""
+
+    step: str
+    value: float | None = None
+    error: float | None = None
 
 
 def coordinate(first: Side, second: Side) -> Iterator[Round]:
@@ -30,10 +33,12 @@ def coordinate(first: Side, second: Side) -> Iterator[Round]:
     penalty, errors = 0.0, [inf]
     for _ in range(MOST_ROUNDS):
         if not one or not two:
+            yield Round(NO_ANSWER)
             return
         gaps = disagreement(one, two)
         error = length(gaps)
-        yield Round(one.value + two.value, error, penalty)
+        figures = Round(f"penalty {penalty:.3g}", one.value + two.value, error)
+        yield Round(NO_ANSWER) if one.makeshift or two.makeshift else figures
         if error <= TOLERANCE or error > STUCK * errors[max(len(errors) - PATIENCE, 0)]:
             return
         multipliers = added(multipliers, 2 * penalty, gaps)

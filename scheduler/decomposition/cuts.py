@@ -94,7 +94,7 @@ def stages(problem: Problem) -> list[Places]:
     if len(found) < 2:
         raise NoSchedule(
             "This plant cannot be split at its tanks: rundown lines or a recycle stream join the "
-            "units on both sides of each. Use auto, heuristic, lagrangian or augmented."
+            "units on both sides of each. Use auto or event-point."
         )
     found[0].update(name for name in left if problem.plant.tanks[name].lift_rate)
     found[-1].update(name for name in left if name not in found[0])

@@ -62,7 +62,7 @@ def event_point(
         for number, (found, answer) in zip(numbers, in_parallel(attempt, numbers), strict=True):
             attempts[number] = Attempt(found, answer)
             incumbent.post(found, step := f"{number} event points")
-            outcome = "solved" if answer.proven else "cut short"
+            outcome = ("solved" if answer else "infeasible") if answer.proven else "cut short"
             incumbent.log(f"{step}, {outcome}", found, value=answer.bound)
 
     if points:

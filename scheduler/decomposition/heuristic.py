@@ -19,7 +19,7 @@ from .preprocessing import downstream_part
 from .production import produce
 from .restricted import restricted_blend
 from .sequences import Sequences, forbid, require, sequences_of
-from .subproblem import Solved, Subproblem
+from .subproblem import NO_ANSWER, Solved, Subproblem
 
 MOST_ITERATIONS = 12
 # The blend problem is the one that picks the sequence, so it may take this share of the budget.
@@ -42,7 +42,8 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         costs = (part.answer.cost if part else inf for part in answers)
         value = max(costs) if problem.for_makespan else sum(costs)
         if value == inf or (best and not gains(best.score, value)):
-            incumbent.log("the blend problem has nothing better", None, value=value, cuts=count)
+            step = "the blend problem found nothing better" if best else NO_ANSWER
+            incumbent.log(step, None, value=value, cuts=count)
             return
         found = _realise(problem, blend, solved, budget, random, incumbent)
         best = better(best, found)

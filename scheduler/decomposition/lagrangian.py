@@ -15,6 +15,7 @@ from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
 from .restricted import restricted_blend
 from .sides import Split
+from .subproblem import NO_ANSWER
 
 MOST_ITERATIONS = 40
 MOST_FRUITLESS = 6
@@ -38,13 +39,14 @@ def lagrangian(
     tried: set[tuple[frozenset[Choice], ...]] = set()
     fruitless = 0
     for _ in range(MOST_ITERATIONS):
-        responses = _relax(split, steps.multipliers, variant == "restricted")
-        if not responses:
+        step, blend, production = _relax(split, steps.multipliers, variant == "restricted")
+        if not (blend and production):
+            incumbent.log(NO_ANSWER, None)
             return
-        value, gaps = sum(r.value for r in responses), disagreement(*responses)
+        value, gaps = blend.value + production.value, disagreement(blend, production)
         found = _feasible(split, tried, random)
         incumbent.post(found, "Lagrangian")
-        incumbent.log(variant, found, value=value, coupling_error=length(gaps))
+        incumbent.log(step, found, value=value, coupling_error=length(gaps))
         fruitless = 0 if gains(score_of(best), score_of(found)) else fruitless + 1
         best = better(best, found)
         ceiling = best.score if best else value + abs(value) + 1
@@ -80,14 +82,18 @@ class Subgradient:
 
 def _relax(
     split: Split, multipliers: Figures, restricted: bool
-) -> tuple[Response, Response] | None:
-    """Solve both sides. If `restricted`, production is then made to run when the blenders do."""
+) -> tuple[str, Response | None, Response | None]:
+    """Solve both sides, and name the variant that their answers are of.
+
+    If `restricted`, production is then made to run when the blenders do, if it can.
+    """
     paying, paid = Pricing(multipliers), Pricing(negated(multipliers))
     jobs = [(split.blend, paying), (split.production, paid)]
     blend, production = in_parallel(lambda job: job[0].respond(job[1]), jobs)
-    if restricted and (in_step := split.production_in_step()):
-        production = split.production.respond(paid, in_step) or production
-    return (blend, production) if blend and production else None
+    in_step = split.production_in_step() if restricted else None
+    if in_step and (kept := split.production.respond(paid, in_step)):
+        return "restricted", blend, kept
+    return "classical", blend, production
 
 
 def _feasible(

@@ -60,8 +60,8 @@ def _agree(
     rounds = budget.part(ROUNDS_SHARE)
     scheduling = Scheduling(plans, scale, rounds, seed % 2**31)
     planning = Planning(plans, scale, rounds)
-    for value, error, penalty in coordinate(planning, scheduling):
-        incumbent.log(f"penalty {penalty:.3g}", None, value=value, coupling_error=error)
+    for step, value, error in coordinate(planning, scheduling):
+        incumbent.log(step, None, value=value, coupling_error=error)
         if rounds.spent_by:
             break
     budget.take_back(rounds)
@@ -130,19 +130,29 @@ class Scheduling:
         for key, figure in figures.items():
             pricing.charge_coarsely(model.program, figure * self.scale, key)
         latest = self._latest.get(block, ())
-        switches = ((arc, on) for arc, (on, _) in model.batches.items() if isinstance(on, Sum))
-        model.program.hints = {literal(on): float(arc in latest) for arc, on in switches}
+        switches = [
+            (on, float(arc in latest))
+            for arc, (on, _) in model.batches.items()
+            if isinstance(on, Sum)
+        ]
+        model.program.hints = {literal(on): setting for on, setting in switches}
         allowance = self.budget.twin().grant(self.work, self.seed)
         answer = solve_linear(model.program, allowance, BLOCK_GAP, brief=True)
-        if not answer.values:
-            return Response({key: pricing.targets.get(key, 0.0) for key in figures}, 0.0)
+        if makeshift := not answer:
+            # The latest batches, or at first none, are still a schedule, and need no search.
+            for on, setting in switches:
+                model.program.equal(on, setting)
+            answer = solve_linear(model.program, self.budget.grace(), brief=True)
+        if not answer:
+            return None
         self._latest[block] = chosen_arcs(model, answer)
         self.proposed[block.plan].update(map(block.placed, self._latest[block]))
         found = {key: answer[figure] * self.scale for key, figure in figures.items()}
-        return Response(found, answer.cost)
+        return Response(found, answer.cost, makeshift)
 
 
 def _joined(responses: list[Response | None]) -> Response | None:
     found = [response for response in responses if response]
     figures = {key: figure for one in found for key, figure in one.figures.items()}
-    return Response(figures, sum(one.value for one in found)) if all(responses) else None
+    value, makeshift = sum(one.value for one in found), any(one.makeshift for one in found)
+    return Response(figures, value, makeshift) if all(responses) else None

@@ -55,10 +55,14 @@ class Pricing:
 
 
 class Response(NamedTuple):
-    """A side's figures under a pricing, and its cost with the prices."""
+    """A side's figures under a pricing, and its cost with the prices.
+
+    It is a `makeshift` if a search failed, and earlier choices stand in for its answer.
+    """
 
     figures: Figures
     value: float
+    makeshift: bool = False
 
 
 class Side(Protocol):

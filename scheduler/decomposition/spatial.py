@@ -18,7 +18,7 @@ from .cuts import Places, independent_parts, stages
 from .joining import imposed, join, side_by_side
 from .parts import links_between, part_of
 from .preprocessing import downstream_part
-from .subproblem import Solved, Subproblem
+from .subproblem import NO_ANSWER, Solved, Subproblem
 
 STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
 MOST_PIECES = 4
@@ -34,8 +34,10 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     ]
     solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
     if len(solved) < len(parts):
+        incumbent.log(NO_ANSWER, None)
         return
-    incumbent.log("stage 1", None, value=max(part.answer.cost for part in solved))
+    costs = [part.answer.cost for part in solved]
+    incumbent.log("stage 1", None, value=max(costs) if problem.for_makespan else sum(costs))
     best = None
     for pieces in range(2, MOST_PIECES + 1):
         (outline, schedule), done = side_by_side(problem, solved), last
@@ -45,6 +47,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
                 stage.outline, stage.add_demands
             )
             if not supplied:
+                incumbent.log(NO_ANSWER, None)
                 break
             outline, schedule, done = stage.joined(supplied), supplied.schedule, done + places
         else:

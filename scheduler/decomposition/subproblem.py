@@ -27,6 +27,8 @@ from ..solvers.linear import solve_linear
 Rules = Callable[[Model], None]
 MOST_SLOTS = 30
 SMALL_MODEL = 400
+# The step in the history of a round that has no figures to show.
+NO_ANSWER = "a sub-problem found no answer"
 
 
 def no_rules(_: Model) -> None:

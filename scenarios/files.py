@@ -4,11 +4,12 @@ import codecs
 import logging
 import os
 import re
+import shutil
 import unicodedata
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from uuid import uuid4
 
 from .faults import Fault, InputError, Position
 
@@ -78,7 +79,8 @@ def prepare_output(folder: Path, names: Iterable[str], inputs: Iterable[Path] = 
     inputs = list(inputs)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        TemporaryDirectory(dir=folder).cleanup()
+        with _staging(folder):
+            pass
         for path in (folder / name for name in names):
             if path.is_dir():
                 raise file_error(path, "is a folder", "Move it, or write somewhere else.")
@@ -94,16 +96,26 @@ def write_files(
     """Write files by name. None takes its place until all have been written in full."""
     prepare_output(folder, contents, inputs)
     try:
-        with TemporaryDirectory(dir=folder, prefix=".writing-") as staging:
+        with _staging(folder) as staging:
             for name, content in contents.items():
                 encoded = content.encode() if isinstance(content, str) else content
-                Path(staging, name).write_bytes(encoded)
+                (staging / name).write_bytes(encoded)
             # Workbooks go first, so that nothing has changed if Excel holds one open.
             for name in sorted(contents, key=lambda name: isinstance(contents[name], str)):
-                os.replace(Path(staging, name), folder / name)
+                os.replace(staging / name, folder / name)
     except OSError as error:
         raise _unwritable(folder, error) from None
     logger.debug("Wrote %s in %s", ", ".join(contents), folder)
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """Not `tempfile`'s: on Windows, a file made there stays its owner's alone once moved out."""
+    (staging := folder / f".writing-{uuid4().hex[:12]}").mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging)
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

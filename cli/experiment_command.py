@@ -26,18 +26,27 @@ def experiment(
 ) -> None:
     """Compare policies and methods over many seeds. Run it again to resume."""
     from ..scenarios.experiments import conduct, load_experiment
+    from ..scenarios.experiments.statistics import FEWEST_SEEDS
 
     design = load_experiment(source)
     output = Output.checked(out, "experiment", source, list(design.inputs))
     note(f"Experiment {design.name}: {len(design.arms) * len(design.seeds)} runs. Ctrl-C stops it.")
     with stop_on_interrupt() as stop:
         findings = conduct(
-            design, output.folder, processes=processes, cluster=cluster, on_result=_show, stop=stop
+            design,
+            output.folder,
+            processes=processes,
+            cluster=cluster,
+            on_result=_show,
+            stop=stop,
+            on_notice=note,
         )
         output.write(
             results.experiment_summary(findings), tables=results.experiment_tables(findings)
         )
     show_findings(findings)
+    if any(row.runs - row.failed < FEWEST_SEEDS for row in findings.summary):
+        say(f"A mean of fewer than {FEWEST_SEEDS} seeds gets no interval, and may be far out.")
     if unfinished := findings.planned - len(findings.records):
         say(f"Interrupted with {unfinished} runs to go. The same command goes on from here.")
     output.finish(not unfinished and any("cost" in record for record in findings.records))

@@ -4,8 +4,9 @@ import json
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -17,10 +18,11 @@ from ..files import write_files
 from ..layers import Source
 from ..schema import FORMAT
 from . import jobs
+from .cluster import Cluster
 from .design import HINDSIGHT, Arm, Experiment
-from .jobs import Limits, Record
+from .jobs import Job, Limits, Record
 from .statistics import Summary, summarise
-from .workers import Job, Workers, workers_for
+from .workers import Processes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,7 +62,7 @@ class Findings:
             for record in self.records
         ]
 
-    @property
+    @cached_property
     def summary(self) -> list[Summary]:
         return list(summarise(self.rows))
 
@@ -83,11 +85,13 @@ def conduct(
     cluster: str | None = None,
     on_result: Callable[[Mapping[str, Any], int, int], None] | None = None,
     stop: Event | None = None,
+    on_notice: Callable[[str], None] | None = None,
 ) -> Findings:
     """Do the runs that `folder` has no result for, on local `processes` or a Dask `cluster`.
 
     `on_result` is given each new record, how many runs are done, and how many there are. A run that
-    fails is recorded, and is tried again the next time.
+    fails is recorded, and is tried again the next time. `on_notice` is told when a cluster has no
+    workers; without it, that is logged.
     """
     shelf, stop = _Shelf(Path(folder, SAVED)), stop or Event()
     runs = {
@@ -98,7 +102,12 @@ def conduct(
     found = shelf.recall(runs)
     logger.info("%d of %d runs are already saved in %s", len(found), len(runs), shelf.folder)
     if due := {name: run for name, run in runs.items() if name not in found}:
-        with workers_for(cluster, processes or _usual_processes(experiment)) as workers:
+        workers = (
+            Cluster(cluster, on_notice or logger.warning)
+            if cluster
+            else Processes(processes or _usual_processes(experiment))
+        )
+        with closing(workers):
             for name, record in _results(experiment, due, shelf, workers, stop):
                 found[name] = record
                 (on_result or (lambda *_: None))(
@@ -129,7 +138,7 @@ def _results(
     experiment: Experiment,
     due: Mapping[str, tuple[Arm, int]],
     shelf: "_Shelf",
-    workers: Workers,
+    workers: Cluster | Processes,
     stop: Event,
 ) -> Iterator[tuple[str, Record]]:
     """First the plans that runs start from, each made once, and then the runs."""

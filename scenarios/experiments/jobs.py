@@ -1,6 +1,7 @@
 """The pieces of work that an experiment hands out. Each returns plain data, and never raises."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -14,6 +15,7 @@ from .design import HINDSIGHT, NEVER, Arm
 logger = logging.getLogger(__name__)
 
 Record = dict[str, Any]
+Job = Callable[[], Record]
 
 
 class Limits(NamedTuple):

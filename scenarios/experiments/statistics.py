@@ -1,4 +1,4 @@
-"""Paired differences between policies, with bootstrap confidence intervals."""
+"""Paired differences between policies, with bootstrap-t confidence intervals."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,14 +8,21 @@ from numpy.typing import NDArray
 
 from .design import HINDSIGHT, NEVER
 
-RESAMPLES = 4000
+# A mean rests on the rare history that loses an order. If one in ten does, fewer seeds than this
+# too often hold no such history, and then no method can keep its level.
+FEWEST_SEEDS = 40
+# On skewed costs, tails of 2.5% cover less than 90%. These were found to cover 95%.
+TAIL = 0.0025
+BATCHES, RESAMPLES_PER_BATCH = 20, 200
+Sample = NDArray[np.float64]
 Figures = tuple[float | None, float | None, float | None]
 Row = Mapping[str, Any]
 
 
 class Summary(NamedTuple):
-    """One arm. Each `low` and `high` is a 95% interval, and differences are paired by seed.
+    """One arm. Each `low` and `high` is a 95% interval, or None if the seeds allow none.
 
+    Differences are paired by seed.
     `removed` is the share of what never re-planning adds over hindsight that the arm does not add.
     """
 
@@ -64,29 +71,12 @@ def summarise(rows: Sequence[Row]) -> Iterator[Summary]:
         yield Summary._make((*arm, *counts, *figures, *_removed(mine, never, best), *means))
 
 
-def _paired(first: Mapping[int, float], second: Mapping[int, float]) -> NDArray[np.float64]:
+def _paired(first: Mapping[int, float], second: Mapping[int, float]) -> Sample:
     return np.array([first[seed] - second[seed] for seed in first if seed in second])
 
 
-def _resampled(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The means of resamples. Samples of one size are all resampled alike, and so stay paired."""
-    random = np.random.default_rng(0)
-    return np.array(
-        [values[random.integers(len(values), size=len(values))].mean() for _ in range(RESAMPLES)]
-    )
-
-
-def _with_interval(estimate: float, resampled: NDArray[np.float64], count: int) -> Figures:
-    if count < 2 or not len(resampled):
-        return estimate, None, None
-    low, high = np.percentile(resampled, [2.5, 97.5])
-    return estimate, float(low), float(high)
-
-
-def _mean(values: NDArray[np.float64]) -> Figures:
-    if not len(values):
-        return None, None, None
-    return _with_interval(float(values.mean()), _resampled(values), len(values))
+def _mean(values: Sample) -> Figures:
+    return _ratio(values, np.ones(len(values))) if len(values) else (None, None, None)
 
 
 def _removed(
@@ -96,6 +86,30 @@ def _removed(
     saved, added = _paired(shared, mine), _paired(shared, best)
     if not shared or added.mean() <= 1e-9:
         return None, None, None
-    savings, additions = _resampled(saved), _resampled(added)
-    shares = savings[additions > 1e-9] / additions[additions > 1e-9]
-    return _with_interval(float(saved.mean() / added.mean()), shares, len(shared))
+    # A share of something that may be nothing has no limits.
+    if (_mean(added)[1] or 0.0) <= 0:
+        return float(saved.mean() / added.mean()), None, None
+    return _ratio(saved, added)
+
+
+def _ratio(above: Sample, below: Sample) -> Figures:
+    """The ratio of two means, with an interval unless the sample is too small or too alike."""
+    count, (ratio, spread) = len(above), _with_spread(above, below)
+    noise = 1e-9 * np.abs(above).max() / below.mean()
+    if count < FEWEST_SEEDS or spread <= noise:
+        return float(ratio), None, None
+    random = np.random.default_rng(0)
+    picks = (random.integers(count, size=(RESAMPLES_PER_BATCH, count)) for _ in range(BATCHES))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios, spreads = np.hstack([_with_spread(above[pick], below[pick]) for pick in picks])
+        errors = (ratios - ratio) / np.where(spreads > noise, spreads, 0.0)
+    low, high = ratio - spread * np.quantile(errors, [1 - TAIL, TAIL], method="nearest")
+    if not np.isfinite([low, high]).all():
+        return float(ratio), None, None
+    return float(ratio), float(low), float(high)
+
+
+def _with_spread(above: Sample, below: Sample) -> Sample:
+    """Along the last axis: the ratio of the means, and a multiple of its standard error."""
+    ratio = above.mean(-1) / below.mean(-1)
+    return np.array([ratio, (above - ratio[..., None] * below).std(-1) / abs(below.mean(-1))])

@@ -1,50 +1,33 @@
-"""Where an experiment's jobs run: local processes, or a Dask cluster."""
+"""Where an experiment's jobs run unless there is a cluster: local processes."""
 
 import logging
 import os
 import signal
+import sys
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
 from multiprocessing import get_context
-from pathlib import Path
 from threading import Event, Thread
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
-from ..files import file_error
-from .jobs import Record
+from .jobs import Job, Record
 from .relaying import Logged, library_level, relayed, with_log
 
 logger = logging.getLogger(__name__)
 
-Key = TypeVar("Key", bound=Hashable)
-Job = Callable[[], Record]
-CONNECT_SECONDS, POLL_SECONDS = 10, 0.2
+POLL_SECONDS = 0.2
+# Windows refuses a larger pool.
+MOST_ON_WINDOWS = 61
 DIED: Record = {"error": "the process that ran it died"}
-
-
-class Workers(Protocol):
-    def results(self, jobs: Mapping[Key, Job], stop: Event) -> Iterator[tuple[Key, Record]]:
-        """Each job's result as it finishes, until all have or `stop` is set."""
-        ...
-
-
-@contextmanager
-def workers_for(cluster: str | None, processes: int) -> Iterator[Workers]:
-    workers = Cluster(cluster) if cluster else Processes(processes)
-    try:
-        yield workers
-    finally:
-        workers.close()
 
 
 class Processes:
     """If a process dies, each job then under way is tried once more, in a process by itself."""
 
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self._start()
 
     def _start(self) -> None:
@@ -56,7 +39,7 @@ class Processes:
         self._alive.close()
         self._pool.shutdown(wait=True, cancel_futures=True)
 
-    def results(self, jobs: Mapping[Key, Job], stop: Event) -> Iterator[tuple[Key, Record]]:
+    def results(self, jobs: Mapping[str, Job], stop: Event) -> Iterator[tuple[str, Record]]:
         waiting, suspects = deque(jobs), []
         while waiting and not stop.is_set():
             yield from self._until_broken(jobs, waiting, self.count, suspects, stop)
@@ -65,9 +48,9 @@ class Processes:
             yield from ((key, DIED) for key in died)
 
     def _until_broken(
-        self, jobs: Mapping[Key, Job], waiting: deque[Key], most: int, lost: list[Key], stop: Event
-    ) -> Iterator[tuple[Key, Record]]:
-        running: dict[Future[Logged], Key] = {}
+        self, jobs: Mapping[str, Job], waiting: deque[str], most: int, lost: list[str], stop: Event
+    ) -> Iterator[tuple[str, Record]]:
+        running: dict[Future[Logged], str] = {}
         try:
             while (waiting or running) and not stop.is_set():
                 while waiting and len(running) < most:
@@ -95,41 +78,3 @@ def _prepare(gone: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     Thread(target=watch, daemon=True).start()
-
-
-class Cluster:
-    """Dask runs a job again if its worker dies, and gives up on one that kills several."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            remedy = "Install the 'cluster' extra: pip install '.[cluster]'."
-            raise file_error(Path("--cluster"), "needs Dask distributed", remedy) from None
-        try:
-            self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            remedy = "Start one with 'dask scheduler', and give the address that it prints."
-            raise file_error(
-                Path("--cluster"), f"no scheduler answers at {address}", remedy
-            ) from error
-
-    def close(self) -> None:
-        self.client.close()
-
-    def results(self, jobs: Mapping[Key, Job], stop: Event) -> Iterator[tuple[Key, Record]]:
-        running = {
-            key: self.client.submit(job, pure=False, priority=-place)
-            for place, (key, job) in enumerate(jobs.items())
-        }
-        while running and not stop.wait(POLL_SECONDS):
-            for key, future in [item for item in running.items() if item[1].done()]:
-                try:
-                    record = future.result(timeout=CONNECT_SECONDS)
-                except TimeoutError:
-                    continue  # Its worker has just died, and another is making it again.
-                except Exception as error:
-                    logger.exception("The job %s failed on the cluster", key)
-                    record = {"error": f"{type(error).__name__}: {error}"}
-                del running[key]
-                yield key, record

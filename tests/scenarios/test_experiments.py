@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from functools import partial
 from threading import Event
 
@@ -12,7 +13,7 @@ import pytest
 from scenario_files import TINY, save
 from ullage import InputError, conduct, load_experiment
 from ullage.scenarios.experiments.statistics import summarise
-from ullage.scenarios.experiments.workers import DIED, workers_for
+from ullage.scenarios.experiments.workers import DIED, Processes
 
 UNCERTAIN = TINY + "uncertainty:\n  trips: {kind: outage, every: 8, duration: [1, 3]}\n"
 DESIGN = """\
@@ -66,9 +67,8 @@ def test_differences_are_paired_by_seed():
     noisy = [100, 900, 300, 700]
     table = rows("none", [c + 10 for c in noisy]) + rows("event", [c + 2 for c in noisy])
     _, event, _ = summarise(table + rows("hindsight", noisy))
-    assert event.cost_high - event.cost_low > 300
-    assert (event.against_none_low, event.against_none, event.against_none_high) == (-8, -8, -8)
-    assert (event.removed_low, event.removed_high) == pytest.approx((0.8, 0.8))
+    assert (event.cost, event.against_none, event.against_hindsight) == (502, -8, 2)
+    assert event.removed == pytest.approx(0.8)
 
 
 def test_an_experiment_that_is_killed_and_resumed_equals_an_unbroken_one(unbroken, tmp_path):
@@ -113,7 +113,7 @@ def test_a_job_that_kills_its_process_takes_no_other_with_it():
         "fatal": partial(os._exit, 9),
         "last": partial(dict, cost=2),
     }
-    with workers_for(None, 2) as workers:
+    with closing(Processes(2)) as workers:
         assert dict(workers.results(jobs, Event())) == {
             "first": {"cost": 1},
             "fatal": DIED,

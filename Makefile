@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: .venv/has-ullage
 	$(BIN)/ullage run storm --out out/storm
 
 test: .venv/has-test
 	$(BIN)/pytest -q --numprocesses 2
+
+# Needs Python 3.11, as the oldest libraries have no wheels for later ones.
+test-lowest: $(LOWEST)/has-lowest
+	$(LOWEST)/bin/pytest -q $(or $(TESTS),--numprocesses 2)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -22,6 +27,11 @@ lint: .venv/has-dev
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch .venv/has-ullage .venv/has-test $@
 
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Ullage needs Python 3.11 or newer. Try: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+$(LOWEST)/has-lowest: pyproject.toml | $(LOWEST)/bin/pip
+	grep -oE '[[:alnum:]_-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/lowest.txt --editable ".[test]"
+	@touch $@
+
+$(BIN)/pip $(LOWEST)/bin/pip: %/bin/pip:
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Ullage needs Python 3.11 to 3.14. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $*

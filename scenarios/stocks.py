@@ -63,7 +63,7 @@ def outside(tank: Tank, level: float) -> Iterator[tuple[str, str]]:
     low, high = tank.limits(level)
     if low < tank.min_level:
         problem = f"the tank opens at {level:.10g}, below its min_level of {tank.min_level:.10g}"
-        yield problem, "It gives none of its stock until it is above that."
+        yield problem, "Check the reading: the tank keeps all its stock until it is above that."
     if high > tank.capacity:
         problem = f"the tank opens at {level:.10g}, above its capacity of {tank.capacity:.10g}"
-        yield problem, "Its level may not rise until it is below that."
+        yield problem, "Check the reading: the level may not rise until it is below that."

@@ -99,7 +99,12 @@ class Simulation:
         outlook, self._stale = Outlook(), False
         if self.plant.moves_in_lots:
             self.floor.mark()
+            levels = {name: tank.level for name, tank in self.floor.tanks.items()}
             outlook = Handover(self.scenario, self.floor).carry_out()
+            # A lot may take a tank off the limit that it had reached.
+            still = {name for name, tank in self.floor.tanks.items() if tank.level == levels[name]}
+            self._reached = [side for side in self._reached if side[0] in still]
+            self._crossings = [one for one in self._crossings if one[1][0] in still]
             for work, alert in outlook.alerts:
                 if work not in self._told:
                     self._told.add(work)

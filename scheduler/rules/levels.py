@@ -29,7 +29,9 @@ def add_levels(model: Model) -> None:
             terms.levels.append(level)
             if point in model.slots:
                 gained = _gained(model, name, model.flows[point]) - terms.lifted.get(point, 0.0)
-                level = _moved(model, tank, level, gained, limits) if gained != 0 else level
+                if gained != 0:
+                    _gives_nothing_while_low(model, terms, point, limits)
+                    level = _moved(model, tank, level, gained, limits)
         for point in closings:
             program.charge(tank.holding_cost, terms.levels[point])
         program.charge(problem.costs.full_tank / tank.capacity - tank.value, level)
@@ -46,6 +48,24 @@ def _moved(model: Model, tank: Tank, level: Term, gained: Term, limits: Range) -
     model.program.equal(after := model.amount(limits.high, limits.low), level + gained)
     _no_further_out(model.program, tank, limits, gained, after)
     return after
+
+
+def _gives_nothing_while_low(model: Model, terms: TankTerms, slot: int, limits: Range) -> None:
+    """The audit lets flow pass through a tank below its minimum. A plan does so only to feed units,
+    and only in a plant that cannot simply wait.
+    """
+    problem, least = model.problem, terms.tank.min_level
+    if (-1, least) not in _sides(terms.tank, limits):
+        return
+    units = problem.plant.continuous_units
+    forced = any(
+        unit.must_run or problem.state.units[name].running_since is not None
+        for name, unit in units.items()
+    )
+    pipes = [p for p in problem.pipes_from[terms.name] if not (forced and p.target in units)]
+    if (given := through(model.flows[slot], pipes) + terms.lifted.get(slot, 0.0)) != 0:
+        model.program.at_least(terms.levels[slot], least, gives := model.program.switch())
+        model.program.only_if(given, gives)
 
 
 def _sides(tank: Tank, limits: Range) -> list[tuple[int, float]]:

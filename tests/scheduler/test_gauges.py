@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 import ullage
 from kitchens import bake, kitchen, knead
-from plants import blend, broken, event, lift, order, plan, shop, stocked
+from plants import blend, broken, event, flow, lift, line, mode, order, plan, shop, stocked
 from scenario_files import faults_of, save, save_workbook
-from ullage.network import LevelCorrection, State
+from ullage.network import LevelCorrection, Run, State
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.detailed_rules import build
 from ullage.scheduler.search.grids import open_grid
@@ -100,6 +100,18 @@ def test_a_low_tank_is_made_up_before_it_gives(still, method):
     assert solution.bound is None or solution.bound <= 97 + 1e-6
 
 
+def test_a_plan_loads_nothing_through_a_tank_that_is_still_low():
+    orders, costs = {"ship": order(20, (0, 2))}, {"order_short": 9, "late": 100}
+    scenario = shop(east=LOW, west={"lift_rate": None}, orders=orders, costs=costs, horizon=4)
+    loaded = ullage.solve(scenario, work_limit=0.2).audit.orders["ship"]
+    assert loaded.first_start == pytest.approx(0.6) and loaded.lifted == pytest.approx(14)
+
+
+def test_a_unit_that_must_run_is_fed_through_a_low_tank():
+    scenario = line(buffer={"min_level": 8, "initial_level": 3}, cracker={"must_run": True})
+    assert ullage.solve(scenario, work_limit=0.05).audit.feasible
+
+
 @pytest.mark.parametrize("standing", [False, True])
 def test_all_of_an_overfull_tank_can_be_lifted(still, standing):
     scenario = ullage.load(still("stocks: {T: {level: 130}}"))
@@ -108,6 +120,14 @@ def test_all_of_an_overfull_tank_can_be_lifted(still, standing):
     scenario = replace(scenario, plant=replace(scenario.plant, tanks=tanks), orders=orders)
     solution = ullage.solve(scenario, work_limit=0.2)
     assert solution.audit.cost == 0 and solution.bound == pytest.approx(0)
+
+
+def test_a_tank_that_a_batch_empties_as_it_fills_up_is_not_full():
+    scenario = kitchen(mixer={"modes": {"knead": mode("flour", "dough")}})
+    feeds = [flow(pipe, 0, 6, 5) for pipe in ("mill mixer flour", "mixer bowl dough")]
+    schedule = plan(Run("mixer", "knead", 0, 6), feeds, bake(2), bake(4), bake(6))
+    outcome = ullage.operate(scenario, schedule)
+    assert not outcome.alerts and outcome.audit.state.tanks["shelf"].level == pytest.approx(30)
 
 
 def test_a_repair_leaves_the_minimum_in_the_tank():

@@ -1,17 +1,18 @@
 """The command that validates a scenario and describes its plant."""
 
 from collections.abc import Iterator
+from math import inf
 
-from .. import scenarios
-from ..network import Flowsheet, Scenario, unreachable_products
+from ..network import Flowsheet, Scenario, State, unreachable_products
 from ..network.dates import time_text
+from ..scenarios.loader import load_with_warnings
 from . import options
 from .terminal import count, figure, say, show_table
 
 
 def check(source: options.ScenarioName, overlays: options.Overlays = None) -> None:
     """Validate a scenario and describe its plant."""
-    scenario = scenarios.load(source, overlays or ())
+    scenario, unused = load_with_warnings(source, overlays or ())
     flowsheet = Flowsheet(scenario.plant)
     say(f"{scenario.name}: valid", "bold green")
     _show_sizes(scenario)
@@ -31,6 +32,8 @@ def check(source: options.ScenarioName, overlays: options.Overlays = None) -> No
     say()
     warnings = [f"Warning: {text}" for text in _warnings(scenario, flowsheet)]
     say("\n".join(warnings) or "No dead ends or unreachable products.", "yellow" * bool(warnings))
+    for finding in unused:
+        say(f"Warning: {finding}", "yellow")
 
 
 def _show_sizes(scenario: Scenario) -> None:
@@ -46,7 +49,7 @@ def _show_sizes(scenario: Scenario) -> None:
     )
     say(", ".join(sizes))
     known = len(scenario.known_at(0).events)
-    events = count(len(scenario.events), "event") + (f" ({known} known at hour 0)" if known else "")
+    events = count(len(scenario.events), "event") + f" ({known} known at the start)" * bool(known)
     say(f"{count(len(scenario.orders), 'order')} and {events} in {scenario.horizon:g} hours")
     if scenario.start:
         say("From {} to {}".format(*(time_text(scenario.start, t) for t in (0, scenario.horizon))))
@@ -74,6 +77,7 @@ def _show_markets(scenario: Scenario, flowsheet: Flowsheet) -> None:
 
 def _warnings(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
     plant = scenario.plant
+    yield from _unlimited_profits(scenario)
     for unit, material in flowsheet.dead_ends():
         yield f"dead end: {unit} makes {material} and has no connection to send it away."
     yield from _unreachable(scenario, flowsheet)
@@ -87,6 +91,20 @@ def _warnings(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
                 "one end moves whole lots in an instant, and the other has a rate limit. "
                 "Put a tank between them."
             )
+
+
+def _unlimited_profits(scenario: Scenario) -> Iterator[str]:
+    plant = scenario.plant
+    earnings = [outlet.price for outlet in plant.outlets.values()]
+    earnings += [tank.value for tank in plant.tanks.values() if tank.capacity == inf]
+    best = max(earnings, default=-inf)
+    # The solvers take long to import, so only where something could sell above its price.
+    if any(one.max_rate == inf and one.price < best for one in plant.supplies.values()):
+        from ..scheduler.problem.problem import Problem
+        from ..scheduler.search.profit import unlimited_profits
+
+        seen = scenario.known_at(0)
+        yield from map(str, unlimited_profits(Problem(seen, State.opening(seen))))
 
 
 def _unreachable(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:

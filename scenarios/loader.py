@@ -11,14 +11,16 @@ from pydantic_core import ErrorDetails
 from ..network import Scenario
 from ..network.qualities import uncertifiable
 from .checks import CHECKS
+from .checks.unused import unused_keys
 from .convert import to_scenario
 from .document import KeyPath, Node
 from .explain import explain, path_of
-from .faults import Fault, closest, quoted, refuse
+from .faults import Fault, closest, quoted, refuse, warn
 from .layers import Layers, Source
 from .limits import MAX_ENTRIES
 from .references import KINDS, References
 from .schema import ScenarioFile
+from .stocks import readings_outside
 from .tables.dates import Calendar
 
 logger = logging.getLogger(__name__)
@@ -31,6 +33,18 @@ def load(name_or_path: Source, overlays: Iterable[Source] = ()) -> Scenario:
 
     Raises `InputError` with every fault found.
     """
+    return _read(name_or_path, overlays)[0]
+
+
+def load_with_warnings(
+    name_or_path: Source, overlays: Iterable[Source] = ()
+) -> tuple[Scenario, list[Fault]]:
+    """The scenario, and each of its keys that has no effect."""
+    scenario, file, tree = _read(name_or_path, overlays)
+    return scenario, [tree.fault(*finding) for finding in unused_keys(file, scenario)]
+
+
+def _read(name_or_path: Source, overlays: Iterable[Source]) -> tuple[Scenario, ScenarioFile, Node]:
     layers = Layers(name_or_path, overlays)
     calendar = layers.notation.calendar
     tree = layers.merged()
@@ -45,10 +59,11 @@ def load(name_or_path: Source, overlays: Iterable[Source] = ()) -> Scenario:
     refuse(chain(layers.faults, _reference_faults(file, tree, tree)))
     scenario = to_scenario(file, Path(name_or_path).stem)
     refuse(_uncertifiable(scenario, tree))
+    warn(readings_outside(file, tree))
     plant = scenario.plant
     sizes = map(len, (plant.units, plant.tanks, scenario.orders, scenario.events))
     logger.info("Loaded %s: units %d, tanks %d, orders %d, events %d", scenario.name, *sizes)
-    return scenario
+    return scenario, file, tree
 
 
 def _uncertifiable(scenario: Scenario, tree: Node) -> Iterator[Fault]:

@@ -1,0 +1,197 @@
+"""Keys that are valid, but can have no effect in this scenario. `check` warns of them."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from math import inf
+
+from ...network import DemandChange, Event, Flowsheet, LabResult, Outage, Scenario, Tank, measures
+from ...network.measures import scale_of
+from ...network.properties import DENSITY
+from ...network.qualities import mixes
+from ..document import KeyPath
+from ..faults import quoted
+from ..references import Finding, is_cleaning
+from ..schema import ScenarioFile
+
+# A key, whether it is set to no effect, why, and what else than removing it would help.
+Case = tuple[KeyPath, object, str, str]
+NO_BATCHES = "only a batch unit has a batch to lose"
+NO_DOWNGRADE = "holds materials of different grades"
+
+
+def unused_keys(file: ScenarioFile, scenario: Scenario) -> Iterator[Finding]:
+    sections = (_places, _tanks, _materials, _demand, _costs, _events, _hazards, _planning)
+    cases = (case for section in sections for case in section(scenario))
+    for path, unused, why, remedy in (*_changeovers(file), *cases):
+        if unused:
+            remedy = f"{remedy}, or remove it." if remedy else "Remove it."
+            yield path, f"has no effect, as {why}", remedy
+    yield from _doubts(scenario)
+
+
+def _changeovers(file: ScenarioFile) -> Iterator[Case]:
+    continuous = {n: u for n, u in file.units.items() if any(m.rate for m in u.modes.values())}
+    for section, owners in (("units", continuous), ("tanks", file.tanks)):
+        for name, owner in owners.items():
+            for index, entry in enumerate(owner.changeovers):
+                itself = f"a changeover from {quoted(entry.sources[0])} to itself"
+                why = f"{itself} applies to batch units only"
+                yield (section, name, "changeovers", index), is_cleaning(entry), why, ""
+
+
+def _places(scenario: Scenario) -> Iterator[Case]:
+    plant, flowsheet = scenario.plant, Flowsheet(scenario.plant)
+    empty = [name for name, tank in plant.tanks.items() if not tank.initial_level]
+    spare = {"supplies": plant.supplies, "outlets": plant.outlets, "tanks": empty}
+    for section, names in spare.items():
+        for name in names:
+            idle = not flowsheet.graph.degree(name) and not scenario.events_of(Event, name)
+            wanted = name in plant.outlets and plant.outlets[name].min
+            yield (section, name), idle and not wanted, "no connection names it", "Connect it"
+    for name, unit in plant.units.items():
+        for label, mode in unit.modes.items():
+            piped = {pipe.material for pipe in flowsheet.pipes_into(name)}
+            lacking = [fed for fed in mode.inputs if fed not in piped]
+            needed = any(mode.inputs[fed].low for fed in lacking) or lacking == list(mode.inputs)
+            why = f"no connection brings it {' or '.join(map(quoted, lacking))}"
+            yield ("units", name, "modes", label), needed, why, "Add one"
+
+
+def _downgrades(scenario: Scenario, tank: Tank) -> bool:
+    return any(scenario.plant.may_downgrade(*pair) for pair in permutations(tank.materials, 2))
+
+
+def _tanks(scenario: Scenario) -> Iterator[Case]:
+    for name, tank in scenario.plant.tanks.items():
+        heel, graded = tank.max_heel < inf, _downgrades(scenario, tank)
+        unpriced = heel and graded and not scenario.costs.heel_excess
+        bare = tank.initial_properties and not tank.initial_level
+        for key, *case in (
+            ("settle", tank.settle and not tank.standing, "the tank is not 'standing'", "Set that"),
+            ("lift_cost", tank.lift_cost and not tank.lift_rate, "it has no 'lift_rate'", "Add it"),
+            ("use_cost", tank.use_cost and tank.initial_level, "the tank does not start empty", ""),
+            ("max_heel", heel and not graded, f"the tank never {NO_DOWNGRADE}", "Grade them"),
+            ("max_heel", unpriced, "costs.heel_excess is 0", "Set that"),
+            ("initial_properties", bare, "the tank starts empty", "Give it an opening stock"),
+        ):
+            yield ("tanks", name, key), *case
+
+
+def _materials(scenario: Scenario) -> Iterator[Case]:
+    plant = scenario.plant
+    graded = any(_downgrades(scenario, tank) for tank in plant.tanks.values())
+    modes = ((unit, mode) for unit in plant.units.values() for mode in unit.modes.values())
+    judged = {made for unit, mode in modes if mixes(unit, mode) for made in mode.outputs}
+    sinks = {*plant.outlets, *plant.markets}
+    judged |= {pipe.material for pipe in plant.connections if pipe.target in sinks}
+    judged |= {one for tank in plant.tanks.values() if tank.lift_rate for one in tank.materials}
+    for name, material in plant.materials.items():
+        idle = material.grade is not None and not graded
+        yield ("materials", name, "grade"), idle, f"no tank {NO_DOWNGRADE}", ""
+        why = "specs are judged on blends and deliveries, and this material is in neither"
+        yield ("materials", name, "specs"), material.specs and name not in judged, why, ""
+    givers = (*plant.materials.values(), *plant.supplies.values(), *scenario.events_of(LabResult))
+    valued = {name for giver in givers for name in giver.properties}
+    valued |= {name for tank in plant.tanks.values() for name in tank.initial_properties}
+    for name in plant.properties:
+        yield ("properties", name), name not in valued, "nothing has a value for it", "Give values"
+
+
+def _demand(scenario: Scenario) -> Iterator[Case]:
+    plant = scenario.plant
+    why = "the plant has no markets, batch units or holding costs"
+    yield ("period",), scenario.period and not plant.moves_in_lots, why, ""
+    for name, outlet in plant.outlets.items():
+        free = scenario.objective == "cost" and not scenario.costs.outlet_short
+        yield ("outlets", name, "min"), outlet.min and free, "costs.outlet_short is 0", "Set that"
+    for name, market in plant.markets.items():
+        for material in market.backorder_cost:
+            wanted = any(scenario.needs.get((name, material), ()))
+            path = ("markets", name, "backorder_cost", material)
+            yield path, not wanted, "the market has no demand for it", ""
+
+
+def _costs(scenario: Scenario) -> Iterator[Case]:
+    """The prices of missing demand are left alone: they stand whatever the day's book holds."""
+    plant, costs = scenario.plant, scenario.costs
+    tanks = plant.tanks.values()
+    graded = [tank for tank in tanks if _downgrades(scenario, tank)]
+    specs = {name for material in plant.materials.values() for name in material.specs}
+    for key, used, why in (
+        ("downgrade", graded, f"no tank {NO_DOWNGRADE}"),
+        ("heel_excess", any(t.max_heel < inf for t in graded), "no 'max_heel' limits a downgrade"),
+        ("full_tank", any(tank.capacity < inf for tank in tanks), "no tank has a 'capacity'"),
+    ):
+        yield ("costs", key), getattr(costs, key) and not used, why, ""
+    yield ("costs", "off_spec"), costs.off_spec is not None and not specs, "there are no specs", ""
+    for name in costs.giveaway:
+        yield ("costs", "giveaway", name), name not in specs, "no material has a spec on it", ""
+
+
+def _events(scenario: Scenario) -> Iterator[Case]:
+    horizon = scenario.horizon
+    for index, event in enumerate(scenario.events):
+        # What happens to an order changes the book, and a reading counts at the horizon itself.
+        over = event.at >= horizon if hasattr(event, "end") else event.at > horizon
+        late = over and event.target not in scenario.book
+        yield ("events", index, "at"), late, "the horizon has ended by then", "Lengthen that"
+        if isinstance(event, Outage) and event.target not in scenario.plant.batch_units:
+            yield ("events", index, "loses_batch"), event.loses_batch, NO_BATCHES, ""
+        if isinstance(event, DemandChange) and event.periods and not late:
+            first = max(event.periods.low, scenario.period_of(event.at))
+            gone = first > min(event.periods.high, len(scenario.period_ends))
+            yield ("events", index, "periods"), gone, "none lies between 'at' and the horizon", ""
+
+
+def _hazards(scenario: Scenario) -> Iterator[Case]:
+    plant = scenario.plant
+    suited = dict.fromkeys(("outage", "derate", "yield"), plant.units)
+    suited = {**suited, "level": plant.tanks, "demand": plant.markets}
+    for name, hazard in scenario.uncertainty.items():
+        path = ("uncertainty", name)
+        targets = hazard.targets or suited.get(hazard.kind, scenario.orders)
+        yield path, not targets, f"there is nothing for {hazard.kind} events to strike", ""
+        batches = plant.batch_units.keys() & targets
+        yield (*path, "loses_batch"), hazard.loses_batch and not batches, NO_BATCHES, ""
+        for index, target in enumerate(hazard.targets):
+            added = target in scenario.book and target not in scenario.orders
+            why = f"{quoted(target)} is added by an event, and only those under 'orders' are struck"
+            yield (*path, "targets", index), added and hazard.kind != "drift", why, ""
+
+
+def _planning(scenario: Scenario) -> Iterator[Case]:
+    rolling, margins, costs = scenario.rolling, scenario.margins, scenario.costs
+    for_cost, makespan = scenario.objective == "cost", "the objective is makespan"
+    yield ("rolling", "window"), rolling.window and not for_cost, makespan, ""
+    for kind, least in rolling.thresholds.items():
+        path = ("rolling", "thresholds", kind)
+        listed = any(trigger.partition(".")[0] == kind for trigger in rolling.triggers)
+        yield path, not listed, f"rolling.triggers has no {kind} alerts", "List them"
+        sized = kind != "blender" and (kind != "unit" or scenario.plant.batch_units)
+        yield (*path, "amount"), least.amount and not sized, "those alerts have no amount", ""
+    owed = any(any(market.backorder_cost.values()) for market in scenario.plant.markets.values())
+    stocked = (scenario.book and costs.order_short) or (owed and len(scenario.period_ends) > 1)
+    why = "no order or later period has a price for going short" if for_cost else makespan
+    yield ("margins", "stock"), margins.stock and not (for_cost and stocked), why, ""
+    timed = scenario.plant.batch_units or (for_cost and scenario.book and costs.late)
+    why = "there are no batches, and no orders with a costs.late" if for_cost else makespan
+    yield ("margins", "time"), margins.time and not timed, why, ""
+
+
+def _doubts(scenario: Scenario) -> Iterator[Finding]:
+    """Keys whose effect is unlikely to be the one that was meant."""
+    plant, periods = scenario.plant, len(scenario.period_ends)
+    if beyond := sum(need.period > periods for need in scenario.demand):
+        problem = f"has no effect in {beyond:,} of its rows, as the last period is {periods}"
+        yield ("demand",), problem, "Lengthen the horizon if they are to count."
+    windows = (order.window for order in scenario.book.values())
+    if scenario.objective == "makespan" and any(a or b < scenario.horizon for a, b in windows):
+        problem = "under makespan, orders' windows and all prices have no effect on the schedule"
+        yield ("objective",), problem, "Use 'cost' if they are to count."
+    for name, rule in plant.properties.items():
+        if rule.by_mass and scale_of(scenario.measure, measures.MASSES):
+            problem = f"is weighted by {DENSITY}, though amounts in {scenario.measure} are masses"
+            yield ("properties", name), problem, "Write 'basis: volume' to average it by amount."
+        if scale_of(name, measures.API) and not (rule.rule or rule.by_mass):
+            problem = "blends as it stands, which API gravity does not"
+            yield ("properties", name), problem, "Write 'measure: API'."

@@ -153,14 +153,18 @@ def _unit_rule(problem: Problem, words: Words, kind: str, name: str) -> str:
 
 
 def _tank_rule(problem: Problem, words: Words, kind: str, name: str) -> str:
-    tank, level = problem.plant.tanks[name], number(problem.state.tanks[name].level)
+    tank, level = problem.plant.tanks[name], problem.state.tanks[name].level
+    starts = f"{name} starts at {number(level)}"
     if kind == "capacity":
-        return (
-            f"{name} starts at {level} and holds at most {words.amount(tank.capacity)} (overflow)."
-        )
+        most = words.amount(tank.capacity)
+        if level > tank.capacity:
+            return f"{starts}, above its capacity of {most}, and may not rise (overflow)."
+        return f"{starts} and holds at most {most} (overflow)."
     if kind == "stock":
         least = words.amount(tank.min_level)
-        return f"{name} starts at {level} and may not fall below {least} (run_dry)."
+        if level < tank.min_level:
+            return f"{starts}, below its least level of {least}, and may not fall (run_dry)."
+        return f"{starts} and may not fall below {least} (run_dry)."
     if kind == "lift_rate":
         return f"{name} loads at most {words.rate(tank.lift_rate or 0.0)} (lift_rate)."
     if kind == "settle":

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
+from math import inf
 
-from ...network import Scenario, Schedule
+from ...network import Range, Scenario, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Audit, state_at
 from ..models.aggregate import NamedLimit
@@ -14,12 +15,13 @@ from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_explanation
 from ..solvers.budget import Budget
 from ..solvers.program import total
+from .certainty import certainty
 from .explanation import Reason
 from .limits import bottlenecks
 from .news import news_by_hour, told
-from .relaxation import Finding, Unanswered, solved, while_time_lasts
+from .relaxation import Finding, Question, Unanswered, solved, while_time_lasts
 from .sensitivity import WhatIf, culprits, gains, remedies, without
-from .words import Words, listed, number, periods
+from .words import Words, listed, periods
 
 # The relaxation has about this many pipes times buckets, and so stays quick.
 MOST_FLOWS, LEAST_BUCKETS, MOST_PHRASES, MOST_NEWS = 1500, 3, 4, 4
@@ -47,6 +49,9 @@ def markets_missed(problem: Problem, verdict: Audit) -> tuple[str, str]:
 def why_owed(problem: Problem, schedule: Schedule, verdict: Audit, budget: Budget) -> Reason:
     words, owed = Words(problem.scenario), owed_by_period(verdict)
     ends = problem.scenario.period_ends
+    if problem.for_makespan and not owed[max(owed)]:
+        helps = ["With `objective: cost` and a `backorder_cost`, each period's demand counts."]
+        return Reason("price", "The objective is the makespan, which heeds no period.", helps)
     most = max(MOST_FLOWS // max(len(problem.plant.connections), 1), LEAST_BUCKETS)
     edges = edges_of(problem.start, problem.end, (ends[n - 1] for n in _telling(owed)), most)
     question = partial(_least_owed, edges, budget)
@@ -58,27 +63,30 @@ def why_owed(problem: Problem, schedule: Schedule, verdict: Audit, budget: Budge
     avoidable = -least.value < mean / 2
     if avoidable and (news := _late_news(problem, schedule, edges, least, budget)):
         owes = f" This schedule owes {words.amount(mean)} after the average {which}."
-        return news._replace(binds=news.binds + owes, figures=figures)
+        return news._replace(binds=news.binds + owes, figures={**figures, **news.figures})
     if least.value > -AMOUNT_TOLERANCE:
         binds = (
             "Nothing in the plant's rates, stocks and tanks rules out serving them: this schedule "
             "does not achieve it. The order of batches and changeovers were not examined, and a "
             "small backorder can be cheaper than another batch or than holding stock."
         )
-        helps = ["A longer --time-limit, or a higher backorder_cost, may serve them."]
-        return Reason("schedule", binds, helps, figures)
+        return Reason("schedule", binds, (), figures)
+    sure = certainty(question, least)
     blamed = culprits(question, least, problem.end)
     limits = [what_if.cause for what_if, _ in blamed]
     limits += list(bottlenecks(least, partial(_in_periods, problem)))[:MOST_PHRASES]
     binds = (
-        f"After the average {which}, {words.amount(mean)} is owed, and no schedule owes less than "
-        f"{number(-least.value)}. What binds: "
+        f"After the average {which}, {words.amount(mean)} is owed, and any schedule owes "
+        f"{sure.least(-least.value, words.measure)}. What binds: "
         f"{'; '.join(limits) or 'the time that goods take to get there, or the lack of a way'}."
+        f"{sure.note}"
     )
-    binds += " The rest, which is most of it, this schedule does not achieve." * avoidable
+    if avoidable:
+        binds += " The rest, which is most of it, this schedule does not achieve."
+        figures["unexplained"] = mean + least.value
     helps = [_effect(words, least, *pair) for pair in blamed]
     helps += while_time_lasts(_effect(words, least, *pair) for pair in remedies(question, least))
-    return Reason("plant", binds, helps, figures)
+    return Reason("plant", binds, helps, figures | sure.figures)
 
 
 def _late_news(
@@ -87,9 +95,12 @@ def _late_news(
     """The first news after which more has to be owed than if it had been foreseen."""
     scenario, words = problem.scenario, Words(problem.scenario)
 
+    def question_from(hour: float) -> Question:
+        return partial(_least_owed, [hour, *(edge for edge in edges if edge > hour)], budget)
+
     def least_from(hour: float, view: Scenario) -> Finding:
         rest = problem.about(view, state_at(view, schedule, hour, problem.state), problem.ties)
-        return _least_owed([hour, *(edge for edge in edges if edge > hour)], budget, rest, ())
+        return question_from(hour)(rest, ())
 
     for hour, events in list(news_by_hour(problem, problem.end).items())[:MOST_NEWS]:
         then = least_from(hour, scenario)
@@ -98,12 +109,13 @@ def _late_news(
         worse = -then.value > foreseen + 2 * AMOUNT_TOLERANCE
         if worse and gains(then, least_from(hour, without(scenario, events))):
             limits = list(bottlenecks(then, partial(_in_periods, problem)))[:MOST_PHRASES]
+            sure = certainty(question_from(hour), then)
             binds = (
-                f"News came too late: {told(words, events)}. From the plant's state then, at "
-                f"least {words.amount(-then.value)} is owed after the average period left."
+                f"News came too late: {told(words, events)}. From the plant's state then, "
+                f"{sure.least(-then.value, words.measure)} is owed after the average period left."
             ) + f" What binds: {'; '.join(limits)}." * bool(limits)
             helps = [f"Knowing it from the start: that falls to {words.amount(foreseen)}."]
-            return Reason("news", binds, helps)
+            return Reason("news", binds + sure.note, helps, sure.figures)
     return None
 
 
@@ -118,7 +130,9 @@ def _telling(owed: dict[int, float]) -> Iterator[int]:
 def _least_owed(
     edges: Sequence[float], budget: Budget, problem: Problem, waived: Collection[NamedLimit]
 ) -> Finding:
-    model = for_explanation(problem, edges, {}, waived)
+    # Lifting an order at any time can make room for what a market needs.
+    windows = dict.fromkeys(problem.scenario.book, Range(-inf, inf))
+    model = for_explanation(problem, edges, windows, waived)
     owed = total(amount for bucket in model.buckets for amount in bucket.owed.values())
     model.program.charges = [owed]
     if not (answer := solved(model.program, budget)):

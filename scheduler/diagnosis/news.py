@@ -8,10 +8,12 @@ from ...network import Event, OrderChange, Scenario, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import state_at
 from ..problem.problem import Problem
+from .certainty import Certainty, certainty
 from .explanation import Reason
 from .reach import Reach
+from .relaxation import Finding
 from .sensitivity import without
-from .words import Words, listed, number
+from .words import Words, listed
 
 MOST_EVENTS = 4
 
@@ -33,13 +35,17 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
     news = news_by_hour(problem, closes)
     hours = list(news)
 
-    def most_from(hour: float, view: Scenario) -> float:
+    def most_from(hour: float, view: Scenario) -> tuple[float, Finding | None]:
         state = state_at(view, schedule, hour, problem.state)
         rest = problem.about(view, state, problem.ties)
         loaded = state.progress(name).lifted - problem.state.progress(name).lifted
-        return loaded + (reach(rest).value if name in rest.orders else 0.0)
+        found = reach(rest) if name in rest.orders else None
+        return loaded + (found.value if found else 0.0), found
 
-    most = cache(lambda hour: most_from(hour, scenario))
+    @cache
+    def most(hour: float) -> float:
+        return most_from(hour, scenario)[0]
+
     if not hours or most(hours[-1]) >= need - AMOUNT_TOLERANCE:
         return None
     hour = hours[bisect_left(hours, True, key=lambda hour: most(hour) < need - AMOUNT_TOLERANCE)]
@@ -47,20 +53,24 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
         event
         for event in news[hour][:MOST_EVENTS]
         if (isinstance(event, OrderChange) and event.target == name)
-        or most_from(hour, without(scenario, [event])) > most(hour) + AMOUNT_TOLERANCE
+        or most_from(hour, without(scenario, [event]))[0] > most(hour) + AMOUNT_TOLERANCE
     ]
-    left = f"at most {number(most(hour))} of the {words.amount(need)} could be loaded in time"
-    figures = {"wanted": need, "most": most(hour), "by": closes, "from": hour}
+    found = most_from(hour, scenario)[1]
+    sure = certainty(reach, found) if found else Certainty()
+    left = (
+        f"{sure.most(most(hour))} of the {words.amount(need)} could be loaded in its window, "
+        f"beside what the other orders get.{sure.note}"
+    )
+    figures = {"wanted": need, "most": most(hour), "by": closes, "from": hour} | sure.figures
     if not blamed:
         binds = (
             f"Nothing in the plant's rates, stocks and tanks ruled it out at the start. But from "
-            f"where this schedule had brought the plant by {words.time(hour)}, {left}."
+            f"where this schedule had brought the plant by {words.time(hour)}, {left}"
         )
-        helps = [f"Making it before {words.time(hour)}: --time-margin leaves such room."]
-        return Reason("schedule", binds, helps, figures)
+        return Reason("schedule", binds, [f"Making more of it before {words.time(hour)}."], figures)
     binds = (
-        f"News came too late: {told(words, blamed)}. From the plant's state at "
-        f"{words.time(hour)}, {left}, beside what the other orders get."
+        f"News came too late: {told(words, blamed)}. "
+        f"From the plant's state at {words.time(hour)}, {left}"
     )
     helps = ["Knowing it from the start: the whole order comes within reach."]
     return Reason("news", binds, helps, figures)

@@ -12,6 +12,7 @@ from ..problem.problem import Problem
 from ..problem.scaling import fixed_costs
 from ..rules.aggregate_rules import FIXED_COSTS
 from ..solvers.budget import Budget
+from .certainty import certainty
 from .explanation import Reason
 from .limits import bottlenecks
 from .news import late_news
@@ -83,18 +84,28 @@ def _limited(reach: Reach, most: Finding) -> Reason:
         limits.insert(0, "the horizon, which ends before the window does")
     rivals = listed(limit.place for limit in most.binding if limit.kind == "rival")
     competes = f"By itself it could be met, but it competes with {rivals or 'the other orders'}."
+    sure = certainty(reach, most)
+    ceiling = sure.most(most.value)
     binds = (
-        f"{f'{competes} Then at' if reach.sharing else 'At'} most {number(most.value)} of the "
-        f"{words.amount(need)} can be loaded by {words.time(closes)}{_sources(most, name)}. "
-        f"What binds: {'; '.join(limits)}."
+        f"{f'{competes} Then {ceiling}' if reach.sharing else ceiling.capitalize()} of the "
+        f"{words.amount(need)} can be loaded {_in_window(problem, name)}{_sources(most, name)}. "
+        f"What binds: {'; '.join(limits)}.{sure.note}"
     )
+    figures = {"wanted": need, "most": most.value, "by": closes} | sure.figures
     if (beyond := reach.verdict.orders[name].short - need + most.value) > 0.01 * need:
         binds += f" This schedule falls {words.amount(beyond)} short even of that."
+        figures["unexplained"] = beyond
     cause = "competition" if reach.sharing else "horizon" if cut_off else "plant"
     helps = [f"Ordering {words.amount(need - most.value)} less."] * (most.value > AMOUNT_TOLERANCE)
     helps += [_effect(problem, name, most, *pair) for pair in blamed]
     helps += while_time_lasts(_helps(reach, most))
-    return Reason(cause, binds, helps, {"wanted": need, "most": most.value, "by": closes})
+    return Reason(cause, binds, helps, figures)
+
+
+def _in_window(problem: Problem, name: str) -> str:
+    """More may be loaded before the window opens, so a ceiling has to say from when it counts."""
+    words, (opens, closes) = Words(problem.scenario), problem.loading_hours(name)
+    return words.span(opens, closes) if opens > problem.start else f"by {words.time(closes)}"
 
 
 def _dead_ends(problem: Problem) -> list[str]:
@@ -110,7 +121,7 @@ def _sources(most: Finding, name: str) -> str:
     for tank in problem.plant.lift_tanks(material):
         held = problem.state.tanks[tank]
         if held.material == material or problem.plant.may_downgrade(held.material or "", material):
-            stock += held.level - problem.plant.tanks[tank].min_level
+            stock += max(held.level - problem.plant.tanks[tank].min_level, 0.0)
     others = any(limit.kind in ("rival", "off_spec") for limit in most.binding)
     if others or most.value <= stock + AMOUNT_TOLERANCE:
         return ""
@@ -161,12 +172,10 @@ def _not_achieved(problem: Problem, name: str) -> Reason:
         f"{words.amount(need)} by {words.time(closes)}, beside what the other orders get. "
         "This schedule does not achieve it. Changeovers and most minimum runs were not examined."
     )
-    helps = ["Solving from this schedule, with --previous and a longer --time-limit, may meet it."]
     news = (e for e in problem.scenario.events if problem.start < e.known and e.at < closes)
     if surprises := listed(map(words.event, news), 3):
         binds += f" It was still within reach after the news of {surprises}."
-        helps = ["Re-planning on each event, with a longer --time-limit, may meet it."]
-    return Reason("schedule", binds, helps, {"wanted": need, "most": need, "by": closes})
+    return Reason("schedule", binds, (), {"wanted": need, "most": need, "by": closes})
 
 
 def price_of_miss(scenario: Scenario, outcome: OrderOutcome) -> float:
@@ -189,8 +198,8 @@ def _not_worth_it(reach: Reach, problem: Problem) -> Reason | None:
     if not price <= (extra := _extra_cost(reach, problem, fixed=True)) < inf:
         return None
     binds = (
-        f"It is cheaper to miss than to meet. The miss costs {number(price)}, and making and "
-        f"lifting the last {words.amount(outcome.short)} would cost more."
+        f"It appears cheaper to miss than to meet. The miss costs {number(price)}, and making and "
+        f"lifting the last {words.amount(outcome.short)} is estimated to cost more."
     )
     even = extra / outcome.short
     helps = [f"A costs.order_short above about {number(even)} would make it worth meeting."]

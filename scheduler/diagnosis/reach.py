@@ -15,6 +15,7 @@ from ..problem.views import with_only
 from ..rules.aggregate_rules import for_explanation
 from ..solvers.budget import Budget
 from ..solvers.program import Term, total
+from .certainty import OTHER_ORDERS
 from .relaxation import Finding, Unanswered, solved
 from .sensitivity import rewritten
 
@@ -48,11 +49,17 @@ class Reach:
         windows = {name: self._window(problem, name) for name in problem.orders}
         end = problem.end if self.sharing else max(windows[self.order].high, problem.start)
         edges = edges_of(problem.start, end, self._times(problem, windows), most)
+        others = [name for name in problem.scenario.book if name != self.order]
+        if OTHER_ORDERS in waived:
+            windows |= dict.fromkeys(others, Range(-inf, inf))
         model = for_explanation(problem, edges, windows, waived)
         _add_loading(model, self.order)
-        for name, order in problem.orders.items():
-            if name != self.order:
-                model.program.at_most(model.lifted(name), order.amount.high)
+        for name in others:
+            left = problem.orders[name].amount.high if name in problem.orders else 0.0
+            if self.sharing:
+                model.program.at_most(model.lifted(name), left)
+            else:
+                model.keep(OTHER_ORDERS, model.lifted(name), left)
         lost = model.program.variable()
         for name, amount in self.held(problem).items():
             got = model.lifted(name) if name in windows else model.moved(problem.pipes_into[name])
@@ -206,7 +213,8 @@ def _turns(model: Aggregate, lift: Pipe) -> float:
         return stock + (spare / (1 / filling + 1 / lifting) if filling else 0.0)
 
     level = problem.state.tanks[name].level
-    return min(from_level(level, closes - problem.start), from_level(tank.capacity, closes - opens))
+    full = max(tank.capacity, level)
+    return min(from_level(level, closes - problem.start), from_level(full, closes - opens))
 
 
 def _off_spec_stock(model: Aggregate, lift: Pipe, closes: float) -> None:

@@ -20,7 +20,7 @@ Change = Callable[[Problem], Problem]
 
 
 class WhatIf(NamedTuple):
-    """A change in words and in deed. One that removes an event or a spec names it as `cause`."""
+    """A change in words and in deed. One that removes something names it as `cause`."""
 
     text: str
     change: Change = lambda problem: problem
@@ -61,17 +61,24 @@ def gains(before: Finding, after: Finding) -> bool:
 
 def culprits(question: Question, base: Finding, until: float) -> list[tuple[WhatIf, Finding]]:
     """The events before an hour, and the specs, without which things would be better."""
-    problem = base.model.problem
-    words, found = Words(problem.scenario), []
+    problem, words = base.model.problem, Words(base.model.problem.scenario)
     spells = [*problem.scenario.events_of(Spell), *problem.scenario.events_of(Drift)]
     events = [_no_event(words, e) for e in spells if e.at < until and e.end > problem.start]
-    for suspects in (events[::-1], [_no_spec(limit) for limit in spec_limits(problem)]):
-        whole = together(suspects) if len(suspects) > 1 else next(iter(suspects), None)
-        if whole and gains(base, best := whole.tried(question, problem)):
-            singly = suspects[:MOST_SUSPECTS] if len(suspects) > 1 else []
-            tried = ((what_if, what_if.tried(question, problem)) for what_if in singly)
-            found += [pair for pair in tried if gains(base, pair[1])] or [(whole, best)]
-    return found
+    specs = [_no_spec(limit) for limit in spec_limits(problem)]
+    return [*gainful(question, base, events[::-1]), *gainful(question, base, specs)]
+
+
+def gainful(
+    question: Question, base: Finding, what_ifs: Sequence[WhatIf]
+) -> list[tuple[WhatIf, Finding]]:
+    """None, if they gain nothing together. Else those that gain singly, or all of them as one."""
+    problem = base.model.problem
+    whole = together(what_ifs) if len(what_ifs) > 1 else next(iter(what_ifs), None)
+    if not (whole and gains(base, best := whole.tried(question, problem))):
+        return []
+    singly = what_ifs[:MOST_SUSPECTS] if len(what_ifs) > 1 else []
+    tried = ((what_if, what_if.tried(question, problem)) for what_if in singly)
+    return [pair for pair in tried if gains(base, pair[1])] or [(whole, best)]
 
 
 def remedies(question: Question, base: Finding) -> Iterator[tuple[WhatIf, Finding]]:

@@ -178,7 +178,9 @@ def test_markets_get_one_answer_for_all_periods():
     # The oven waits 2 h for dough, so it bakes 30 and then 40: 20 is owed after each period.
     found = why(kitchen(demand=(50, 40)), plan(knead(0), bake(2), ship(8, 10)))
     assert found.order == "town" and "periods 1 to 2" in found.miss
-    assert found.figures == pytest.approx({"mean_owed": 60, "least_mean_owed": 20})
+    assert found.figures == pytest.approx(
+        {"mean_owed": 60, "least_mean_owed": 20, "unexplained": 40}
+    )
     assert "oven with full batches" in found.binds
     assert found.helps == ["10% larger batches in oven: the least owed falls by 5 units."]
     assert why(kitchen(demand=(10, 10))).cause == "schedule"

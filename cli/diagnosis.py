@@ -53,7 +53,8 @@ def show_explanations(explanations: Sequence["Explanation"]) -> None:
 def show_repair(repair: "Repair | None", reasons: Sequence[str]) -> None:
     if repair is None:
         say("No repair was found.", "bold red")
-        say("\n".join(reasons))
+        for line in reasons:
+            say(line)
     elif not repair.changes:
         say("Nothing to repair: runs.csv and transfers.csv hold the schedule unchanged.")
     else:
@@ -64,9 +65,12 @@ def show_repair(repair: "Repair | None", reasons: Sequence[str]) -> None:
         say("runs.csv and transfers.csv hold the repaired schedule.")
 
 
-def conflict_lines(rules: Sequence[str]) -> list[str]:
+def conflict_lines(rules: Sequence[str], stopped_by: str = "") -> list[str]:
+    """What to say when no schedule was found: the proof or, failing that, what may find one."""
+    from ..report.advice import after_failure
+
     if not rules:
-        return ["No conflict among the rules was found, so more time may help."]
+        return [advice] if (advice := after_failure(stopped_by)) else []
     return ["No schedule exists, as these cannot all hold:", *(f"  - {rule}" for rule in rules)]
 
 

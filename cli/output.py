@@ -72,13 +72,19 @@ class Output(NamedTuple):
     ) -> "Results":
         """Takes the keywords of `write_results` and, for the report, those of `Results`.
 
-        The report is made last, so that no fault in it can lose the results.
+        A summary with explanations gains its `advice`. The report is made last, so that no fault in
+        it can lose the results.
         """
         from ..report import Results, write_report
+        from ..report.advice import after_misses
         from ..report.page import PAGE
         from ..report.saved import DATA, data_text, saved_tables
+        from ..report.unserved import unserved
 
         results = Results(summary, scenario, schedule or audited, samples=_costs(tables), **shown)
+        if "explanations" in summary and "advice" not in summary:
+            idle = unserved(results)
+            summary["advice"] = " ".join(idle.advice) if idle else after_misses(results)
         before = saved_tables(self.folder)
         digests = {name: _digest(text.encode()) for name, text in csv_files(tables or {}).items()}
         write_results(

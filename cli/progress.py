@@ -78,6 +78,7 @@ def scheduling(
     hindsight: bool = False,
 ) -> Iterator[Event]:
     """Show progress, heed Ctrl-C, and report it if no schedule is found."""
+    from ..report.advice import after_failure
     from ..scheduler import NoSchedule, conflict
 
     started, stop = monotonic(), Event()
@@ -86,13 +87,16 @@ def scheduling(
             yield stop
     except NoSchedule as error:
         seconds = monotonic() - started
-        rules = conflict(scenario, hindsight=hindsight, state=state, stop=stop)
-        reason = str(error).removesuffix(" Allow more time.") if rules else str(error)
-        summary = results.failure_summary(scenario, reason, seconds, rules)
+        # A method that refuses the plant has made no search, and says itself what to do.
+        searched = bool(error.stopped_by)
+        rules = conflict(scenario, hindsight=hindsight, state=state, stop=stop) if searched else []
+        summary = results.failure_summary(scenario, str(error), seconds, rules)
+        summary["advice"] = "" if rules else after_failure(error.stopped_by)
         # Empty tables, so that an earlier schedule in the folder is not taken for this one's.
         output.write(summary | blanks, Schedule(), scenario=scenario)
-        note(f"{scenario.name}: no schedule. {reason}")
-        note("\n".join(conflict_lines(rules)))
+        note(f"{scenario.name}: no schedule. {error}")
+        for line in conflict_lines(rules, error.stopped_by):
+            note(line)
         output.finish(feasible=False)
 
 
@@ -110,5 +114,5 @@ def show_trial(trial: "Trial") -> None:
 
 def show_replan(scenario: Scenario, replan: "Replan") -> None:
     outcome = "new plan" if replan.committed else "plan kept"
-    when = time_text(scenario.start, replan.time) if scenario.start else f"hour {replan.time:6.1f}"
-    note(f"{when}  {replan.trigger}: {outcome} after {replan.seconds:.1f} s")
+    when = time_text(scenario.start, replan.time if scenario.start else round(replan.time, 1))
+    note(f"{when:11}  {replan.trigger}: {outcome} after {replan.seconds:.1f} s")

@@ -95,7 +95,8 @@ def run(
         except CannotResume as error:
             raise file_error(checkpoints.folder, str(error), START_AFRESH) from None
         scenario = result.scenario or scenario
-        summary = results.run_summary(scenario, result) | {"interrupted": stop.is_set()}
+        summary = results.run_summary(scenario, result)
+        summary |= {"method": method, "interrupted": stop.is_set()}
         whys = explained(scenario, result.schedule, result.audit, stop=stop)
         summary |= results.explanations_summary(whys)
         tables = results.audit_tables(result.audit) | results.run_tables(result)
@@ -106,7 +107,7 @@ def run(
         }
         written = output.write(summary, result.schedule, scenario=scenario, tables=tables, **shown)
     show_verdict(written, whys)
-    show_replans(scenario, result, policy.value)
+    show_replans(scenario, result)
     if stop.is_set():
         say("Interrupted: the plant ran to the horizon on its last plan. --resume goes on.")
     output.finish(result.audit.feasible)

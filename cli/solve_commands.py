@@ -61,8 +61,9 @@ def solve(
             stop=stop,
         )
         whys = explained(foreseen(seen), solution.schedule, solution.audit, state, stop)
+        summary = results.solve_summary(seen, solution) | {"method": method}
         written = output.write(
-            results.solve_summary(seen, solution) | results.explanations_summary(whys),
+            summary | results.explanations_summary(whys),
             solution.schedule,
             scenario=seen,
             tables=results.audit_tables(solution.audit),

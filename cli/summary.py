@@ -28,14 +28,13 @@ def show_verdict(results: "Results", explanations: Sequence["Explanation"]) -> N
     if idle := unserved(results):
         advice, style = "\n".join(idle.advice), "bold yellow" if audit.feasible else "bold red"
         say(f"{scenario.name}: {idle.headline} ({verdict}). {advice}", style)
-        # That advice fits how the schedule was made, which an explanation's does not know.
-        explanations = [
-            one._replace(helps=[]) if one.cause == "schedule" else one for one in explanations
-        ]
     else:
         say(f"{scenario.name}: {verdict}", "bold green" if audit.feasible else "bold red")
     _show_outcome(scenario, audit)
     show_explanations(explanations)
+    if not idle and (advice := results.summary.get("advice")):
+        say()
+        say(advice)
 
 
 def _show_outcome(scenario: Scenario, audit: "Audit") -> None:
@@ -152,7 +151,7 @@ def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
     say()
 
 
-def show_replans(scenario: Scenario, result: "RunResult", policy: str) -> None:
+def show_replans(scenario: Scenario, result: "RunResult") -> None:
     _show_some(
         (
             _time_heading(scenario),
@@ -177,7 +176,8 @@ def show_replans(scenario: Scenario, result: "RunResult", policy: str) -> None:
         ],
     )
     say()
-    say(f"{count(len(result.replans), 're-plan')} under policy {policy}, {result.seconds:.1f} s")
+    replans = count(len(result.replans), "re-plan")
+    say(f"{replans} under policy {result.policy}, {result.seconds:.1f} s")
 
 
 def _figure_or_dash(value: float | None) -> str:
@@ -235,5 +235,5 @@ def show_findings(findings: "Findings") -> None:
 
 def mention_unseen_events(scenario: Scenario, seen: Scenario, state: State | None) -> None:
     if (unseen := len(scenario.events) - len(seen.events)) > 0:
-        hour = f"hour {state.time if state else 0:g}"
+        hour = time_text(scenario.start, state.time if state else 0.0)
         say(f"Left out: {count(unseen, 'event')} not known at {hour}. --hindsight takes all in.")

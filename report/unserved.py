@@ -6,16 +6,11 @@ from typing import NamedTuple
 from ..network import Scenario, State
 from ..network.plant import AMOUNT_TOLERANCE
 from ..sim.service import Want, out_of_reach, serves_any, wants
+from .advice import search_remedies
 from .results import Case, Results, Row
 from .wording import number
 
 MOST_NAMES = 3
-# What lets a search go further, by what stopped it.
-CUT_OFF = {
-    "time limit": "The search was cut off by its time limit: allow more with --time-limit.",
-    "work limit": "The search was cut off by its work limit: allow more with --work-limit.",
-    "interrupt": "The search was interrupted: let it run for longer.",
-}
 
 
 class Unserved(NamedTuple):
@@ -65,15 +60,14 @@ def _advice(results: Results, case: Case, start: State, wanted: list[Want]) -> I
             even = max(figure.get("break_even_price") or 0.0 for figure in figures)
             above = f" above about {number(even)}" if even else ""
             remedy = f"raise {_keys(cheap)}{above}"
-            yield f"Serving {_names(cheap)} costs more than the shortfall: {remedy}."
+            yield f"Serving {_names(cheap)} appears to cost more than the shortfall: {remedy}."
     if wanted:
-        left = _after_run if "replans" in results.summary else _after_solve
-        yield left(results, scenario, wanted)
+        yield _after_search(results, scenario, wanted)
 
 
 def _rules_out(why: Row) -> bool:
-    """Whether an explanation accounts for all of an order, and not just for its last part."""
-    if why["cause"] not in ("plant", "horizon", "past"):
+    """Whether an explanation proves all of an order out of reach, and not just its last part."""
+    if why["cause"] not in ("plant", "horizon", "past") or "estimate" in why["figures"]:
         return False
     return (why["figures"].get("most") or 0.0) <= AMOUNT_TOLERANCE
 
@@ -92,28 +86,18 @@ def _unreachable(scenario: Scenario, wanted: list[Want]) -> Iterator[str]:
         yield f"No {material} can reach {_names(group)}: {remedy}."
 
 
-def _after_solve(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
-    stopped_by = results.summary.get("stopped_by", "")
-    if stopped_by in CUT_OFF:
-        return f"{CUT_OFF[stopped_by]} If that changes nothing, raise {_keys(wanted)}."
-    found = "No schedule costs less" if stopped_by == "optimum" else "Nothing cheaper was found"
-    return f"{found}. {_dearer_or_barred(scenario, wanted)}"
-
-
-def _after_run(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
-    if results.summary.get("interrupted"):
-        return "Planning was interrupted: go on with --resume."
+def _after_search(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
+    if remedies := " ".join(search_remedies(results.summary, scenario)):
+        dearer = f" If that changes nothing, raise {_keys(wanted)}."
+        return remedies + dearer * (scenario.objective == "cost")
+    if "replans" not in results.summary:
+        proven = results.summary.get("stopped_by") == "optimum"
+        found = "No schedule costs less" if proven else "Nothing cheaper was found"
+        return f"{found}. {_dearer_or_barred(scenario, wanted)}"
     if not (_first_plan_was_sound(results) and any(event.known for event in scenario.events)):
         return f"No plan served any. {_dearer_or_barred(scenario, wanted)}"
-    if not results.rows("replans"):
-        return (
-            "Events overtook the first plan, and nothing was re-planned: "
-            "use --policy event, with triggers that cover them."
-        )
-    return (
-        f"Events overtook the first plan, and no re-plan recovered {_names(wanted)}: "
-        f"see each re-plan's note. If there was still time, raise {_keys(wanted)}."
-    )
+    notes = ": see each re-plan's note" * bool(results.rows("replans"))
+    return f"Events overtook the first plan, and no re-plan recovered {_names(wanted)}{notes}."
 
 
 def _first_plan_was_sound(results: Results) -> bool:

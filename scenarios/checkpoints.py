@@ -90,6 +90,7 @@ def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
         "replan": checkpoint.replan._asdict(),
         "revision": checkpoint.revision._asdict(),
         "until": checkpoint.until,
+        "cut_off": checkpoint.cut_off,
         "state": state_document(checkpoint.state),
         "plan": plan and {"runs": plan.runs, "transfers": plan.transfers},
     }
@@ -109,6 +110,7 @@ def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Ch
             state=to_state(StateFile.model_validate(record["state"]), scenario),
             plan=plan,
             until=float(record["until"]),
+            cut_off=str(record.get("cut_off", "")),
         )
     except (KeyError, TypeError, ValueError):
         raise file_error(path, "is damaged", "Delete it, and any that come after it.") from None

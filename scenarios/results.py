@@ -67,6 +67,8 @@ def compare_summary(scenario: Scenario, comparison: "Comparison") -> dict[str, A
 def run_summary(scenario: Scenario, result: "RunResult") -> dict[str, Any]:
     return audit_summary(scenario, result.audit) | {
         "seconds": result.seconds,
+        "policy": result.policy,
+        "cut_off": result.cut_off,
         "first_plan": result.first_plan._asdict(),
         "replans": [
             replan._asdict() | revision._asdict()

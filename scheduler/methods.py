@@ -48,8 +48,7 @@ def _by_plant(
         form = for_batches if problem.instant_pipes else for_flows
         if form is None:
             raise NoSchedule(
-                "This method is for continuous plants. For batch units and markets, use auto, "
-                "event-point or augmented."
+                "This method is for continuous plants. For batch units and markets, use auto."
             )
         form(problem, budget, seed, incumbent, **settings)
 

@@ -7,6 +7,7 @@ from threading import Event
 from time import monotonic
 
 from ...network import Schedule
+from ...network.dates import time_text
 from ...sim import Operation, state_at
 from ..problem.nervousness import changes, lineup
 from ..problem.preferences import Preferences
@@ -27,6 +28,7 @@ FIRST_SECONDS, SECONDS, SECONDS_PER_PERIOD = 12.0, 2.5, 1.0
 # A re-plan tries again, with so many times the seconds or the work, if it still misses an order, or
 # if its changes are priced at more than a share of its cost.
 TRY_AFTER_MISS, TRY_AFTER_UPSET, UPSETTING_SHARE = 2, 1, 0.05
+LIMITS = ("time limit", "work limit")
 
 
 @dataclass(frozen=True)
@@ -41,23 +43,27 @@ class Planner:
         """Raises `NoSchedule` if there is none."""
         started, state = monotonic(), plant.known_state
         ahead = Lookahead(Problem(plant.scenario.known_at(state.time), state), self.window)
-        best = self._search(ahead.problem, None, FIRST_SECONDS)
+        best, cut_off = self._search(ahead.problem, None, FIRST_SECONDS)
         return Checkpoint(
             replan=Replan(state.time, "start", monotonic() - started, True, _demand_note(best)),
             revision=Revision(None, best.cost, 0.0, {}),
             state=state,
             plan=ahead.unlumped(best.schedule),
             until=ahead.until,
+            cut_off=cut_off,
         )
 
     def replan(self, plant: Operation, trigger: str, plan: Schedule, until: float) -> Checkpoint:
         """The plant stays on its `plan` through the frozen zone and the delay, whatever comes."""
         started, known, now = monotonic(), plant.known_state, plant.time
         scenario, rolling = plant.scenario.known_at(now), plant.scenario.rolling
+        cut_off = ""
 
         def decided(note: str, revision: Revision, new: Schedule | None, end: float) -> Checkpoint:
             replan = Replan(now, trigger, monotonic() - started, new is not None, note)
-            return Checkpoint(replan=replan, revision=revision, state=known, plan=new, until=end)
+            return Checkpoint(
+                replan=replan, revision=revision, state=known, plan=new, until=end, cut_off=cut_off
+            )
 
         def unchanged(why: str, cost: float | None, end: float) -> Checkpoint:
             note = f"{why} The plant carries on under the last plan."
@@ -76,11 +82,12 @@ class Planner:
         before = carried_on(problem, ahead.lumped(expected))
         cost = before.cost if before else None
         try:
-            best = self._search(problem, ahead.lumped(plan), SECONDS)
+            best, cut_off = self._search(problem, ahead.lumped(plan), SECONDS)
             if again := self._second_try(best):
-                best = self._search(problem, best.schedule, SECONDS, again)
+                best, cut_off = self._search(problem, best.schedule, SECONDS, again)
         except NoSchedule as error:
-            log.info("The re-plan at hour %g found nothing: %s", now, error)
+            log.info("The re-plan at %s found nothing: %s", time_text(scenario.start, now), error)
+            cut_off = error.stopped_by if error.stopped_by in LIMITS else ""
             return unchanged(str(error), cost, until)
         if before and not _is_worth_it(best, before, rolling.least_gain):
             return unchanged("No clearly better plan was found.", cost, ahead.until)
@@ -92,7 +99,8 @@ class Planner:
 
     def _search(
         self, problem: Problem, previous: Schedule | None, seconds: float, again: int = 0
-    ) -> Candidate:
+    ) -> tuple[Candidate, str]:
+        """The best plan, and the limit that ended the search if demand was still missed."""
         periods = len(problem.scenario.period_ends) - problem.scenario.period_of(problem.start) + 1
         (method, given, work, seed), factor = self.limits, again or 1
         if given < inf or work < inf:
@@ -100,18 +108,24 @@ class Planner:
         else:
             seconds = max(seconds * factor, SECONDS_PER_PERIOD * periods)
         limits = Limits(method, seconds, work * factor, seed ^ bool(again))
-        return search(problem, limits, previous, stop=self.stop)[1]
+        solution, best = search(problem, limits, previous, stop=self.stop)
+        owed = any(row.owed for row in best.audit.periods.backorders)
+        short = owed or best.audit.costs.get("outlet_short") or _misses_open_order(best)
+        return best, solution.stopped_by if short and solution.stopped_by in LIMITS else ""
 
     def _second_try(self, best: Candidate) -> int:
-        """A time limit is a promise, and an order whose window has closed stays missed."""
+        """A time limit is a promise."""
         if self.limits.seconds < inf or self.stop.is_set():
             return 0
-        problem = best.problem
-        missed = (problem.orders[name] for name in best.missed)
-        if any(order.window.high > problem.start for order in missed):
+        if _misses_open_order(best):
             return TRY_AFTER_MISS
-        upsetting = change_cost(problem, best.schedule) > UPSETTING_SHARE * abs(best.cost)
+        upsetting = change_cost(best.problem, best.schedule) > UPSETTING_SHARE * abs(best.cost)
         return TRY_AFTER_UPSET * upsetting
+
+
+def _misses_open_order(best: Candidate) -> bool:
+    """An order whose window has closed stays missed, whatever the search."""
+    return any(best.problem.orders[name].window.high > best.problem.start for name in best.missed)
 
 
 def _is_worth_it(best: Candidate, before: Candidate, least_gain: float) -> bool:

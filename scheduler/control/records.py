@@ -40,6 +40,7 @@ class Checkpoint:
     """A re-plan, the `state` that it started from, and any `plan` that it committed.
 
     The plan in force is good until hour `until`. A run's checkpoints are all it needs to resume.
+    `cut_off` is the limit that ended the search, if one did while demand was still missed.
     """
 
     replan: Replan
@@ -47,6 +48,7 @@ class Checkpoint:
     state: State = field(repr=False)
     plan: Schedule | None = field(repr=False)
     until: float
+    cut_off: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +56,7 @@ class RunResult(Outcome):
     """What really happened, and each time that the scheduler was called.
 
     `planned` is the first plan. `scenario` has all the events, those that were drawn included.
+    `cut_off` is the first limit that ended a plan's search while demand was still missed, if any.
     """
 
     first_plan: Replan
@@ -62,6 +65,8 @@ class RunResult(Outcome):
     revisions: tuple[Revision, ...] = field(default=(), repr=False)
     planned: Schedule = field(default_factory=Schedule, repr=False)
     scenario: Scenario | None = field(default=None, repr=False)
+    policy: str = "event"
+    cut_off: str = ""
 
     @property
     def nervousness(self) -> float:

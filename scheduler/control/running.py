@@ -7,6 +7,7 @@ from threading import Event
 from time import monotonic
 
 from ...network import Scenario, Schedule
+from ...network.dates import time_text
 from ...network.plant import TIME_TOLERANCE
 from ...network.settings import POLICIES
 from ...sim import Alert, Operation, audit, draw_history
@@ -61,7 +62,7 @@ def run(
     trigger = "start"
     while trigger:
         if checkpoint := next(recalled, None):
-            _check(checkpoint.replan, plant.time, trigger)
+            _check(checkpoint.replan, plant, trigger)
         elif trigger == "start" or not stop.is_set():
             if records:
                 checkpoint = planner.replan(plant, trigger, clock.plan, clock.until)
@@ -86,6 +87,8 @@ def run(
         planned=first.plan or Schedule(),
         scenario=scenario,
         seconds=monotonic() - started,
+        policy=policy,
+        cut_off=next((one.cut_off for one in records if one.cut_off), ""),
     )
 
 
@@ -101,11 +104,12 @@ class CannotResume(ValueError):
     """The checkpoints are not those of this run."""
 
 
-def _check(replan: Replan, time: float, trigger: str) -> None:
-    if abs(replan.time - time) > TIME_TOLERANCE or replan.trigger != trigger:
+def _check(replan: Replan, plant: Operation, trigger: str) -> None:
+    if abs(replan.time - plant.time) > TIME_TOLERANCE or replan.trigger != trigger:
+        then, now = (time_text(plant.scenario.start, one.time) for one in (replan, plant))
         raise CannotResume(
-            f"a checkpoint is for '{replan.trigger}' at hour {replan.time:g}, where this run "
-            f"has '{trigger}' at hour {time:g}"
+            f"a checkpoint is for '{replan.trigger}' at {then}, where this run has '{trigger}' "
+            f"at {now}"
         )
 
 

@@ -1,6 +1,5 @@
 """Ways to mend a schedule, from the one that keeps most of it to the one that keeps least."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,7 +14,6 @@ from ...models.outline import Choice, Outline, Slot
 from ...models.reading import read_outline
 from ...problem.problem import Problem
 from ...search.candidates import Candidate, judge
-from ...search.incumbent import NoSchedule
 from ...search.timing import timed
 from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
@@ -25,7 +23,6 @@ from .changes import by_pipe, difference
 from .closeness import Intent
 from .tidying import with_missing_runs, with_times_of
 
-log = logging.getLogger(__name__)
 # The share of what is left that one MIP may take, and the most work.
 MIP_SHARE, MOST_MIP_WORK = 0.3, 4.0
 MOST_FAULTS = 6
@@ -41,6 +38,7 @@ def attempts(
     """Each is made only if those before it were not good enough.
 
     The solvers see the intent `scaled` by `units`. What they find is judged in the user's own.
+    The last is a search, which raises `NoSchedule` if it finds nothing.
     """
     problem, schedule, rounded = intent.problem, intent.schedule, _rounded(scaled)
 
@@ -141,11 +139,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
     )
     with budget.keeping(0.5) as rest:
         limits = Limits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)
-    try:
-        return judge(problem, search(priced, limits, start, stop=budget.stop)[0].schedule)
-    except NoSchedule as why:
-        log.info("The search for a repair found nothing: %s", why)
-        return None
+    return judge(problem, search(priced, limits, start, stop=budget.stop)[0].schedule)
 
 
 def _with_own_rows(intent: Intent, found: Candidate) -> Candidate:

@@ -1,10 +1,14 @@
 """A feasible schedule close to one that is not."""
 
+import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from math import inf
 from threading import Event
 from typing import TYPE_CHECKING
 
 from ....network import Margins, Scenario, Schedule, State
+from ....network.dates import time_text
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ....network.restating import Units
 from ....network.schedule import table
@@ -12,7 +16,9 @@ from ....sim import Audit, audit
 from ....sim.tolerances import Tolerances, audit_within
 from ...problem.problem import Problem
 from ...problem.scaling import restated, units_for
+from ...search.candidates import Candidate
 from ...search.incumbent import NoSchedule
+from ...solvers.budget import Budget
 from ..relaxation import budget_for
 from .attempts import attempts
 from .changes import changes
@@ -22,6 +28,7 @@ from .tidying import usable
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+log = logging.getLogger(__name__)
 USUAL_SECONDS = 20.0
 # A later attempt keeps less of the schedule, so it has to do this much less harm to be preferred.
 CLEARLY_LESS, NO_HARM = 0.95, 1e-2
@@ -67,7 +74,8 @@ def repair(
     plain = replace(scenario, margins=Margins(), costs=replace(scenario.costs, giveaway={}))
     problem = Problem(plain, state or State.opening(scenario))
     if problem.hours <= 0:
-        raise NoSchedule(f"The state is at hour {problem.start:g}, so no time is left to plan.")
+        now = time_text(scenario.start, problem.start)
+        raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
     scaled = intent = Intent(problem, usable(problem, schedule), verdict)
     if (units := units_for(problem)) != Units():
         seen = restated(problem, units)
@@ -77,14 +85,24 @@ def repair(
         )
         judged = audit_within(seen.scenario, units.schedule(schedule), within, seen.state)
         scaled = Intent(seen, units.schedule(intent.schedule), judged)
-    best, least = None, float("inf")
-    for found in attempts(intent, scaled, units, budget, seed):
-        if found and found.audit.feasible and (harm := intent.harm(found.audit)) < least:
-            best, least = found.schedule, harm * CLEARLY_LESS
-        if least <= NO_HARM or budget.stop.is_set():
-            break
-    if best is None:
-        raise NoSchedule("No schedule near this one, or far from it, was found to keep the rules.")
+    best = _least_harmful(intent, attempts(intent, scaled, units, budget, seed), budget)
     after = audit(scenario, best, state)
     told = changes(scenario, schedule, best, verdict, after)
     return Repair(schedule=best, audit=after, changes=told or ["Times and amounts move by a hair."])
+
+
+def _least_harmful(intent: Intent, tries: Iterable[Candidate | None], budget: Budget) -> Schedule:
+    best, least, stopped_by = None, inf, ""
+    try:
+        for found in tries:
+            if found and found.audit.feasible and (harm := intent.harm(found.audit)) < least:
+                best, least = found.schedule, harm * CLEARLY_LESS
+            if least <= NO_HARM or budget.stop.is_set():
+                break
+    except NoSchedule as why:
+        log.info("The search for a repair found nothing: %s", why)
+        stopped_by = why.stopped_by
+    if best is None:
+        failure = "No schedule near this one, or far from it, was found to keep the rules."
+        raise NoSchedule(failure, stopped_by or budget.spent_by or "no more gain")
+    return best

@@ -7,6 +7,8 @@ import ullage
 from kitchens import bake, kitchen, knead
 from plants import blend, broken, event, flow, lift, line, mode, order, plan, shop, stocked
 from scenario_files import faults_of, save, save_workbook
+from typer.testing import CliRunner
+from ullage.cli.app import app
 from ullage.network import LevelCorrection, Run, State
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.detailed_rules import build
@@ -134,6 +136,28 @@ def test_a_repair_leaves_the_minimum_in_the_tank():
     scenario = shop(east=LOW, orders={"ship": order(20, (4, 8))}, costs={"order_short": 9})
     mended = ullage.repair(scenario, plan(blend(0, 4), lift(4, 6)), work_limit=0.5)
     assert mended.audit.feasible and mended.audit.orders["ship"].short == 0
+
+
+@pytest.mark.parametrize(
+    ("more", "line", "named"),
+    [
+        ("stocks: {T: {level: 8}}", "solve --work-limit 0.01", "still.yaml:14: stocks.T.level"),
+        ("stocks: gauges.csv", "check", "gauges.csv:2: stocks.T.level"),
+        ("stocks: gauges.xlsx", "check", "gauges.xlsx, sheet 'stocks', cell B2: "),
+        ("", "check --with low.yaml", "low.yaml:1: tanks.T.initial"),
+    ],
+)
+def test_a_command_warns_once_of_a_reading_where_it_was_typed(
+    still, tmp_path, monkeypatch, more, line, named
+):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path, "tank,level\nT,8", "gauges.csv")
+    save(tmp_path, "tanks: {T: {initial: 8}}", "low.yaml")
+    save_workbook(tmp_path / "gauges.xlsx", stocks=[["tank", "level"], ["T", 8]])
+    result = CliRunner().invoke(app, [*line.split(), still(more).name], catch_exceptions=False)
+    [warning] = [text for text in result.output.splitlines() if "min_level" in text]
+    assert result.exit_code == 0 and warning.startswith(f"Warning: {named}")
+    assert "the tank opens at 8, below its min_level of 10" in warning
 
 
 def test_a_reading_in_a_state_draws_a_warning(still, tmp_path, caplog):

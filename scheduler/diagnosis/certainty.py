@@ -22,9 +22,7 @@ class Certainty(NamedTuple):
     assumptions: tuple[str, ...] = ()
 
     def most(self, value: float) -> str:
-        if self.assumptions:
-            return f"up to about {number(value)}"
-        return f"at most {number(max(ceil((value - AMOUNT_TOLERANCE) * 100) / 100, value))}"
+        return f"{'up to about' if self.assumptions else 'at most'} {rounded_up(value)}"
 
     def least(self, value: float, measure: str) -> str:
         if self.assumptions:
@@ -39,6 +37,10 @@ class Certainty(NamedTuple):
     @property
     def figures(self) -> dict[str, float]:
         return {"estimate": 1.0} if self.assumptions else {}
+
+
+def rounded_up(value: float) -> str:
+    return number(max(ceil((value - AMOUNT_TOLERANCE) * 100) / 100, value))
 
 
 def certainty(question: Question, base: Finding) -> Certainty:

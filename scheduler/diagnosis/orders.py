@@ -12,7 +12,7 @@ from ..problem.problem import Problem
 from ..problem.scaling import fixed_costs
 from ..rules.aggregate_rules import FIXED_COSTS
 from ..solvers.budget import Budget
-from .certainty import certainty
+from .certainty import certainty, rounded_up
 from .explanation import Reason
 from .limits import bottlenecks
 from .news import late_news
@@ -126,7 +126,7 @@ def _sources(most: Finding, name: str) -> str:
     if others or most.value <= stock + AMOUNT_TOLERANCE:
         return ""
     made_by = problem.loading_hours(name).high - problem.settling(material)
-    made = f"{number(most.value - stock)} made by {words.time(made_by)}"
+    made = f"{rounded_up(most.value - stock)} made by {words.time(made_by)}"
     settling = ", in time to settle" * bool(problem.settling(material))
     return f": {f'{number(stock)} from stock, and ' * (stock > AMOUNT_TOLERANCE)}{made}{settling}"
 

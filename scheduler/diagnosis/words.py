@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from ...network import Event, Scenario
-from ...network.dates import time_text
+from ...network.dates import span_text, time_text
 from ...network.events import Spell
 
 MOST_NAMES = 6
@@ -58,12 +58,15 @@ class Words:
         return f"{value:g} {self.measure}/h"
 
     def time(self, hour: float) -> str:
-        return time_text(self.start, hour if self.start else round(hour, 2))
+        return time_text(self.start, self._rounded(hour))
+
+    def _rounded(self, hour: float) -> float:
+        return hour if self.start else round(hour, 2)
 
     def span(self, start: float, end: float) -> str:
         if start == end:
             return f"at {self.time(start)}"
-        return f"from {self.time(start)} to {self.time(end).removeprefix('hour ')}"
+        return span_text(self.start, self._rounded(start), self._rounded(end))
 
     def event(self, event: Event) -> str:
         end = event.end if isinstance(event, Spell) else event.at

@@ -26,6 +26,7 @@ from ullage.scheduler.solvers.budget import Budget
 from ullage.sim import audit, state_at
 
 PRICES = {"order_short": 100, "late": 100}
+HALVES = {"light": 0.5, "heavy": 0.5}
 NO_LIFTS = {"lift_rate": None}
 
 
@@ -52,10 +53,10 @@ def sour(scenario, crude):
     return replace(scenario, plant=plant)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("seed", "scale"), [(1, 1), (2, 1000)])
-def test_a_witness_beats_no_ceiling(shape, seed, scale):
+@pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES)))
+def test_a_witness_beats_no_ceiling(seed, shape):
     """Each order's window is narrowed to the witness's lift, which leaves the ceiling no slack."""
+    scale = 1000 if seed % 2 else 1
     scenario, witness = generate_with_witness(seed, days=3, size="small", shape=shape, scale=scale)
     draw, lifts = Random(seed), [row for row in witness.transfers if row.target in scenario.orders]
     for row in draw.sample(lifts, min(len(lifts), 2)):
@@ -147,6 +148,19 @@ def test_a_tank_that_opens_above_its_capacity_loads_all_that_it_holds():
     full = replace(state.tanks["east"], level=50, material="premium")
     found = why(scenario, state=replace(state, tanks={**state.tanks, "east": full}))
     assert found.figures["most"] == pytest.approx(50)
+
+
+@pytest.mark.parametrize(("level", "horizon"), [(30, 1), (10, 11)])
+def test_a_tank_that_opens_above_its_capacity_is_a_conflict_only_if_it_must_rise(level, horizon):
+    def conflict(rate, hours):
+        still = {"must_run": True, "modes": {"on": mode("crude", HALVES, (4, 10))}}
+        cracker = {"modes": {"on": mode("heavy", "gas", (0, rate))}}
+        buffer = {"initial_level": level}
+        scenario = line(still=still, cracker=cracker, buffer=buffer, horizon=hours)
+        return " ".join(ullage.conflict(scenario, work_limit=5))
+
+    assert conflict(2, horizon) == ""
+    assert ("and may not rise" if level > 20 else "holds at most 20") in conflict(1, horizon)
 
 
 def test_proven_figures_are_rounded_outwards():

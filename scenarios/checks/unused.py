@@ -189,6 +189,10 @@ def _doubts(scenario: Scenario) -> Iterator[Finding]:
         problem = "under makespan, orders' windows and all prices have no effect on the schedule"
         yield ("objective",), problem, "Use 'cost' if they are to count."
     for name, rule in plant.properties.items():
+        specs = (material.specs.get(name) for material in plant.materials.values())
+        if scenario.costs.giveaway.get(name) and any(s and s.max - s.min < inf for s in specs):
+            problem = "is charged, but has no effect on the recipe where a spec has two limits"
+            yield ("costs", "giveaway", name), problem, "Keep only the limit that matters."
         if rule.by_mass and scale_of(scenario.measure, measures.MASSES):
             problem = f"is weighted by {DENSITY}, though amounts in {scenario.measure} are masses"
             yield ("properties", name), problem, "Write 'basis: volume' to average it by amount."

@@ -7,7 +7,7 @@ from ...network import Mode, Pipe, Plant, Range
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.program import Program, Switch, Term, total
-from .specs import add_blend_specs, add_check, blend_checks, delivery_checks
+from .specs import add_blend_specs, add_check, delivery_checks
 
 ModeHours = Mapping[tuple[str, str], Term]
 Flows = dict[Pipe, Term]
@@ -81,10 +81,7 @@ def _process(
     outputs = [(mode.outputs, throughput) for mode, throughput in throughputs]
     feeds = _recipes(program, inputs, flows, problem.pipes_into[unit])
     for (mode, _), fed in zip(throughputs, feeds, strict=True) if problem.assays.limits else ():
-        if len(feeds) > 1:
-            add_blend_specs(program, problem, era, unit, mode, fed)
-        for check in blend_checks(problem, unit, mode) if len(feeds) == 1 else ():
-            add_check(program, problem, era, check, flows)
+        add_blend_specs(program, problem, era, unit, mode, fed, flows if len(feeds) == 1 else None)
     pipes = problem.pipes_from[unit]
     if era.yields:
         flows = {pipe: flows[pipe] * (1 / era.yield_of(unit, pipe.material)) for pipe in pipes}

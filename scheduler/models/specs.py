@@ -43,29 +43,50 @@ def delivery_checks(problem: Problem) -> Iterator[Check]:
 
 
 def add_blend_specs(
-    program: Program, problem: Problem, era: Era, unit: str, mode: Mode, fed: Mapping[str, Term]
+    program: Program,
+    problem: Problem,
+    era: Era,
+    unit: str,
+    mode: Mode,
+    fed: Mapping[str, Term],
+    flows: Mapping[Pipe, Term] | None = None,
 ) -> None:
-    """sum(excess * amount) <= 0, where it is known only how much of each material a mode takes."""
+    """sum(excess * amount) <= 0, by pipe if the mode has all the `flows`, or else by material.
+
+    The blend pays giveaway on specs with one end. The audit charges only what is delivered, so
+    a problem that leaves deliveries unchecked, as that of a bound does, pays none.
+    """
     pick = max if problem.instant_pipes else min
-    for pipes, limit in blend_checks(problem, unit, mode):
-        if (excesses := _excesses(problem, era, Check(pipes, limit))) is not None:
+    prices = problem.costs.giveaway if problem.preferences.tanks_on_spec else {}
+    checks = list(blend_checks(problem, unit, mode))
+    for check in checks:
+        excesses = _excesses(problem, era, check)
+        if flows is None:
             rates: dict[str, float] = {}
-            for pipe, excess in excesses.items():
-                rates[pipe.material] = pick(excess, rates.get(pipe.material, excess))
-            program.at_most(total(fed[material] * rate for material, rate in rates.items()), 0.0)
+            for pipe, rate in excesses.items():
+                rates[pipe.material] = pick(rate, rates.get(pipe.material, rate))
+            excess = total(fed[material] * rate for material, rate in rates.items())
+        else:
+            excess = total(flows.get(pipe, 0.0) * rate for pipe, rate in excesses.items())
+        if _can_fail(check, excesses):
+            program.at_most(excess, 0.0)
+        quality = check.limit.quality
+        if quality in prices and sum(other.limit.quality == quality for other in checks) == 1:
+            program.charge(-prices[quality], excess)
 
 
 def add_check(
     program: Program, problem: Problem, era: Era, check: Check, flows: Mapping[Pipe, Term]
 ) -> None:
-    if (excesses := _excesses(problem, era, check)) is not None:
+    if _can_fail(check, excesses := _excesses(problem, era, check)):
         program.at_most(total(flows.get(pipe, 0.0) * rate for pipe, rate in excesses.items()), 0.0)
 
 
-def _excesses(problem: Problem, era: Era, check: Check) -> dict[Pipe, float] | None:
-    """Each pipe's excess per amount; None if the check cannot fail, or cannot be made."""
-    excesses = {}
-    for pipe in check.pipes:
-        if span := problem.assays.excess(pipe, check.limit, era.drifts):
-            excesses[pipe] = span.high if problem.instant_pipes else span.low
-    return excesses if max(excesses.values(), default=0.0) > check.limit.tolerance / 2 else None
+def _excesses(problem: Problem, era: Era, check: Check) -> dict[Pipe, float]:
+    """The excess per amount of each pipe of which it is known."""
+    spans = ((pipe, problem.assays.excess(pipe, check.limit, era.drifts)) for pipe in check.pipes)
+    return {pipe: span.high if problem.instant_pipes else span.low for pipe, span in spans if span}
+
+
+def _can_fail(check: Check, excesses: Mapping[Pipe, float]) -> bool:
+    return max(excesses.values(), default=0.0) > check.limit.tolerance / 2

@@ -45,6 +45,9 @@ UNUSED = {
     "costs.full_tank": "costs: {full_tank: 1}\ntanks: {diesel_tank: {capacity: null}}",
     "costs.off_spec": "costs: {off_spec: 0}",
     "costs.giveaway.sulfur": SULFUR % "" + "costs: {giveaway: {sulfur: 1}}",
+    "costs.giveaway.sulfur:": "properties: {sulfur: {}}\nmaterials: {diesel: "
+    "{properties: {sulfur: 1}, specs: {sulfur: {min: 0, max: 2}}}}\n"
+    "costs: {giveaway: {sulfur: 1}}",
     "events.at": "events: [{kind: outage, target: still, at: 24, duration: 1}]",
     "events.loses_batch": "events: [{kind: outage, target: still, at: 2, duration: 1, "
     "loses_batch: true}]",

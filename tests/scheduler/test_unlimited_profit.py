@@ -3,6 +3,8 @@
 import pytest
 import ullage
 from scenario_files import save
+from typer.testing import CliRunner
+from ullage.cli.app import app
 from ullage.network import State
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.profit import unlimited_profits
@@ -93,3 +95,21 @@ def test_a_tank_that_has_first_to_be_cleared_is_no_proof(tmp_path):
     (profit,) = profits(tmp_path, OCCUPIED % "lift_rate: 1")
     assert not profit.sure
     assert "if the tanks can be made ready" in str(profit)
+
+
+@pytest.mark.parametrize(
+    ("command", "status"), [("check", 0), ("solve", 1), ("run", 1), ("compare", 1)]
+)
+def test_each_command_names_the_path_and_the_key(tmp_path, command, status):
+    out = ["--out", str(tmp_path / "out")] * (command != "check")
+    result = CliRunner().invoke(app, [command, str(save(tmp_path, TRADER)), *out])
+    assert result.exit_code == status
+    for words in ("Profit has no limit", "buy -> T -> sell", "supplies.buy.max_rate"):
+        assert words in " ".join(result.output.split())
+
+
+def test_the_key_that_is_named_gives_profit_a_limit(tmp_path):
+    with pytest.raises(ullage.NoSchedule, match="Profit has no limit"):
+        ullage.solve(ullage.load(save(tmp_path, TRADER)), work_limit=1)
+    limited = ullage.load(save(tmp_path, TRADER.replace("price: 1", "price: 1, max_rate: 5")))
+    assert ullage.solve(limited, work_limit=1).audit.cost == pytest.approx(-100)

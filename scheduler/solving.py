@@ -27,6 +27,7 @@ from .search.profit import refuse_unlimited_profit
 from .search.tokens import without_tokens
 from .search.waivers import with_waivers
 from .solvers.budget import Budget, halt
+from .solvers.cores import collecting_seldom
 from .solvers.processes import warm_up
 from .solvers.statistics import SOLVER_ERRORS, Statistics, counting
 
@@ -123,7 +124,7 @@ def search(
     refuse_unlimited_profit(problem)
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
     warm_up()
-    with counting((statistics := Statistics()).add):
+    with counting((statistics := Statistics()).add), collecting_seldom():
         stopped_by = _supervise(
             partial(_work, problem, limits, previous, budget, incumbent),
             budget,

@@ -141,12 +141,11 @@ class DivingSteps:
     def _through(self, model: Model, haste: float) -> Candidate | None:
         problem = self.problem
         Prudence(problem, haste).charge_delays(model)
-        columns = enumerate(zip(model.program.columns, model.owners, strict=True))
-        last = len(model.slots)
-        turns = {
-            n: last if at is None else at for n, (column, (at, _)) in columns if column.integer
-        }
-        answer = dive(model.program, self.budget, turns, DOUBTED * petty_cost(problem))
+        columns = enumerate(model.program.columns)
+        turns = {number: model.turn(number) for number, column in columns if column.integer}
+        answer = dive(
+            model.program, self.budget, turns, DOUBTED * petty_cost(problem), model.missed
+        )
         return self._retimed(read_schedule(model, answer)) if answer else None
 
     def _retimed(self, schedule: Schedule) -> Candidate | None:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from ..models.detailed import Model
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
-from ..solvers.program import total
 from .prudence import DOUBTED, Prudence, petty_cost
 from .subprograms import ModelIndex, Subprogram
 from .tail import add_tail
@@ -86,20 +85,17 @@ class _Roll:
         for point in {min(relaxed, cut), cut}:
             prudence.reward_cover(part, point)
         if cut < index.last:
-            for bucket in add_tail(
-                part, _tail_points(index, cut, self.ahead, self.buckets)
-            ).buckets:
+            tail = add_tail(part, _tail_points(index, cut, self.ahead, self.buckets))
+            for bucket in tail.buckets:
                 middle = (bucket.era.start + bucket.era.end) / 2
                 part.program.charge(prudence.delay_price(middle), prudence.filled(bucket.flows))
         if carefully:
-            found = part.solve(self.budget.grant(0.4), gap=0.01)
+            values, answer = part.solve(self.budget.grant(0.4), gap=0.01)
         else:
-            found = part.dive(self.budget, DOUBTED * petty_cost(model.problem))
-        if found.values is None:
-            return _Dived(None, inf)
-        owed = (left for owing in model.owed.values() for left in owing.values())
-        short = total([*model.short.values(), *owed]) * model.problem.dearest
-        return _Dived(found.values, found.answer[part.term(total([short, *model.penalties]))])
+            values, answer = part.dive(
+                self.budget, DOUBTED * petty_cost(model.problem), model.missed
+            )
+        return _Dived(values, inf if values is None else answer[part.term(model.missed)])
 
 
 def _tail_points(index: ModelIndex, cut: int, ahead: int, buckets: int) -> list[int]:

@@ -212,11 +212,10 @@ class Subprogram:
             answer = replace(again, bound=answer.bound, proven=False)
         return Found(self._read(answer) if answer else None, answer)
 
-    def dive(self, budget: Budget, jump: float) -> Found:
-        """Round the switches in order of time, and those of no one time last."""
-        points, last = self.index.point_of, self.index.last
-        turns = {own: points[c] if points[c] >= 0 else last for own, c in self._switches().items()}
-        answer = dive(self.program, budget, turns, jump)
+    def dive(self, budget: Budget, jump: float, missed: Term = 0.0) -> Found:
+        model = self.index.model
+        turns = {own: model.turn(column) for own, column in self._switches().items()}
+        answer = dive(self.program, budget, turns, jump, self.term(missed))
         return Found(self._read(answer) if answer else None, answer)
 
     def _read(self, answer: Answer) -> dict[int, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
@@ -134,6 +135,17 @@ class Model:
         """By column. They let a search cut a stretch of time, or a few places, out of a model."""
         self._owners += [self._owner] * (len(self.program.columns) - len(self._owners))
         return self._owners
+
+    def turn(self, column: int) -> int:
+        """A dive rounds the switches in order of time, and those of no one time last."""
+        point = self.owners[column].point
+        return len(self.slots) if point is None else point
+
+    @cached_property
+    def missed(self) -> Term:
+        """What the demand and the running that a finished model goes without are worth."""
+        owed = (left for owing in self.owed.values() for left in owing.values())
+        return total([total([*self.short.values(), *owed]) * self.problem.dearest, *self.penalties])
 
     @contextmanager
     def at(self, point: int, place: str = "") -> Iterator[None]:

@@ -6,69 +6,120 @@ On a few slots of a grid this is several times faster than a MIP solver's first 
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
+from typing import NamedTuple
 
 from .answer import Answer
 from .budget import Budget
 from .linear import WarmLinearProgram
-from .program import Program, Row
+from .program import Program, Row, Term
 
-# More retreats from dead ends rescue more dives, and make hopeless ones slower.
-MOST_RETREATS = 30
+# More ways out of dead ends rescue more dives, and make hopeless ones slower.
+MOST_BACKJUMPS, MOST_RETREATS = 6, 30
+# A backjump undoes so many turns, or failing that the next number.
+TURNS_UNDONE = (2, 5, inf)
 WHOLE = 1e-6
 
 
-def dive(program: Program, budget: Budget, turns: Mapping[int, int], jump: float) -> Answer:
+class _Setting(NamedTuple):
+    """It is `forced` if the other value has failed, and `early` if it was made out of turn."""
+
+    switch: int
+    value: float
+    forced: bool = False
+    early: bool = False
+
+
+def dive(
+    program: Program, budget: Budget, turns: Mapping[int, int], jump: float, missed: Term
+) -> Answer:
     """Switches with a lower number in `turns` go first, and of those the one most nearly on.
 
     Each is turned on, unless that raises the cost by over `jump` and turning it off is cheaper.
+    `missed` is the part of the cost that the dive goes back to avoid.
     """
     if program.contradictory:
         return Answer(proven=True)
-    linear = WarmLinearProgram(program, budget)
-    if not (first := linear.solve()):
-        return first
-    # Each switch that has been set, and whether its other setting has been tried.
-    trail: list[tuple[int, float, bool]] = []
-    answer, retreats, slack = first, 0, _Slack(program, linear.rows, turns)
-    while not budget.cut_off:
-        values = list(answer.values or ())
-        while (column := _next(values, turns)) is not None:
-            if not slack.allows(column, values):
+    return _Dive(program, budget, turns, jump, missed).run()
+
+
+class _Dive:
+    def __init__(
+        self, program: Program, budget: Budget, turns: Mapping[int, int], jump: float, missed: Term
+    ) -> None:
+        self.budget, self.turns, self.jump, self.missed = budget, turns, jump, missed
+        self.linear = WarmLinearProgram(program, budget)
+        self.slack = _Slack(program, self.linear.rows, turns)
+        self.trail: list[_Setting] = []
+        self.hopeless: set[int] = set()
+        self.backjumps = self.retreats = 0
+
+    def run(self) -> Answer:
+        first = answer = self.linear.solve()
+        while answer and not self.budget.cut_off:
+            values = list(answer.values or ())
+            while (switch := self._next(values)) is not None and self.slack.allows(switch, values):
+                values[switch] = 1.0
+                self._set(_Setting(switch, 1.0))
+            if switch is None:
+                return replace(answer, values=values, bound=first.cost, proven=False)
+            most = answer[self.missed] + self.jump / 40
+            answer = self._branch(switch, answer.cost + self.jump)
+            if not answer or answer[self.missed] > most:
+                answer = self._backjump(switch, most) or answer or self._retreat()
+        return Answer(bound=first.cost) if first else first
+
+    def _next(self, values: list[float]) -> int | None:
+        turns = self.turns.items()
+        open_ones = ((turn, -values[c], c) for c, turn in turns if WHOLE < values[c] < 1 - WHOLE)
+        return found[2] if (found := min(open_ones, default=None)) else None
+
+    def _set(self, setting: _Setting) -> WarmLinearProgram:
+        self.trail.append(setting)
+        return self.linear.fix(setting.switch, setting.value)
+
+    def _branch(self, switch: int, most: float) -> Answer:
+        on = self.linear.fix(switch, 1.0).solve()
+        if on.cost > most and (off := self.linear.fix(switch, 0.0).solve()).cost <= on.cost:
+            self._set(_Setting(switch, 0.0, forced=not on))
+            return off
+        self._set(_Setting(switch, 1.0))
+        return on
+
+    def _backjump(self, switch: int, most: float) -> Answer:
+        """Earlier roundings have cornered a switch. Undo some, and set it before them instead.
+
+        An LP can meet a small need with a small share of a run, and so leaves no room for one.
+        """
+        if self.backjumps >= MOST_BACKJUMPS or switch in self.hopeless:
+            return Answer()
+        self.backjumps += 1
+        kept, linear, turns = self.trail[:-1], self.linear, self.turns
+        for back in TURNS_UNDONE:
+            undone = {s for s in kept if turns[s.switch] > turns[switch] - back and not s.early}
+            kept = [setting for setting in kept if setting not in undone]
+            for setting in undone:
+                linear.free(setting.switch)
+            for value in (1.0, 0.0) if undone else ():
+                if (answer := linear.fix(switch, value).solve()) and answer[self.missed] <= most:
+                    self.trail = [*kept, _Setting(switch, value, forced=True, early=True)]
+                    return answer
+        self.hopeless.add(switch)
+        for setting in self.trail:
+            linear.fix(setting.switch, setting.value)
+        return Answer()
+
+    def _retreat(self) -> Answer:
+        """Out of an infeasible corner, a setting at a time."""
+        trail, answer = self.trail, Answer()
+        while not answer and self.retreats < MOST_RETREATS:
+            while trail and trail[-1].forced:
+                self.linear.free(trail.pop().switch)
+            if not trail:
                 break
-            values[column] = 1.0
-            linear.fix(column, 1.0)
-            trail.append((column, 1.0, False))
-        else:
-            return replace(answer, values=values, bound=first.cost, proven=False)
-        answer = _branch(linear, column, answer.cost + jump, trail)
-        while not answer:
-            while trail and trail[-1][2]:
-                linear.free(trail.pop()[0])
-            if not trail or (retreats := retreats + 1) > MOST_RETREATS:
-                return Answer(bound=first.cost)
-            switch, setting, _ = trail.pop()
-            trail.append((switch, 1 - setting, True))
-            answer = linear.fix(switch, 1 - setting).solve()
-    return Answer(bound=first.cost)
-
-
-def _next(values: list[float], turns: Mapping[int, int]) -> int | None:
-    open_ones = (
-        (turn, -values[c], c) for c, turn in turns.items() if WHOLE < values[c] < 1 - WHOLE
-    )
-    return found[2] if (found := min(open_ones, default=None)) else None
-
-
-def _branch(
-    linear: WarmLinearProgram, column: int, most: float, trail: list[tuple[int, float, bool]]
-) -> Answer:
-    on = linear.fix(column, 1.0).solve()
-    if on.cost > most and (off := linear.fix(column, 0.0).solve()).cost <= on.cost:
-        trail.append((column, 0.0, not on))
-        return off
-    linear.fix(column, 1.0)
-    trail.append((column, 1.0, False))
-    return on
+            self.retreats, last = self.retreats + 1, trail.pop()
+            answer = self._set(_Setting(last.switch, 1 - last.value, forced=True)).solve()
+        return answer
 
 
 class _Slack:

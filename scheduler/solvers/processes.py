@@ -24,6 +24,7 @@ from typing import IO, Any, NamedTuple, cast
 from uuid import uuid4
 
 from .budget import halt
+from .cores import collecting_seldom
 from .statistics import count, counting
 
 # A worker that goes on for longer than this after a stop is killed, and costs a new start.
@@ -187,7 +188,7 @@ def serve(source: IO[bytes], sink: IO[bytes]) -> None:
     logger, records = logging.getLogger(_PACKAGE), partial(parent.send, "log")
     logger.setLevel(logging.DEBUG)
     logger.addHandler(QueueHandler(cast(Any, SimpleNamespace(put_nowait=records))))
-    with counting(partial(parent.send, "count")):
+    with counting(partial(parent.send, "count")), collecting_seldom():
         while True:
             function, unread = jobs.get()
             try:

@@ -6,7 +6,7 @@ from math import inf
 from ...network import Schedule
 from ...sim import state_at
 from ..grid.dives import roll
-from ..grid.prudence import DOUBTED, Prudence, petty_cost
+from ..grid.prudence import Prudence
 from ..models.detailed import Model
 from ..models.reading import read_schedule
 from ..models.timeline import NEAR
@@ -139,13 +139,10 @@ class DivingSteps:
         return Step(self._through(build(problem, outline), self.random.choice((0.0, 0.5, 2.0))))
 
     def _through(self, model: Model, haste: float) -> Candidate | None:
-        problem = self.problem
-        Prudence(problem, haste).charge_delays(model)
+        (prudence := Prudence(self.problem, haste)).charge_delays(model)
         columns = enumerate(model.program.columns)
         turns = {number: model.turn(number) for number, column in columns if column.integer}
-        answer = dive(
-            model.program, self.budget, turns, DOUBTED * petty_cost(problem), model.missed
-        )
+        answer = dive(model.program, self.budget, turns, prudence.doubted, model.missed)
         return self._retimed(read_schedule(model, answer)) if answer else None
 
     def _retimed(self, schedule: Schedule) -> Candidate | None:

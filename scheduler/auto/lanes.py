@@ -63,6 +63,10 @@ def search(
             incumbent.post(item.of(problem), item.source, core)
         if not budget.repeatable:
             tell(item)
+            if is_closed(incumbent.best, incumbent.bound):
+                here.budget.deadline = there.budget.deadline = 0.0
+                if job:
+                    job.hurry()
 
     def far(job: Job | None) -> float:
         hear = partial(post, 1, news[0].put)
@@ -178,6 +182,7 @@ class Lane:
         found, leader = step.found, self.leader
         if start is portfolio.afresh and not idle:
             portfolio.learn(found, leader)
+        start.proven = step.proven
         if portfolio.opening(leader) is None or (found is leader and portfolio.sequenced):
             found = found if step.proven else self._improve(found or leader)
         start.record(spent, gains(before, score_of(found)))

@@ -1,5 +1,7 @@
 """Steps by MIP, which open part of the exact model. They suit any plant."""
 
+from math import isclose
+
 from ...network import Margins
 from ..grid.prudence import Prudence
 from ..models.detailed import Model
@@ -64,8 +66,11 @@ class MipSteps:
             ),
         ]
 
-    def tanks_first(self, _: Candidate | None) -> Step:
-        """Make the tanks' choices with the units' relaxed, and then the units'."""
+    def tanks_first(self, leader: Candidate | None) -> Step:
+        """Make the tanks' choices with the units' relaxed, and then the units'.
+
+        Each try has more slots. One that only matches the leader is taken for a proof.
+        """
         self._tank_slots += 1 + (self._tank_slots > 3)
         model = build_for_tanks(self.problem, reopen.blank(self.problem, self._tank_slots))
         if not (answer := solve_linear(model.program, self.means.grant(1.0))):
@@ -73,7 +78,8 @@ class MipSteps:
         outline = unfold(model, answer)
         found = retime(self.problem, outline, self.budget.grace())
         if score_of(found) <= answer.cost + 1e-4 * abs(answer.cost):
-            return Step(found, proven=answer.proven)
+            matches = isclose(score_of(found), score_of(leader), rel_tol=1e-6)
+            return Step(found, proven=answer.proven or matches)
         return Step(better(found, self._decide(outline.opened(everything), 1.0).found))
 
     def _promise_free(self, current: Candidate) -> float:

@@ -32,7 +32,7 @@ class Operator:
     """A start, which is shown the best candidate so far, or a move from a current one.
 
     `prior` says how promising it looks for a candidate before it has been tried: 0 if it does not
-    apply. A `thorough` one opens every choice.
+    apply. A `thorough` one opens every choice. `proven` is that of its last step.
     """
 
     name: str
@@ -42,6 +42,7 @@ class Operator:
     spent: float = 0.0
     tries: int = 0
     gains: int = 0
+    proven: bool = False
 
     def weight(self, candidate: Candidate | None) -> float:
         return self.prior(candidate) * (1 + self.gains) / (1 + self.spent / TRIAL_WORK)

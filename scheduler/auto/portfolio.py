@@ -36,6 +36,7 @@ class Portfolio:
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
         self.dive = Operator("dive", diving.priced, self._dive_for_cost)
         self.dive_for_demand = Operator("dive for demand", diving.unpriced, self._dive_for_demand)
+        self._first_dive = self.dive_for_demand if problem.orders or problem.dues else self.dive
         self.campaigns = Operator("dive in campaigns", diving.in_campaigns, self._in_campaigns)
         self.starts = [
             self.campaigns,
@@ -66,24 +67,30 @@ class Portfolio:
 
     def opening(self, leader: Candidate | None) -> Operator | None:
         """The start that has to have a turn before chance picks any."""
-        problem = self.problem
-        dive = self.dive_for_demand if problem.orders or problem.dues else self.dive
-        if not self.sequenced:
-            first = self.tanks_first if not self.core and self.tanks_first.prior(leader) else dive
-            due = [first] if _in_trouble(leader) or first is not self.dive_for_demand else []
-            due += [self.afresh] * bool(self.core and self._is_small() and _in_trouble(leader))
-            if not _misses_much(leader):
-                due += [
-                    self.campaigns if not self.core and self._in_campaigns(leader) else self.dive
-                ]
-        elif self.core and not (
-            leader and _works(leader) and len(troubles(leader)) <= 1 and leader.audit.feasible
-        ):
-            quick = len(problem.plant.connections) <= FEW_PIPES
-            due = [dive, self.afresh] if quick else [self.afresh, dive]
-        else:
-            due = [self.afresh]
+        if self.tanks_first.proven and not _in_trouble(leader):
+            # The MIP sees all the way through, so only more slots can do better.
+            return self.tanks_first
+        due = self._sequenced_openings(leader) if self.sequenced else self._other_openings(leader)
         return next((start for start in due if not start.tries), None)
+
+    def _sequenced_openings(self, leader: Candidate | None) -> list[Operator]:
+        """The second core also dives, unless a schedule is nearly there."""
+        nearly = leader and _works(leader) and len(troubles(leader)) <= 1 and leader.audit.feasible
+        if not self.core or nearly:
+            return [self.afresh]
+        quick = len(self.problem.plant.connections) <= FEW_PIPES
+        return [self._first_dive, self.afresh][:: 1 if quick else -1]
+
+    def _other_openings(self, leader: Candidate | None) -> list[Operator]:
+        """First those that meet demand, and then one for cost."""
+        due = [self.tanks_first] if self.tanks_first.prior(leader) else []
+        if _in_trouble(leader) or self._first_dive is self.dive:
+            due += [self._first_dive] if self.core or not due else []
+        if self.core and self._is_small() and _in_trouble(leader):
+            due.append(self.afresh)
+        if not _misses_much(leader):
+            due.append(self.dive if self.core or not self._in_campaigns(leader) else self.campaigns)
+        return due
 
     def learn(self, sequenced: Candidate | None, leader: Candidate | None) -> None:
         """CP-SAT falls out of favour if its start misses demand that many slots can meet."""

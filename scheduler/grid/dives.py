@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..models.detailed import Model
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
-from .prudence import DOUBTED, Prudence, petty_cost
+from .prudence import Prudence
 from .subprograms import ModelIndex, Subprogram
 from .tail import add_tail
 
@@ -92,9 +92,7 @@ class _Roll:
         if carefully:
             values, answer = part.solve(self.budget.grant(0.4), gap=0.01)
         else:
-            values, answer = part.dive(
-                self.budget, DOUBTED * petty_cost(model.problem), model.missed
-            )
+            values, answer = part.dive(self.budget, prudence.doubted, model.missed)
         return _Dived(values, inf if values is None else answer[part.term(model.missed)])
 
 

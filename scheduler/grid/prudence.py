@@ -32,7 +32,7 @@ class Prudence:
     """Putting a typical amount off from the start to the horizon costs `haste` petty costs."""
 
     def __init__(self, problem: Problem, haste: float) -> None:
-        self.problem = problem
+        self.problem, self.doubted = problem, DOUBTED * petty_cost(problem)
         self._delay = haste * petty_cost(problem) / (problem.typical_amount * problem.hours)
         self._cover = haste * COVER * 1e-3 * problem.dearest
         # By material: when each demand falls due, how much it is, and its order if it has one.

@@ -114,13 +114,17 @@ class Job:
     def tell(self, news: object) -> None:
         self._worker.channel.send("news", self._number, news)
 
+    def hurry(self) -> None:
+        """Set the function's copy of `stop` alone."""
+        self._worker.channel.send("stop", self._number)
+
     def result(self, hear: Callable[[Any], None] = lambda _: None) -> Any:
         """Wait for the job to end, and `hear` what it tells. None if it was stopped and killed."""
         worker, killed_at = self._worker, inf
         try:
             while monotonic() < killed_at:
                 if self._stop.is_set() and killed_at == inf:
-                    worker.channel.send("stop")
+                    self.hurry()
                     killed_at = monotonic() + PATIENCE_SECONDS
                 try:
                     message = worker.inbox.get(timeout=0.02)
@@ -179,7 +183,7 @@ def serve(source: IO[bytes], sink: IO[bytes]) -> None:
                 jobs.put((function, inbox := SimpleQueue()))
             case "news", addressee, news if addressee == number:
                 inbox.put(news)
-            case ("stop",):
+            case "stop", addressee if addressee == number:
                 halt(stop)
             case None:
                 os._exit(0)

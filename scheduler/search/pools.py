@@ -193,17 +193,3 @@ class _Balances:
             return held * (self.limit.excess(self.problem.assays.stock(pool)) or 0.0)
         stays = self._share(pool, slot - 1, held)
         return held * self.quality(pipe, slot - 1)[0] + self._error(pipe, slot - 1) * stays
-
-
-def charge_giveaway(model: Model) -> None:
-    """Blends pay for lying inside a spec that has one end. The audit charges what is lifted."""
-    prices = model.problem.costs.giveaway
-    for slot in model.slots if prices and not model.problem.for_makespan else ():
-        units = model.problem.plant.units
-        for name, mode in (key for key, switch in model.modes[slot].items() if switch == 1):
-            checks = list(blend_checks(model.problem, name, units[name].modes[mode]))
-            for check in checks:
-                if sum(other.limit.quality == check.limit.quality for other in checks) == 1:
-                    spans = _spans(model, slot, check)
-                    inside = total(model.flows[slot][pipe] * -span.low for pipe, span in spans)
-                    model.program.charge(prices.get(check.limit.quality, 0.0), inside)

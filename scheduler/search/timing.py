@@ -19,7 +19,7 @@ from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
 from .candidates import Candidate, better, gains, judge, score_of
 from .correction import corrected, is_on_spec, with_lead_in
-from .pools import charge_giveaway, doubtful_checks
+from .pools import doubtful_checks
 
 Builder = Callable[[Problem, Outline], Model]
 # Shorter slots than this are near the audit's tolerance, where it cannot tell what happened.
@@ -97,7 +97,6 @@ def _solved(
 ) -> tuple[Model, Answer]:
     model = builder(problem, outline)
     break_ties(model)
-    charge_giveaway(model)
     charge_moved_times(model)
     return model, solve_linear(model.program, allowance)
 

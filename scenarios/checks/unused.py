@@ -66,7 +66,7 @@ def _tanks(scenario: Scenario) -> Iterator[Case]:
         heel, graded = tank.max_heel < inf, _downgrades(scenario, tank)
         unpriced = heel and graded and not scenario.costs.heel_excess
         bare = tank.initial_properties and not tank.initial_level
-        for key, *case in (
+        for key, unused, why, remedy in (
             ("settle", tank.settle and not tank.standing, "the tank is not 'standing'", "Set that"),
             ("lift_cost", tank.lift_cost and not tank.lift_rate, "it has no 'lift_rate'", "Add it"),
             ("use_cost", tank.use_cost and tank.initial_level, "the tank does not start empty", ""),
@@ -74,7 +74,7 @@ def _tanks(scenario: Scenario) -> Iterator[Case]:
             ("max_heel", unpriced, "costs.heel_excess is 0", "Set that"),
             ("initial_properties", bare, "the tank starts empty", "Give it an opening stock"),
         ):
-            yield ("tanks", name, key), *case
+            yield ("tanks", name, key), unused, why, remedy
 
 
 def _materials(scenario: Scenario) -> Iterator[Case]:

@@ -69,7 +69,12 @@ def _tanks(scenario: Scenario) -> Iterator[Case]:
         for key, unused, why, remedy in (
             ("settle", tank.settle and not tank.standing, "the tank is not 'standing'", "Set that"),
             ("lift_cost", tank.lift_cost and not tank.lift_rate, "it has no 'lift_rate'", "Add it"),
-            ("use_cost", tank.use_cost and tank.initial_level, "the tank does not start empty", ""),
+            (
+                "use_cost",
+                tank.use_cost and tank.initial_level,
+                "the tank does not start empty",
+                "Keep it for days when it does",
+            ),
             ("max_heel", heel and not graded, f"the tank never {NO_DOWNGRADE}", "Grade them"),
             ("max_heel", unpriced, "costs.heel_excess is 0", "Set that"),
             ("initial_properties", bare, "the tank starts empty", "Give it an opening stock"),

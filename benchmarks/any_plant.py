@@ -19,7 +19,7 @@ from ullage.sim import Audit
 EVERYDAY = {"small-refinery": 7800, "filling-plant": 1950}
 PUBLIC = ("chu-h1218", "kondili-var-h10", "kondili-var-h12")
 # No plant of these seeds was used in tuning.
-SEEDS, SCALES = range(2001, 2101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
+SEEDS, SCALES = range(3001, 3101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
 
 
 def misses(run: Measured) -> str:
@@ -85,7 +85,7 @@ def _within_ten_seconds(scenario: Scenario, to_beat: float) -> Audit | None:
     except ullage.NoSchedule:
         return None
     finally:
-        sleep(0.7)  # A solver's last call may run on.
+        sleep(0.7)  # The search winds down.
     verdict = ullage.audit(scenario, solution.schedule)
     if stop.is_set() and any(order.missed for order in verdict.orders.values()):
         return _within_ten_seconds(scenario, -inf)

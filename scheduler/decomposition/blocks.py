@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...network import Costs, DemandChange, Mode, Plant, TankState, UnitState
+from ...network import Costs, DemandChange, Mode, Plant, Tank, TankState, UnitState
 from ..grid.plans import GridPlan
 from ..models.arcs import CARRIED, Arc
 from ..models.detailed import Model
@@ -34,7 +34,8 @@ class Block(NamedTuple):
         for lane in {pipe[::2]: pipe for pipe in lanes}.values():
             shipped[lane] = program.variable(0.0, self.plan.problem.largest_amount)
         for name, tank in plant.tanks.items() if self.first else ():
-            model.openings[name] = program.variable(tank.min_level, problem.capacity(name))
+            lowest = tank.limits(problem.state.tanks[name].level).low
+            model.openings[name] = program.variable(lowest, problem.capacity(name))
         with_rules(model)
         figures: dict[Hashable, Term] = {}
         for name, opening in model.openings.items():
@@ -66,9 +67,15 @@ class Block(NamedTuple):
         state = part.state
         if self.first:
             units = dict.fromkeys(state.units, UnitState())
-            tanks = {name: TankState(level=t.min_level) for name, t in part.plant.tanks.items()}
+            tanks = {n: _unknown(t, state.tanks[n].level) for n, t in part.plant.tanks.items()}
             state = replace(state, time=start, units=units, tanks=tanks)
         return Problem(scenario, state)
+
+
+def _unknown(tank: Tank, level: float) -> TankState:
+    """A later period's opening, which recalls only a level that began outside the tank's limits."""
+    inside = tank.limits(level) == (tank.min_level, tank.capacity)
+    return TankState(level=tank.min_level if inside else level)
 
 
 def _unpriced(plant: Plant) -> Plant:

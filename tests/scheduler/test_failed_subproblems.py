@@ -4,9 +4,11 @@ from itertools import count
 from math import isfinite
 
 import pytest
+from kitchens import kitchen
 from ullage import load, solve
 from ullage.network import State
 from ullage.scheduler.decomposition import multisite, sides, subproblem
+from ullage.scheduler.decomposition.coordinator import TOLERANCE
 from ullage.scheduler.decomposition.subproblem import NO_ANSWER
 from ullage.scheduler.methods import method_named
 from ullage.scheduler.problem.problem import Problem
@@ -63,3 +65,9 @@ def test_a_restriction_that_fails_is_not_named(monkeypatch):
         lambda side, pricing, within=None: None if within else respond(side, pricing),
     )
     assert {row.step for row in rounds("refinery-01", "lagrangian")} == {"classical"}
+
+
+def test_the_sides_can_agree_on_a_tank_that_opens_below_its_minimum():
+    scenario = kitchen([0, 0], shelf={"min_level": 20, "initial": 5})
+    *_, last, _ = solve(scenario, method="augmented", work_limit=3).iterations
+    assert last.coupling_error <= TOLERANCE

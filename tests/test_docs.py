@@ -24,9 +24,9 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FILE = re.compile(r"# ([\w-]+\.(?:yaml|csv))\n")
 
 
-def run_page(page):
-    """Runs each block in turn, in the present folder. Returns the commands' exit statuses."""
-    names, statuses = {}, []
+def run_page(page, failing=()):
+    """Runs each block in turn, here. Each command must exit with 0, or with 1 if in `failing`."""
+    names, failing = {}, list(failing)
     for language, text in BLOCK.findall(page.read_text()):
         if file := FILE.match(text):
             Path(file[1]).write_text(text[file.end() :])
@@ -40,9 +40,11 @@ def run_page(page):
             words = shlex.split(line, comments=True)
             if words[:1] == ["ullage"]:
                 result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
-                assert result.exit_code != 2, f"{line}\n{result.output}"
-                statuses.append(result.exit_code)
-    return statuses
+                status = int((command := shlex.join(words)) in failing)
+                assert result.exit_code == status, f"{line}\n{result.output}"
+                if status:
+                    failing.remove(command)
+    assert not failing
 
 
 @pytest.fixture
@@ -68,7 +70,7 @@ def test_the_examples_run(page, workspace, monkeypatch):
 
 def test_the_tutorial_does_what_it_says(workspace, monkeypatch):
     monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=2))
-    assert run_page(ROOT / "docs" / "tutorial.md") == [0, 0, 1, 0, 0, 0]
+    run_page(ROOT / "docs" / "tutorial.md", ["ullage audit shop.yaml out/plan --with specs.yaml"])
     short = {
         name: [order for order, got in summary["orders"].items() if got["short"] or got["late"]]
         for name in ("on-spec", "as-planned", "re-planned")

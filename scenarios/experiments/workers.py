@@ -67,7 +67,7 @@ class Processes:
 
 
 def _prepare(gone: Any) -> None:
-    """A worker leaves Ctrl-C to its parent, prints nothing, and ends when its parent lets go."""
+    """A worker leaves Ctrl-C to its parent, and ends when its parent lets go."""
 
     def watch() -> None:
         try:
@@ -76,5 +76,4 @@ def _prepare(gone: Any) -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     Thread(target=watch, daemon=True).start()

@@ -68,6 +68,6 @@ def test_a_restriction_that_fails_is_not_named(monkeypatch):
 
 
 def test_the_sides_can_agree_on_a_tank_that_opens_below_its_minimum():
-    scenario = kitchen([0, 0], shelf={"min_level": 20, "initial": 5})
+    scenario = kitchen([0, 0], shelf={"min_level": 40, "capacity": 50, "initial_level": 5})
     *_, last, _ = solve(scenario, method="augmented", work_limit=3).iterations
     assert last.coupling_error <= TOLERANCE

@@ -1,4 +1,4 @@
-"""The default method away from the refinery: `python benchmarks/any_plant.py [TABLE ...]`."""
+"""The default method away from the refinery."""
 
 import sys
 from collections import defaultdict
@@ -9,7 +9,7 @@ from time import sleep
 
 import ullage
 from auto import solve
-from commands import Measured, Rows, print_tables
+from commands import Measured, Rows
 from ullage.network import Scenario
 from ullage.scenarios.generator import SHAPES, generate_with_witness
 from ullage.scheduler import Progress
@@ -90,7 +90,3 @@ def _within_ten_seconds(scenario: Scenario, to_beat: float) -> Audit | None:
     if stop.is_set() and any(order.missed for order in verdict.orders.values()):
         return _within_ten_seconds(scenario, -inf)
     return verdict if verdict.feasible else None
-
-
-if __name__ == "__main__":
-    print_tables((everyday, public, generated))

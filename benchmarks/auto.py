@@ -1,11 +1,11 @@
-"""Measures the default method. On an idle machine: `python benchmarks/auto.py [TABLE ...]`."""
+"""The default method on the refinery."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ullage
-from commands import Measured, Rows, measure, print_tables
+from commands import Measured, Rows, measure
 from published import CONFIGURATIONS, MAKESPANS, PUBLISHED, REFERENCE
 from ullage.network import Scenario
 
@@ -28,10 +28,10 @@ def ten_seconds() -> Rows:
         yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
 
 
-def sixty_seconds() -> Rows:
+def thirty_seconds() -> Rows:
     yield "case", "reference", "cost", "bound", "gap, %", "seconds", "stopped by"
     for case, reference in REFERENCE.items():
-        run = solve([case], 60)
+        run = solve([case], 30)
         bound, gap, stopped_by = (run.summary[key] for key in ("bound", "gap", "stopped_by"))
         yield case, reference, run.cost, bound, gap and 100 * gap, run.seconds, stopped_by
 
@@ -47,20 +47,14 @@ def configurations() -> Rows:
     yield "case", "configuration", "cost", "orders short or late", "seconds"
     for case in ("refinery-05", "refinery-07"):
         for name, overlays in list(CONFIGURATIONS.items())[1:]:
-            run = solve([case, *overlays], 30)
+            run = solve([case, *overlays], 10)
             yield case, name, run.cost, run.orders("short", "late"), run.seconds
 
 
 def long_books() -> Rows:
     yield "days", "orders", "cost", "orders short or late", "seconds", "MB", "audit, s"
-    for days, seconds in ((30, 60), (100, 300)):
+    for days, seconds in ((30, 45), (100, 150)):
         scenario = ullage.generate(1, days, base=ullage.load("refinery"))
         run = solve_generated(scenario, seconds)
         figures = run.cost, run.orders("short", "late"), run.seconds, round(run.megabytes)
         yield days, len(scenario.orders), *figures, run.audit_seconds
-
-
-TABLES = (ten_seconds, sixty_seconds, makespans, configurations, long_books)
-
-if __name__ == "__main__":
-    print_tables(TABLES)

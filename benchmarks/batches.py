@@ -1,9 +1,9 @@
-"""Measures batch plants. On an idle machine: `python benchmarks/batches.py [TABLE ...]`."""
+"""Batch plants."""
 
 import csv
 from collections import Counter
 
-from commands import Rows, measure, overlay, print_tables
+from commands import Rows, measure, overlay
 
 # One MIP, or MIPs rolled a period at a time, by HiGHS on a one-hour grid: the cost and the seconds.
 REFERENCE = {("three-sites", 5): 27886, ("three-sites", 90): 617603, ("six-sites", 90): 1279223}
@@ -60,7 +60,3 @@ def site_outage() -> Rows:
             run.verdict["costs"].get("backorders", 0.0),
             *(shipped[s] for s in ("s1", "s2", "s3")),
         )
-
-
-if __name__ == "__main__":
-    print_tables((kondili, supply_chains, decomposed, site_outage))

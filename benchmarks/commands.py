@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ Rows = Iterator[Sequence[object]]
 class Measured:
     """`summary` is the command's own, and `verdict` the audit's. Times include start-up.
 
-    `files` has the text of each table that the command wrote.
+    `megabytes` is the peak of the largest process. `files` has the text of each table written.
     """
 
     summary: dict[str, Any]
@@ -71,21 +71,3 @@ def _ullage(out: Path, *words: object) -> tuple[dict[str, Any], float, float]:
     process.returncode = os.waitstatus_to_exitcode(status)
     seconds = perf_counter() - started
     return json.loads((out / "summary.json").read_text()), seconds, usage.ru_maxrss / 1024
-
-
-def print_tables(tables: Sequence[Callable[[], Rows]]) -> None:
-    """Print the tables named on the command line, or all. A table's first row is its header."""
-    by_name = {table.__name__: table for table in tables}
-    for name in sys.argv[1:] or by_name:
-        if name not in by_name:
-            sys.exit(f"No table is called {name}. There are: {', '.join(by_name)}.")
-        rows = by_name[name]()
-        _print_table([str(title) for title in next(rows)], rows)
-
-
-def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A Markdown table, each row printed as soon as it is measured."""
-    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
-    for row in rows:
-        cells = (f"{c:.2f}" if isinstance(c, float) else "" if c is None else str(c) for c in row)
-        print("| " + " | ".join(cells) + " |", flush=True)

@@ -1,8 +1,8 @@
-"""Measures all the methods. On an idle machine: `python benchmarks/methods.py [TABLE ...]`."""
+"""The dissertation's methods."""
 
 from collections.abc import Sequence
 
-from commands import Measured, Rows, measure, print_tables
+from commands import Measured, Rows, measure
 from published import CONFIGURATIONS, MAKESPANS, PUBLISHED
 
 METHODS = (
@@ -32,7 +32,7 @@ def _result(case: str, run: Measured) -> str:
 def side_by_side() -> Rows:
     yield "method", *CASES
     for method in METHODS:
-        yield f"`{method}`", *(_result(case, solve([case], method, 30)) for case in CASES)
+        yield f"`{method}`", *(_result(case, solve([case], method, 20)) for case in CASES)
 
 
 def makespans() -> Rows:
@@ -63,15 +63,3 @@ def configurations() -> Rows:
         run = solve(["refinery-05", *overlays], "augmented", 300)
         error = run.summary["iterations"][-1]["coupling_error"]
         yield name, run.cost, run.orders("short"), error, run.seconds
-
-
-def storm() -> Rows:
-    yield "storm, re-planned by", "rules broken", "cost", "orders short or late", "seconds"
-    for method in ("heuristic", "lagrangian", "augmented"):
-        run = measure("run", ["storm"], "--method", method)
-        broken = len(run.verdict["violations"])
-        yield f"`{method}`", broken, run.cost, run.orders("short", "late"), run.seconds
-
-
-if __name__ == "__main__":
-    print_tables((side_by_side, makespans, against_published, configurations, storm))

@@ -1,8 +1,8 @@
-"""Measures blending to spec. On an idle machine: `python benchmarks/qualities.py [TABLE ...]`."""
+"""Blending to spec."""
 
 import csv
 
-from commands import Measured, Rows, measure, print_tables
+from commands import Measured, Rows, measure
 
 
 def _off_spec(run: Measured) -> float:
@@ -17,7 +17,7 @@ def on_spec() -> Rows:
         *cases,
         *(("refinery-01", m) for m in ("heuristic", "lagrangian", "augmented")),
     ]:
-        run = measure("solve", [case, "qualities"], "--time-limit", 30, "--method", method)
+        run = measure("solve", [case, "qualities"], "--time-limit", 10, "--method", method)
         yield (
             case,
             method,
@@ -30,7 +30,7 @@ def on_spec() -> Rows:
 
 
 def pooling() -> Rows:
-    run = measure("solve", ["haverly"])
+    run = measure("solve", ["haverly"], "--time-limit", 3)
     yield "case", "known optimum", "cost", "seconds"
     yield "haverly", -400, run.cost, run.seconds
 
@@ -40,7 +40,3 @@ def excursion() -> Rows:
     for policy in ("none", "event"):
         run = measure("run", ["sulfur-excursion"], "--policy", policy)
         yield policy, run.cost, _off_spec(run), run.orders("short", "late")
-
-
-if __name__ == "__main__":
-    print_tables((on_spec, pooling, excursion))

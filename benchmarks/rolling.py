@@ -1,4 +1,4 @@
-"""Measures re-planning. On an idle machine: `python benchmarks/rolling.py [TABLE ...]`."""
+"""Re-planning."""
 
 from pathlib import Path
 from statistics import median
@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from time import process_time
 
 import ullage
-from commands import Measured, Rows, measure, print_tables
+from commands import Measured, Rows, measure
 
 ROLLED = ("--policy", "periodic", "--window", 120, "--interval", 24)
 SCHEDULES = Path(__file__).parents[1] / "tests" / "data" / "schedules"
@@ -34,7 +34,7 @@ def windows() -> Rows:
 
 def long_runs() -> Rows:
     yield "days", "orders", "short or late", "re-plans", "median re-plan, s", "seconds", "MB"
-    for days in (10, 100):
+    for days in (10, 40):
         scenario = ullage.generate(1, days, base=ullage.load("refinery"))
         with TemporaryDirectory() as folder:
             ullage.write_scenario(scenario, path := Path(folder, "generated.yaml"))
@@ -58,7 +58,3 @@ def one_history() -> Rows:
         events = sum(len(history.events) for history in histories) / len(histories)
         figures = median(times[False]), max(times[False]), median(times[True])
         yield f"refinery-{number}", events, *(f"{seconds:.3f}" for seconds in figures)
-
-
-if __name__ == "__main__":
-    print_tables((storm, windows, long_runs, one_history))

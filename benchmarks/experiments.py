@@ -8,15 +8,8 @@ from commands import Rows
 
 def _summary(name: str) -> Rows:
     with TemporaryDirectory() as folder:
-        findings = ullage.conduct(ullage.load_experiment(name), folder, processes=1)
-    yield (
-        "policy",
-        "mean cost",
-        "median cost",
-        "removed, %",
-        "orders missed, mean",
-        "nervousness, h",
-    )
+        findings = ullage.conduct(ullage.load_experiment(name), folder)
+    yield "policy", "mean cost", "median", "removed, %", "orders missed, mean", "nervousness, h"
     for arm in findings.summary:
         costs = (round(cost or 0) for cost in (arm.cost, arm.median_cost))
         removed = None if arm.removed is None else f"{100 * arm.removed:.1f}"

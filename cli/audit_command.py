@@ -83,10 +83,10 @@ def audit(
     if robustness := _stressed(scenario, schedule, samples, seed, state) if samples else None:
         summary |= results.robustness_summary(robustness)
         tables |= results.robustness_tables(robustness)
-    mended, rules, texts = None, [], {}
+    mended, rules, stopped_by, texts = None, [], "", {}
     if repair:
         limits = {"time_limit": time_limit, "work_limit": work_limit, "seed": seed}
-        mended, rules = _repaired(seen, schedule, state, tolerances | limits)
+        mended, rules, stopped_by = _repaired(seen, schedule, state, tolerances | limits)
         summary |= results.repair_summary(mended) | ({} if mended else {"conflict": rules})
         # With no repair the tables are empty, so that an earlier one is not taken for it.
         texts = csv_files(schedule_tables(mended.schedule if mended else Schedule()))
@@ -99,23 +99,24 @@ def audit(
     if not verdict.feasible:
         _mention_rounding(seen, schedule, state, time_tolerance, amount_tolerance)
     if repair:
-        show_repair(mended, conflict_lines(rules))
+        show_repair(mended, conflict_lines(rules, stopped_by))
     mention_unseen_events(scenario, seen, state)
     output.finish(verdict.feasible or mended is not None)
 
 
 def _repaired(
     seen: Scenario, schedule: Schedule, state: State | None, settings: dict[str, Any]
-) -> tuple["Repair | None", list[str]]:
-    """The repair or, if none is found, any rules that are in conflict."""
+) -> tuple["Repair | None", list[str], str]:
+    """The repair or, if none is found, any rules in conflict and what ended the search."""
     from ..scheduler import NoSchedule, conflict, repair
 
     with stop_on_interrupt() as stop, working("Repairing"):
         try:
-            return repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings), []
+            found = repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings)
         except NoSchedule as error:
             logger.info("No repair was found. %s", error)
-            return None, conflict(seen, hindsight=True, state=state, stop=stop)
+            return None, conflict(seen, hindsight=True, state=state, stop=stop), error.stopped_by
+    return found, [], ""
 
 
 def _judged(

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-lowest lint benchmarks
 
 demo: .venv/has-ullage
 	$(BIN)/ullage run storm --out out/storm
@@ -13,6 +13,9 @@ test: .venv/has-test
 # Needs Python 3.11, as the oldest libraries have no wheels for later ones.
 test-lowest: $(LOWEST)/has-lowest
 	$(LOWEST)/bin/pytest -q $(or $(TESTS),--numprocesses 2)
+
+benchmarks: .venv/has-ullage
+	$(BIN)/python benchmarks/regenerate.py $(TABLES)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

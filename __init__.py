@@ -70,7 +70,7 @@ def audit(
 
     Wider tolerances, in hours and in the scenario's measure, forgive the rounding of figures.
     """
-    from .sim.tolerances import Tolerances, audit_within
+    from .sim.auditing.tolerances import Tolerances, audit_within
 
     seen = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
     return audit_within(seen, schedule, Tolerances(time_tolerance, amount_tolerance), state)

@@ -8,13 +8,13 @@ import typer
 
 from .. import __version__
 from ..scenarios import InputError
-from .audit_command import audit, state
-from .check import check
-from .experiment_command import experiment
-from .report_command import report
-from .run_command import run
-from .scenario_commands import convert, examples, new, schema
-from .solve_commands import compare, solve
+from .commands.audit import audit, state
+from .commands.check import check
+from .commands.experiment import experiment
+from .commands.report import report
+from .commands.run import run
+from .commands.scenario import convert, examples, new, schema
+from .commands.solve import compare, solve
 from .terminal import note, say
 from .verbosity import showing_log
 

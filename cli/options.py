@@ -13,12 +13,12 @@ from typer import Argument, BadParameter, Option
 
 from ..network import Scenario, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..scenarios.convert import to_margins, to_rolling
-from ..scenarios.explain import explain
-from ..scenarios.notation import schedule_notation
-from ..scenarios.schema import MarginsEntry, RollingEntry
+from ..scenarios.schema.convert import to_margins, to_rolling
+from ..scenarios.schema.messages import explain
+from ..scenarios.schema.notation import schedule_notation
+from ..scenarios.schema.sections import MarginsEntry, RollingEntry
+from ..scenarios.schema.validation import Model
 from ..scenarios.tables.grid import Unusable
-from ..scenarios.validation import Model
 
 METHOD_NAMES = "auto, event-point, spatial, heuristic, lagrangian or augmented"
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 import typer
 
 from ..network import Scenario, Schedule
-from ..scenarios.files import prepare_output
-from ..scenarios.layers import source_files
-from ..scenarios.results import SUMMARY, write_results
+from ..scenarios.export.results import SUMMARY, write_results
+from ..scenarios.files.disk import prepare_output
+from ..scenarios.loading.layers import source_files
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
 from .terminal import say

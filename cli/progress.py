@@ -13,7 +13,7 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ..network import Scenario, Schedule, State
 from ..network.dates import time_text
-from ..scenarios import results
+from ..scenarios.export import results
 from .diagnosis import conflict_lines
 from .output import Output
 from .terminal import console, figure, note

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..scenarios.faults import INPUT_LOG
+from ..scenarios.files.faults import INPUT_LOG
 from .terminal import note
 
 LINE = "%(asctime)s.%(msecs)03d %(levelname)s %(name)s: %(message)s"

@@ -9,8 +9,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, Undefined
 
 from ..network import Event
-from ..scenarios.files import write_files
-from ..scenarios.layers import Source
+from ..scenarios.files.disk import write_files
+from ..scenarios.loading.layers import Source
 from ..sim.alerts import describe
 from . import risks
 from .charts import chain, costs, search

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..network import Scenario, Schedule, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..scenarios import results as summaries
+from ..scenarios.export import results as summaries
 from ..sim import Alert, Audit, audit
-from ..sim.tolerances import Tolerances, audit_within
+from ..sim.auditing.tolerances import Tolerances, audit_within
 
 if TYPE_CHECKING:
     from ..scenarios.experiments import Findings

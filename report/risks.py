@@ -9,7 +9,7 @@ from ..network import Order, Plant
 from ..network.properties import to_contents
 from ..network.qualities import Limit, limits
 from ..sim import Certificate
-from ..sim.periods import Backorder
+from ..sim.auditing.periods import Backorder
 from .results import Results, Row
 from .wording import number
 

@@ -11,12 +11,12 @@ from typing import Any
 from ..network import Run, Scenario, Schedule, Transfer
 from ..scenarios import InputError, read_schedule
 from ..scenarios.checkpoints import read_record
-from ..scenarios.convert import to_scenario
-from ..scenarios.files import file_error
-from ..scenarios.layers import Source
-from ..scenarios.plain import to_document
-from ..scenarios.results import SUMMARY
-from ..scenarios.schema import FORMAT, ScenarioFile
+from ..scenarios.export.results import SUMMARY
+from ..scenarios.files.disk import file_error
+from ..scenarios.loading.layers import Source
+from ..scenarios.schema.convert import to_scenario
+from ..scenarios.schema.plain import to_document
+from ..scenarios.schema.sections import FORMAT, ScenarioFile
 from ..scenarios.states import StateFile, state_document, to_state
 from ..sim import Alert
 from .results import Results

@@ -1,10 +1,10 @@
 """Files in and out, bundled examples and generated cases."""
 
-from .catalogue import examples
 from .checkpoints import Checkpoints
-from .faults import InputError
+from .files.faults import InputError
 from .generator import generate
-from .loader import load
+from .loading.catalogue import examples
+from .loading.loader import load
 from .saving import write_scenario
 from .schedules import read_schedule, write_schedule
 from .states import read_state, write_state

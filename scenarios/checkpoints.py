@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..network import Run, Scenario, Schedule, Transfer
-from .files import file_error, read_text, write_files
-from .layers import Source
-from .limits import MAX_TABLE_BYTES
-from .plain import to_document
-from .schema import FORMAT
+from .files.disk import file_error, read_text, write_files
+from .files.limits import MAX_TABLE_BYTES
+from .loading.layers import Source
+from .schema.plain import to_document
+from .schema.sections import FORMAT
 from .states import StateFile, state_document, state_text, to_state
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import Any
 import yaml
 
 from ..network import Scenario
-from .files import file_error, write_files
-from .layers import Source
-from .plain import to_document
+from .files.disk import file_error, write_files
+from .loading.layers import Source
+from .schema.plain import to_document
 from .tables.workbooks import is_workbook
 
 DUMPER = yaml.CSafeDumper if yaml.__with_libyaml__ else yaml.SafeDumper
@@ -24,7 +24,7 @@ def write_scenario(scenario: Scenario, path: Source) -> None:
     """Write a file from which `load` gets the same scenario back: a workbook if it is .xlsx."""
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
-        from .sheets.writer import scenario_workbook
+        from .spreadsheets.writer import scenario_workbook
 
         content = scenario_workbook(scenario)
     elif is_workbook(path):

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..network import Run, Scenario, Schedule, Transfer
-from .faults import Fault, InputError, quoted, refuse, suggest
-from .files import file_error, write_files
-from .layers import Source
-from .notation import schedule_notation
+from .files.disk import file_error, write_files
+from .files.faults import Fault, InputError, quoted, refuse, suggest
+from .loading.layers import Source
+from .schema.notation import schedule_notation
 from .tables.csv_reader import csv_grids
 from .tables.grid import Grid
 from .tables.header import Column, Kind

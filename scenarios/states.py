@@ -8,17 +8,17 @@ from typing import Any
 from ..network import BatchState, OrderState, Scenario, State, TankState, Transfer, UnitState
 from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from .document import KeyPath
-from .faults import quoted, refuse, suggest, warn
-from .fields import Amount, Name, Number, Time
-from .files import write_files
-from .layers import Source
-from .notation import schedule_notation
-from .references import Finding
+from .files.disk import write_files
+from .files.document import KeyPath
+from .files.faults import quoted, refuse, suggest, warn
+from .loading.layers import Source
 from .saving import yaml_text
-from .schema import FORMAT, Entry
-from .stocks import outside
-from .validation import read_entry
+from .schema.fields import Amount, Name, Number, Time
+from .schema.notation import schedule_notation
+from .schema.references import Finding
+from .schema.sections import FORMAT, Entry
+from .schema.stocks import outside
+from .schema.validation import read_entry
 
 DECIMALS = 9
 HEADER = """\

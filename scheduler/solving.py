@@ -23,9 +23,9 @@ from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
+from .search.pooling.waivers import with_waivers
 from .search.profit import refuse_unlimited_profit
 from .search.tokens import without_tokens
-from .search.waivers import with_waivers
 from .solvers.budget import Budget, halt
 from .solvers.cores import collecting_seldom
 from .solvers.processes import warm_up

@@ -1,14 +1,14 @@
 """The simulated plant: it audits and prices a schedule, or operates it as events strike."""
 
 from .alerts import Alert, BlenderAlert, ShipmentAlert, TankAlert, UnitAlert
-from .certificates import Certificate
-from .demand import OrderOutcome
-from .histories import draw_history
+from .auditing.certificates import Certificate
+from .auditing.demand import OrderOutcome
+from .auditing.verdict import Audit, audit
 from .operation import Operation, Outcome, operate
-from .replay import state_at
-from .robustness import Robustness, stress
-from .verdict import Audit, audit
-from .violations import Violation
+from .replay.replay import state_at
+from .replay.violations import Violation
+from .uncertainty.histories import draw_history
+from .uncertainty.robustness import Robustness, stress
 
 __all__ = [
     "Alert",

@@ -8,7 +8,7 @@ import networkx as nx
 
 from ..network import Flowsheet, Plant
 from ..network.plant import TIME_TOLERANCE
-from .violations import Violation
+from .replay.violations import Violation
 
 # Faults that put material where it should not be, the likeliest first cause first.
 MISPLACING = (

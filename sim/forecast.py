@@ -9,10 +9,10 @@ from ..network import Scenario
 from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .alerts import Alert, ShipmentAlert, TankAlert
-from .demand import wanted_of
-from .floor import Floor
-from .plan import Plan
-from .simulation import Simulation
+from .auditing.demand import wanted_of
+from .plant.floor import Floor
+from .plant.plan import Plan
+from .plant.simulation import Simulation
 
 TANK_WARNINGS = {"full": "will be full", "empty": "will run dry"}
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from ..network import Drift, LabResult, LevelCorrection, Scenario, Schedule, State
 from ..network.schedule import table
 from .alerts import Alert
-from .clock import ticks
-from .floor import Floor
+from .auditing.verdict import Audit, audit
 from .forecast import Forecast
-from .plan import Plan
-from .replay import Replay, state_at
-from .simulation import Simulation
-from .verdict import Audit, audit
+from .plant.clock import ticks
+from .plant.floor import Floor
+from .plant.plan import Plan
+from .plant.simulation import Simulation
+from .replay.replay import Replay, state_at
 
 if TYPE_CHECKING:
     from pandas import DataFrame

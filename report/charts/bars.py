@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...network import Outage, Pipe, Transfer
 from ...sim.alerts import describe
-from ...sim.spans import movements
+from ...sim.replay.spans import movements
 from ..results import Case
 from ..wording import inert, number
 from .style import mode_series, products

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ...network.plant import TIME_TOLERANCE
-from ..convert import BATCH_TIMING
-from ..document import KeyPath
-from ..faults import quoted, suggest
-from ..references import Finding, References
-from ..schema import ModeEntry, UnitEntry, YieldEntry
+from ..files.document import KeyPath
+from ..files.faults import quoted, suggest
+from ..schema.convert import BATCH_TIMING
+from ..schema.references import Finding, References
+from ..schema.sections import ModeEntry, UnitEntry, YieldEntry
 
 SHORTEST_BATCH = 100 * TIME_TOLERANCE
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ..document import KeyPath
-from ..faults import quoted, suggest
-from ..limits import MAX_DRAWN_EVENTS
-from ..references import Finding, References
-from ..schema import HazardEntry
+from ..files.document import KeyPath
+from ..files.faults import quoted, suggest
+from ..files.limits import MAX_DRAWN_EVENTS
+from ..schema.references import Finding, References
+from ..schema.sections import HazardEntry
 from .batches import made_by
 from .qualities import can_drift
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..faults import quoted
-from ..limits import MAX_PERIODS
-from ..references import Finding, References
-from ..schema import DemandChangeEntry
+from ..files.faults import quoted
+from ..files.limits import MAX_PERIODS
+from ..schema.references import Finding, References
+from ..schema.sections import DemandChangeEntry
 
 
 def findings(references: References) -> Iterator[Finding]:

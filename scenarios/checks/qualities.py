@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from ...network import measures
 from ...network.measures import scale_of
 from ...network.properties import DENSITY, POWER, Property
-from ..convert import to_property
-from ..document import KeyPath
-from ..faults import quoted, suggest
-from ..references import Finding, References
-from ..schema import DriftEntry, LabEntry, PropertyEntry
+from ..files.document import KeyPath
+from ..files.faults import quoted, suggest
+from ..schema.convert import to_property
+from ..schema.references import Finding, References
+from ..schema.sections import DriftEntry, LabEntry, PropertyEntry
 
 # Densities of liquids in kg/m3, g/cm3 or lb/gal lie outside this range, and degrees API within it.
 LIKE_API = (10, 100)

@@ -8,10 +8,10 @@ from ...network import DemandChange, Event, Flowsheet, LabResult, Outage, Scenar
 from ...network.measures import scale_of
 from ...network.properties import DENSITY
 from ...network.qualities import mixes
-from ..document import KeyPath
-from ..faults import quoted
-from ..references import Finding, is_cleaning
-from ..schema import ScenarioFile
+from ..files.document import KeyPath
+from ..files.faults import quoted
+from ..schema.references import Finding, is_cleaning
+from ..schema.sections import ScenarioFile
 
 # A key, whether it is set to no effect, why, and what else than removing it would help.
 Case = tuple[KeyPath, object, str, str]

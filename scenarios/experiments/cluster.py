@@ -9,8 +9,8 @@ from threading import Event
 from time import monotonic
 from typing import Any
 
-from ..faults import InputError
-from ..files import file_error
+from ..files.disk import file_error
+from ..files.faults import InputError
 from .jobs import Job, Record
 
 logger = logging.getLogger(__name__)

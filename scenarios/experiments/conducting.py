@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from ...network.schedule import table
 from ..checkpoints import read_record
-from ..faults import InputError
-from ..files import write_files
-from ..layers import Source
-from ..schema import FORMAT
+from ..files.disk import write_files
+from ..files.faults import InputError
+from ..loading.layers import Source
+from ..schema.sections import FORMAT
 from . import jobs
 from .cluster import Cluster
 from .design import HINDSIGHT, Arm, Experiment

@@ -11,17 +11,17 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from ...network import Scenario
-from ..catalogue import find_experiment, find_file, remedy_for_missing
 from ..checkpoints import fingerprint
-from ..convert import to_margins, to_rolling
-from ..document import KeyPath, Node
-from ..faults import Fault, InputError, quoted, refuse
-from ..fields import Name, Names, Positive, invalid
-from ..layers import Source, source_files
-from ..limits import MAX_RUNS
-from ..loader import load
-from ..schema import FORMAT, Entry, MarginsEntry, RollingEntry
-from ..validation import read_entry
+from ..files.document import KeyPath, Node
+from ..files.faults import Fault, InputError, quoted, refuse
+from ..files.limits import MAX_RUNS
+from ..loading.catalogue import find_experiment, find_file, remedy_for_missing
+from ..loading.layers import Source, source_files
+from ..loading.loader import load
+from ..schema.convert import to_margins, to_rolling
+from ..schema.fields import Name, Names, Positive, invalid
+from ..schema.sections import FORMAT, Entry, MarginsEntry, RollingEntry
+from ..schema.validation import read_entry
 
 NEVER, HINDSIGHT = REFERENCES = ("none", "hindsight")
 Seed = Annotated[int, Field(ge=0, lt=2**31)]

@@ -5,17 +5,17 @@ from dataclasses import replace
 from random import Random
 
 from ...network import Plant, Scenario, Schedule
-from ..limits import MAX_HORIZON
-from .batches import lay_out_batch, lay_out_mixed
-from .blending import lay_out_blending
+from ..files.limits import MAX_HORIZON
+from .campaigns.equipment import random_plant
+from .campaigns.layout import SIZES, random_layout, random_lineups
+from .campaigns.lineups import SteadyState, derive_lineups, lift_streams
+from .campaigns.witness import Witness
 from .demand import COSTS, ordered, outages, with_minimums
-from .draft import Draft
-from .equipment import random_plant
-from .layout import SIZES, random_layout, random_lineups
-from .lineups import SteadyState, derive_lineups, lift_streams
 from .measures import SCALES, scaled
-from .refinery import lay_out_refinery
-from .witness import Witness
+from .shapes.batches import lay_out_batch, lay_out_mixed
+from .shapes.blending import lay_out_blending
+from .shapes.builder import Draft
+from .shapes.refinery import lay_out_refinery
 
 IDLE = SteadyState({}, {})
 BASIC = "basic"

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 
 from ...network.dates import HOUR
-from ..faults import quoted
+from ..files.faults import quoted
 from .dates import EXAMPLE, Calendar, serial_as_date
 from .grid import EXCEL_EPOCH, Cell, Figure, Unusable
 from .header import Column, plain_heading

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..faults import Fault, InputError, Position
-from ..files import read_text
-from ..limits import MAX_TABLE_BYTES
+from ..files.disk import read_text
+from ..files.faults import Fault, InputError, Position
+from ..files.limits import MAX_TABLE_BYTES
 from .grid import Cell, Grid, trimmed
 
 DELIMITERS = ",;\t|"

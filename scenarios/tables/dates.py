@@ -8,7 +8,7 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
 from ...network.dates import HOUR
-from ..faults import quoted
+from ..files.faults import quoted
 from .grid import EXCEL_EPOCH, Unusable
 
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 
-from ..faults import Position
+from ..files.faults import Position
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 

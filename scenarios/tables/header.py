@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..document import KeyPath
-from ..faults import Fault, InputError, closest, quoted, refuse
+from ..files.document import KeyPath
+from ..files.faults import Fault, InputError, closest, quoted, refuse
 from .grid import Grid
 
 HEADER_SEARCH_ROWS = 30

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ..faults import quoted
-from ..limits import MAX_NUMBER
+from ..files.faults import quoted
+from ..files.limits import MAX_NUMBER
 from .grid import Unusable
 
 MARKS = {"point": ".", "comma": ","}

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ..faults import Fault, InputError, Position
-from ..limits import MAX_FAULTS, MAX_ROWS
+from ..files.faults import Fault, InputError, Position
+from ..files.limits import MAX_FAULTS, MAX_ROWS
 from .cells import Cells, Notation, Value
 from .grid import Cell, Grid, Unusable
 from .header import Column, find_header

@@ -5,8 +5,8 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from ..faults import Fault, InputError, Position
-from ..limits import MAX_CELLS
+from ..files.faults import Fault, InputError, Position
+from ..files.limits import MAX_CELLS
 from .grid import Cell, Figure
 from .xlsx import Package
 

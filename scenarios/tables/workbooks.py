@@ -7,9 +7,9 @@ from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile
 
-from ..faults import InputError, Position, quoted, suggest
-from ..files import file_error, read_bytes
-from ..limits import MAX_PACKING_RATIO, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES
+from ..files.disk import file_error, read_bytes
+from ..files.faults import InputError, Position, quoted, suggest
+from ..files.limits import MAX_PACKING_RATIO, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES
 from .grid import Grid
 from .header import plain_heading
 

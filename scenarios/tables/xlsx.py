@@ -16,7 +16,7 @@ from defusedxml.ElementTree import fromstring, iterparse
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, from_excel, from_ISO8601, to_excel
 
-from ..files import normalised
+from ..files.disk import normalised
 from .grid import EXCEL_EPOCH, Cell, Figure, Unusable, trimmed
 
 ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Side, added, disagreement, length, negated
-from .subproblem import NO_ANSWER
+from .splitting.subproblem import NO_ANSWER
 
 TOLERANCE = 1.0
 # The penalty grows by GROWTH in a round that does not cut the error to ENOUGH of what it was.

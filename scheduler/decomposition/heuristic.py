@@ -13,13 +13,13 @@ from ..search.neighbourhoods import throughout
 from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
-from .cuts import Places, blend_and_production, independent_parts
-from .joining import join, side_by_side
-from .preprocessing import downstream_part
-from .production import produce
-from .restricted import restricted_blend
-from .sequences import Sequences, forbid, require, sequences_of
-from .subproblem import NO_ANSWER, Solved, Subproblem
+from .splitting.cuts import Places, blend_and_production, independent_parts
+from .splitting.joining import join, side_by_side
+from .splitting.preprocessing import downstream_part
+from .splitting.production import produce
+from .splitting.restricted import restricted_blend
+from .splitting.sequences import Sequences, forbid, require, sequences_of
+from .splitting.subproblem import NO_ANSWER, Solved, Subproblem
 
 MOST_ITERATIONS = 12
 # The blend problem is the one that picks the sequence, so it may take this share of the budget.

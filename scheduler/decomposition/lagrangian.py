@@ -13,9 +13,9 @@ from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
-from .restricted import restricted_blend
 from .sides import Split
-from .subproblem import NO_ANSWER
+from .splitting.restricted import restricted_blend
+from .splitting.subproblem import NO_ANSWER
 
 MOST_ITERATIONS = 40
 MOST_FRUITLESS = 6

@@ -13,12 +13,12 @@ from ..models.outline import Choice, Outline, everything
 from ..problem.problem import Problem
 from ..solvers.budget import Budget
 from ..solvers.program import Term
-from .cuts import blend_and_production
-from .joining import join, moved
-from .parts import Link, links_between, part_of
-from .preprocessing import downstream_part
 from .pricing import Figures, Pricing, Response
-from .subproblem import Solved, Subproblem, cheaper
+from .splitting.cuts import blend_and_production
+from .splitting.joining import join, moved
+from .splitting.parts import Link, links_between, part_of
+from .splitting.preprocessing import downstream_part
+from .splitting.subproblem import Solved, Subproblem, cheaper
 
 # A noticeable difference, as a share of the hours to plan and of a typical order.
 HOURS_SHARE, AMOUNT_SHARE = 1 / 60, 1 / 50

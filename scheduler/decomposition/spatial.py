@@ -14,11 +14,11 @@ from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
 from ..solvers.program import total
-from .cuts import Places, independent_parts, stages
-from .joining import imposed, join, side_by_side
-from .parts import links_between, part_of
-from .preprocessing import downstream_part
-from .subproblem import NO_ANSWER, Solved, Subproblem
+from .splitting.cuts import Places, independent_parts, stages
+from .splitting.joining import imposed, join, side_by_side
+from .splitting.parts import links_between, part_of
+from .splitting.preprocessing import downstream_part
+from .splitting.subproblem import NO_ANSWER, Solved, Subproblem
 
 STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
 MOST_PIECES = 4

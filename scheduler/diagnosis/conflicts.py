@@ -12,7 +12,7 @@ from ..models.flows import through
 from ..models.hours import edges_of
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_explanation, is_relaxed
-from ..rules.must_run import aggregate_must_run
+from ..rules.units.must_run import aggregate_must_run
 from .limits import rules_in_words
 from .relaxation import Unanswered, budget_for, solved, spec_limits
 

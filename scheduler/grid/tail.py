@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...network import Range
 from ..models.aggregate import Account, Aggregate, Position
 from ..rules.aggregate_rules import for_estimate
-from ..rules.makespan import counts_at
+from ..rules.demand.makespan import counts_at
 from ..solvers.program import Term, total
 from .subprograms import Subprogram
 

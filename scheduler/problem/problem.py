@@ -20,7 +20,7 @@ from ...network import (
     Scenario,
     State,
 )
-from ...sim.markets import Ledger
+from ...sim.replay.markets import Ledger
 from .assays import Assays
 from .eras import Era, eras_of
 from .preferences import Preferences

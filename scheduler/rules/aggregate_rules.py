@@ -8,20 +8,20 @@ from ...network import OrderChange, Outage, Range, YieldLoss
 from ..models.aggregate import Aggregate, NamedLimit, Position, Purpose
 from ..problem.problem import Problem
 from ..solvers.program import Program
-from .batches import aggregate_batches, aggregate_work_in_process, with_buffers
-from .changeovers import aggregate_changeovers, aggregate_cleanings
-from .levels import aggregate_holding, aggregate_levels
-from .lifts import aggregate_lifts
-from .makespan import aggregate_makespan
-from .markets import aggregate_markets
-from .must_run import aggregate_must_run
-from .orders import aggregate_orders
-from .outlets import aggregate_outlets
-from .rates import aggregate_rates
-from .run_costs import aggregate_run_costs
-from .services import aggregate_services
-from .standing import aggregate_settling
-from .use_costs import aggregate_tank_use, aggregate_unit_use
+from .demand.lifts import aggregate_lifts
+from .demand.makespan import aggregate_makespan
+from .demand.markets import aggregate_markets
+from .demand.orders import aggregate_orders
+from .demand.outlets import aggregate_outlets
+from .tanks.levels import aggregate_holding, aggregate_levels
+from .tanks.services import aggregate_services
+from .tanks.standing import aggregate_settling
+from .units.batches import aggregate_batches, aggregate_work_in_process, with_buffers
+from .units.changeovers import aggregate_changeovers, aggregate_cleanings
+from .units.must_run import aggregate_must_run
+from .units.rates import aggregate_rates
+from .units.run_costs import aggregate_run_costs
+from .units.use_costs import aggregate_tank_use, aggregate_unit_use
 
 PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLANATION
 # In order: flows, then the stocks that they leave, then demand.

@@ -5,29 +5,29 @@ from collections.abc import Callable
 from ..models.detailed import Model, Sketch
 from ..models.outline import Outline
 from ..problem.problem import Problem
-from .batches import add_batches
 from .calm import charge_changes
-from .changeovers import add_changeovers
-from .coverage import add_coverage
-from .levels import add_levels
-from .lifts import add_lifts
+from .demand.coverage import add_coverage
+from .demand.lifts import add_lifts
+from .demand.makespan import add_makespan
+from .demand.markets import add_markets
+from .demand.orders import add_orders
+from .demand.outlets import add_outlets
+from .demand.rests import add_rests
 from .links import add_instant_links, add_link_inequalities, own_clocks
-from .makespan import add_makespan
 from .margins import add_margins
-from .markets import add_markets
-from .min_run import add_min_runs
-from .modes import add_modes
-from .must_run import add_must_run
-from .orders import add_orders
-from .outlets import add_outlets
-from .rates import add_rates
-from .rests import add_rests
-from .run_costs import add_run_costs
-from .services import add_service_changes, add_services
-from .specs import add_specs
-from .standing import add_standing, add_standing_stocks
-from .symmetry import break_symmetry
-from .use_costs import add_use_costs
+from .tanks.levels import add_levels
+from .tanks.services import add_service_changes, add_services
+from .tanks.specs import add_specs
+from .tanks.standing import add_standing, add_standing_stocks
+from .tanks.symmetry import break_symmetry
+from .units.batches import add_batches
+from .units.changeovers import add_changeovers
+from .units.min_run import add_min_runs
+from .units.modes import add_modes
+from .units.must_run import add_must_run
+from .units.rates import add_rates
+from .units.run_costs import add_run_costs
+from .units.use_costs import add_use_costs
 from .valves import add_instant_valves, add_valves
 
 # A rule may use the terms that those before it have made.

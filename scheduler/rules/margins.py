@@ -7,7 +7,7 @@ from math import inf
 
 from ...network import Schedule
 from ...sim import Audit
-from ...sim.spans import movements
+from ...sim.replay.spans import movements
 from ..models.detailed import Model
 from ..problem.problem import Problem
 from ..solvers.program import total

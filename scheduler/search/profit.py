@@ -15,7 +15,7 @@ import networkx as nx
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.properties import Contents, to_contents, to_values
 from ...network.qualities import Limit, own_values
-from ...sim.mixing import mix
+from ...sim.replay.mixing import mix
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.linear import solve_linear

@@ -13,13 +13,13 @@ from ..models.tracing import trace
 from ..problem.problem import Problem
 from ..rules.calm import charge_moved_times
 from ..rules.detailed_rules import build
-from ..rules.min_run import SHORTEST_RUN
+from ..rules.units.min_run import SHORTEST_RUN
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
 from .candidates import Candidate, better, gains, judge, score_of
-from .correction import corrected, is_on_spec, with_lead_in
-from .pools import doubtful_checks
+from .pooling.correction import corrected, is_on_spec, with_lead_in
+from .pooling.pools import doubtful_checks
 
 Builder = Callable[[Problem, Outline], Model]
 # Shorter slots than this are near the audit's tolerance, where it cannot tell what happened.

@@ -37,7 +37,7 @@ def command(line, status=0):
 @pytest.mark.parametrize("name", LINES)
 def test_verbose_logs_to_standard_error(name):
     result = command(f"{LINES[name]} --verbose")
-    assert "INFO ullage.scenarios.loader: Loaded tiny" in result.stderr
+    assert "INFO ullage.scenarios.loading.loader: Loaded tiny" in result.stderr
     assert "DEBUG" not in result.stderr and "INFO" not in result.stdout
 
 

@@ -2,6 +2,7 @@ import ast
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -36,34 +37,39 @@ def test_a_folder_imports_only_those_before_it(folder):
             assert top != "ortools" or path.parent == ROOT / "scheduler" / "solvers", path
 
 
-def test_the_scheduler_s_parts_import_one_way():
-    layers = [
-        "solvers",
-        "problem",
-        "models",
-        "rules",
-        "search",
-        "grid",
-        "auto",
-        "decomposition",
-        "methods",
-        "solving",
-    ]
-    layers += ["comparing", "control", "diagnosis", "__init__"]
-    for path in (ROOT / "scheduler").rglob("*.py"):
-        own = path.relative_to(ROOT / "scheduler").parts[0].removesuffix(".py")
-        inside = (
-            name.split(".")[2] for name in imports(path) if name.startswith("ullage.scheduler.")
-        )
-        assert set(inside) <= set(layers[: layers.index(own) + 1]), path
+LAYERS = {
+    "sim": "replay auditing causes alerts plant forecast operation uncertainty",
+    "scheduler": "solvers problem models rules search grid auto decomposition methods solving "
+    "comparing control diagnosis",
+    "scenarios": "files tables schema checks spreadsheets loading saving schedules states "
+    "checkpoints generator experiments export",
+}
 
 
-def test_no_modules_of_the_scheduler_import_each_other():
+@pytest.mark.parametrize("folder", LAYERS)
+def test_a_folder_s_parts_import_one_way(folder):
+    layers = [*LAYERS[folder].split(), "__init__"]
+    for path in (ROOT / folder).rglob("*.py"):
+        own = path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
+        inside = (name.split(".") for name in imports(path))
+        used = {parts[2] for parts in inside if parts[:2] == ["ullage", folder]}
+        assert used <= set(layers[: layers.index(own) + 1]), path
+
+
+def test_no_modules_import_each_other():
+    paths = {f"{package_of(p)}.{p.stem}": p for f in FOLDERS for p in (ROOT / f).rglob("*.py")}
+    paths = {module.removesuffix(".__init__"): path for module, path in paths.items()}
     graph = nx.DiGraph()
-    for path in (ROOT / "scheduler").rglob("*.py"):
-        module = f"{package_of(path)}.{path.stem}"
-        graph.add_edges_from((module, name.rpartition(".")[0]) for name in imports(path))
+    for module, path in paths.items():
+        for name in imports(path):
+            is_module = name in paths
+            graph.add_edge(module, name if is_module else name.rpartition(".")[0])
     assert list(nx.simple_cycles(graph)) == []
+
+
+def test_no_package_has_many_more_than_a_dozen_loose_files():
+    folders = (path.parent for folder in FOLDERS for path in (ROOT / folder).rglob("[!_]*.py"))
+    assert {folder: n for folder, n in Counter(folders).items() if n > 13} == {}
 
 
 def test_every_package_is_shipped():

@@ -7,7 +7,7 @@ from plants import reference
 from playwright.sync_api import sync_playwright
 from ullage.network import Schedule, Transfer
 from ullage.report import Results, write_report
-from ullage.scenarios.results import audit_summary
+from ullage.scenarios.export.results import audit_summary
 
 HOSTILE = "<b>%{x}&lt;</script><img src=x onerror=alert(1)>"
 FLAGS = [

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 from ullage.scenarios.experiments import workers
-from ullage.scenarios.files import write_files
+from ullage.scenarios.files.disk import write_files
 
 ROOT = Path(__file__).parents[2]
 

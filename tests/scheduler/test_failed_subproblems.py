@@ -7,9 +7,10 @@ import pytest
 from kitchens import kitchen
 from ullage import load, solve
 from ullage.network import State
-from ullage.scheduler.decomposition import multisite, sides, subproblem
+from ullage.scheduler.decomposition import multisite, sides
 from ullage.scheduler.decomposition.coordinator import TOLERANCE
-from ullage.scheduler.decomposition.subproblem import NO_ANSWER
+from ullage.scheduler.decomposition.splitting import subproblem
+from ullage.scheduler.decomposition.splitting.subproblem import NO_ANSWER
 from ullage.scheduler.methods import method_named
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.incumbent import Incumbent

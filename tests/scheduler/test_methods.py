@@ -10,14 +10,15 @@ from plants import assembled, event, mode, order, pipes
 from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Changeover, Outage, Outlet, Plant, State, Supply, Tank, Unit
 from ullage.scheduler import METHODS
-from ullage.scheduler.decomposition import cuts, heuristic
+from ullage.scheduler.decomposition import heuristic
 from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
-from ullage.scheduler.decomposition.parts import part_of
-from ullage.scheduler.decomposition.preprocessing import downstream_part
 from ullage.scheduler.decomposition.pricing import Response
-from ullage.scheduler.decomposition.sequences import forbid, require, sequences_of
-from ullage.scheduler.decomposition.subproblem import Subproblem
+from ullage.scheduler.decomposition.splitting import cuts
+from ullage.scheduler.decomposition.splitting.parts import part_of
+from ullage.scheduler.decomposition.splitting.preprocessing import downstream_part
+from ullage.scheduler.decomposition.splitting.sequences import forbid, require, sequences_of
+from ullage.scheduler.decomposition.splitting.subproblem import Subproblem
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.solvers.budget import Budget
 from ullage.scheduler.solvers.linear import solve_linear

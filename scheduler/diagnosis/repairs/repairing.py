@@ -13,7 +13,7 @@ from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ....network.restating import Units
 from ....network.schedule import table
 from ....sim import Audit, audit
-from ....sim.tolerances import Tolerances, audit_within
+from ....sim.auditing.tolerances import Tolerances, audit_within
 from ...problem.problem import Problem
 from ...problem.scaling import restated, units_for
 from ...search.candidates import Candidate

@@ -1,0 +1,188 @@
+"""The commands that judge a schedule, and that say where it leaves the plant."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, BadParameter, Option
+
+from ... import audit as audit_schedule
+from ...network import Scenario, Schedule, State
+from ...network.dates import time_text
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...scenarios import load, read_schedule, read_state
+from ...scenarios.export import results
+from ...scenarios.files.disk import file_error, prepare_output, write_files
+from ...scenarios.files.limits import MAX_RUNS
+from ...scenarios.loading.layers import source_files
+from ...scenarios.schedules import TABLES, schedule_files, schedule_tables
+from ...scenarios.states import state_text
+from ...scenarios.tables.writer import csv_files
+from .. import options
+from ..diagnosis import conflict_lines, explained, show_repair
+from ..output import Output
+from ..progress import counting, stop_on_interrupt, working
+from ..summary import mention_unseen_events, show_robustness, show_verdict
+from ..terminal import note, say
+
+if TYPE_CHECKING:
+    from ...scheduler import Repair
+    from ...sim import Audit, Robustness
+
+logger = logging.getLogger(__name__)
+
+# The tolerances, of time and amount, that cover figures rounded to two decimals.
+ROUNDING = (0.01, 0.1)
+ScheduleName = Annotated[
+    Path,
+    Argument(metavar="SCHEDULE", help="A folder with runs.csv and transfers.csv, or a workbook."),
+]
+
+
+def audit(
+    source: options.ScenarioName,
+    folder: ScheduleName,
+    overlays: options.Overlays = None,
+    hindsight: options.Hindsight = False,
+    state_file: options.StateFile = None,
+    samples: Annotated[
+        int | None,
+        Option(metavar="N", min=1, max=MAX_RUNS, help="Also operate it under N random histories."),
+    ] = None,
+    seed: options.Seed = 0,
+    time_tolerance: options.TimeTolerance = TIME_TOLERANCE,
+    amount_tolerance: options.AmountTolerance = AMOUNT_TOLERANCE,
+    repair: Annotated[
+        bool, Option("--repair", help="Also write a feasible schedule close to this one.")
+    ] = False,
+    time_limit: options.TimeLimit = None,
+    work_limit: options.WorkLimit = None,
+    out: options.Out = None,
+    verbose: options.Verbose = 0,
+) -> None:
+    """Judge and price a schedule, whoever made it."""
+    if (time_limit or work_limit) and not repair:
+        flag = "--time-limit" if time_limit else "--work-limit"
+        raise BadParameter("it limits a repair, so add --repair.", param_hint=flag)
+    scenario = load(source, overlays or ())
+    if samples and not scenario.uncertainty:
+        remedy = "Add one, or lay it on with --with."
+        raise file_error(
+            Path(source), "has no 'uncertainty' section for --samples to draw from", remedy
+        )
+    state = read_state(state_file, scenario) if state_file else None
+    seen = options.as_seen(scenario, hindsight, seed, state)
+    schedule = read_schedule(folder, scenario)
+    inputs = [*_schedule_inputs(folder), *filter(None, [state_file])]
+    output = Output.prepared(out, "audit", source, overlays, inputs)
+    prepare_output(output.folder, TABLES if repair else (), output.inputs)
+    verdict = _judged(seen, schedule, state, time_tolerance, amount_tolerance)
+    whys = explained(seen, schedule, verdict, state)
+    tolerances = {"time_tolerance": time_tolerance, "amount_tolerance": amount_tolerance}
+    summary = results.audit_summary(seen, verdict) | tolerances | results.explanations_summary(whys)
+    tables = results.audit_tables(verdict)
+    if robustness := _stressed(scenario, schedule, samples, seed, state) if samples else None:
+        summary |= results.robustness_summary(robustness)
+        tables |= results.robustness_tables(robustness)
+    mended, rules, stopped_by, texts = None, [], "", {}
+    if repair:
+        limits = {"time_limit": time_limit, "work_limit": work_limit, "seed": seed}
+        mended, rules, stopped_by = _repaired(seen, schedule, state, tolerances | limits)
+        summary |= results.repair_summary(mended) | ({} if mended else {"conflict": rules})
+        # With no repair the tables are empty, so that an earlier one is not taken for it.
+        texts = csv_files(schedule_tables(mended.schedule if mended else Schedule()))
+    shown: dict[str, Any] = {"audited": schedule, "state": state, "verdict": verdict}
+    written = output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
+    show_verdict(written, whys)
+    if robustness:
+        show_robustness(scenario, robustness)
+    say()
+    if not verdict.feasible:
+        _mention_rounding(seen, schedule, state, time_tolerance, amount_tolerance)
+    if repair:
+        show_repair(mended, conflict_lines(rules, stopped_by))
+    mention_unseen_events(scenario, seen, state)
+    output.finish(verdict.feasible or mended is not None)
+
+
+def _repaired(
+    seen: Scenario, schedule: Schedule, state: State | None, settings: dict[str, Any]
+) -> tuple["Repair | None", list[str], str]:
+    """The repair or, if none is found, any rules in conflict and what ended the search."""
+    from ...scheduler import NoSchedule, conflict, repair
+
+    with stop_on_interrupt() as stop, working("Repairing"):
+        try:
+            found = repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings)
+        except NoSchedule as error:
+            logger.info("No repair was found. %s", error)
+            return None, conflict(seen, hindsight=True, state=state, stop=stop), error.stopped_by
+    return found, [], ""
+
+
+def _judged(
+    seen: Scenario, schedule: Schedule, state: State | None, time: float, amount: float
+) -> "Audit":
+    return audit_schedule(
+        seen, schedule, hindsight=True, state=state, time_tolerance=time, amount_tolerance=amount
+    )
+
+
+def _stressed(
+    scenario: Scenario, schedule: Schedule, samples: int, seed: int, state: State | None
+) -> "Robustness":
+    from ...sim import stress
+
+    with counting("Histories", samples) as show:
+        return stress(
+            scenario,
+            schedule,
+            samples,
+            seed=seed,
+            state=state,
+            on_sample=lambda sample: show(sample.seed - seed + 1),
+        )
+
+
+def _schedule_inputs(folder: Path) -> list[Path]:
+    files, edited = schedule_files(folder), results.edited_workbook(folder)
+    if edited is None or edited in files:
+        return files
+    note(f"Reading the CSV files. To audit your edits to the workbook, name {edited} instead.")
+    return [*files, edited]
+
+
+def _mention_rounding(
+    seen: Scenario, schedule: Schedule, state: State | None, time: float, amount: float
+) -> None:
+    wider = max(time, ROUNDING[0]), max(amount, ROUNDING[1])
+    if wider != (time, amount) and _judged(seen, schedule, state, *wider).feasible:
+        flags = "--time-tolerance {:g} --amount-tolerance {:g}".format(*wider)
+        say(f"These are no larger than rounding. The schedule passes with {flags}")
+
+
+def state(
+    source: options.ScenarioName,
+    folder: ScheduleName,
+    at: Annotated[str, Option(metavar="TIME", help="The hour or the date to stop at.")],
+    overlays: options.Overlays = None,
+    state_file: options.StateFile = None,
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")] = Path("state.yaml"),
+) -> None:
+    """Write the state that a schedule leads to, to edit and to plan from."""
+    from ...sim import state_at
+
+    scenario = load(source, overlays or ())
+    start = read_state(state_file, scenario) if state_file else State.opening(scenario)
+    hour = options.hour_of(at, scenario, "--at")
+    if not start.time <= hour < scenario.horizon:
+        first, last = (time_text(scenario.start, end) for end in (start.time, scenario.horizon))
+        raise BadParameter(f"give a time from {first} to before {last}.", param_hint="--at")
+    reached = state_at(scenario.known_at(hour), read_schedule(folder, scenario), hour, start)
+    inputs = [
+        *source_files(source, overlays or ()),
+        *schedule_files(folder),
+        *filter(None, [state_file]),
+    ]
+    write_files(out.parent, {out.name: state_text(reached)}, inputs)
+    say(f"Wrote {out}")

@@ -1,0 +1,206 @@
+"""What a command leaves in its output folder: summary.json, results.xlsx and its tables."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from math import isfinite
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...network import Scenario, Schedule
+from ..files.disk import write_files
+from ..schedules import TABLES, WORKBOOK, schedule_tables
+from ..tables.writer import Table, csv_files
+
+if TYPE_CHECKING:
+    from ...scheduler import Comparison, Explanation, Repair, RunResult, Solution
+    from ...sim import Audit, Robustness
+    from ..experiments import Findings
+
+SUMMARY = "summary.json"
+WRITING_SECONDS = 5.0
+
+
+def audit_summary(scenario: Scenario, audit: "Audit") -> dict[str, Any]:
+    from ...sim.causes import first_causes
+
+    return {
+        "scenario": scenario.name,
+        "feasible": audit.feasible,
+        "cost": audit.cost,
+        "costs": audit.costs,
+        "makespan": audit.makespan,
+        "violations": [violation._asdict() for violation in audit.violations],
+        "causes": [
+            first._asdict() | {"followers": [follower._asdict() for follower in followers]}
+            for first, followers in first_causes(scenario.plant, audit.violations)
+        ],
+        "orders": {name: outcome._asdict() for name, outcome in audit.orders.items()},
+    }
+
+
+def explanations_summary(explanations: Iterable["Explanation"]) -> dict[str, Any]:
+    return {"explanations": [explanation._asdict() for explanation in explanations]}
+
+
+def repair_summary(repair: "Repair | None") -> dict[str, Any]:
+    """None stands for a repair that was not found."""
+    cost, changes = (repair.audit.cost, repair.changes) if repair else (None, [])
+    return {"repair": {"feasible": repair is not None, "cost": cost, "changes": changes}}
+
+
+def solve_summary(scenario: Scenario, solution: "Solution") -> dict[str, Any]:
+    return audit_summary(scenario, solution.audit) | {
+        "seconds": solution.seconds,
+        "bound": solution.bound,
+        "gap": solution.gap,
+        "stopped_by": solution.stopped_by,
+        "statistics": solution.statistics,
+        "iterations": [iteration._asdict() for iteration in solution.iterations],
+    }
+
+
+def compare_summary(scenario: Scenario, comparison: "Comparison") -> dict[str, Any]:
+    return {"scenario": scenario.name, "methods": [row._asdict() for row in comparison.rows]}
+
+
+def run_summary(scenario: Scenario, result: "RunResult") -> dict[str, Any]:
+    return audit_summary(scenario, result.audit) | {
+        "seconds": result.seconds,
+        "policy": result.policy,
+        "cut_off": result.cut_off,
+        "first_plan": result.first_plan._asdict(),
+        "replans": [
+            replan._asdict() | revision._asdict()
+            for replan, revision in zip(result.replans, result.revisions, strict=True)
+        ],
+        "nervousness": result.nervousness,
+    }
+
+
+def robustness_summary(robustness: "Robustness") -> dict[str, Any]:
+    return {
+        "robustness": {
+            "samples": len(robustness.samples),
+            "cost": robustness.spread,
+            "chances": [chance._asdict() for chance in robustness.chances],
+            "weak_spots": [spot._asdict() for spot in robustness.weak_spots],
+        }
+    }
+
+
+def experiment_summary(findings: "Findings") -> dict[str, Any]:
+    return {
+        "experiment": findings.name,
+        "runs": findings.planned,
+        "finished": len(findings.records),
+        "failed": sum("error" in record for record in findings.records),
+        "summary": [row._asdict() for row in findings.summary],
+    }
+
+
+def _tables(times: Sequence[str] = (), **named: Sequence[Any]) -> dict[str, Table]:
+    """A table for each list of named tuples that has any."""
+    return {
+        name: Table(rows[0]._fields, rows, [time for time in times if time in rows[0]._fields])
+        for name, rows in named.items()
+        if rows
+    }
+
+
+def audit_tables(audit: "Audit") -> dict[str, Table]:
+    from ...sim.auditing.certificates import readings
+
+    certificates = list(readings(audit.certificates))
+    return _tables(("start", "end"), **vars(audit.periods), certificates=certificates)
+
+
+def run_tables(result: "RunResult") -> dict[str, Table]:
+    rows = [
+        (*replan, *revision[:3], ", ".join(revision.changes))
+        for replan, revision in zip(result.replans, result.revisions, strict=True)
+    ]
+    columns = (*result.first_plan._fields, "cost_before", "cost_after", "nervousness", "changed")
+    return {"replans": Table(columns, rows, ("time",))}
+
+
+def robustness_tables(robustness: "Robustness") -> dict[str, Table]:
+    return _tables(("hour",), **vars(robustness))
+
+
+def experiment_tables(findings: "Findings") -> dict[str, Table]:
+    from ..experiments.conducting import LABELS, TIMINGS
+    from ..experiments.statistics import Summary
+
+    return {
+        "results": Table(findings.columns, [list(row.values()) for row in findings.rows]),
+        "summary": Table(Summary._fields, findings.summary),
+        "timings": Table((*LABELS, *TIMINGS), findings.timings),
+    }
+
+
+def failure_summary(
+    scenario: Scenario, reason: str, seconds: float, conflict: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The summary of a solve or run that found no schedule."""
+    return {
+        "scenario": scenario.name,
+        "feasible": False,
+        "reason": reason,
+        "cost": None,
+        "costs": {},
+        "makespan": None,
+        "violations": [],
+        "causes": [],
+        "explanations": [],
+        "conflict": list(conflict),
+        "orders": {},
+        "seconds": seconds,
+    }
+
+
+def write_results(
+    folder: Path,
+    summary: Mapping[str, Any],
+    schedule: Schedule | None = None,
+    *,
+    scenario: Scenario | None = None,
+    audited: Schedule | None = None,
+    tables: Mapping[str, Table] | None = None,
+    texts: Mapping[str, str] | None = None,
+    inputs: Iterable[Path] = (),
+) -> None:
+    """Write all of a command's files, or none if one would replace one of its `inputs`.
+
+    A `schedule` and any further `tables` each go to NAME.csv and, given the `scenario`, to a sheet
+    of results.xlsx. An `audited` schedule goes only to the workbook. `texts` are by file name.
+    """
+    further = dict(tables or {})
+    files: dict[str, str | bytes] = {
+        **csv_files((schedule_tables(schedule) if schedule else {}) | further),
+        **(texts or {}),
+        SUMMARY: json.dumps(_finite(summary), indent=2, allow_nan=False, default=float) + "\n",
+    }
+    if scenario:
+        from .result_sheets import results_workbook
+
+        shown = schedule or audited or Schedule()
+        files[WORKBOOK] = results_workbook(scenario, summary, shown, further)
+    write_files(folder, files, inputs)
+
+
+def edited_workbook(folder: Path) -> Path | None:
+    """A folder's results.xlsx, if it was saved after the files that were written with it."""
+    workbook, *others = (folder / name for name in (WORKBOOK, SUMMARY, *TABLES))
+    times = [os.path.getmtime(path) for path in others if os.path.isfile(path)]
+    saved = os.path.getmtime(workbook) if os.path.isfile(workbook) else 0.0
+    return workbook if times and saved > max(times) + WRITING_SECONDS else None
+
+
+def _finite(value: object) -> object:
+    """JSON has no infinity, so an unbounded figure is written as null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not isfinite(value) else value

@@ -1,0 +1,1 @@
+"""The basic shape: a random flowsheet, and a witness of steady campaigns."""

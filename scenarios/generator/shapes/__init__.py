@@ -1,0 +1,1 @@
+"""The other shapes, each built side by side with its witness."""

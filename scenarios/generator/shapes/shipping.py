@@ -1,0 +1,104 @@
+"""Where products go: into tanks, and out again to orders or to markets."""
+
+from collections.abc import Mapping, Sequence
+from math import ceil, floor, inf
+from typing import NamedTuple
+
+from ....network import Market, Need, Tank, Transfer
+from ..demand import COSTS, NEEDED_BY_SHAPES
+from .builder import Draft
+from .figures import numbered, quarters, split
+from .shifts import DAY, Shifts
+
+# Fills that go into one tank and leave it as one lift. They have no target yet.
+Lot = list[Transfer]
+
+
+class Product(NamedTuple):
+    """A material, the units that can make it, what they do make, and a lot's usual amount."""
+
+    material: str
+    makers: Sequence[str]
+    lots: Sequence[Lot]
+    usual: float
+
+
+def product_tank(
+    draft: Draft,
+    product: Product,
+    *,
+    standing: bool,
+    lift_hours: float,
+    holding_cost: float = 0.0,
+    properties: Mapping[str, float] | None = None,
+) -> Tank:
+    """A pattern for a product's tanks, which loads a usual lot in `lift_hours`."""
+    return Tank(
+        materials=(product.material,),
+        standing=standing,
+        settle=float(draft.random.randint(2, 6)) if standing else 0.0,
+        lift_rate=float(ceil(product.usual / lift_hours)),
+        lift_cost=float(draft.random.randint(1, 3)),
+        holding_cost=holding_cost,
+        initial_properties=properties or {},
+    )
+
+
+def lift_lots(draft: Draft, product: Product, tank: Tank, shifts: Shifts, heel: bool) -> None:
+    """Store each lot and lift it, with as many tanks like `tank` as that takes.
+
+    A running tank takes every lot. A standing one takes the next only once it has been lifted.
+    """
+    material, random = product.material, draft.random
+    free_at: dict[str, float] = {}
+
+    def lift(name: str, amount: float, ready: float) -> bool:
+        hours = quarters(amount / (tank.lift_rate or inf))
+        ready = max(ready + random.randint(0, 3), free_at.get(name, 0.0))
+        start = shifts.earliest(ready, hours)
+        free_at[name] = start + hours + 0.5
+        if start < inf:
+            draft.lifts.append(Transfer(name, "", material, start, start + hours, amount))
+        return start < inf
+
+    stock = float(ceil(product.usual * random.uniform(0.4, 0.9)))
+    # A product that is not made in good time is sold from stock, so that each has an order.
+    late = all(max(row.end for row in lot) > draft.horizon - 4 * DAY for lot in product.lots)
+    if late or draft.chance(0.5):
+        lift(f"{material}_tank_1", stock, 0.0)
+    for lot in sorted(product.lots, key=lambda lot: min(row.start for row in lot)):
+        begins = min(row.start for row in lot)
+        free = (name for name, time in free_at.items() if time <= begins or not tank.standing)
+        name = next(free, f"{material}_tank_{len(free_at) + 1}")
+        draft.transfers += [row._replace(target=name) for row in lot]
+        lift(name, sum(row.amount for row in lot), max(row.end for row in lot) + tank.settle)
+    names = list(free_at)
+    draft.connect(product.makers, names, material)
+    draft.add_tanks(dict.fromkeys(names, tank), product.usual, heel)
+
+
+def serve_markets(draft: Draft, products: Sequence[Product], count: int) -> None:
+    """Ship most of each day's output as the day ends, and make that the markets' demand."""
+    random, markets = draft.random, numbered("market", count)
+    draft.period = DAY
+    backorder_cost = {product.material: COSTS.order_short for product in products}
+    draft.markets |= dict.fromkeys(markets, Market(backorder_cost=backorder_cost))
+    for product in products:
+        material, name = product.material, f"{product.material}_tank"
+        draft.connect(product.makers, [name], material)
+        for market in markets:
+            draft.connect([name], [market], material, cost=random.randint(1, 5) / 10)
+        made = {1: product.usual / 2}  # The opening stock.
+        for row in (row for lot in product.lots for row in lot):
+            draft.transfers.append(row._replace(target=name))
+            period = ceil(row.end / DAY)
+            made[period] = made.get(period, 0.0) + row.amount
+        for period, amount in sorted(made.items()):
+            end, wanted = min(period * DAY, draft.horizon), random.uniform(*NEEDED_BY_SHAPES)
+            buyers = random.sample(markets, random.randint(1, count))
+            for market, share in split(buyers, random).items():
+                shipped = floor(amount * wanted * share * 10) / 10
+                draft.demand[Need(period, market, material)] = shipped
+                draft.move(name, market, material, (end, end), shipped)
+        tank = Tank(materials=(material,), holding_cost=random.randint(1, 5) / 100)
+        draft.add_tanks({name: tank}, product.usual)

@@ -1,0 +1,224 @@
+"""Faults that only show when one part of a scenario is held against another."""
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from itertools import product
+from typing import TypeAlias
+
+from ...network.dates import time_text
+from ..files.document import KeyPath
+from ..files.faults import quoted, suggest
+from ..files.limits import MAX_PAIRS
+from .sections import (
+    ChangeoverEntry,
+    ConnectionEntry,
+    DemandChangeEntry,
+    EquipmentEntry,
+    OrderChangeEntry,
+    PairsEntry,
+    ScenarioFile,
+    TankEntry,
+    UnitEntry,
+)
+
+Finding: TypeAlias = tuple[KeyPath, str, str]
+
+KINDS = {
+    "supplies": "supply",
+    "units": "unit",
+    "tanks": "tank",
+    "outlets": "outlet",
+    "markets": "market",
+    "orders": "order",
+}
+PLACES = ("supply", "unit", "tank", "outlet", "market")
+EVENT_TARGETS = {
+    "outage": ("unit", "tank"),
+    "derate": ("unit",),
+    "level": ("tank",),
+    "delay": ("order",),
+    "cancel": ("order",),
+    "order": ("order",),
+    "yield": ("unit",),
+    "demand": ("market",),
+    "lab": ("tank",),
+}
+
+
+class References:
+    """`file` holds the sound entries. `declared` has all names by section, faulty entries too."""
+
+    def __init__(self, file: ScenarioFile, declared: Mapping[str, Collection[str]]) -> None:
+        self.file = file
+        self.declared = declared
+        self.kinds = {name: KINDS[key] for key in reversed(KINDS) for name in declared[key]}
+        for name in declared["events"]:
+            self.kinds.setdefault(name, "order")
+        self.gives = {name: [supply.material] for name, supply in file.supplies.items()}
+        self.takes = {name: [outlet.material] for name, outlet in file.outlets.items()}
+        for name, tank in file.tanks.items():
+            self.gives[name] = self.takes[name] = tank.materials
+        for name, unit in file.units.items():
+            self.gives[name] = [made for mode in unit.modes.values() for made in mode.outputs]
+            self.takes[name] = [fed for mode in unit.modes.values() for fed in mode.inputs]
+
+    def findings(self) -> Iterator[Finding]:
+        if self._pair_count() > MAX_PAIRS:
+            problem = f"connections and changeovers make over the limit of {MAX_PAIRS:,} pairs"
+            yield ("connections",), problem, "Shorten their 'from' and 'to' lists."
+            return
+        yield from self._shared_names()
+        for name, unit in self.file.units.items():
+            yield from _changeovers(("units", name), unit, unit.modes, "mode of this unit")
+        for name, tank in self.file.tanks.items():
+            yield from _changeovers(("tanks", name), tank, tank.materials, "material of this tank")
+            yield from _stock(("tanks", name), tank)
+        for name in self.file.stocks:
+            yield from self.named(("stocks", name), name, ("tank",))
+        for material, entries in self.file.connections.items():
+            yield from self._connections(material, entries)
+        yield from self._materials()
+        yield from self._events()
+
+    def _pair_count(self) -> int:
+        equipment = [*self.file.units.values(), *self.file.tanks.values()]
+        lists = [*self.file.connections.values(), *(item.changeovers for item in equipment)]
+        return sum(len(entry.sources) * len(entry.targets) for items in lists for entry in items)
+
+    def _shared_names(self) -> Iterator[Finding]:
+        for section, kind in KINDS.items():
+            for name in self.declared[section]:
+                if self.kinds[name] != kind:
+                    problem = f"the name is also used for {_a(self.kinds[name])}"
+                    yield (section, name), problem, "Rename one of them."
+
+    def named(self, path: KeyPath, name: str, kinds: tuple[str, ...]) -> Iterator[Finding]:
+        if self.kinds.get(name) not in kinds:
+            wanted = _a(" or ".join(kinds))
+            found = f"{_a(self.kinds[name])}, not" if name in self.kinds else "not the name of"
+            choices = [other for other, kind in self.kinds.items() if kind in kinds]
+            yield path, f"{quoted(name)} is {found} {wanted}", suggest(name, choices)
+
+    def _connections(self, material: str, entries: list[ConnectionEntry]) -> Iterator[Finding]:
+        for index, entry in enumerate(entries):
+            path = ("connections", material, index)
+            for key, names, kinds, handled, verb in (
+                ("from", entry.sources, PLACES[:-2], self.gives, "give"),
+                ("to", entry.targets, PLACES[1:], self.takes, "take"),
+            ):
+                for place, name in enumerate(names):
+                    yield from self.named((*path, key, place), name, kinds)
+                    if name in handled and material not in handled[name]:
+                        problem = f"{quoted(name)} cannot {verb} {quoted(material)}"
+                        remedy = suggest(material, dict.fromkeys(handled[name]))
+                        yield (*path, key, place), problem, remedy
+            if entry.sources == entry.targets == entry.sources[:1]:
+                yield path, "joins a place to itself", "Recycle through a tank or another unit."
+        yield from _conflicts(("connections", material), entries)
+
+    def handled(self, path: KeyPath, material: str) -> Iterator[Finding]:
+        """A finding if nothing handles a material, unless a faulty entry might."""
+        if self._handled is not None and material not in self._handled:
+            problem = f"nothing in the plant handles {quoted(material)}"
+            yield path, problem, suggest(material, self._handled)
+
+    @cached_property
+    def _handled(self) -> Collection[str] | None:
+        places = [name for name, kind in self.kinds.items() if kind in PLACES[:-1]]
+        if any(name not in self.gives and name not in self.takes for name in places):
+            return None
+        lists = [*self.gives.values(), *self.takes.values()]
+        return dict.fromkeys(material for materials in lists for material in materials)
+
+    def _materials(self) -> Iterator[Finding]:
+        uses: dict[KeyPath, str] = {("materials", name): name for name in self.file.materials}
+        for name, order in self.file.orders.items():
+            uses["orders", name, "material"] = order.material
+        for index, event in enumerate(self.file.events):
+            if isinstance(event, OrderChangeEntry):
+                uses["events", index, "order", "material"] = event.order.material
+            elif isinstance(event, DemandChangeEntry) and event.material:
+                uses["events", index, "material"] = event.material
+        for path, material in uses.items():
+            yield from self.handled(path, material)
+
+    def target(self, path: KeyPath, kind: str, name: str) -> Iterator[Finding]:
+        """A finding if an event of this kind cannot happen to what is named."""
+        if kind == "drift":
+            return self.handled(path, name)
+        return self.named(path, name, EVENT_TARGETS[kind])
+
+    def _events(self) -> Iterator[Finding]:
+        timeline = sorted(enumerate(self.file.events), key=lambda item: item[1].at)
+        pending = {event.target for _, event in timeline if event.kind == "order"}
+        pending.difference_update(self.declared["orders"])
+        for index, event in timeline:
+            path = ("events", index, "target")
+            yield from self.target(path, event.kind, event.target)
+            if event.kind == "order":
+                pending.discard(event.target)
+            elif event.kind in ("delay", "cancel") and event.target in pending:
+                when = time_text(self.file.start, event.at)
+                problem = f"the order {quoted(event.target)} does not exist at {when}"
+                yield path, problem, "Put this event after the one that adds the order."
+
+
+def is_cleaning(entry: PairsEntry) -> bool:
+    """Whether a changeover is written with one and the same name at both ends."""
+    return len({*entry.sources, *entry.targets}) == 1
+
+
+def pairs_of(entry: PairsEntry, owner: EquipmentEntry | None = None) -> list[tuple[str, str]]:
+    """A name paired with itself is passed over, but for a batch unit's cleaning.
+
+    So is a cleaning that takes nothing, which leaves the scenario's fingerprint as it was.
+    """
+    batches = isinstance(owner, UnitEntry) and any(mode.batch for mode in owner.modes.values())
+    takes = isinstance(entry, ChangeoverEntry) and (entry.cost or entry.time)
+    cleans = batches and takes and is_cleaning(entry)
+    return [pair for pair in product(entry.sources, entry.targets) if cleans or pair[0] != pair[1]]
+
+
+def _a(noun: str) -> str:
+    return f"an {noun}" if noun.startswith("o") else f"a {noun}"
+
+
+def _changeovers(
+    owner: KeyPath, equipment: EquipmentEntry, choices: Collection[str], noun: str
+) -> Iterator[Finding]:
+    for index, entry in enumerate(equipment.changeovers):
+        for key, names in (("from", entry.sources), ("to", entry.targets)):
+            for name in names:
+                if name not in choices:
+                    problem = f"{quoted(name)} is not a {noun}"
+                    yield (*owner, "changeovers", index, key), problem, suggest(name, choices)
+    yield from _conflicts((*owner, "changeovers"), equipment.changeovers, equipment)
+
+
+def _conflicts(
+    path: KeyPath, entries: Collection[PairsEntry], owner: EquipmentEntry | None = None
+) -> Iterator[Finding]:
+    seen: dict[tuple[str, str], object] = {}
+    for index, entry in enumerate(entries):
+        terms = entry.model_dump(exclude={"sources", "targets"})
+        for source, target in pairs_of(entry, owner):
+            if seen.setdefault((source, target), terms) != terms:
+                problem = f"{quoted(source)} to {quoted(target)} is listed above on other terms"
+                yield (*path, index), problem, "List each pair once."
+
+
+def _stock(owner: KeyPath, tank: TankEntry) -> Iterator[Finding]:
+    path, level = (*owner, "initial"), tank.initial_level
+    if isinstance(tank.initial, dict):
+        if len(tank.initial) > 1:
+            yield path, "a tank holds one material at a time", "Keep one; null removes another."
+        for material in tank.initial:
+            if material not in tank.materials:
+                problem = f"{quoted(material)} is not a material of this tank"
+                yield path, problem, suggest(material, tank.materials)
+    elif level > 0 and len(set(tank.materials)) > 1:
+        remedy = f"Write it like {{{tank.materials[0]}: {level:g}}}, or in stocks add 'material'."
+        yield path, "does not say which material the tank holds", remedy
+    if tank.capacity is not None and tank.min_level > tank.capacity:
+        problem = f"{tank.min_level:g} is above the tank's capacity of {tank.capacity:g}"
+        yield (*owner, "min_level"), problem, "Lower it, or raise 'capacity'."

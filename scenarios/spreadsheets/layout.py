@@ -1,0 +1,141 @@
+"""Which sheet holds which part of a scenario. The columns follow from the schema."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache, reduce
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from ..files.document import KeyPath
+from ..schema.annotations import arms, below, is_entry
+from ..schema.fields import Hour
+from ..schema.meanings import EXTENDS, meaning
+from ..schema.sections import ScenarioFile
+from ..tables.header import Column, Kind
+
+# A step in a sheet's path is a key, "*" and the column that holds a name, or ROW for a list.
+ROW = "[]"
+KINDS: dict[Any, Kind] = {
+    str: "text",
+    bool: "flag",
+    int: "number",
+    float: "number",
+    Hour: "time",
+    datetime: "date",
+}
+KEY, VALUE = Column("key", required=True), Column("value")
+
+
+class Sheet(NamedTuple):
+    name: str
+    path: tuple[str, ...]
+
+    @property
+    def is_form(self) -> bool:
+        """Whether it has a row for each key, as against a row for each entry."""
+        return not self.path or not self.path[-1].startswith(("*", ROW))
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns that say which entry a row is about."""
+        return [step[1:] for step in self.path if step.startswith("*")]
+
+
+SHEETS = {
+    name: Sheet(name, tuple(path.split()))
+    for name, path in {
+        "scenario": "",
+        "orders": "orders *order",
+        "demand": "demand []",
+        "events": "events []",
+        "stocks": "stocks *tank",
+        "units": "units *unit",
+        "modes": "units *unit modes *mode",
+        "inputs": "units *unit modes *mode inputs *material",
+        "outputs": "units *unit modes *mode outputs *material",
+        "unit_changeovers": "units *unit changeovers []",
+        "tanks": "tanks *tank",
+        "tank_changeovers": "tanks *tank changeovers []",
+        "supplies": "supplies *supply",
+        "outlets": "outlets *outlet",
+        "markets": "markets *market",
+        "connections": "connections *material []",
+        "properties": "properties *property",
+        "materials": "materials *material",
+        "specs": "materials *material specs *property",
+        "costs": "costs",
+        "rolling": "rolling",
+        "thresholds": "rolling thresholds *alert",
+        "margins": "margins",
+        "uncertainty": "uncertainty *source",
+    }.items()
+}
+LINKABLE = ("orders", "demand", "events", "stocks")
+
+
+@cache
+def columns_of(sheet: Sheet) -> list[Column]:
+    """A sheet's columns: its keys, then all below its path that has no sheet of its own."""
+    aliases = ("name",) if len(sheet.keys) == 1 and ROW not in sheet.path else ()
+    keys = [Column(key, required=True, aliases=aliases) for key in sheet.keys]
+    annotation = reduce(below, sheet.path, ScenarioFile)
+    if not is_entry(arms(annotation)[0]):
+        return [*keys, *_columns(Column("fraction", required=True), annotation, sheet)]
+    extends = [] if sheet.path else [Column("extends", "names", path=("extends",), meaning=EXTENDS)]
+    return [*keys, *_columns(Column("", required=True), annotation, sheet), *extends]
+
+
+def _columns(column: Column, annotation: Any, sheet: Sheet) -> Iterator[Column]:
+    bare, *others = arms(annotation)
+    origin = get_origin(bare)
+    if is_entry(bare):
+        yield from _entry_columns(column, [bare, *others], sheet)
+    elif origin is tuple:
+        yield from _ends(column._replace(kind=KINDS[arms(get_args(bare)[0])[0]]))
+    elif origin is Literal:
+        yield column._replace(choices=get_args(bare))
+    elif origin is list and arms(get_args(bare)[0]) == [str]:
+        yield column._replace(kind="names")
+    elif origin is dict and arms(get_args(bare)[1]) == [float]:
+        yield column._replace(name=f"{column.name}.", kind="number", required=False)
+    else:
+        yield column._replace(kind=KINDS[bare], choices=("true", "false") if bare is bool else ())
+
+
+def _entry_columns(parent: Column, entries: list[Any], sheet: Sheet) -> Iterator[Column]:
+    """The columns of entries of several kinds. Only what all of them need is required."""
+    found: dict[str, list[Column]] = {}
+    for entry in entries:
+        for name, field in entry.model_fields.items():
+            key = field.alias or name
+            column = Column(
+                f"{parent.name}_{key}".lstrip("_"),
+                required=parent.required and field.is_required(),
+                path=(*parent.path, key),
+                meaning=meaning(entry, key),
+            )
+            if not _has_own_sheet((*sheet.path, *column.path)):
+                for part in _columns(column, field.annotation, sheet):
+                    found.setdefault(part.name, []).append(part)
+    columns = [
+        alike[0]._replace(
+            required=sum(column.required for column in alike) == len(entries),
+            choices=tuple(dict.fromkeys(word for column in alike for word in column.choices)),
+        )
+        for alike in found.values()
+    ]
+    first = ("kind", "materials", "from", "to")
+    return iter(sorted(columns, key=lambda column: column.name not in first))
+
+
+def _has_own_sheet(path: KeyPath) -> bool:
+    return any(sheet.path[: len(path)] == path for sheet in SHEETS.values())
+
+
+def _ends(column: Column) -> Iterator[Column]:
+    """A range's two columns. One column under the range's own name gives both ends."""
+    for index, end in enumerate(("start", "end") if column.kind == "time" else ("min", "max")):
+        yield column._replace(
+            name=f"{column.name}_{end}",
+            aliases=(f"{end}_{column.name}", column.name),
+            path=(*column.path, index),
+        )

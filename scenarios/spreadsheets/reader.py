@@ -1,0 +1,179 @@
+"""Tables as parts of a scenario's tree, with each value placed on its cell."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from ..files.disk import file_error
+from ..files.document import KeyPath, Node
+from ..files.faults import Fault, Position, closest, quoted, refuse, suggest
+from ..tables.cells import Cells, Notation, Value
+from ..tables.grid import Grid, Unusable
+from ..tables.header import MISSPELT, Column, places_of
+from ..tables.reader import Row, TableReader
+from ..tables.workbooks import Workbook
+from .layout import KEY, LINKABLE, ROW, SHEETS, VALUE, Sheet, columns_of
+
+# These say which other files there are and how tables are read, and so are read before the rest.
+OUTLINE = ("extends", "format", "measure", "start", "tables")
+
+
+def read_outline(book: Workbook) -> Node:
+    """A workbook's `OUTLINE`, with its orders and the like as links to their sheets."""
+    refuse(_misnamed_sheets(book))
+    tree = Tree(Position(str(book.path)), Notation())
+    if book.title_of("scenario"):
+        tree.add_form(SHEETS["scenario"], book.grid("scenario"), only=OUTLINE)
+    elif not any(map(book.title_of, SHEETS)):
+        remedy = "Make one to edit with 'ullage convert', or name this under 'orders:' in YAML."
+        raise file_error(book.path, "has no sheet of a scenario", remedy)
+    titles = {name: title for name in LINKABLE if (title := book.title_of(name))}
+    root = tree.finished()
+    links = {name: Node(f"{book.path.name}#{at}", root.position) for name, at in titles.items()}
+    return root.with_entries(links)
+
+
+def _misnamed_sheets(book: Workbook) -> Iterator[Fault]:
+    used = {book.title_of(name) for name in SHEETS}
+    missing = [name for name in SHEETS if not book.title_of(name)]
+    for title in book.titles:
+        if title not in used and (near := closest(title, missing, MISSPELT)):
+            remedy = f"Name it {near!r} if that is it, or else something less alike."
+            yield Fault(Position(str(book.path), sheet=title), "would be passed over", remedy)
+
+
+def read_plant(book: Workbook, notation: Notation) -> Node:
+    """All of a workbook but the sheets that its outline links to."""
+    tree = Tree(Position(str(book.path)), notation)
+    for name, sheet in SHEETS.items():
+        if name not in LINKABLE and book.title_of(name):
+            grid = book.grid(name)
+            if sheet.is_form:
+                tree.add_form(sheet, grid)
+            elif grid.rows:
+                tree.add_table(sheet, [grid])
+    return tree.finished().without({("extends",)})
+
+
+def read_section(
+    name: str, grids: Sequence[Grid], notation: Notation, properties: Collection[str]
+) -> Node:
+    """One linked table. A column of one of the `properties` may go by that name alone."""
+    sheet, position = SHEETS[name], grids[0].position
+    taken = [column.name for column in columns_of(sheet)]
+    bare = [
+        Column(key, "number", path=("properties", key))
+        for key in properties
+        if "properties." in taken and key.casefold() not in taken
+    ]
+    tree = Tree(position, notation)
+    _branch(tree.root, name, sheet.path[1] == ROW, position)
+    tree.add_table(sheet, grids, bare)
+    return tree.finished().child(name)
+
+
+class Tree:
+    """A tree that grows sheet by sheet, and the faults found on the way."""
+
+    def __init__(self, position: Position, notation: Notation) -> None:
+        self.root = Node({}, position)
+        self.notation = notation
+        self.faults: list[Fault] = []
+        self._listings: dict[tuple[str, ...], str] = {}
+
+    def finished(self) -> Node:
+        refuse(self.faults)
+        return self.root
+
+    def add_table(self, sheet: Sheet, grids: Sequence[Grid], more: Sequence[Column] = ()) -> None:
+        table = TableReader(grids, [*columns_of(sheet), *more], self.notation)
+        for row in table.rows():
+            if _has_both_ends(table, row) and (entry := self._entry(sheet, table, row)):
+                for column in table.columns:
+                    if column.path and column.name in row.values:
+                        position = table.position(row.line, column.name)
+                        _put(entry, column.path, row.values[column.name], position)
+        self.faults += table.faults
+        if not table.faults:
+            self._listings[sheet.path] = sheet.name
+
+    def _entry(self, sheet: Sheet, table: TableReader, row: Row) -> Node | None:
+        """A new entry for the row, unless it is there already or belongs to one that is not."""
+        node: Any = self.root
+        position, is_range = table.position(row.line), table.columns[-1].path == (1,)
+        for depth, step in enumerate(sheet.path, 1):
+            if step == ROW:
+                node.value.append(Node({}, position))
+                return node.value[-1]
+            last, key = depth == len(sheet.path), str(row.values[step[1:]]) if "*" in step else step
+            if last and key in node.value:
+                problem = f"{quoted(key)} is on row {node.value[key].position.line} too"
+                return table.complain(row.line, step[1:], problem, "Rename or delete one of them.")
+            if key not in node.value and (listing := self._listings.get(sheet.path[:depth])):
+                problem = f"{quoted(key)} is not on the sheet {listing!r}"
+                remedy = suggest(key, node.value, "Add it there.")
+                return table.complain(row.line, step[1:], problem, remedy)
+            listed = is_range if last else sheet.path[depth] == ROW
+            node = _branch(node, key, listed, position)
+        return node
+
+    def add_form(self, sheet: Sheet, grid: Grid, only: Collection[str] = ()) -> None:
+        """A sheet of keys and values is read as a table on its side."""
+        table = TableReader([grid], [KEY, VALUE._replace(required=True)], self.notation)
+        records = [(line, str(key), cell) for line, (key, cell) in table.records() if cell != ""]
+        places = places_of([key for _, key, _ in records], columns_of(sheet))
+        self.faults += _stray_keys(sheet, table, [record[:2] for record in records], places)
+        given = [
+            (column, records[at]) for column, at in places if not only or column.path[0] in only
+        ]
+        cells = Cells(((column, cell) for column, (*_, cell) in given), "", self.notation)
+        for column, (line, _, cell) in given:
+            position = table.position(line, VALUE.name)
+            try:
+                _put(self.root, (*sheet.path, *column.path), cells.value(column, cell), position)
+            except Unusable as error:
+                problem, remedy = error.args
+                self.faults.append(Fault(position, f"{column.name}: {problem}", remedy))
+
+
+def _has_both_ends(table: TableReader, row: Row) -> bool:
+    """Complains of a range that has only one."""
+    ends = [c for c in table.columns if c.path[-1:] in ((0,), (1,)) and c.name in row.values]
+    ranges = [column.path[:-1] for column in ends]
+    lone = [column for column in ends if ranges.count(column.path[:-1]) == 1]
+    for column in lone:
+        remedy = "Fill in both ends, with the same figure if it is exact."
+        table.complain(row.line, column.name, "the other end of the range is missing", remedy)
+    return not lone
+
+
+def _stray_keys(
+    sheet: Sheet, table: TableReader, keys: list[tuple[int, str]], places: list[tuple[Column, int]]
+) -> Iterator[Fault]:
+    names, seen = {at: column.name for column, at in places}, set()
+    for index, (line, key) in enumerate(keys):
+        position = table.position(line, KEY.name)
+        if index not in names:
+            remedy = suggest(key, [column.name for column in columns_of(sheet)])
+            yield Fault(position, f"unknown key {quoted(key)}", remedy)
+        elif names[index] in seen:
+            yield Fault(position, f"{quoted(key)} is given twice", "Delete one of them.")
+        seen.add(names.get(index))
+
+
+def _branch(node: Any, key: str | int, listed: bool, position: Position) -> Node:
+    return node.value.setdefault(key, Node([] if listed else {}, position))
+
+
+def _put(node: Any, path: KeyPath, value: Value, position: Position) -> None:
+    """Set a value, making the mappings above it. The two ends of a range come in order."""
+    for key, following in pairwise(path):
+        node = _branch(node, key, isinstance(following, int), position)
+    if isinstance(value, list):
+        leaf = Node([Node(name, position) for name in value], position)
+    else:
+        leaf = Node(value if isinstance(value, str) else repr(value).removesuffix(".0"), position)
+    if isinstance(path[-1], int):
+        node.value.append(leaf)
+    else:
+        node.value[path[-1]] = leaf

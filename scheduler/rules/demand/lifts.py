@@ -1,0 +1,224 @@
+"""A tank loads one order at a time, no faster than its lift rate.
+
+Here are the lifts that take whole slots, as they must where the tank's level has to be checked as
+each starts and ends. Those of resting tanks are in `rests`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import floor, inf
+
+from ...models.aggregate import Aggregate, Bucket, NamedLimit
+from ...models.detailed import Lift, Model, TankTerms
+from ...models.outline import Choice
+from ...solvers.program import Sum, Switch, Term, total
+from .makespan import counts_at
+
+# For each slot that a lift may use: whether it does, and how much it takes.
+Loading = dict[int, tuple[Switch, Term]]
+# Trying lifts further from their windows makes models larger. As shares of the hours to plan: how
+# late and how early a lift is tried, by whether its order is overdue; and how far a slot is thought
+# to move in one solve, by whether the tank is resting.
+LATE_REACH, EARLY_REACH = {True: 0.4, False: 0.03}, {True: 0.15, False: 0.0}
+DRIFT = {True: 0.4, False: 0.05}
+# A lift that goes on keeps up this share of the pace at which its order would fill its window.
+LEAST_PACE = 0.1
+
+
+def add_lifts(model: Model) -> None:
+    """sum(used) <= 1, and sum(amounts) <= lift_rate * hours, in each slot"""
+    program = model.program
+    for terms in (terms for name, terms in model.tanks.items() if name not in model.resting):
+        loadings = [
+            (_ready_made if model.treatment(name) == "whole" else _slot_by_slot)(model, terms, name)
+            for name in queue_of(model, terms)
+        ]
+        for slot in model.slots:
+            if here := [loading[slot] for loading in loadings if slot in loading]:
+                program.at_most(total(used for used, _ in here), 1.0)
+                terms.lifting[slot] = [used for used, _ in here]
+                terms.lifted[slot] = total(amount for _, amount in here)
+                program.at_most(terms.lifted[slot], terms.clock.hours[slot] * terms.lift_rate)
+
+
+def queue_of(model: Model, terms: TankTerms) -> list[str]:
+    """The orders that a tank could serve."""
+    materials = terms.tank.materials if terms.lift_rate else ()
+    return [name for name, order in model.problem.orders.items() if order.material in materials]
+
+
+def is_under_way(model: Model, terms: TankTerms, name: str) -> bool:
+    problem = model.problem
+    arrived = problem.orders[name].arrival <= problem.start
+    return arrived and problem.state.tanks[terms.name].lifting == name
+
+
+def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: bool) -> Switch:
+    order, own = model.problem.orders[name], model.outline.slots[slot]
+    service, choice = terms.services[slot][order.material], Choice("lift", terms.name, name)
+    last_chance = order.cancelled if model.treatment(name) == "priced" else order.window.high
+    possible &= own.era.start < last_chance and service != 0 and terms.name not in own.era.out
+    if choice not in own.chosen:
+        placed = model.hinted or model.outline.grid
+        if not (possible and own.is_open(choice)) or (
+            placed and not _in_reach(model, terms, slot, name)
+        ):
+            return 0.0
+    used = model.choose(slot, choice, possible)
+    if service != 1:
+        model.program.at_most(used, service)
+    return used
+
+
+def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
+    """Whether a slot lies, or might move, near enough to an order's window to be worth trying."""
+    problem, slot, resting = model.problem, model.outline.slots[index], terms.name in model.resting
+    opens, closes = problem.loading_hours(name)
+    drift = 0.0 if model.outline.grid else problem.hours * DRIFT[resting]
+    if model.treatment(name) == "priced":
+        overdue = name in model.outline.overdue
+        opens -= problem.hours * EARLY_REACH[overdue]
+        if overdue or model.outline.rests:
+            closes = max(closes, problem.start) + problem.hours * LATE_REACH[overdue]
+    return slot.start - drift < closes - 1e-6 and (resting or slot.end + drift > opens + 1e-6)
+
+
+def lift_amount(model: Model, terms: TankTerms, name: str, used: Switch, hours: float) -> Term:
+    """What one lift, or one slot of it, takes in at most so many hours."""
+    most = terms.lift_rate * hours
+    if terms.tank.standing:
+        most = min(most, model.problem.capacity(terms.name) - terms.tank.min_level)
+    if model.treatment(name) != "priced" or (model.time_indexed and not model.outline.overdue):
+        most = min(most, model.ordered(name).high)
+    model.program.only_if(amount := model.amount(most), used)
+    return amount
+
+
+def _slot_by_slot(model: Model, terms: TankTerms, name: str) -> Loading:
+    """A lift is charged where it starts."""
+    program, (times, hours) = model.program, terms.clock
+    loading: Loading = {}
+    before: Switch = float(is_under_way(model, terms, name))
+    for slot in model.each(model.slots, terms.name):
+        used = choose_lift(model, terms, slot, name, True)
+        if used != 0:
+            amount = lift_amount(model, terms, name, used, program.span(hours[slot])[1])
+            if terms.tank.lift_cost:
+                program.charge(terms.tank.lift_cost, model.begins(used, before))
+            if model.time_indexed:
+                program.at_most(used, counts_at(model, slot + 1))
+            else:
+                program.at_most(times[slot + 1], model.makespan, used)
+            start, end = times[slot : slot + 2]
+            model.lifts.append(Lift(terms.name, name, slot, used, start, end, amount))
+            loading[slot] = used, amount
+        before = used
+    if terms.tank.lift_cost and not model.sketch:
+        _keep_going(model, terms, name, loading)
+    return loading
+
+
+def _keep_going(model: Model, terms: TankTerms, name: str, loading: Loading) -> None:
+    """amount >= pace * hours inside a lift, or it pauses and is paid for again"""
+    program, order = model.program, model.problem.orders[name]
+    window = max(order.window.high - order.window.low, 1.0)
+    pace = LEAST_PACE * min(order.amount.low / window, terms.lift_rate)
+    for slot in model.each((s for s in loading if s + 1 in loading and pace), terms.name):
+        (used, amount), own = loading[slot], model.outline.slots[slot]
+        least = terms.clock.hours[slot] * pace
+        if isinstance(used, Sum):
+            program.at_least(amount, least, used)
+        elif slot - 1 in loading:
+            program.at_least(amount + (paused := program.variable()), least)
+            program.charge(terms.tank.lift_cost / (pace * max(own.end - own.start, 0.1)), paused)
+
+
+def _ready_made(model: Model, terms: TankTerms, name: str) -> Loading:
+    """On a grid, CP-SAT picks one of a few ready-made lifts, and may top it up."""
+    program, ordered = model.program, model.ordered(name)
+    options: dict[int, list[tuple[Switch, float]]] = {}
+    for amounts in _full_rate_lifts(model, terms, name):
+        picked, first, last = program.switch(), min(amounts), max(amounts)
+        program.charge(terms.tank.lift_cost, picked)
+        start, end = terms.clock.times[first], terms.clock.times[last + 1]
+        program.at_most(end, model.makespan, picked)
+        model.lifts.append(Lift(terms.name, name, first, picked, start, end, picked * ordered.low))
+        for slot, amount in amounts.items():
+            options.setdefault(slot, []).append((picked, amount))
+    loading: Loading = {}
+    extras = []
+    for slot, own in options.items():
+        used = program.one_of(picked for picked, _ in own)
+        model.choices[slot][Choice("lift", terms.name, name)] = used
+        program.at_most(used, terms.services[slot][model.problem.orders[name].material])
+        extras.append(model.amount(ordered.high - ordered.low))
+        program.only_if(extras[-1], used)
+        loading[slot] = used, total(picked * amount for picked, amount in own) + extras[-1]
+    program.at_most(total(extras), ordered.high - ordered.low)
+    return loading
+
+
+def _full_rate_lifts(model: Model, terms: TankTerms, name: str) -> Iterator[dict[int, float]]:
+    """For each slot of the window, the amounts of a lift at full rate that ends with it."""
+    (opens, closes), step = model.problem.loading_hours(name), model.amount_step
+    room = {
+        index: floor((slot.end - slot.start) * terms.lift_rate / step) * step
+        for index, slot in enumerate(model.outline.slots)
+        if slot.start > opens - 1e-6 and slot.end < closes + 1e-6 and terms.name not in slot.era.out
+    }
+    for last in room:
+        amounts, left, slot = {}, model.ordered(name).low, last
+        while slot in room and (left > 1e-9 or not amounts):
+            amounts[slot] = min(room[slot], left)
+            left, slot = left - amounts[slot], slot - 1
+        if left <= 1e-9:
+            yield amounts
+
+
+def aggregate_lifts(model: Aggregate) -> None:
+    """lifted <= lift_rate * hours, in each bucket and in the part of it that a window covers."""
+    program = model.program
+    pipes = {name: model.lift_pipes(name) for name in model.windows}
+    for bucket in model.buckets:
+        era, by_tank = bucket.era, defaultdict(list)
+        for name, window in model.windows.items():
+            start, end = max(window.low, era.start), min(window.high, era.end)
+            partly = (start, end) != (era.start, era.end)
+            price = _straying_price(model, bucket, name) if partly and pipes[name] else None
+            for pipe in pipes[name]:
+                bucket.timely[pipe] = timely = program.variable(0.0, inf if end > start else 0.0)
+                if partly and end > start:
+                    _at_lift_rate(model, bucket, pipe.source, timely, start, end)
+                stray = program.variable(0.0, 0.0 if price is None else inf)
+                program.charge(price or 0.0, stray)
+                model.missed[name] += stray * (era.end > window.high)
+                bucket.flows[pipe] = timely + stray
+                by_tank[pipe.source].append(bucket.flows[pipe])
+        for tank, amounts in by_tank.items():
+            _at_lift_rate(model, bucket, tank, total(amounts), era.start, era.end)
+            if bucket.hours != bucket.length:
+                rate = model.plant.tanks[tank].lift_rate or 0.0
+                program.at_most(total(amounts), bucket.hours * rate)
+
+
+def _at_lift_rate(
+    model: Aggregate, bucket: Bucket, tank: str, amount: Term, start: float, end: float
+) -> None:
+    most = model.hours.lifting(tank, start, end) * (model.plant.tanks[tank].lift_rate or 0.0)
+    model.keep(NamedLimit("lift_rate", tank), amount, most, bucket.era)
+
+
+def _straying_price(model: Aggregate, bucket: Bucket, name: str) -> float | None:
+    """The price of an amount lifted outside its window; None if none may be.
+
+    It is early or late by at least as long as it takes to load. An estimate also counts the
+    bucket's distance from the window, shared over the whole order.
+    """
+    order, costs, era = model.problem.orders.get(name), model.problem.costs, bucket.era
+    if model.explains or not order or (model.estimates and era.end <= order.arrival):
+        return None
+    opens, closes = model.windows[name]
+    sides = [costs.early] * (era.start < opens) + [costs.late] * (era.end > closes)
+    rate = sum(model.plant.tanks[pipe.source].lift_rate or 0.0 for pipe in model.lift_pipes(name))
+    distance = costs.early * max(opens - era.end, 0) + costs.late * max(era.start - closes, 0)
+    return max(min(sides) / rate, distance / order.amount.high * model.estimates)

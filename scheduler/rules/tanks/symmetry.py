@@ -1,0 +1,30 @@
+"""Of two tanks that cannot be told apart, the first is filled first."""
+
+from itertools import combinations
+
+from ...models.detailed import Model
+from ...problem.problem import Problem
+from ...solvers.program import total
+
+
+def break_symmetry(model: Model) -> None:
+    """Only for a blank outline of free slots: any other has made its pick, or may be cut up."""
+    if model.hinted or model.time_indexed or not model.tightened:
+        return
+    resting = [terms for name, terms in model.tanks.items() if name in model.resting]
+    for first, second in combinations(resting, 2):
+        if _signature(model.problem, first.name) == _signature(model.problem, second.name):
+            for slot in model.slots:
+                model.program.at_most(second.fills[slot], total(first.fills[: slot + 1]))
+
+
+def _signature(problem: Problem, tank: str) -> tuple[object, ...]:
+    costs = problem.plant.connections
+    return (
+        problem.plant.tanks[tank],
+        problem.state.tanks[tank],
+        {(pipe.source, pipe.material): costs[pipe] for pipe in problem.pipes_into[tank]},
+        {(pipe.target, pipe.material): costs[pipe] for pipe in problem.pipes_from[tank]},
+        [event for event in problem.scenario.events if event.target == tank],
+        [name for name, unit in problem.state.units.items() if unit.target == tank],
+    )

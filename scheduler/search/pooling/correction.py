@@ -1,0 +1,90 @@
+"""Rounds of LP and simulation, until a schedule that draws on pools is on spec."""
+
+from dataclasses import replace
+from math import inf
+from time import monotonic
+
+from ...models.detailed import Model
+from ...models.outline import Outline
+from ...models.reading import read_outline, read_schedule
+from ...solvers.answer import Answer
+from ...solvers.budget import Allowance
+from ...solvers.linear import solve_linear
+from ..candidates import Candidate, better, gains, judge, score_of
+from .pools import (
+    Observed,
+    add_estimates,
+    add_trust_region,
+    add_worst_case,
+    doubtful_checks,
+    observe,
+)
+
+# Each round: by what share the pools' flows may move, if not freely, and the safety that is added.
+ROUNDS = (*[(0, 0)] * 5, (0.2, 0), (0.1, 0.001), (0.05, 0.005), (0.05, 0.03), (0.1, 0.1))
+# Models with no more columns than this also start with all pools at their best, middle and worst.
+GUESSES, FEW_COLUMNS = (0.0, 0.5, 1.0), 300
+
+
+def is_on_spec(candidate: Candidate | None) -> bool:
+    return bool(candidate and not any(lift.off_spec for lift in candidate.audit.certificates))
+
+
+def corrected(model: Model, first: Answer, allowance: Allowance) -> Candidate | None:
+    """The best of the worst-case schedule and those that rounds of correction lead to.
+
+    They start from the first answer and, as they may end in a local optimum, from a few guesses.
+    """
+    checks, rows, deadline = (
+        doubtful_checks(model),
+        len(model.program.rows),
+        monotonic() + allowance.seconds,
+    )
+
+    def attempt() -> tuple[Observed | None, Candidate | None]:
+        answer = solve_linear(model.program, allowance)
+        del model.program.rows[rows:]
+        model.program.contradictory = False
+        if not answer:
+            return None, None
+        schedule = read_schedule(model, answer)
+        return observe(model, answer, schedule), judge(model.problem, schedule, doubtful=True)
+
+    add_worst_case(model, checks)
+    _, best = attempt()
+    guesses = GUESSES if len(model.program.columns) <= FEW_COLUMNS else ()
+    for start in (observe(model, first, read_schedule(model, first)), *guesses):
+        before = inf
+        for trust, safety in ROUNDS:
+            if monotonic() > deadline or not gains(score_of(best), first.cost):
+                return best
+            add_estimates(model, checks, start, safety)
+            if trust and isinstance(start, Observed):
+                add_trust_region(model, checks, start.answer, trust)
+            start, found = attempt()
+            best = better(best, found)
+            if start is None or (is_on_spec(found) and not gains(before, score_of(found))):
+                break
+            before = min(before, score_of(found))
+    return best
+
+
+def with_lead_in(model: Model, answer: Answer) -> Outline | None:
+    """The outline with a slot put first in which tanks can be mixed before anything is blended."""
+    problem, outline = model.problem, read_outline(model, answer)
+    pipes = [pipe for slot, check in doubtful_checks(model) if not slot for pipe in check.pipes]
+    tanks = [pipe for pipe in pipes if pipe.source in problem.plant.tanks]
+    users = {
+        problem.leaders.get(pipe.target) for pipe in tanks if problem.state.tanks[pipe.source].level
+    }
+    if not users - {None}:
+        return None
+    first = outline.slots[0]
+    kept = (
+        choice
+        for choice in first.chosen
+        if choice.kind not in ("lift", "draw")
+        and problem.leaders.get(choice.place, "") not in users
+    )
+    lead_in = replace(first, end=first.start, chosen=frozenset(kept))
+    return replace(outline, slots=(lead_in, *outline.slots))

@@ -1,0 +1,41 @@
+"""Where off-spec product has a price, shipping some may be cheaper than missing an order."""
+
+from collections.abc import Callable
+
+from ...problem.problem import Problem
+from ...solvers.budget import Budget
+from ..incumbent import Incumbent
+
+STRICT_SHARE = 0.6
+
+
+def with_waivers(
+    search: Callable[[Problem, Budget], None],
+    problem: Problem,
+    budget: Budget,
+    incumbent: Incumbent,
+) -> None:
+    """Search on spec. If demand is then missed, search with tanks, and then blends, let off."""
+    if problem.costs.off_spec is None or not problem.assays.limits:
+        search(problem, budget)
+        return
+    search(problem, share := budget.part(STRICT_SHARE))
+    finished = not share.spent_by
+    budget.take_back(share)
+    if _may_pay(problem, incumbent):
+        search(problem.preferring(tanks_on_spec=False), share := budget.part(0.5))
+        budget.take_back(share)
+        if _may_pay(problem, incumbent) and not budget.spent_by:
+            search(problem.preferring(tanks_on_spec=False, blends_on_spec=False), budget)
+    elif not finished:
+        search(problem, budget)
+
+
+def _may_pay(problem: Problem, incumbent: Incumbent) -> bool:
+    """Whether the most that could still be saved would pay for the smallest lot being off spec."""
+    if not incumbent.best or incumbent.bound is None:
+        return True
+    lots = [order.amount.low for order in problem.orders.values()] + list(problem.wanted.values())
+    return incumbent.best.score - incumbent.bound > (problem.costs.off_spec or 0.0) * min(
+        lots, default=0
+    )

@@ -1,0 +1,164 @@
+"""The rules for units, one function each."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from math import prod
+
+from ....network import Mode, Outage, Range
+from ....network.plant import TIME_TOLERANCE
+from ...replay.batch_log import BatchLog, BatchRun
+from ...replay.spans import Span, clash, clashes, excesses, gaps, overlap
+from ...replay.unit_log import Step, UnitLog, WholeRun
+from ...replay.violations import Violation, timing_fault
+from .exemptions import Excuses
+
+Faults = Iterator[Violation]
+
+
+def one_mode(log: UnitLog | BatchLog, _: Excuses) -> Faults:
+    for first, second in clashes(log.runs):
+        message = f"{log.name} runs in {first.mode} and {second.mode} at once"
+        yield timing_fault("one_mode", log.name, *overlap(first, second), message)
+
+
+def idle_flow(log: UnitLog, context: Excuses) -> Faults:
+    errors = ((s.start, s.end, max(s.inflow, s.outflow)) for s in log.steps if s.mode is None)
+    return _judged("idle_flow", log, context, errors, "has flow while it is not running")
+
+
+def must_run(log: UnitLog, context: Excuses) -> Faults:
+    if log.unit.must_run:
+        covered = [*log.runs, *context.standstills(log.name)]
+        for idle in gaps(covered, log.start, context.replay.end):
+            message = f"{log.name} must run, but stands idle"
+            yield timing_fault("must_run", log.name, idle.start, idle.end, message)
+
+
+def unit_balance(log: UnitLog, context: Excuses) -> Faults:
+    errors = ((s.start, s.end, abs(s.inflow - s.outflow)) for s in log.steps if s.mode is not None)
+    return _judged("unit_balance", log, context, errors, "has unequal inflow and outflow")
+
+
+def rate(log: UnitLog, context: Excuses) -> Faults:
+    """Of an unequal inflow and outflow the kinder counts, as the rest breaks `unit_balance`."""
+    above, below = [], []
+    for step, mode in _in_one_mode(log):
+        factor = prod(event.factor for event in log.derates if event.covers(step.start))
+        top = mode.rate.high * factor if factor else 0.0
+        above.append((step.start, step.end, min(step.inflow, step.outflow) - top))
+        below.append((step.start, step.end, mode.rate.low - max(step.inflow, step.outflow)))
+    yield from _judged("rate", log, context, above, "runs above its maximum rate")
+    yield from _judged("rate", log, context, below, "runs below its minimum rate")
+
+
+def recipe(log: UnitLog, context: Excuses) -> Faults:
+    """Shares are not judged while the unit is out of balance, as it then has no one throughput."""
+    errors: dict[tuple[str, str], list[tuple[float, float, float]]] = {}
+    unbalanced = list(unit_balance(log, context))
+    for step, mode in _in_one_mode(log):
+        if unbalanced and any(fault.time <= step.start < fault.end for fault in unbalanced):
+            continue
+        for side, rates, total, shares in (
+            ("feed", step.inputs, step.inflow, mode.inputs),
+            ("output", step.outputs, step.outflow, mode.outputs),
+        ):
+            for material, error in share_errors(rates, total, shares):
+                errors.setdefault((side, material), []).append((step.start, step.end, error))
+    for (side, material), steps in errors.items():
+        what = f"has a share of {material} in its {side} that is out of range"
+        yield from _judged("recipe", log, context, steps, what)
+
+
+def min_run(log: UnitLog, context: Excuses) -> Faults:
+    least = log.unit.min_run
+    for run in log.runs:
+        hours = run.end - run.start
+        if hours < least - TIME_TOLERANCE and not context.cut_short(log.name, run.end):
+            message = f"{log.name} runs in {run.mode} for {hours:.6g} h, and needs {least:g} h"
+            yield Violation("min_run", log.name, run.start, hours, least - hours, message)
+
+
+def one_outlet(log: UnitLog, _: Excuses) -> Faults:
+    for first, second in clashes(log.feeds):
+        if first.target != second.target:
+            message = f"{log.name} feeds {first.target} and {second.target} at once"
+            yield timing_fault("one_outlet", log.name, *overlap(first, second), message)
+
+
+def mode_changes(
+    log: UnitLog | BatchLog,
+) -> Iterator[tuple[str, float | None, WholeRun | BatchRun]]:
+    """For each run after a changeover or a cleaning: the mode before, its end, and the run."""
+    mode, last_ran = log.before.mode, log.before.last_ran
+    for run in log.runs:
+        cleaned = run.mode in log.unit.cleanings and not run.carried
+        if mode is not None and (run.mode != mode or cleaned):
+            yield mode, last_ran, run
+        mode, last_ran = run.mode, run.end
+
+
+def changeover_time(log: UnitLog | BatchLog, _: Excuses) -> Faults:
+    for mode, last_ran, run in mode_changes(log):
+        needed = log.unit.changeover(mode, run.mode).time
+        if (
+            last_ran is not None
+            and -TIME_TOLERANCE <= run.start - last_ran < needed - TIME_TOLERANCE
+        ):
+            between = f"two batches of {mode}" if mode == run.mode else f"{mode} and {run.mode}"
+            message = f"{log.name} needs {needed:g} h between {between}"
+            yield timing_fault("changeover_time", log.name, run.start, last_ran + needed, message)
+
+
+def outage(log: UnitLog, context: Excuses) -> Faults:
+    for event in context.scenario.events_of(Outage, log.name):
+        out = Span(max(event.at, log.start), event.end)
+        for run in log.runs:
+            if out.end > out.start and clash(run, out):
+                message = f"{log.name} runs during an outage"
+                yield timing_fault("outage", log.name, *overlap(run, out), message)
+
+
+UNIT_RULES = (
+    one_mode,
+    idle_flow,
+    must_run,
+    unit_balance,
+    rate,
+    recipe,
+    min_run,
+    one_outlet,
+    changeover_time,
+    outage,
+)
+
+
+def _judged(
+    rule: str,
+    log: UnitLog,
+    context: Excuses,
+    errors: Iterable[tuple[float, float, float]],
+    what: str,
+) -> Faults:
+    for start, end, amount in excesses(errors, context.scenario.horizon, log.rated):
+        yield Violation(rule, log.name, start, end - start, amount, f"{log.name} {what}")
+
+
+def _in_one_mode(log: UnitLog) -> Iterator[tuple[Step, Mode]]:
+    doubled = [overlap(*pair) for pair in clashes(log.runs)]
+    for step in log.steps:
+        mode = log.unit.modes.get(step.mode or "")
+        if mode and not (doubled and any(start <= step.start < end for start, end in doubled)):
+            yield step, mode
+
+
+def share_errors(
+    rates: Mapping[str, float], total: float, shares: Mapping[str, Range]
+) -> Iterator[tuple[str, float]]:
+    for material, (low, high) in shares.items():
+        flow = rates.get(material, 0.0)
+        if flow < low * total:
+            yield material, low * total - flow
+        elif flow > high * total:
+            yield material, flow - high * total
+    for material, flow in rates.items():
+        if material not in shares:
+            yield material, flow

@@ -1,0 +1,109 @@
+"""The audit: follow a schedule to the letter, report every broken rule, and price it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ...network import Scenario, Schedule, State
+from ...network.schedule import table
+from ..replay.replay import Replay
+from ..replay.violations import Violation, merged
+from .certificates import Certificate, Reading, certify, quality, readings
+from .costs import price
+from .demand import OrderOutcome, makespan, order_outcome
+from .periods import Backorder, Periods, Production, Shipment, Stock, tally
+from .rules.batch_rules import BATCH_RULES
+from .rules.exemptions import Excuses
+from .rules.plant_rules import PLANT_RULES
+from .rules.tank_rules import TANK_RULES
+from .rules.unit_rules import UNIT_RULES
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """The verdict on a schedule.
+
+    `state` is the plant at the horizon. `levels` gives each tank's hour and level at every
+    breakpoint, with straight lines between.
+    """
+
+    violations: tuple[Violation, ...]
+    costs: dict[str, float]
+    makespan: float | None
+    orders: Mapping[str, OrderOutcome] = field(repr=False)
+    state: State = field(repr=False)
+    levels: Mapping[str, Sequence[tuple[float, float]]] = field(repr=False)
+    periods: Periods = field(default_factory=Periods, repr=False)
+    certificates: tuple[Certificate, ...] = field(default=(), repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values(), 0.0)
+
+    def violations_table(self) -> "DataFrame":
+        return table(self.violations, Violation._fields)
+
+    def costs_table(self) -> "DataFrame":
+        return table(self.costs.items(), ("term", "cost"))
+
+    def orders_table(self) -> "DataFrame":
+        rows = ((name, *outcome) for name, outcome in self.orders.items())
+        return table(rows, ("order", *OrderOutcome._fields))
+
+    def levels_table(self) -> "DataFrame":
+        rows = ((tank, *point) for tank, points in self.levels.items() for point in points)
+        return table(rows, ("tank", "time", "level"))
+
+    def certificates_table(self) -> "DataFrame":
+        return table(readings(self.certificates), Reading._fields)
+
+    def production_table(self) -> "DataFrame":
+        return table(self.periods.production, Production._fields)
+
+    def stock_table(self) -> "DataFrame":
+        return table(self.periods.stock, Stock._fields)
+
+    def shipments_table(self) -> "DataFrame":
+        return table(self.periods.shipments, Shipment._fields)
+
+    def backorders_table(self) -> "DataFrame":
+        return table(self.periods.backorders, Backorder._fields)
+
+
+def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) -> Audit:
+    """Judges a schedule from `state` (default: hour zero), under all of the scenario's events."""
+    replay = Replay(scenario, schedule, state or State.opening(scenario), scenario.horizon)
+    orders = {name: order_outcome(replay, name) for name in scenario.book}
+    periods, certificates = tally(replay), certify(replay)
+    return Audit(
+        violations=merged(_faults(replay)),
+        costs=price(replay, orders, periods, certificates),
+        certificates=certificates,
+        periods=periods,
+        makespan=makespan(replay),
+        orders=orders,
+        state=replay.closing_state(),
+        levels={name: tuple(log.levels) for name, log in replay.tanks.items()},
+    )
+
+
+def _faults(replay: Replay) -> Iterator[Violation]:
+    excuses = Excuses(replay)
+    for plant_rule in (*PLANT_RULES, quality):
+        yield from plant_rule(replay)
+    for unit in replay.units.values():
+        for unit_rule in UNIT_RULES:
+            yield from unit_rule(unit, excuses)
+    for batches in replay.batches.values():
+        for batch_rule in BATCH_RULES:
+            yield from batch_rule(batches, excuses)
+    for tank in replay.tanks.values():
+        for tank_rule in TANK_RULES:
+            yield from tank_rule(tank, replay.scenario)

@@ -1,0 +1,1 @@
+"""The live plant, in SimPy."""

@@ -1,0 +1,45 @@
+"""What the events that have struck so far mean for equipment and orders."""
+
+from dataclasses import replace
+from math import inf
+
+from ...network import Derate, OrderChange, Outage, Pipe, Scenario, YieldLoss
+
+
+class Conditions:
+    """The spells and orders in force at one hour. Nothing unheard of can be seen here."""
+
+    def __init__(self, scenario: Scenario, time: float) -> None:
+        struck = replace(scenario, events=tuple(e for e in scenario.events if e.at <= time))
+        due = tuple(event for event in scenario.events if min(event.at, event.known) <= time)
+        self.out = {event.target for event in struck.events_of(Outage) if event.covers(time)}
+        self.factors = {
+            event.target: struck.rate_factor(event.target, time)
+            for event in struck.events_of(Derate)
+            if event.covers(time)
+        }
+        self.yields = {
+            event.target: struck.yields(event.target, time)
+            for event in struck.events_of(YieldLoss)
+            if event.covers(time)
+        }
+        self.hampered = bool(self.factors or self.yields)
+        self._changed = {event.target: event.known for event in struck.events_of(OrderChange)}
+        self._book, self._coming = struck.book, replace(scenario, events=due).book
+
+    def arrival(self, lift: Pipe) -> float:
+        """From when a vessel can take a lift: never, while no order asks for its material."""
+        for book in (self._book, self._coming):
+            order = book.get(lift.target)
+            if order and order.material == lift.material:
+                return order.arrival if book is self._book else 0.0
+        return inf
+
+    def room(self, order: str, lifted: float, planned_at: float) -> float:
+        """How much more an order takes. A plan made in knowledge of it may overfill it."""
+        booked = self._book.get(order)
+        if booked and booked.cancelled < inf:
+            return 0.0
+        if booked and self._changed.get(order, -inf) > planned_at:
+            return booked.amount.high - lifted
+        return inf

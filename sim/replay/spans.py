@@ -1,0 +1,129 @@
+"""Stretches of time, and what the tolerances mean for them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+from ...network import Transfer
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+
+# A flow slower than this, per hour, may be solver noise however long it lasts.
+TRICKLE = AMOUNT_TOLERANCE
+
+
+class Timed(Protocol):
+    @property
+    def start(self) -> float: ...
+
+    @property
+    def end(self) -> float: ...
+
+
+TimedType = TypeVar("TimedType", bound=Timed)
+
+
+class Span(NamedTuple):
+    """A stretch of time and the amount that goes with it."""
+
+    start: float
+    end: float
+    amount: float = 0.0
+
+
+def unbroken(parts: Iterable[Span]) -> list[Span]:
+    """The parts in order, joined where they touch or overlap."""
+    spans: list[Span] = []
+    for part in sorted(parts):
+        if spans and part.start <= spans[-1].end + TIME_TOLERANCE:
+            start, end, amount = spans.pop()
+            part = Span(start, max(end, part.end), amount + part.amount)
+        spans.append(part)
+    return spans
+
+
+def movements(rows: Iterable[Transfer]) -> list[Transfer]:
+    """One pipe's rows as one row per unbroken stretch, without those that are only noise."""
+    flows: list[Span] = []
+    trickles: list[Span] = []
+    row = None
+    for row in rows:
+        slow = row.amount < TRICKLE * (row.end - row.start)
+        (trickles if slow else flows).append(Span(row.start, row.end, row.amount))
+    if row is None:
+        return []
+    flows += [span for span in unbroken(trickles) if span.amount > AMOUNT_TOLERANCE]
+    return [Transfer(*row.pipe, *s) for s in unbroken(flows) if s.amount > AMOUNT_TOLERANCE]
+
+
+def clash(first: Timed, second: Timed) -> bool:
+    """Whether two stretches overlap, other than by a sliver at the end of either."""
+    return first.start < second.end - TIME_TOLERANCE and second.start < first.end - TIME_TOLERANCE
+
+
+def overlap(first: Timed, second: Timed) -> tuple[float, float]:
+    return max(first.start, second.start), min(first.end, second.end)
+
+
+def clashes(items: Iterable[TimedType]) -> Iterator[tuple[TimedType, TimedType]]:
+    """Every pair of items that clash, the earlier one first."""
+    going: list[TimedType] = []
+    for item in sorted(items, key=lambda one: one.start):
+        going = [other for other in going if other.end > item.start]
+        yield from ((other, item) for other in going if clash(other, item))
+        going.append(item)
+
+
+def gaps(covered: Iterable[Timed], start: float, end: float) -> Iterator[Span]:
+    """What is left uncovered between two times, slivers aside."""
+    parts = [Span(one.start, one.end) for one in covered if one.start < end]
+    for span in unbroken([*parts, Span(end, end)]):
+        if span.start > start + TIME_TOLERANCE:
+            yield Span(start, span.start)
+        start = max(start, span.end)
+
+
+def total_rates(rows: Sequence[Transfer]) -> list[tuple[float, float, float]]:
+    """The start, end and summed rate of each step that the rows make."""
+    times, position = breakpoints(time for row in rows for time in (row.start, row.end))
+    rates = [0.0] * len(times)
+    for _, _, _, start, end, amount in rows:
+        rate = amount / (end - start)
+        for step in range(position[start], position[end]):
+            rates[step] += rate
+    return list(zip(times, times[1:], rates, strict=False))
+
+
+def breakpoints(times: Iterable[float]) -> tuple[list[float], dict[float, int]]:
+    """The distinct times in order, and the position of each."""
+    ordered = sorted(set(times))
+    return ordered, {time: index for index, time in enumerate(ordered)}
+
+
+def excesses(
+    steps: Iterable[tuple[float, float, float]], horizon: float, rated: float
+) -> Iterator[Span]:
+    """The stretches over which an error in a rate adds up to more than the tolerances allow.
+
+    `steps` give start, end and error, in order. An error too small to reach the tolerance within
+    the horizon is none. The worst 0.0001 h of a stretch is forgiven, up to the `rated` flow of the
+    equipment: that covers a sliver between nearly equal times, but not a slug sent through one.
+    """
+    floor = AMOUNT_TOLERANCE / horizon
+    stretches: list[list[tuple[float, float, float]]] = []
+    for step in steps:
+        if step[2] > floor:
+            if not stretches or step[0] > stretches[-1][-1][1] + TIME_TOLERANCE:
+                stretches.append([])
+            stretches[-1].append(step)
+    for stretch in stretches:
+        amount = sum((end - start) * error for start, end, error in stretch)
+        if amount > AMOUNT_TOLERANCE and amount - _forgiven(stretch, rated) > AMOUNT_TOLERANCE:
+            yield Span(stretch[0][0], stretch[-1][1], amount)
+
+
+def _forgiven(stretch: list[tuple[float, float, float]], rated: float) -> float:
+    hours, amount = TIME_TOLERANCE, 0.0
+    for start, end, error in sorted(stretch, key=lambda step: -step[2]):
+        taken = min(hours, end - start)
+        hours -= taken
+        amount += taken * error
+    return min(amount, rated * TIME_TOLERANCE)

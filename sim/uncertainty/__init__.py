@@ -1,0 +1,1 @@
+"""Histories of events drawn from a seed, and one schedule under many."""

@@ -17,7 +17,7 @@ from ullage.scheduler.control import planner
 from ullage.scheduler.solvers.budget import Budget
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SCHEMA = json.loads((ROOT / "docs" / "scenario.schema.json").read_text())
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 # The first line of a block that is a whole file.

@@ -216,10 +216,15 @@ class Plant:
         return {name: unit for name, unit in self.units.items() if not unit.batches}
 
     @cached_property
-    def moves_in_lots(self) -> bool:
+    def is_discrete(self) -> bool:
         """Whether it has batches, shipments or stock counts, which happen in an instant."""
         counted = any(tank.holding_cost for tank in self.tanks.values())
         return bool(self.batch_units or self.markets or counted)
+
+    @property
+    def moves_in_lots(self) -> bool:
+        """The name that `is_discrete` had in 0.2.0."""
+        return self.is_discrete
 
     def is_instant(self, pipe: Pipe) -> bool:
         """Whether all transfers on a pipe take no time: those of batches, and shipments."""

@@ -105,7 +105,7 @@ def _materials(scenario: Scenario) -> Iterator[Case]:
 def _demand(scenario: Scenario) -> Iterator[Case]:
     plant = scenario.plant
     why = "the plant has no markets, batch units or holding costs"
-    yield ("period",), scenario.period and not plant.moves_in_lots, why, ""
+    yield ("period",), scenario.period and not plant.is_discrete, why, ""
     for name, outlet in plant.outlets.items():
         free = scenario.objective == "cost" and not scenario.costs.outlet_short
         yield ("outlets", name, "min"), outlet.min and free, "costs.outlet_short is 0", "Set that"

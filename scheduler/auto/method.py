@@ -36,7 +36,7 @@ def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> N
     elif problem.instant_pipes and len(parts := independent_parts(problem)) > 1:
         _by_parts(problem, parts, budget, seed, incumbent)
         return
-    elif plant.moves_in_lots and promise_of_sequencing(steady := without_periods(problem)) == 1:
+    elif plant.is_discrete and promise_of_sequencing(steady := without_periods(problem)) == 1:
         _without_counts(problem, steady, budget, seed, incumbent)
     elif is_long(problem):
         search_in_windows(problem, budget, seed, incumbent)

@@ -31,7 +31,7 @@ class Portfolio:
         self.sequenced = self._promise == 1
         self.sequencing, self.mip = Sequencing(problem, means), MipSteps(problem, means)
         diving = DivingSteps(problem, means, usual=not core or self.sequenced)
-        plain = not (problem.orders or problem.plant.moves_in_lots)
+        plain = not (problem.orders or problem.plant.is_discrete)
         self.afresh = Operator("CP-SAT", SequencingStarts(self.sequencing).next, self._sketched)
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
         self.dive = Operator("dive", diving.priced, self._dive_for_cost)

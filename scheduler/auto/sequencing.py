@@ -38,7 +38,7 @@ def promise_of_sequencing(problem: Problem) -> float:
     there are not, and it is slow where lifts need slots of their own.
     """
     tanks = problem.plant.tanks.values()
-    if problem.plant.moves_in_lots or not (problem.orders and any(t.lift_rate for t in tanks)):
+    if problem.plant.is_discrete or not (problem.orders and any(t.lift_rate for t in tanks)):
         return 0.0
     steady = not any(has_valves(tank) and not tank.lift_rate for tank in tanks)
     in_rests = all(map(problem.lifts_in_rests, problem.orders))

@@ -36,7 +36,7 @@ class Lookahead:
             return
         scenario, end = whole.scenario, whole.start + 2 * window
         self.until = whole.start + window
-        if whole.plant.moves_in_lots and scenario.period:
+        if whole.plant.is_discrete and scenario.period:
             transit = max(whole.plant.transit.values(), default=0.0)
             self.until = scenario.period_ends[scenario.period_of(self.until) - 1]
             end = scenario.end_of_period_after(self.until + transit)

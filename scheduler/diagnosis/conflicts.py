@@ -72,7 +72,7 @@ def _irreducible(
 
 def _follows_events(problem: Problem) -> bool:
     """Whether the buckets are fine enough for what events do to continuous units."""
-    if problem.plant.moves_in_lots:
+    if problem.plant.is_discrete:
         return not problem.scenario.events_of(YieldLoss)
     return len(problem.eras) < MOST_BUCKETS - len(problem.plant.units)
 
@@ -86,7 +86,7 @@ def _model(problem: Problem, waived: Collection[NamedLimit]) -> Aggregate:
     """Windows and amounts only have prices, so any order may take anything at any time."""
     times = [era.start for era in problem.eras] + list(_runs_under_way(problem).values())
     settling = [problem.end - tank.settle for tank in problem.plant.tanks.values()]
-    times = [] if problem.plant.moves_in_lots else times + settling
+    times = [] if problem.plant.is_discrete else times + settling
     edges = edges_of(problem.start, problem.end, times, MOST_BUCKETS)
     windows = dict.fromkeys(problem.scenario.book, Range(-inf, inf))
     model = for_explanation(problem, edges, windows, waived)

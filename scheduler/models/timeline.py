@@ -41,7 +41,7 @@ class Timeline:
         self.limits = _limits(problem, outline)
         self.shared = self._new_clock()
         self.clocks = {name: self._new_clock() for name in dict.fromkeys(keepers.values()) if name}
-        self.closings = self._closings() if problem.plant.moves_in_lots else {}
+        self.closings = self._closings() if problem.plant.is_discrete else {}
 
     def clock(self, place: str) -> Clock:
         return self.clocks.get(self.keepers.get(place, ""), self.shared)

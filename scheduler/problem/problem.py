@@ -129,7 +129,7 @@ class Problem:
     def eras(self) -> list[Era]:
         """Also cut where periods end, if they matter, and where batches under way fall due."""
         scenario = self.scenario
-        cuts = list(scenario.period_ends) if self.plant.moves_in_lots else []
+        cuts = list(scenario.period_ends) if self.plant.is_discrete else []
         cuts += [end - scenario.margins.time for end in cuts if self.plant.batch_units]
         for name, unit in self.plant.batch_units.items():
             before = self.state.units[name]
@@ -143,7 +143,7 @@ class Problem:
     def has_flows(self) -> bool:
         """Whether anything takes time to move."""
         timed = any(map(self.plant.needs_time, self.plant.connections))
-        return timed or bool(self.orders) or not self.plant.moves_in_lots
+        return timed or bool(self.orders) or not self.plant.is_discrete
 
     @cached_property
     def instant_pipes(self) -> frozenset[Pipe]:

@@ -58,7 +58,7 @@ def optional_units(problem: Problem) -> list[str]:
 
 
 def bucket_edges(problem: Problem) -> list[float]:
-    periods = period_edges(problem)[1:] if problem.plant.moves_in_lots else ()
+    periods = period_edges(problem)[1:] if problem.plant.is_discrete else ()
     deadlines = () if problem.for_makespan else _deadlines(problem)
     return [problem.start, *sorted({*deadlines, *periods, *(era.end for era in problem.eras)})]
 

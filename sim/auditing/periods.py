@@ -59,7 +59,7 @@ class Periods:
 
 def tally(replay: Replay) -> Periods:
     scenario = replay.scenario
-    if not (scenario.period or replay.plant.moves_in_lots):
+    if not (scenario.period or replay.plant.is_discrete):
         return Periods()
     sites = {p: site for site, places in Flowsheet(replay.plant).sites().items() for p in places}
     made: dict[tuple[int, str, str], float] = defaultdict(float)

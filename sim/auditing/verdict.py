@@ -13,7 +13,7 @@ from .costs import price
 from .demand import OrderOutcome, makespan, order_outcome
 from .periods import Backorder, Periods, Production, Shipment, Stock, tally
 from .rules.batch_rules import BATCH_RULES
-from .rules.exemptions import Excuses
+from .rules.exemptions import Exemptions
 from .rules.plant_rules import PLANT_RULES
 from .rules.tank_rules import TANK_RULES
 from .rules.unit_rules import UNIT_RULES
@@ -95,15 +95,15 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
 
 
 def _faults(replay: Replay) -> Iterator[Violation]:
-    excuses = Excuses(replay)
+    exemptions = Exemptions(replay)
     for plant_rule in (*PLANT_RULES, quality):
         yield from plant_rule(replay)
     for unit in replay.units.values():
         for unit_rule in UNIT_RULES:
-            yield from unit_rule(unit, excuses)
+            yield from unit_rule(unit, exemptions)
     for batches in replay.batches.values():
         for batch_rule in BATCH_RULES:
-            yield from batch_rule(batches, excuses)
+            yield from batch_rule(batches, exemptions)
     for tank in replay.tanks.values():
         for tank_rule in TANK_RULES:
             yield from tank_rule(tank, replay.scenario)

@@ -85,7 +85,7 @@ def planned_moves(replay: Replay) -> list[Transfer]:
             ends = replay.scenario.period_ends
             hours = [ends[min(replay.scenario.period_of(r.end), len(ends)) - 1] for r in rows]
             moves += [r._replace(start=h, end=h) for r, h in zip(rows, hours, strict=True)]
-        elif plant.moves_in_lots:
+        elif plant.is_discrete:
             instants = (Transfer(*pipe, *span) for span in replay.rows.instants.get(pipe, ()))
             moves += movements(instants)
     return sorted(moves, key=lambda row: row.start)

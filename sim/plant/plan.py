@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...network import Pipe, Scenario, Schedule, State, Transfer
 from ..auditing.demand import order_outcome
 from ..auditing.rules import unit_rules
-from ..auditing.rules.exemptions import Excuses
+from ..auditing.rules.exemptions import Exemptions
 from ..auditing.rules.plant_rules import supply_rate
 from ..replay.replay import Replay
 from ..replay.rows import INSTANT
@@ -86,9 +86,9 @@ class Plan:
             else:
                 self._add_flows(pipe, rows)
         self.lifts.sort(key=lambda lift: lift.legs[0].earliest)
-        excuses = Excuses(replay)
+        exemptions = Exemptions(replay)
         for log in replay.units.values():
-            self._add_unit(log, excuses)
+            self._add_unit(log, exemptions)
 
     def slot_at(self, tick: int) -> Slot:
         return self._slots[bisect_right(self._ticks, tick) - 1]
@@ -110,12 +110,12 @@ class Plan:
                 else:
                     slot.flows.append(flow)
 
-    def _add_unit(self, log: UnitLog, excuses: Excuses) -> None:
+    def _add_unit(self, log: UnitLog, exemptions: Exemptions) -> None:
         for run in log.runs:
             for slot in self._between(run.start, run.end):
                 slot.runs[log.name] = run
         for rule in (*IMPOSSIBLE, unit_rules.rate, unit_rules.min_run):
-            for fault in rule(log, excuses):
+            for fault in rule(log, exemptions):
                 for slot in self._between(fault.time, fault.end):
                     slot.faults[log.name].append(fault.rule)
 

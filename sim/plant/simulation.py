@@ -97,7 +97,7 @@ class Simulation:
 
     def _settle(self) -> None:
         outlook, self._stale = Outlook(), False
-        if self.plant.moves_in_lots:
+        if self.plant.is_discrete:
             self.floor.mark()
             levels = {name: tank.level for name, tank in self.floor.tanks.items()}
             outlook = Handover(self.scenario, self.floor).carry_out()

@@ -10,7 +10,7 @@ from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...network.properties import Contents, to_contents, to_values
 from ...network.qualities import mixes, overlaid, own_values, stock_values
 from .mixing import TRACE, Course, merge, mix, through_tank
-from .rows import INSTANT, Rows
+from .rows import INSTANT, ScheduleRows
 from .spans import breakpoints
 from .tank_log import TankLog
 
@@ -35,7 +35,7 @@ class QualityLog:
         scenario: Scenario,
         opening: State,
         end: float,
-        rows: Rows,
+        rows: ScheduleRows,
         tanks: Mapping[str, TankLog],
     ) -> None:
         self.plant, self.rows, self.tank_logs = scenario.plant, rows, tanks

@@ -19,7 +19,7 @@ from ...network.dates import time_text
 from .batch_log import BatchLog
 from .markets import Ledger
 from .quality_log import QualityLog
-from .rows import Rows
+from .rows import ScheduleRows
 from .spans import movements
 from .tank_log import TankLog
 from .unit_log import UnitLog
@@ -34,7 +34,7 @@ class Replay:
 
     def __init__(self, scenario: Scenario, schedule: Schedule, state: State, end: float) -> None:
         self.scenario, self.plant, self.state, self.end = scenario, scenario.plant, state, end
-        self.rows = Rows(scenario, schedule, state.time, end)
+        self.rows = ScheduleRows(scenario, schedule, state.time, end)
         self.inflows: dict[str, list[Transfer]] = defaultdict(list)
         self.outflows: dict[str, list[Transfer]] = defaultdict(list)
         self.arrivals: dict[str, list[Transfer]] = defaultdict(list)

@@ -14,7 +14,7 @@ from .violations import Violation, timing_fault
 INSTANT = 1e-9
 
 
-class Rows:
+class ScheduleRows:
     """Runs by unit and transfers by pipe, each of positive length and cut to `start` to `end`."""
 
     def __init__(self, scenario: Scenario, schedule: Schedule, start: float, end: float) -> None:
@@ -25,7 +25,7 @@ class Rows:
         self.faults: list[Violation] = []
         self._negatives: dict[Pipe, list[Span]] = defaultdict(list)
         self._last_instant = end + TIME_TOLERANCE if end >= scenario.horizon else end - SAME_INSTANT
-        self._instants = _instants(scenario, schedule) if self.plant.moves_in_lots else {}
+        self._instants = _instants(scenario, schedule) if self.plant.is_discrete else {}
         for run in schedule.runs:
             self._add_run(run)
         grouped: dict[tuple[str, str, str], list[Transfer]] = defaultdict(list)

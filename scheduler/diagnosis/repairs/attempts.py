@@ -57,7 +57,7 @@ def attempts(
         return None
 
     yield judge(problem, schedule, doubtful=True)
-    if continuous := not problem.plant.moves_in_lots:
+    if continuous := not problem.plant.is_discrete:
         running = with_missing_runs(scaled.problem, scaled.schedule)
         for reading in dict.fromkeys((running, scaled.schedule)):
             yield retimed(scaled.outline(reading))

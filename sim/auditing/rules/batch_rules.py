@@ -8,13 +8,13 @@ from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun, by_material
 from ...replay.spans import Span, clash, overlap, unbroken
 from ...replay.violations import Violation, timing_fault
-from .exemptions import Excuses
+from .exemptions import Exemptions
 from .unit_rules import changeover_time, one_mode, share_errors
 
 Faults = Iterator[Violation]
 
 
-def idle_flow(log: BatchLog, _: Excuses) -> Faults:
+def idle_flow(log: BatchLog, _: Exemptions) -> Faults:
     pairs = [(row, run) for run in log.runs for row in (*run.charges, *run.outputs)]
     strays = [row for row, run in pairs if not _is_within(row, run)]
     strays += [] if log.runs else [*log.inflows, *log.outflows]
@@ -24,7 +24,7 @@ def idle_flow(log: BatchLog, _: Excuses) -> Faults:
             yield Violation("idle_flow", log.name, start, end - start, amount, message)
 
 
-def size(log: BatchLog, _: Excuses) -> Faults:
+def size(log: BatchLog, _: Exemptions) -> Faults:
     for run in _known(log):
         low, high = log.unit.batches[run.mode].size
         high *= log.scenario.rate_factor(log.name, run.start)
@@ -34,7 +34,7 @@ def size(log: BatchLog, _: Excuses) -> Faults:
             yield _fault("rate", log, run, error, what)
 
 
-def recipe(log: BatchLog, context: Excuses) -> Faults:
+def recipe(log: BatchLog, context: Exemptions) -> Faults:
     for run in _known(log):
         yield from recipe_faults(log, run, finished=not _is_unfinished(log, run, context))
 
@@ -56,7 +56,7 @@ def recipe_faults(log: BatchLog, run: BatchRun, *, finished: bool) -> Faults:
         yield _fault("recipe", log, run, gap, "gives out more or less than went into a batch")
 
 
-def duration(log: BatchLog, context: Excuses) -> Faults:
+def duration(log: BatchLog, context: Exemptions) -> Faults:
     for run in _known(log):
         needed = log.unit.batches[run.mode].hours(run.size)
         lack = needed - (run.end - run.start)
@@ -65,7 +65,7 @@ def duration(log: BatchLog, context: Excuses) -> Faults:
             yield _fault("batch", log, run, lack, what)
 
 
-def period(log: BatchLog, context: Excuses) -> Faults:
+def period(log: BatchLog, context: Exemptions) -> Faults:
     for run in _known(log):
         end = log.scenario.end_of_period_after(run.start)
         if run.end > end + TIME_TOLERANCE and not _is_held_up(log, run, context):
@@ -73,7 +73,7 @@ def period(log: BatchLog, context: Excuses) -> Faults:
             yield timing_fault("batch", log.name, end, run.end, message)
 
 
-def timing(log: BatchLog, context: Excuses) -> Faults:
+def timing(log: BatchLog, context: Exemptions) -> Faults:
     for run in _known(log):
         early = log.unit.batches[run.mode].release
         for row in run.charges:
@@ -84,7 +84,7 @@ def timing(log: BatchLog, context: Excuses) -> Faults:
             yield from _mistimed(log, row, Range(due, run.end if late else due), "releases")
 
 
-def outage(log: BatchLog, context: Excuses) -> Faults:
+def outage(log: BatchLog, context: Exemptions) -> Faults:
     """A batch may stand still through an outage that overtakes it, and then lasts that longer."""
     for event in log.scenario.events_of(Outage, log.name):
         out = Span(event.at, event.end)
@@ -129,14 +129,14 @@ def _at_most(shares: Mapping[str, Range]) -> dict[str, Range]:
     return {name: Range(0.0, share.high) for name, share in shares.items()}
 
 
-def _is_held_up(log: BatchLog, run: BatchRun, context: Excuses) -> bool:
+def _is_held_up(log: BatchLog, run: BatchRun, context: Exemptions) -> bool:
     """Whether a batch began in time for its period, and a surprise may since have delayed it."""
     hours = log.unit.batches[run.mode].hours(run.size)
     in_time = run.start + hours <= log.scenario.end_of_period_after(run.start) + TIME_TOLERANCE
     return bool(run.carried) or (in_time and context.surprised(log.name, run.end))
 
 
-def _is_unfinished(log: BatchLog, run: BatchRun, context: Excuses) -> bool:
+def _is_unfinished(log: BatchLog, run: BatchRun, context: Exemptions) -> bool:
     """Whether a batch is lost, or still held up as the horizon ends with its output inside."""
     if log.is_lost(run):
         return True

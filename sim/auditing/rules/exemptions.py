@@ -15,7 +15,7 @@ from ...replay.spans import Span, unbroken
 from ...replay.tank_log import TankLog
 
 
-class Excuses:
+class Exemptions:
     """Answers for one replay. Nothing is worked out until a rule asks."""
 
     def __init__(self, replay: Replay) -> None:

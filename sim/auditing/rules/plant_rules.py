@@ -53,7 +53,7 @@ def finite_rate(replay: Replay) -> Faults:
         if all(isfinite(mode.rate.high) for mode in unit.modes.values())
     )
     for (source, target, material), instants in replay.rows.instants.items():
-        if plant.moves_in_lots and not plant.needs_time(Pipe(source, target, material)):
+        if plant.is_discrete and not plant.needs_time(Pipe(source, target, material)):
             continue
         for start, _, amount in unbroken(instants):
             if amount > AMOUNT_TOLERANCE and limited.isdisjoint((source, target)):

@@ -9,23 +9,23 @@ from ...replay.batch_log import BatchLog, BatchRun
 from ...replay.spans import Span, clash, clashes, excesses, gaps, overlap
 from ...replay.unit_log import Step, UnitLog, WholeRun
 from ...replay.violations import Violation, timing_fault
-from .exemptions import Excuses
+from .exemptions import Exemptions
 
 Faults = Iterator[Violation]
 
 
-def one_mode(log: UnitLog | BatchLog, _: Excuses) -> Faults:
+def one_mode(log: UnitLog | BatchLog, _: Exemptions) -> Faults:
     for first, second in clashes(log.runs):
         message = f"{log.name} runs in {first.mode} and {second.mode} at once"
         yield timing_fault("one_mode", log.name, *overlap(first, second), message)
 
 
-def idle_flow(log: UnitLog, context: Excuses) -> Faults:
+def idle_flow(log: UnitLog, context: Exemptions) -> Faults:
     errors = ((s.start, s.end, max(s.inflow, s.outflow)) for s in log.steps if s.mode is None)
     return _judged("idle_flow", log, context, errors, "has flow while it is not running")
 
 
-def must_run(log: UnitLog, context: Excuses) -> Faults:
+def must_run(log: UnitLog, context: Exemptions) -> Faults:
     if log.unit.must_run:
         covered = [*log.runs, *context.standstills(log.name)]
         for idle in gaps(covered, log.start, context.replay.end):
@@ -33,12 +33,12 @@ def must_run(log: UnitLog, context: Excuses) -> Faults:
             yield timing_fault("must_run", log.name, idle.start, idle.end, message)
 
 
-def unit_balance(log: UnitLog, context: Excuses) -> Faults:
+def unit_balance(log: UnitLog, context: Exemptions) -> Faults:
     errors = ((s.start, s.end, abs(s.inflow - s.outflow)) for s in log.steps if s.mode is not None)
     return _judged("unit_balance", log, context, errors, "has unequal inflow and outflow")
 
 
-def rate(log: UnitLog, context: Excuses) -> Faults:
+def rate(log: UnitLog, context: Exemptions) -> Faults:
     """Of an unequal inflow and outflow the kinder counts, as the rest breaks `unit_balance`."""
     above, below = [], []
     for step, mode in _in_one_mode(log):
@@ -50,7 +50,7 @@ def rate(log: UnitLog, context: Excuses) -> Faults:
     yield from _judged("rate", log, context, below, "runs below its minimum rate")
 
 
-def recipe(log: UnitLog, context: Excuses) -> Faults:
+def recipe(log: UnitLog, context: Exemptions) -> Faults:
     """Shares are not judged while the unit is out of balance, as it then has no one throughput."""
     errors: dict[tuple[str, str], list[tuple[float, float, float]]] = {}
     unbalanced = list(unit_balance(log, context))
@@ -68,7 +68,7 @@ def recipe(log: UnitLog, context: Excuses) -> Faults:
         yield from _judged("recipe", log, context, steps, what)
 
 
-def min_run(log: UnitLog, context: Excuses) -> Faults:
+def min_run(log: UnitLog, context: Exemptions) -> Faults:
     least = log.unit.min_run
     for run in log.runs:
         hours = run.end - run.start
@@ -77,7 +77,7 @@ def min_run(log: UnitLog, context: Excuses) -> Faults:
             yield Violation("min_run", log.name, run.start, hours, least - hours, message)
 
 
-def one_outlet(log: UnitLog, _: Excuses) -> Faults:
+def one_outlet(log: UnitLog, _: Exemptions) -> Faults:
     for first, second in clashes(log.feeds):
         if first.target != second.target:
             message = f"{log.name} feeds {first.target} and {second.target} at once"
@@ -96,7 +96,7 @@ def mode_changes(
         mode, last_ran = run.mode, run.end
 
 
-def changeover_time(log: UnitLog | BatchLog, _: Excuses) -> Faults:
+def changeover_time(log: UnitLog | BatchLog, _: Exemptions) -> Faults:
     for mode, last_ran, run in mode_changes(log):
         needed = log.unit.changeover(mode, run.mode).time
         if (
@@ -108,7 +108,7 @@ def changeover_time(log: UnitLog | BatchLog, _: Excuses) -> Faults:
             yield timing_fault("changeover_time", log.name, run.start, last_ran + needed, message)
 
 
-def outage(log: UnitLog, context: Excuses) -> Faults:
+def outage(log: UnitLog, context: Exemptions) -> Faults:
     for event in context.scenario.events_of(Outage, log.name):
         out = Span(max(event.at, log.start), event.end)
         for run in log.runs:
@@ -134,7 +134,7 @@ UNIT_RULES = (
 def _judged(
     rule: str,
     log: UnitLog,
-    context: Excuses,
+    context: Exemptions,
     errors: Iterable[tuple[float, float, float]],
     what: str,
 ) -> Faults:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 import ullage
-from kitchens import kitchen
-from plants import blend, event, lift, order, plan, shop
+from support.kitchens import kitchen
+from support.plants import blend, event, lift, order, plan, shop
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.network import Changeover, Outage, Rolling, Schedule

@@ -8,7 +8,16 @@ from pathlib import Path
 
 import pytest
 import ullage
-from scenario_files import EVERYTHING, RUNS, TINY, TRANSFERS, editing, rows_of, save, save_schedule
+from support.scenario_files import (
+    EVERYTHING,
+    RUNS,
+    TINY,
+    TRANSFERS,
+    editing,
+    rows_of,
+    save,
+    save_schedule,
+)
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.scheduler import METHODS

@@ -9,10 +9,10 @@ from random import Random
 
 import pytest
 import ullage
-from histories import random_case, random_events
-from kitchens import bake, kitchen, knead, lot, random_surprises
-from plants import event, plan
-from scenario_files import EVERYTHING, save
+from support.histories import random_case, random_events
+from support.kitchens import bake, kitchen, knead, lot, random_surprises
+from support.plants import event, plan
+from support.scenario_files import EVERYTHING, save
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.network import Outage

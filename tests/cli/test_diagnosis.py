@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from plants import SCHEDULES, line, order, shop
+from support.plants import SCHEDULES, line, order, shop
 from typer.testing import CliRunner
 from ullage import write_scenario, write_schedule
 from ullage.cli.app import app

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import ullage
-from scenario_files import save, save_schedule
+from support.scenario_files import save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
 

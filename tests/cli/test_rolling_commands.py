@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from scenario_files import TINY, save, save_schedule
+from support.scenario_files import TINY, save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.cli.options import Policy

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import ullage
-from scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
+from support.scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.network import Schedule

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from plants import line, mode, order, reference, shop, stocked
+from support.plants import line, mode, order, reference, shop, stocked
 from ullage.network import Flowsheet, Pipe, unreachable_products
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 import pytest
-from plants import reference
-from scenario_files import EVERYTHING, save
+from support.plants import reference
+from support.scenario_files import EVERYTHING, save
 from ullage import audit, load
 from ullage.network import Costs
 from ullage.network.restating import Units

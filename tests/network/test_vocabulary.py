@@ -1,4 +1,4 @@
-from plants import blend, event, order, plan, shop, stocked
+from support.plants import blend, event, order, plan, shop, stocked
 from ullage.network import Cancellation, Delay, Derate, LevelCorrection, OrderChange, Outage, State
 
 

@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 import ullage
-from plants import reference
 from playwright.sync_api import sync_playwright
+from support.plants import reference
 from ullage.network import Schedule, Transfer
 from ullage.report import Results, write_report
 from ullage.scenarios.export.results import audit_summary

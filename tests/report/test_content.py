@@ -5,9 +5,9 @@ from itertools import combinations
 import networkx as nx
 import pytest
 import ullage
-from plants import reference
 from plotly.graph_objects import Figure
-from scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
+from support.plants import reference
+from support.scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
 from ullage import report
 from ullage.network import Run, Schedule
 from ullage.report import Results

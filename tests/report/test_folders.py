@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import ullage
-from scenario_files import EVERYTHING, TINY, save, save_schedule
+from support.scenario_files import EVERYTHING, TINY, save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.report import Results, read_results

@@ -1,5 +1,5 @@
 import pytest
-from scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
+from support.scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
 from ullage.network import Run, Schedule, Transfer
 from ullage.scenarios import InputError, load, read_schedule, write_schedule
 

@@ -5,9 +5,9 @@ import re
 from dataclasses import replace
 
 import pytest
-from kitchens import bake, kitchen, knead, ship
-from plants import plan, reference
-from scenario_files import TINY, save
+from support.kitchens import bake, kitchen, knead, ship
+from support.plants import plan, reference
+from support.scenario_files import TINY, save
 from ullage import InputError, load, read_state, run, write_state
 from ullage.scenarios import Checkpoints
 from ullage.sim import state_at

@@ -5,11 +5,11 @@ from random import Random
 from threading import Event
 
 import pytest
-from histories import random_case, random_events
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from optima import LATER, OPTIMA, case, mixer
-from plants import FEASIBLE, event, line, order, reference, stocked
+from support.histories import random_case, random_events
+from support.optima import LATER, OPTIMA, case, mixer
+from support.plants import FEASIBLE, event, line, order, reference, stocked
 from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Outage, State, TankState, UnitState
 from ullage.scenarios.generator import generate_with_witness

@@ -1,4 +1,4 @@
-from plants import blend, crack, distil, flow, line, plan, shop
+from support.plants import blend, crack, distil, flow, line, plan, shop
 from ullage.network import Run
 from ullage.sim import audit
 from ullage.sim.causes import first_causes

@@ -1,7 +1,7 @@
 """Faults in batches, markets, qualities and uncertainty."""
 
 import pytest
-from scenario_files import EVERYTHING, faults_of, save
+from support.scenario_files import EVERYTHING, faults_of, save
 
 BATCHES = [
     ("batch: [2, 20]", "batch: [2, 20]\n        rate: 1", "has both 'rate' and 'batch'"),

@@ -1,7 +1,7 @@
 """Every key that is accepted takes effect, or draws a warning from `check`."""
 
 import pytest
-from scenario_files import TINY, save
+from support.scenario_files import TINY, save
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.scenarios.loading.loader import load_with_warnings

@@ -10,7 +10,7 @@ from functools import partial
 from threading import Event
 
 import pytest
-from scenario_files import TINY, save
+from support.scenario_files import TINY, save
 from ullage import InputError, conduct, load_experiment
 from ullage.scenarios.experiments.statistics import summarise
 from ullage.scenarios.experiments.workers import DIED, Processes

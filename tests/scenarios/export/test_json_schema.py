@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
-from scenario_files import EVERYTHING
+from support.scenario_files import EVERYTHING
 from ullage.scenarios import examples
 from ullage.scenarios.export.json_schema import schema_text
 

@@ -3,8 +3,8 @@ from datetime import datetime
 
 import pytest
 import ullage
-from plants import reference
-from scenario_files import TINY, TRANSFERS, rows_of, save, save_schedule
+from support.plants import reference
+from support.scenario_files import TINY, TRANSFERS, rows_of, save, save_schedule
 from ullage.network import Run, Schedule
 from ullage.scenarios import InputError, load, read_schedule, write_schedule
 from ullage.scenarios.export.results import Table, audit_summary, write_results

@@ -1,6 +1,6 @@
 import pytest
 import ullage
-from scenario_files import TINY, save
+from support.scenario_files import TINY, save
 from ullage.network import Pipe
 from ullage.scenarios import generate, load, write_scenario
 from ullage.scenarios.generator import SHAPES, SteadyState, generate_with_witness

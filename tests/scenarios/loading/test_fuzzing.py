@@ -6,7 +6,7 @@ from random import Random
 from zipfile import ZipFile
 
 import pytest
-from scenario_files import EVERYTHING, RUNS, TINY, TRANSFERS, save, save_schedule
+from support.scenario_files import EVERYTHING, RUNS, TINY, TRANSFERS, save, save_schedule
 from ullage.scenarios import InputError, load, read_schedule, write_scenario
 
 SCENARIO = f"""{TINY}\

@@ -1,7 +1,7 @@
 from math import inf
 
 import pytest
-from scenario_files import TINY, faults_of, save
+from support.scenario_files import TINY, faults_of, save
 from ullage.network import Derate, OrderChange, Pipe, Range
 from ullage.scenarios import examples, load, write_scenario
 

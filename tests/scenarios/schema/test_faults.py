@@ -1,5 +1,5 @@
 import pytest
-from scenario_files import TINY, faults_of, save
+from support.scenario_files import TINY, faults_of, save
 from ullage.scenarios.files import limits
 
 EDITS = [

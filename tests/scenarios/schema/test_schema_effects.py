@@ -10,7 +10,7 @@ from copy import deepcopy
 from typing import get_args
 
 import yaml
-from scenario_files import EVERYTHING, save
+from support.scenario_files import EVERYTHING, save
 from ullage.network import Run, Schedule, State, Transfer
 from ullage.scenarios import InputError
 from ullage.scenarios.loading.loader import load_with_warnings
@@ -21,7 +21,7 @@ from ullage.scheduler.rules.detailed_rules import build
 from ullage.scheduler.search.grids import open_grid
 from ullage.sim import audit, draw_history, operate
 
-# Labels and notation change no schedule. `rolling` steers a run, as in scheduler/test_windows.py.
+# Labels and notation change no schedule. `rolling` steers a run, as in scheduler/control.
 ELSEWHERE = {"format", "name", "measure", "tables", "rolling"}
 # So that prices steer, and no value is what would be assumed without it.
 SHARPER = {

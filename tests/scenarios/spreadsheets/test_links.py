@@ -1,7 +1,7 @@
 from datetime import datetime
 
 import pytest
-from scenario_files import EVERYTHING, TINY, editing, faults_of, save, save_workbook
+from support.scenario_files import EVERYTHING, TINY, editing, faults_of, save, save_workbook
 from ullage.scenarios import load
 from ullage.scenarios.files import limits
 

@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 import yaml
 from openpyxl import load_workbook
-from scenario_files import EVERYTHING, TINY, editing, faults_of, rows_of, save
+from support.scenario_files import EVERYTHING, TINY, editing, faults_of, rows_of, save
 from ullage.network import Rolling
 from ullage.scenarios import InputError, examples, load, write_scenario
 from ullage.scenarios.schema.annotations import arms, is_entry

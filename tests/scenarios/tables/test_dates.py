@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
-from scenario_files import TINY, editing, faults_of, save, save_schedule
+from support.scenario_files import TINY, editing, faults_of, save, save_schedule
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.scenarios import load, read_state, write_scenario

@@ -5,7 +5,7 @@ import io
 from datetime import datetime, timedelta
 
 import pytest
-from scenario_files import TINY, editing, save, save_schedule, save_workbook
+from support.scenario_files import TINY, editing, save, save_schedule, save_workbook
 from ullage.scenarios import InputError, load, read_schedule
 
 START = datetime(2026, 3, 2, 6)

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
-from scenario_files import TINY, editing, faults_of, save, save_workbook
+from support.scenario_files import TINY, editing, faults_of, save, save_workbook
 from ullage.scenarios import load, write_scenario
 
 HEADER = ["order", "material", "amount", "window_start", "window_end"]

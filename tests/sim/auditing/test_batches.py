@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import pytest
-from kitchens import bake, batch, kitchen, knead, lot, ship
-from plants import broken, event, flow, plan
+from support.kitchens import bake, batch, kitchen, knead, lot, ship
+from support.plants import broken, event, flow, plan
 from ullage.network import Changeover, DemandChange, Derate, Outage, Run, Schedule, YieldLoss
 from ullage.sim import audit, state_at
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from plants import blend, broken, event, lift, mode, order, plan, shop, stocked
+from support.plants import blend, broken, event, lift, mode, order, plan, shop, stocked
 from ullage.network import Cancellation, Changeover, Delay, OrderChange, Pipe
 from ullage.sim import audit, state_at
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from plants import blend, broken, crack, distil, event, line, mode, plan, shop, stocked
+from support.plants import blend, broken, crack, distil, event, line, mode, plan, shop, stocked
 from ullage.network import Derate, LevelCorrection, Outage, Tank
 from ullage.sim import audit
 

@@ -2,7 +2,7 @@
 
 import pytest
 import ullage
-from scenario_files import faults_of, save
+from support.scenario_files import faults_of, save
 from ullage.network import Property
 
 BLEND = """\

@@ -4,8 +4,8 @@ from dataclasses import replace
 from math import exp, log
 
 import pytest
-from blends import SPEC, blendery, make, pump
-from plants import broken, event, flow, lift, order, plan
+from support.blends import SPEC, blendery, make, pump
+from support.plants import broken, event, flow, lift, order, plan
 from ullage.network import Drift, LabResult, Property
 from ullage.network.properties import to_contents, to_values
 from ullage.sim import Operation, audit, state_at

@@ -2,8 +2,8 @@ import random
 from dataclasses import replace
 
 import pytest
-from histories import random_events
-from plants import EXPECTED, FEASIBLE, broken, reference
+from support.histories import random_events
+from support.plants import EXPECTED, FEASIBLE, broken, reference
 from ullage.sim import audit, operate, state_at
 
 

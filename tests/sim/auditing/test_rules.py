@@ -3,7 +3,19 @@
 from math import nan
 
 import pytest
-from plants import blend, broken, distil, event, flow, lift, line, order, plan, shop, stocked
+from support.plants import (
+    blend,
+    broken,
+    distil,
+    event,
+    flow,
+    lift,
+    line,
+    order,
+    plan,
+    shop,
+    stocked,
+)
 from ullage.network import Changeover, Derate, Outage, Run, Transfer
 from ullage.sim import audit
 

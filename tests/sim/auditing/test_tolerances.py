@@ -1,7 +1,7 @@
 import pytest
 import ullage
-from plants import EXPECTED, broken, reference
-from scenario_files import RUNS, TRANSFERS, save, save_schedule
+from support.plants import EXPECTED, broken, reference
+from support.scenario_files import RUNS, TRANSFERS, save, save_schedule
 from ullage.network import Schedule
 
 WIDER = {"time_tolerance": 0.01, "amount_tolerance": 0.1}

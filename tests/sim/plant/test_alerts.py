@@ -1,5 +1,5 @@
 import pytest
-from plants import blend, event, lift, order, plan, shop, stocked
+from support.plants import blend, event, lift, order, plan, shop, stocked
 from ullage.network import Cancellation, Delay, Derate, LevelCorrection, OrderChange, Outage
 from ullage.sim import BlenderAlert, Operation, audit, operate
 

@@ -1,8 +1,8 @@
 """Batches and shipments in the live plant."""
 
 import pytest
-from kitchens import bake, kitchen, knead, ship
-from plants import event, plan
+from support.kitchens import bake, kitchen, knead, ship
+from support.plants import event, plan
 from ullage.network import DemandChange, Derate, LevelCorrection, Outage
 from ullage.sim import Operation, operate
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from plants import (
+from support.plants import (
     assembled,
     blend,
     crack,

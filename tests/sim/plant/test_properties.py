@@ -2,10 +2,10 @@ import random
 from dataclasses import replace
 
 import pytest
-from histories import random_case, random_events
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plants import broken
+from support.histories import random_case, random_events
+from support.plants import broken
 from ullage.network import LevelCorrection, Schedule
 from ullage.sim import Operation, audit, operate
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 from statistics import fmean
 
 import pytest
-from kitchens import kitchen
-from plants import blend, broken, crack, distil, event, flow, lift, line, order, plan, shop
+from support.kitchens import kitchen
+from support.plants import blend, broken, crack, distil, event, flow, lift, line, order, plan, shop
 from ullage import draw_history, operate, stress
 from ullage.network import Hazard, Range, YieldLoss
 from ullage.sim import audit

@@ -24,7 +24,8 @@ from ullage.network import (
 )
 from ullage.scenarios import load, read_schedule
 
-SCHEDULES = Path(__file__).parent / "data" / "schedules"
+DATA = Path(__file__).parents[1] / "data"
+SCHEDULES = DATA / "schedules"
 EXPECTED = json.loads((SCHEDULES / "expected.json").read_text())
 FEASIBLE = [name for name, verdict in EXPECTED.items() if verdict["feasible"]]
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 import ullage
-from kitchens import bake, kitchen, knead
-from plants import blend, broken, event, flow, lift, line, mode, order, plan, shop, stocked
-from scenario_files import faults_of, save, save_workbook
+from support.kitchens import bake, kitchen, knead
+from support.plants import blend, broken, event, flow, lift, line, mode, order, plan, shop, stocked
+from support.scenario_files import faults_of, save, save_workbook
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.network import LevelCorrection, Run, State

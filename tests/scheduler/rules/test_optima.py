@@ -1,7 +1,7 @@
 """One tiny plant per rule or cost, with an optimum that can be worked out by hand."""
 
 import pytest
-from optima import OPTIMA
+from support.optima import OPTIMA
 from ullage import solve
 
 

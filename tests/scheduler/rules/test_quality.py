@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from blends import blendery
-from kitchens import batch
-from plants import broken, event, mode, order, pipes, reference
+from support.blends import blendery
+from support.kitchens import batch
+from support.plants import broken, event, mode, order, pipes, reference
 from ullage import audit, load, run, solve
 from ullage.network import Drift, LabResult, Supply, Tank, Unit
 from ullage.scheduler import METHODS

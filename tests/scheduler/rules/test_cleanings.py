@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 import ullage
-from kitchens import lot
-from plants import broken, plan
-from scenario_files import faults_of, save
+from support.kitchens import lot
+from support.plants import broken, plan
+from support.scenario_files import faults_of, save
 from ullage.network import Changeover, Run, State
 from ullage.scenarios.checkpoints import fingerprint
 from ullage.scheduler.models.aggregate import Position

@@ -5,8 +5,8 @@ from functools import partial
 from random import Random
 
 import pytest
-from optima import OPTIMA, PRICES, switching
-from plants import assembled, event, mode, order, pipes
+from support.optima import OPTIMA, PRICES, switching
+from support.plants import assembled, event, mode, order, pipes
 from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Changeover, Outage, Outlet, Plant, State, Supply, Tank, Unit
 from ullage.scheduler import METHODS

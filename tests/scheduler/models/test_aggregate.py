@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 import ullage
-from kitchens import bake, batch, kitchen, knead, lot, ship
-from plants import event, lift, line, mode, order, pipes, plan, shop
+from support.kitchens import bake, batch, kitchen, knead, lot, ship
+from support.plants import event, lift, line, mode, order, pipes, plan, shop
 from ullage.network import Changeover, Derate, Outage, Run, Schedule, State, YieldLoss
 from ullage.scheduler.models.aggregate import Position
 from ullage.scheduler.problem.problem import Problem

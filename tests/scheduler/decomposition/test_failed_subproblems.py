@@ -4,7 +4,7 @@ from itertools import count
 from math import isfinite
 
 import pytest
-from kitchens import kitchen
+from support.kitchens import kitchen
 from ullage import load, solve
 from ullage.network import State
 from ullage.scheduler.decomposition import multisite, sides

@@ -2,7 +2,7 @@
 
 import pytest
 import ullage
-from scenario_files import save
+from support.scenario_files import save
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.network import State

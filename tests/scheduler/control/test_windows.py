@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from kitchens import kitchen
-from optima import case, mixer
-from plants import event, order, stocked
+from support.kitchens import kitchen
+from support.optima import case, mixer
+from support.plants import event, order, stocked
 from ullage import NoSchedule, run, solve
 from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, State, Threshold
 from ullage.scheduler import solving

@@ -2,7 +2,7 @@
 
 import pytest
 import ullage
-from scenario_files import save
+from support.scenario_files import save
 
 # At most 8/18 of a blend may be sour. It is dearer than sweet, but cheaper than giveaway.
 PLANT = """\

@@ -1,7 +1,7 @@
 import pytest
 import ullage
-from kitchens import bake, kitchen, knead, ship
-from plants import EXPECTED, blend, event, lift, line, order, plan, reference, shop
+from support.kitchens import bake, kitchen, knead, ship
+from support.plants import EXPECTED, blend, event, lift, line, order, plan, reference, shop
 from ullage.network import Changeover, Outage, Run, Schedule
 from ullage.network.restating import Units
 from ullage.sim import state_at

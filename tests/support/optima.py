@@ -1,6 +1,6 @@
 """Tiny scenarios and their optima. The mixer makes 1 to 10 an hour; tanks lift 10 an hour."""
 
-from plants import event, line, mode, order, shop, stocked
+from support.plants import event, line, mode, order, shop, stocked
 from ullage.network import Changeover, Delay, Derate, LevelCorrection, Outage
 
 PRICES = dict.fromkeys(("order_short", "order_over", "outlet_short", "downgrade"), 100)

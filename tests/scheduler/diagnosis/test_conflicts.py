@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 import ullage
-from kitchens import kitchen, random_kitchen, random_surprises
-from plants import blend, event, line, mode, order, plan, reference, shop
+from support.kitchens import kitchen, random_kitchen, random_surprises
+from support.plants import blend, event, line, mode, order, plan, reference, shop
 from ullage.network import Outage
 from ullage.sim import state_at
 

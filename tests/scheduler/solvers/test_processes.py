@@ -5,7 +5,7 @@ import sys
 from threading import Event
 
 import pytest
-from optima import OPTIMA
+from support.optima import OPTIMA
 from ullage import generate, solve
 from ullage.scheduler.solvers import processes
 from ullage.scheduler.solvers.processes import Job, WorkerLost, isolated

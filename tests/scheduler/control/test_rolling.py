@@ -4,9 +4,9 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from histories import random_events
-from optima import case, mixer
-from plants import event, order
+from support.histories import random_events
+from support.optima import case, mixer
+from support.plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import Derate, OrderChange, Outage, Rolling
 from ullage.scheduler import solving

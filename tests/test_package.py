@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 import ullage
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 FOLDERS = ["network", "sim", "scheduler", "scenarios", "report", "cli"]
 
 

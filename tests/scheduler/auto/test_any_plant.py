@@ -1,12 +1,11 @@
 """The default method on plants of every shape, and in any units."""
 
 from dataclasses import replace
-from pathlib import Path
 from random import Random
 
 import pytest
-from optima import LATER, OPTIMA, case, mixer
-from plants import line, order, stocked
+from support.optima import LATER, OPTIMA, case, mixer
+from support.plants import DATA, line, order, stocked
 from ullage import NoSchedule, audit, generate, load, solve
 from ullage.network import Schedule, State, Transfer
 from ullage.network.restating import Units
@@ -20,8 +19,6 @@ from ullage.scheduler.search.candidates import judge
 from ullage.scheduler.search.timing import retime
 from ullage.scheduler.search.tokens import token_rows, without_tokens
 from ullage.scheduler.solvers.budget import Allowance, Budget
-
-DATA = Path(__file__).parents[1] / "data"
 
 
 def opening(scenario):

@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 
 import pytest
-from optima import OPTIMA
+from support.optima import OPTIMA
 from ullage import solve
 from ullage.scheduler.auto import lanes
 from ullage.scheduler.search import timing

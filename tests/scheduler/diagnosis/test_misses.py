@@ -3,8 +3,8 @@ from datetime import datetime
 
 import pytest
 import ullage
-from kitchens import bake, kitchen, knead, ship
-from plants import blend, event, lift, line, mode, order, plan, reference, shop, stocked
+from support.kitchens import bake, kitchen, knead, ship
+from support.plants import blend, event, lift, line, mode, order, plan, reference, shop, stocked
 from ullage.network import Material, Outage, Property, Schedule, Spec
 from ullage.sim import operate, state_at
 

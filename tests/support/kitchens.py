@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from plants import _split, assembled, event, mode, order, pipes, span
+from support.plants import _split, assembled, event, mode, order, pipes, span
 from ullage.network import (
     Batch,
     Changeover,

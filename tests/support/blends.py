@@ -1,6 +1,6 @@
 """A tiny blend shop with one property, and shorthand for its schedules."""
 
-from plants import _split, assembled, flow, mode, pipes
+from support.plants import _split, assembled, flow, mode, pipes
 from ullage.network import Material, Plant, Property, Run, Spec, Supply, Tank, Unit
 
 SPEC = 15

@@ -1,13 +1,12 @@
 """No "at most" is below what a feasible schedule does, and none says that there is no schedule."""
 
 from dataclasses import replace
-from pathlib import Path
 from random import Random
 
 import pytest
 import ullage
-from kitchens import kitchen
-from plants import blend, distil, event, lift, line, mode, order, plan, shop, stocked
+from support.kitchens import kitchen
+from support.plants import DATA, blend, distil, event, lift, line, mode, order, plan, shop, stocked
 from ullage.network import (
     Material,
     Outage,
@@ -88,7 +87,7 @@ def test_no_floor_on_what_markets_are_owed_is_above_a_witness():
 
 
 def test_batches_piped_to_one_another_can_fill_the_order():
-    scenario = ullage.load(Path(__file__).parents[1] / "data" / "piped-batches.yaml")
+    scenario = ullage.load(DATA / "piped-batches.yaml")
     found = why(scenario, "pub")
     assert found.cause == "schedule" and "they allow all 10 units" in found.binds
 

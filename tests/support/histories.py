@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from plants import blend, crack, distil, event, lift, line, mode, order, plan, shop, stocked
+from support.plants import blend, crack, distil, event, lift, line, mode, order, plan, shop, stocked
 from ullage.network import (
     Cancellation,
     Changeover,

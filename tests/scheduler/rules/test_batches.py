@@ -4,8 +4,8 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from kitchens import batch, kitchen, random_kitchen, random_surprises
-from plants import event, mode, order, pipes
+from support.kitchens import batch, kitchen, random_kitchen, random_surprises
+from support.plants import event, mode, order, pipes
 from ullage import NoSchedule, load, operate, run, solve
 from ullage.network import (
     Changeover,

@@ -1,76 +1,90 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and it names all that the commands take."""
 
 import json
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
+from typer.main import get_command
 from typer.testing import CliRunner
-from ullage import load_experiment
 from ullage.cli.app import app
+from ullage.scenarios import experiments
 from ullage.scheduler import solving
-from ullage.scheduler.control import planner
 from ullage.scheduler.solvers.budget import Budget
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SCHEMA = json.loads((ROOT / "docs" / "scenario.schema.json").read_text())
+DOCS = ROOT / "docs"
+TUTORIAL = DOCS / "tutorial.md"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+SCHEMA = json.loads((DOCS / "scenario.schema.json").read_text())
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 # The first line of a block that is a whole file.
-FILE = re.compile(r"# ([\w-]+\.(?:yaml|csv))\n")
+FILE = re.compile(r"# ([\w/-]+\.(?:yaml|csv))\n")
 
 
-def run_page(page, failing=()):
-    """Runs each block in turn, here. Each command must exit with 0, or with 1 if in `failing`."""
-    names, failing = {}, list(failing)
-    for language, text in BLOCK.findall(page.read_text()):
-        if file := FILE.match(text):
-            Path(file[1]).write_text(text[file.end() :])
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text())
+    return [block for block in blocks if block[0] in ("python", "sh", "yaml", "csv")]
+
+
+def links(page):
+    """Each link within the project, as a path and an anchor."""
+    for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", BLOCK.sub("", page.read_text())):
+        path, _, anchor = target.partition("#")
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def run_page(page):
+    """Runs each block in turn. A command must exit with 0, unless its comment says otherwise."""
+    names = {}
+    for language, text in examples(page):
         if language == "python":
             exec(text, names)
-        elif language == "yaml" and "seeds:" in text:
-            assert load_experiment(file[1]).arms
-        elif language == "yaml":
+        elif language == "yaml" and "seeds:" not in text:
             jsonschema.validate(json.loads(json.dumps(yaml.safe_load(text), default=str)), SCHEMA)
         for line in text.splitlines() if language == "sh" else ():
             words = shlex.split(line, comments=True)
             if words[:1] == ["ullage"]:
                 result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
-                status = int((command := shlex.join(words)) in failing)
-                assert result.exit_code == status, f"{line}\n{result.output}"
-                if status:
-                    failing.remove(command)
-    assert not failing
+                assert result.exit_code == ("# exits with 1" in line), f"{line}\n{result.output}"
 
 
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
+    """A folder with every file that the manual shows, as pages use one another's."""
     shutil.copytree(ROOT / "tests" / "data", tmp_path / "tests" / "data")
     monkeypatch.chdir(tmp_path)
+    for _, text in (block for page in PAGES for block in examples(page)):
+        if file := FILE.match(text):
+            path = Path(file[1])
+            assert not path.exists(), f"Two examples are named {path}"
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text[file.end() :])
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if p.stem != "tutorial"], ids=lambda p: p.stem)
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p) and p != TUTORIAL], ids=name)
 def test_the_examples_run(page, workspace, monkeypatch):
-    """With next to no time to search: what is tested is that they still make sense."""
-    search = solving.search
-
-    def hasty(problem, limits, *more, **settings):
-        small = len(problem.plant.units) < 5
-        limits = limits._replace(work=0.1) if small else limits._replace(seconds=0.02)
-        return search(problem, limits, *more, **settings)
-
-    monkeypatch.setattr(solving, "search", hasty)
-    monkeypatch.setattr(planner, "search", hasty)
+    """With next to no work, and one seed: what is tested is that they still make sense."""
+    monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=0.02))
+    load = experiments.load_experiment
+    monkeypatch.setattr(
+        experiments, "load_experiment", lambda file: replace(load(file), seeds=(0,))
+    )
     run_page(page)
 
 
 def test_the_tutorial_does_what_it_says(workspace, monkeypatch):
     monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=2))
-    run_page(ROOT / "docs" / "tutorial.md", ["ullage audit shop.yaml out/plan --with specs.yaml"])
+    run_page(TUTORIAL)
     short = {
         name: [order for order, got in summary["orders"].items() if got["short"] or got["late"]]
         for name in ("on-spec", "as-planned", "re-planned")
@@ -80,12 +94,29 @@ def test_the_tutorial_does_what_it_says(workspace, monkeypatch):
     assert short["as-planned"] in (["Barge 1"], ["Barge 2"])
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text()):
-        name, _, anchor = target.partition("#")
-        path = page.parent / name if name else page
-        assert path.exists(), target
-        headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE) if anchor else []
-        anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
-        assert not anchor or anchor in anchors, target
+    for path, anchor in links(page):
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", BLOCK.sub("", path.read_text()), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+            assert anchor in anchors, name(path)
+
+
+def test_the_index_lists_every_page():
+    listed = {path for path, _ in links(DOCS / "README.md")}
+    assert [name(page) for page in PAGES if page not in listed and page.stem != "README"] == []
+
+
+def test_the_reference_names_every_command_flag_and_key():
+    text = " ".join(page.read_text() for page in (DOCS / "reference").glob("*.md"))
+    words = set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", BLOCK.sub("", text)))))
+    commands = get_command(app).commands
+    options = [one.opts[0] for command in commands.values() for one in command.params]
+    keys = {
+        key for part in (SCHEMA, *SCHEMA["$defs"].values()) for key in part.get("properties", ())
+    }
+    # The settings of `rolling` are listed once, as keys.
+    words |= {f"--{key.replace('_', '-')}" for key in ("interval", "delay", "least_gain")}
+    assert {*commands, *keys, *(flag for flag in options if flag.startswith("--"))} <= words

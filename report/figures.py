@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, ParamSpec
 
-from .charts import chain, search
 from .charts import costs as cost_charts
+from .charts import search, supply_chain
 from .charts.flowsheet import flowsheet as flowsheet_chart
 from .charts.gantt import gantt as gantt_chart
 from .charts.gantt import plan_against_actual as plan_chart
@@ -41,9 +41,9 @@ plan_against_actual = _as_figure(plan_chart)
 qualities = _as_figure(qualities_chart)
 convergence = _as_figure(search.convergence)
 iterations = _as_figure(search.iterations)
-flows = _as_figure(chain.flows)
-stock = _as_figure(chain.stock)
-backorders = _as_figure(chain.backorders)
+flows = _as_figure(supply_chain.flows)
+stock = _as_figure(supply_chain.stock)
+backorders = _as_figure(supply_chain.backorders)
 robustness = _as_figure(cost_charts.robustness)
 methods = _as_figure(cost_charts.methods)
 policies = _as_figure(cost_charts.policies)

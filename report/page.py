@@ -13,7 +13,7 @@ from ..scenarios.files.disk import write_files
 from ..scenarios.loading.layers import Source
 from ..sim.alerts import describe
 from . import risks
-from .charts import chain, costs, search
+from .charts import costs, search, supply_chain
 from .charts.flowsheet import flowsheet, sites
 from .charts.gantt import gantt, plan_against_actual
 from .charts.levels import levels
@@ -61,7 +61,7 @@ def _page(results: Results) -> str:
 def _charts(results: Results) -> dict[str, Any]:
     draws = (gantt, levels, plan_against_actual, search.convergence, search.iterations)
     draws += (costs.costs, costs.methods, costs.policies, costs.robustness)
-    draws += (chain.flows, chain.stock, chain.backorders)
+    draws += (supply_chain.flows, supply_chain.stock, supply_chain.backorders)
     names = list(sites(results.scenario.plant))[:MOST_SITES] if results.scenario else []
     return {draw.__name__: draw(results) for draw in draws} | {
         "flowsheets": {site: flowsheet(results, site) for site in names or [None]},

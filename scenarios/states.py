@@ -27,21 +27,21 @@ HEADER = """\
 """
 
 
-class BatchEntry(Entry):
+class BatchStateEntry(Entry):
     size: Amount
     released: dict[Name, Amount] = {}
     properties: dict[Name, Number] = {}
 
 
-class UnitEntry(Entry):
+class UnitStateEntry(Entry):
     mode: Name | None = None
     running_since: Time | None = None
     target: Name | None = None
     last_ran: Time | None = None
-    batch: BatchEntry | None = None
+    batch: BatchStateEntry | None = None
 
 
-class TankEntry(Entry):
+class TankStateEntry(Entry):
     level: Number
     material: Name | None = None
     in_use: bool = False
@@ -51,7 +51,7 @@ class TankEntry(Entry):
     properties: dict[Name, Number] = {}
 
 
-class OrderEntry(Entry):
+class OrderStateEntry(Entry):
     lifted: Amount = 0.0
     first_start: Time | None = None
     last_end: Time | None = None
@@ -68,9 +68,9 @@ class ShipmentEntry(Entry):
 class StateFile(Entry):
     format: int = FORMAT
     time: Time
-    tanks: dict[Name, TankEntry] = {}
-    units: dict[Name, UnitEntry] = {}
-    orders: dict[Name, OrderEntry] = {}
+    tanks: dict[Name, TankStateEntry] = {}
+    units: dict[Name, UnitStateEntry] = {}
+    orders: dict[Name, OrderStateEntry] = {}
     delivered: dict[Name, Amount] = {}
     arrived: dict[Name, dict[Name, Amount]] = {}
     in_transit: list[ShipmentEntry] = []
@@ -191,7 +191,7 @@ def _past(path: KeyPath, entry: Entry, now: float, scenario: Scenario) -> Iterat
             yield (*path, key), problem, "Make it earlier."
 
 
-def _tank(path: KeyPath, entry: TankEntry, scenario: Scenario) -> Iterator[Finding]:
+def _tank(path: KeyPath, entry: TankStateEntry, scenario: Scenario) -> Iterator[Finding]:
     tank = scenario.plant.tanks[str(path[-1])]
     if entry.level < -AMOUNT_TOLERANCE:
         yield (*path, "level"), f"{entry.level:g} is below 0", "Check the reading."
@@ -203,7 +203,7 @@ def _tank(path: KeyPath, entry: TankEntry, scenario: Scenario) -> Iterator[Findi
         yield from _among((*path, "properties", name), name, scenario.plant.properties)
 
 
-def _unit(path: KeyPath, entry: UnitEntry, scenario: Scenario) -> Iterator[Finding]:
+def _unit(path: KeyPath, entry: UnitStateEntry, scenario: Scenario) -> Iterator[Finding]:
     plant, name = scenario.plant, str(path[-1])
     unit, running = plant.units[name], entry.running_since is not None
     yield from _among((*path, "mode"), entry.mode, unit.modes)

@@ -45,7 +45,7 @@ def run_bars(case: Case) -> Iterator[Bar]:
 
 
 def movement_bars(case: Case) -> Iterator[Bar]:
-    """Fills, draws and lifts. Lots that enter or leave a tank in an instant have no bar."""
+    """Fills, draws and lifts. Amounts that enter or leave a tank in an instant have no bar."""
     tanks, book = case.scenario.plant.tanks, case.scenario.book
     sold = set(products(case.scenario))
     for source, target, material, start, end, amount in _movements(case):

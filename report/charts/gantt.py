@@ -22,7 +22,7 @@ MOST_ORDER_ROWS = 30
 ROW_HEIGHT = 24
 
 
-class Rows:
+class GanttRows:
     """The row of each place, under headings."""
 
     def __init__(self, results: Results, case: Case, bars: Sequence[Bar]) -> None:
@@ -111,7 +111,7 @@ def _keys(bars: Iterable[Bar]) -> set[tuple[str, str, float, float]]:
 
 
 def _drawn(results: Results, case: Case, bars: list[Bar]) -> Chart | None:
-    rows = Rows(results, case, bars)
+    rows = GanttRows(results, case, bars)
     if not rows.labels:
         return None
     traces = bar_traces(case, bars, rows.of)

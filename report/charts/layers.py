@@ -15,14 +15,14 @@ EFFORT = 1000
 BEND_WIDTH, SIDEWAYS = 14.0, 150.0
 
 
-class Layout(NamedTuple):
+class Layering(NamedTuple):
     """Each node's place across and its layer, and the points through which each edge passes."""
 
     places: dict[str, Point]
     routes: dict[tuple[str, str], list[Point]]
 
 
-def layered(graph: nx.DiGraph, widths: Mapping[str, float]) -> Layout:
+def layered(graph: nx.DiGraph, widths: Mapping[str, float]) -> Layering:
     depth: dict[Hashable, int] = _depths(graph)
     bent, paths = nx.Graph(), {}
     bent.add_nodes_from(graph)
@@ -40,7 +40,7 @@ def layered(graph: nx.DiGraph, widths: Mapping[str, float]) -> Layout:
     across = _untangled(bent, layers, sizes)
     points = {node: (across[node], depth[node]) for node in bent}
     routes = {edge: [points[node] for node in path] for edge, path in paths.items()}
-    return Layout({node: points[node] for node in graph}, routes)
+    return Layering({node: points[node] for node in graph}, routes)
 
 
 def _depths(graph: nx.DiGraph) -> dict[Hashable, int]:

@@ -95,14 +95,14 @@ def _level(case: Case, lane: Lane, colour: str) -> Trace:
     """The outline runs down to the level 0 at both ends, and those two corners show the level."""
     first, last = lane.points[0], lane.points[-1]
     colour = colour if len(lane.tank.materials) == 1 else MUTED
-    floor = lane.height(0.0)
+    bottom = lane.height(0.0)
     amount = f"%{{customdata:,.2f}} {inert(case.scenario.measure)}"
     return {
         "type": "scatter",
         "mode": "lines",
         "name": inert(lane.name),
         "x": [place(case.scenario, hour) for hour, _ in (first, *lane.points, last)],
-        "y": [floor, *(lane.height(level) for _, level in lane.points), floor],
+        "y": [bottom, *(lane.height(level) for _, level in lane.points), bottom],
         "customdata": [round(level, 3) for _, level in (first, *lane.points, last)],
         "fill": "toself",
         "fillcolor": pale(colour, 0.35),

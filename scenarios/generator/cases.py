@@ -14,7 +14,7 @@ from .demand import COSTS, ordered, outages, with_minimums
 from .measures import SCALES, scaled
 from .shapes.batches import lay_out_batch, lay_out_mixed
 from .shapes.blending import lay_out_blending
-from .shapes.builder import Draft
+from .shapes.builder import PlantBuilder
 from .shapes.refinery import lay_out_refinery
 
 IDLE = SteadyState({}, {})
@@ -77,9 +77,9 @@ def generate_with_witness(
         return _checked(*scaled(*booked, scale))
     if shape == BASIC:
         return scaled(*_basic(f"{size}-{label}", size, horizon, random), scale)
-    draft = Draft(horizon, random)
-    LAYOUTS[shape](draft, size)
-    return scaled(*draft.finished(f"{shape}-{size}-{label}"), scale)
+    builder = PlantBuilder(horizon, random)
+    LAYOUTS[shape](builder, size)
+    return scaled(*builder.finished(f"{shape}-{size}-{label}"), scale)
 
 
 def _basic(name: str, size: str, horizon: float, random: Random) -> tuple[Scenario, Schedule]:

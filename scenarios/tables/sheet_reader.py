@@ -11,7 +11,7 @@ from .grid import Cell, Figure
 from .xlsx import Package
 
 
-class Rows:
+class CellRows:
     """The rows that hold anything, within the limit on cells."""
 
     def __init__(self, position: Position) -> None:
@@ -44,7 +44,7 @@ class Rows:
 
 
 def read_sheet(package: Package, title: str, position: Position) -> list[tuple[int, list[Cell]]]:
-    rows, merged, line = Rows(position), [], 0
+    rows, merged, line = CellRows(position), [], 0
     for name, element in package.elements(package.sheets[title], "row", "mergeCell"):
         if name == "mergeCell":
             merged.append(range_boundaries(element.attrib["ref"]))

@@ -107,10 +107,10 @@ def excesses(
     the horizon is none. The worst 0.0001 h of a stretch is forgiven, up to the `rated` flow of the
     equipment: that covers a sliver between nearly equal times, but not a slug sent through one.
     """
-    floor = AMOUNT_TOLERANCE / horizon
+    least = AMOUNT_TOLERANCE / horizon
     stretches: list[list[tuple[float, float, float]]] = []
     for step in steps:
-        if step[2] > floor:
+        if step[2] > least:
             if not stretches or step[0] > stretches[-1][-1][1] + TIME_TOLERANCE:
                 stretches.append([])
             stretches[-1].append(step)

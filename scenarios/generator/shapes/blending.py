@@ -6,11 +6,11 @@ from math import ceil
 
 from ....network import Material, Mode, Range, Run, Transfer, Unit
 from .assays import FAMILIES, random_assays
-from .builder import Draft
+from .builder import PlantBuilder
 from .feeds import feed_steadily
 from .figures import WHOLE, cleaning, numbered, operating_range, split
 from .shifts import round_the_clock
-from .shipping import Lot, Product, lift_lots, product_tank
+from .shipping import Parcel, Product, lift_parcels, product_tank
 
 COMPONENTS = {"small": (2, 3), "medium": (4, 5), "large": (6, 8)}
 GRADES = {"small": (1, 2), "medium": (2, 4), "large": (4, 6)}
@@ -21,42 +21,42 @@ LATITUDE = 0.35
 Recipes = Mapping[str, Mapping[str, float]]
 
 
-def lay_out_blending(draft: Draft, size: str) -> None:
-    random, family = draft.random, draft.random.choice(list(FAMILIES))
+def lay_out_blending(builder: PlantBuilder, size: str) -> None:
+    random, family = builder.random, builder.random.choice(list(FAMILIES))
     components = numbered("component", random.randint(*COMPONENTS[size]))
     grades = numbered(family, random.randint(*GRADES[size]))
     blenders = numbered("blender", random.randint(*BLENDERS[size]))
     assays = random_assays(family, components, random)
-    draft.properties |= assays.properties
-    draft.materials |= {name: Material(properties=assays.values[name]) for name in components}
-    recipes = {grade: split(_some(draft, components), random) for grade in grades}
+    builder.properties |= assays.properties
+    builder.materials |= {name: Material(properties=assays.values[name]) for name in components}
+    recipes = {grade: split(_some(builder, components), random) for grade in grades}
     usual = random.randint(10, 25) * 10.0
-    lots: dict[str, list[Lot]] = {grade: [] for grade in grades}
+    parcels: dict[str, list[Parcel]] = {grade: [] for grade in grades}
     for number, blender in enumerate(blenders):
         own = grades[number :: len(blenders)]
-        able = {g: recipe for g, recipe in recipes.items() if g in own or draft.chance(0.5)}
-        for fill in _blend(draft, blender, able, own, usual):
-            lots[fill.material].append([fill])
-    standing = draft.chance(0.75)
+        able = {g: recipe for g, recipe in recipes.items() if g in own or builder.chance(0.5)}
+        for fill in _blend(builder, blender, able, own, usual):
+            parcels[fill.material].append([fill])
+    standing = builder.chance(0.75)
     for grade, recipe in recipes.items():
         blend = assays.blend(recipe)
-        draft.materials[grade] = Material(specs=assays.specs(blend, random))
-        makers = [name for name in blenders if grade in draft.units[name].modes]
-        product, hours = Product(grade, makers, lots[grade], usual), random.randint(3, 7)
-        tank = product_tank(draft, product, standing=standing, lift_hours=hours, properties=blend)
-        lift_lots(draft, product, tank, round_the_clock(draft.horizon), heel=True)
+        builder.materials[grade] = Material(specs=assays.specs(blend, random))
+        makers = [name for name in blenders if grade in builder.units[name].modes]
+        product, hours = Product(grade, makers, parcels[grade], usual), random.randint(3, 7)
+        tank = product_tank(builder, product, standing=standing, lift_hours=hours, properties=blend)
+        lift_parcels(builder, product, tank, round_the_clock(builder.horizon), heel=True)
     for rank, component in enumerate(components, 1):
-        if users := [name for name in blenders if _takes(draft.units[name], component)]:
-            draft.connect([f"{component}_tank"], users, component)
-            maker = f"treater_{rank}" if draft.chance(0.25) else None
-            feed_steadily(draft, component, usual / 2, maker=maker, price=rank / 10)
+        if users := [name for name in blenders if _takes(builder.units[name], component)]:
+            builder.connect([f"{component}_tank"], users, component)
+            maker = f"treater_{rank}" if builder.chance(0.25) else None
+            feed_steadily(builder, component, usual / 2, maker=maker, price=rank / 10)
         else:
-            del draft.materials[component]
+            del builder.materials[component]
 
 
-def _some(draft: Draft, components: Sequence[str]) -> list[str]:
+def _some(builder: PlantBuilder, components: Sequence[str]) -> list[str]:
     """The cheapest and the dearest, and most of those between."""
-    return [components[0], *(c for c in components[1:-1] if draft.chance(0.75)), components[-1]]
+    return [components[0], *(c for c in components[1:-1] if builder.chance(0.75)), components[-1]]
 
 
 def _takes(blender: Unit, component: str) -> bool:
@@ -64,10 +64,10 @@ def _takes(blender: Unit, component: str) -> bool:
 
 
 def _blend(
-    draft: Draft, name: str, recipes: Recipes, own: Sequence[str], usual: float
+    builder: PlantBuilder, name: str, recipes: Recipes, own: Sequence[str], usual: float
 ) -> list[Transfer]:
     """Add a blender that blends its `own` grades in turn, and return the fills that it makes."""
-    random = draft.random
+    random = builder.random
     rate = float(ceil(usual / random.randint(8, 14)))
     rates, cost = operating_range([rate], random), float(random.randint(5, 20))
     modes = {
@@ -79,7 +79,7 @@ def _blend(
         )
         for grade, recipe in recipes.items()
     }
-    unit = draft.units[name] = Unit(
+    unit = builder.units[name] = Unit(
         modes=modes,
         blender=True,
         min_run=float(random.choice((2, 3, 4))),
@@ -90,11 +90,11 @@ def _blend(
         rest = random.randint(3, 12) if before else random.randint(0, 3)
         start = end + unit.changeover(before, grade).time + rest
         end, before = start + ceil(usual / rate * random.uniform(0.7, 1.0)), grade
-        if end > draft.horizon:
+        if end > builder.horizon:
             break
         amount = rate * (end - start)
-        draft.runs.append(Run(name, grade, start, end))
+        builder.runs.append(Run(name, grade, start, end))
         for component, share in recipes[grade].items():
-            draft.move(f"{component}_tank", name, component, (start, end), amount * share)
+            builder.move(f"{component}_tank", name, component, (start, end), amount * share)
         fills.append(Transfer(name, "", grade, start, end, amount))
     return fills

@@ -28,7 +28,7 @@ from ....network import (
 from ..demand import COSTS, NEEDED_BY_SHAPES, ordered
 
 
-class Draft:
+class PlantBuilder:
     """What a shape has laid out so far. `lifts` have no target until they are given orders."""
 
     def __init__(self, horizon: float, random: Random) -> None:

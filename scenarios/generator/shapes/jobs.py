@@ -5,9 +5,9 @@ from itertools import cycle
 from math import floor, inf
 
 from ....network import Run, Transfer
-from .builder import Draft
+from .builder import PlantBuilder
 from .shifts import Shifts
-from .shipping import Lot
+from .shipping import Parcel
 from .stages import Stage, job_hours
 
 
@@ -15,29 +15,33 @@ class Jobs:
     """`sources` says where each feed comes from, and so where each intermediate goes."""
 
     def __init__(
-        self, draft: Draft, stages: Sequence[Stage], shifts: Shifts, sources: Mapping[str, str]
+        self,
+        builder: PlantBuilder,
+        stages: Sequence[Stage],
+        shifts: Shifts,
+        sources: Mapping[str, str],
     ) -> None:
-        self.draft, self.stages, self.shifts, self.sources = draft, stages, shifts, sources
+        self.builder, self.stages, self.shifts, self.sources = builder, stages, shifts, sources
         self.last_run: dict[str, Run] = {}
         self.routes: list[list[Run]] = []
 
-    def campaigns(self, products: Sequence[str], longest: int) -> dict[str, list[Lot]]:
+    def campaigns(self, products: Sequence[str], longest: int) -> dict[str, list[Parcel]]:
         """Make the products in turn, up to `longest` jobs of each, until no more fit."""
-        lots: dict[str, list[Lot]] = {product: [] for product in products}
+        parcels: dict[str, list[Parcel]] = {product: [] for product in products}
         for product in cycle(products):
-            count = self.draft.random.randint(max(longest - 2, 1), longest)
-            lot = [fill for _ in range(count) if (fill := self._job(product))]
-            if not lot:
+            count = self.builder.random.randint(max(longest - 2, 1), longest)
+            parcel = [fill for _ in range(count) if (fill := self._job(product))]
+            if not parcel:
                 break
-            lots[product].append(lot)
-        return lots
+            parcels[product].append(parcel)
+        return parcels
 
     def _job(self, product: str) -> Transfer | None:
         """Book a job on every stage or on none, and return its last fill."""
-        load, route, amount = self.draft.random.uniform(0.8, 1.0), [], 0.0
+        load, route, amount = self.builder.random.uniform(0.8, 1.0), [], 0.0
         for number, stage in enumerate(self.stages):
             ready = max(route[-1].end if route else 0.0, self._room_at(number))
-            able = [name for name in stage.units if product in self.draft.units[name].modes]
+            able = [name for name in stage.units if product in self.builder.units[name].modes]
             sizes = {name: amount or self._size(name, product, load) for name in able}
             runs = [self._run(name, product, size, ready) for name, size in sizes.items()]
             route.append(min(runs, key=lambda run: run.start))
@@ -46,7 +50,7 @@ class Jobs:
                 return None
         self.routes.append(route)
         fills = [self._book(*step, amount) for step in zip(self.stages, route, strict=True)]
-        self.draft.transfers += [f._replace(target=self.sources[f.material]) for f in fills[:-1]]
+        self.builder.transfers += [f._replace(target=self.sources[f.material]) for f in fills[:-1]]
         return fills[-1]
 
     def _room_at(self, number: int) -> float:
@@ -57,10 +61,10 @@ class Jobs:
         return self.routes[-ahead][number + 1].start
 
     def _size(self, name: str, product: str, load: float) -> float:
-        return float(floor(self.draft.units[name].batches[product].size.high * load))
+        return float(floor(self.builder.units[name].batches[product].size.high * load))
 
     def _run(self, name: str, product: str, amount: float, ready: float) -> Run:
-        unit, last = self.draft.units[name], self.last_run.get(name)
+        unit, last = self.builder.units[name], self.last_run.get(name)
         if last:
             ready = max(ready, last.end + unit.changeover(last.mode, product).time)
         hours = job_hours(unit.modes[product], amount)
@@ -69,10 +73,10 @@ class Jobs:
 
     def _book(self, stage: Stage, run: Run, amount: float) -> Transfer:
         self.last_run[run.unit] = run
-        self.draft.runs.append(run)
+        self.builder.runs.append(run)
         feeding = giving = (run.start, run.end)
-        if self.draft.units[run.unit].batches:
+        if self.builder.units[run.unit].batches:
             feeding, giving = (run.start, run.start), (run.end, run.end)
         for feed, share in stage.feeds[run.mode].items():
-            self.draft.move(self.sources[feed], run.unit, feed, feeding, amount * share)
+            self.builder.move(self.sources[feed], run.unit, feed, feeding, amount * share)
         return Transfer(run.unit, "", stage.makes[run.mode], *giving, amount)

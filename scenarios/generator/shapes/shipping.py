@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 from ....network import Market, Need, Tank, Transfer
 from ..demand import COSTS, NEEDED_BY_SHAPES
-from .builder import Draft
+from .builder import PlantBuilder
 from .figures import numbered, quarters, split
 from .shifts import DAY, Shifts
 
 # Fills that go into one tank and leave it as one lift. They have no target yet.
-Lot = list[Transfer]
+Parcel = list[Transfer]
 
 
 class Product(NamedTuple):
-    """A material, the units that can make it, what they do make, and a lot's usual amount."""
+    """A material, the units that can make it, what they do make, and a parcel's usual amount."""
 
     material: str
     makers: Sequence[str]
-    lots: Sequence[Lot]
+    parcels: Sequence[Parcel]
     usual: float
 
 
 def product_tank(
-    draft: Draft,
+    builder: PlantBuilder,
     product: Product,
     *,
     standing: bool,
@@ -32,24 +32,26 @@ def product_tank(
     holding_cost: float = 0.0,
     properties: Mapping[str, float] | None = None,
 ) -> Tank:
-    """A pattern for a product's tanks, which loads a usual lot in `lift_hours`."""
+    """A pattern for a product's tanks, which loads a usual parcel in `lift_hours`."""
     return Tank(
         materials=(product.material,),
         standing=standing,
-        settle=float(draft.random.randint(2, 6)) if standing else 0.0,
+        settle=float(builder.random.randint(2, 6)) if standing else 0.0,
         lift_rate=float(ceil(product.usual / lift_hours)),
-        lift_cost=float(draft.random.randint(1, 3)),
+        lift_cost=float(builder.random.randint(1, 3)),
         holding_cost=holding_cost,
         initial_properties=properties or {},
     )
 
 
-def lift_lots(draft: Draft, product: Product, tank: Tank, shifts: Shifts, heel: bool) -> None:
-    """Store each lot and lift it, with as many tanks like `tank` as that takes.
+def lift_parcels(
+    builder: PlantBuilder, product: Product, tank: Tank, shifts: Shifts, heel: bool
+) -> None:
+    """Store each parcel and lift it, with as many tanks like `tank` as that takes.
 
-    A running tank takes every lot. A standing one takes the next only once it has been lifted.
+    A running tank takes every parcel. A standing one takes the next only once it has been lifted.
     """
-    material, random = product.material, draft.random
+    material, random = product.material, builder.random
     free_at: dict[str, float] = {}
 
     def lift(name: str, amount: float, ready: float) -> bool:
@@ -58,47 +60,49 @@ def lift_lots(draft: Draft, product: Product, tank: Tank, shifts: Shifts, heel: 
         start = shifts.earliest(ready, hours)
         free_at[name] = start + hours + 0.5
         if start < inf:
-            draft.lifts.append(Transfer(name, "", material, start, start + hours, amount))
+            builder.lifts.append(Transfer(name, "", material, start, start + hours, amount))
         return start < inf
 
     stock = float(ceil(product.usual * random.uniform(0.4, 0.9)))
     # A product that is not made in good time is sold from stock, so that each has an order.
-    late = all(max(row.end for row in lot) > draft.horizon - 4 * DAY for lot in product.lots)
-    if late or draft.chance(0.5):
+    late = all(
+        max(row.end for row in parcel) > builder.horizon - 4 * DAY for parcel in product.parcels
+    )
+    if late or builder.chance(0.5):
         lift(f"{material}_tank_1", stock, 0.0)
-    for lot in sorted(product.lots, key=lambda lot: min(row.start for row in lot)):
-        begins = min(row.start for row in lot)
+    for parcel in sorted(product.parcels, key=lambda parcel: min(row.start for row in parcel)):
+        begins = min(row.start for row in parcel)
         free = (name for name, time in free_at.items() if time <= begins or not tank.standing)
         name = next(free, f"{material}_tank_{len(free_at) + 1}")
-        draft.transfers += [row._replace(target=name) for row in lot]
-        lift(name, sum(row.amount for row in lot), max(row.end for row in lot) + tank.settle)
+        builder.transfers += [row._replace(target=name) for row in parcel]
+        lift(name, sum(row.amount for row in parcel), max(row.end for row in parcel) + tank.settle)
     names = list(free_at)
-    draft.connect(product.makers, names, material)
-    draft.add_tanks(dict.fromkeys(names, tank), product.usual, heel)
+    builder.connect(product.makers, names, material)
+    builder.add_tanks(dict.fromkeys(names, tank), product.usual, heel)
 
 
-def serve_markets(draft: Draft, products: Sequence[Product], count: int) -> None:
+def serve_markets(builder: PlantBuilder, products: Sequence[Product], count: int) -> None:
     """Ship most of each day's output as the day ends, and make that the markets' demand."""
-    random, markets = draft.random, numbered("market", count)
-    draft.period = DAY
+    random, markets = builder.random, numbered("market", count)
+    builder.period = DAY
     backorder_cost = {product.material: COSTS.order_short for product in products}
-    draft.markets |= dict.fromkeys(markets, Market(backorder_cost=backorder_cost))
+    builder.markets |= dict.fromkeys(markets, Market(backorder_cost=backorder_cost))
     for product in products:
         material, name = product.material, f"{product.material}_tank"
-        draft.connect(product.makers, [name], material)
+        builder.connect(product.makers, [name], material)
         for market in markets:
-            draft.connect([name], [market], material, cost=random.randint(1, 5) / 10)
+            builder.connect([name], [market], material, cost=random.randint(1, 5) / 10)
         made = {1: product.usual / 2}  # The opening stock.
-        for row in (row for lot in product.lots for row in lot):
-            draft.transfers.append(row._replace(target=name))
+        for row in (row for parcel in product.parcels for row in parcel):
+            builder.transfers.append(row._replace(target=name))
             period = ceil(row.end / DAY)
             made[period] = made.get(period, 0.0) + row.amount
         for period, amount in sorted(made.items()):
-            end, wanted = min(period * DAY, draft.horizon), random.uniform(*NEEDED_BY_SHAPES)
+            end, wanted = min(period * DAY, builder.horizon), random.uniform(*NEEDED_BY_SHAPES)
             buyers = random.sample(markets, random.randint(1, count))
             for market, share in split(buyers, random).items():
                 shipped = floor(amount * wanted * share * 10) / 10
-                draft.demand[Need(period, market, material)] = shipped
-                draft.move(name, market, material, (end, end), shipped)
+                builder.demand[Need(period, market, material)] = shipped
+                builder.move(name, market, material, (end, end), shipped)
         tank = Tank(materials=(material,), holding_cost=random.randint(1, 5) / 100)
-        draft.add_tanks({name: tank}, product.usual)
+        builder.add_tanks({name: tank}, product.usual)

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
+from .dimensions import NUMBER, Amount, Hours, Number
 from .orders import Order
 from .plant import Range
 
@@ -15,15 +16,15 @@ class Event:
 
     kind: ClassVar[str]
     target: str
-    at: float
-    known: float
+    at: Hours
+    known: Hours
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spell(Event):
     """An event that lasts for `duration` hours."""
 
-    duration: float
+    duration: Hours
 
     @property
     def end(self) -> float:
@@ -46,7 +47,7 @@ class Derate(Spell):
     """A unit's maximum rate or batch size is multiplied by `factor`."""
 
     kind: ClassVar[str] = "derate"
-    factor: float
+    factor: Number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +55,7 @@ class Delay(Event):
     """An order's window moves later `by` hours, and its vessel arrives as the new one opens."""
 
     kind: ClassVar[str] = "delay"
-    by: float
+    by: Hours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,7 @@ class LevelCorrection(Event):
     """A gauge reading corrects a tank's level `by` an amount, within its limits."""
 
     kind: ClassVar[str] = "level"
-    by: float
+    by: Amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +87,7 @@ class YieldLoss(Spell):
 
     kind: ClassVar[str] = "yield"
     material: str
-    factor: float
+    factor: Number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,9 +99,9 @@ class DemandChange(Event):
 
     kind: ClassVar[str] = "demand"
     material: str | None = None
-    periods: Range | None = None
-    amount: float | None = None
-    factor: float = 1.0
+    periods: Annotated[Range, NUMBER] | None = None
+    amount: Amount | None = None
+    factor: Number = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,8 +110,8 @@ class Drift(Event):
 
     kind: ClassVar[str] = "drift"
     quality: str
-    by: float
-    duration: float = inf
+    by: Number
+    duration: Hours = inf
 
     @property
     def end(self) -> float:
@@ -122,4 +123,4 @@ class LabResult(Event):
     """A sample shows that a tank's contents have these `properties`."""
 
     kind: ClassVar[str] = "lab"
-    properties: Mapping[str, float]
+    properties: Mapping[str, Number]

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
+from .dimensions import AMOUNT, TIME, HourlyPrice, Hours, Money, Price
 from .plant import Range
 
 
@@ -16,10 +17,10 @@ class Order:
     """
 
     material: str
-    amount: Range
-    window: Range
-    arrival: float = 0.0
-    cancelled: float = inf
+    amount: Annotated[Range, AMOUNT]
+    window: Annotated[Range, TIME]
+    arrival: Hours = 0.0
+    cancelled: Hours = inf
 
 
 class Need(NamedTuple):
@@ -37,13 +38,13 @@ class Costs:
     Without `off_spec`, specs are rules. `giveaway` is per amount and unit of each property.
     """
 
-    order_short: float = 0.0
-    order_over: float = 0.0
-    outlet_short: float = 0.0
-    early: float = 0.0
-    late: float = 0.0
-    downgrade: float = 0.0
-    heel_excess: float = 0.0
-    full_tank: float = 0.0
-    off_spec: float | None = None
-    giveaway: Mapping[str, float] = field(default_factory=dict, hash=False)
+    order_short: Price = 0.0
+    order_over: Price = 0.0
+    outlet_short: Price = 0.0
+    early: HourlyPrice = 0.0
+    late: HourlyPrice = 0.0
+    downgrade: Price = 0.0
+    heel_excess: Price = 0.0
+    full_tank: Money = 0.0
+    off_spec: Price | None = None
+    giveaway: Mapping[str, Price] = field(default_factory=dict, hash=False)

@@ -4,8 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
+from .dimensions import (
+    AMOUNT,
+    NUMBER,
+    RATE,
+    Amount,
+    Hours,
+    HoursPerAmount,
+    Money,
+    Number,
+    Price,
+    Rate,
+)
 from .properties import Property, Spec
 
 TIME_TOLERANCE = 1e-4
@@ -28,9 +40,9 @@ class Material:
     It has its `properties` wherever it is supplied or made. Any others come from its feeds.
     """
 
-    grade: float | None = None
-    properties: Mapping[str, float] = field(default_factory=dict, hash=False)
-    specs: Mapping[str, Spec] = field(default_factory=dict, hash=False)
+    grade: Number | None = None
+    properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    specs: Annotated[Mapping[str, Spec], NUMBER] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,16 +50,16 @@ class Supply:
     """A source of one material. Its own `properties` go before the material's."""
 
     material: str
-    max_rate: float = inf
-    price: float = 0.0
-    properties: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_rate: Rate = inf
+    price: Price = 0.0
+    properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Market:
     """A sink that is served at the end of each period. What it is owed has a price per period."""
 
-    backorder_cost: Mapping[str, float] = field(default_factory=dict)
+    backorder_cost: Mapping[str, Price] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,8 +67,8 @@ class Outlet:
     """A sink that takes one material at any time, and wants `min` of it in total."""
 
     material: str
-    min: float = 0.0
-    price: float = 0.0
+    min: Amount = 0.0
+    price: Price = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,18 +78,18 @@ class Changeover:
     One from a batch mode to itself is a cleaning, which comes between two batches of that mode.
     """
 
-    cost: float = 0.0
-    time: float = 0.0
+    cost: Money = 0.0
+    time: Hours = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Batch:
     """A batch's size and timing. An output in `release` leaves that long after the start."""
 
-    size: Range
-    duration: float
-    duration_per_amount: float = 0.0
-    release: Mapping[str, float] = field(default_factory=dict)
+    size: Annotated[Range, AMOUNT]
+    duration: Hours
+    duration_per_amount: HoursPerAmount = 0.0
+    release: Mapping[str, Hours] = field(default_factory=dict)
 
     def hours(self, size: float) -> float:
         """The least time for which a batch of this size takes up its unit."""
@@ -103,11 +115,11 @@ class Mode:
     A batch mode has a `batch`, and that batch's mean `rate`.
     """
 
-    rate: Range
-    inputs: Mapping[str, Range]
-    outputs: Mapping[str, Range]
-    run_cost: float = 0.0
-    amount_cost: float = 0.0
+    rate: Annotated[Range, RATE]
+    inputs: Mapping[str, Annotated[Range, NUMBER]]
+    outputs: Mapping[str, Annotated[Range, NUMBER]]
+    run_cost: Money = 0.0
+    amount_cost: Price = 0.0
     batch: Batch | None = None
 
 
@@ -115,7 +127,7 @@ class Mode:
 class Equipment:
     """What units and tanks share: a price for being used at all, and changeovers."""
 
-    use_cost: float = 0.0
+    use_cost: Money = 0.0
     changeovers: Mapping[tuple[str, str], Changeover] = field(default_factory=dict)
 
     def changeover(self, before: str | None, after: str) -> Changeover:
@@ -130,7 +142,7 @@ class Unit(Equipment):
     """A process unit or, with `blender`, a unit that feeds one target at a time."""
 
     modes: Mapping[str, Mode]
-    min_run: float = 0.0
+    min_run: Hours = 0.0
     blender: bool = False
     must_run: bool = False
 
@@ -156,18 +168,18 @@ class Tank(Equipment):
     """Storage for one of `materials` at a time. Orders are lifted only if it has a `lift_rate`."""
 
     materials: tuple[str, ...]
-    capacity: float = inf
-    min_level: float = 0.0
-    initial_level: float = 0.0
+    capacity: Amount = inf
+    min_level: Amount = 0.0
+    initial_level: Amount = 0.0
     initial_material: str | None = None
     standing: bool = False
-    settle: float = 0.0
-    lift_rate: float | None = None
-    lift_cost: float = 0.0
-    max_heel: float = inf
-    value: float = 0.0
-    holding_cost: float = 0.0
-    initial_properties: Mapping[str, float] = field(default_factory=dict)
+    settle: Hours = 0.0
+    lift_rate: Rate | None = None
+    lift_cost: Money = 0.0
+    max_heel: Amount = inf
+    value: Price = 0.0
+    holding_cost: Price = 0.0
+    initial_properties: Mapping[str, Number] = field(default_factory=dict)
 
     def limits(self, level: float) -> Range:
         """Where the level may go from `level`. One that is outside may not move further out."""
@@ -202,10 +214,10 @@ class Plant:
     supplies: Mapping[str, Supply] = field(default_factory=dict)
     outlets: Mapping[str, Outlet] = field(default_factory=dict)
     materials: Mapping[str, Material] = field(default_factory=dict)
-    connections: Mapping[Pipe, float] = field(default_factory=dict)
+    connections: Mapping[Pipe, Price] = field(default_factory=dict)
     markets: Mapping[str, Market] = field(default_factory=dict)
-    transit: Mapping[Pipe, float] = field(default_factory=dict)
-    properties: Mapping[str, Property] = field(default_factory=dict)
+    transit: Mapping[Pipe, Hours] = field(default_factory=dict)
+    properties: Annotated[Mapping[str, Property], NUMBER] = field(default_factory=dict)
 
     @cached_property
     def batch_units(self) -> Mapping[str, Unit]:

@@ -2,46 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any, TypeVar, get_args
 
-from .events import Delay, DemandChange, Drift, LevelCorrection
-from .plant import Batch, Mode, Outlet
+from .dimensions import AMOUNT, NUMBER, TIME, Dimension
 from .scenario import Scenario
 from .schedule import Run, Schedule, Transfer
 from .settings import Hazard
 from .state import State
 
 Thing = TypeVar("Thing")
-# The powers of amount, money and time in a figure's unit.
-Dimension = tuple[int, int, int]
-NUMBER, AMOUNT, MONEY, TIME = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)
-RATE, PER_AMOUNT, PER_HOUR, HOURS_PER_AMOUNT = (1, 0, -1), (-1, 1, 0), (0, 1, -1), (-1, 0, 1)
-
-_FIELDS = {
-    AMOUNT: "amount arrived capacity delivered demand initial_level level lifted max_heel "
-    "min_level released size",
-    MONEY: "cost full_tank lift_cost run_cost use_cost",
-    TIME: "arrival at cancelled delay duration end every first_start frozen horizon hours interval "
-    "known last_end last_fill last_ran last_transfer least_gap min_run notice period release "
-    "running_since settle start time transit window",
-    RATE: "lift_rate max_rate",
-    PER_AMOUNT: "amount_cost backorder_cost connections downgrade giveaway heel_excess "
-    "holding_cost off_spec order_over order_short outlet_short price value",
-    PER_HOUR: "change_price early late",
-    NUMBER: "chance factor initial_properties inputs least_gain materials outputs properties stock",
-}
-# Every figure is known by its field's name or, where that means several things, by its class too.
-DIMENSIONS: dict[str | tuple[type, str], Dimension] = {
-    **{name: dimension for dimension, names in _FIELDS.items() for name in names.split()},
-    (Batch, "duration_per_amount"): HOURS_PER_AMOUNT,
-    (Delay, "by"): TIME,
-    (DemandChange, "periods"): NUMBER,
-    (Drift, "by"): NUMBER,
-    (LevelCorrection, "by"): AMOUNT,
-    (Mode, "rate"): RATE,
-    (Outlet, "min"): AMOUNT,
-}
-_HAZARDS = {"delay": TIME, "level": AMOUNT}
+# What a hazard's `by` is measured in depends on its kind.
+HAZARDS = {"delay": TIME, "level": AMOUNT}
 
 
 @dataclass(frozen=True)
@@ -83,7 +55,7 @@ class Units:
             return thing
         if isinstance(found, float | int):
             if dimension is None:
-                raise TypeError("A figure of this scenario or state has no entry in DIMENSIONS.")
+                raise TypeError("A figure has no dimension: type it from network.dimensions.")
             # Rounding keeps round figures round: 0.3 is not 3 * 0.1.
             factor = self.factor(dimension)
             found = found if factor == 1 else float(f"{found * factor:.15g}")
@@ -95,14 +67,17 @@ class Units:
             parts = [self._restated(part, dimension) for part in found]
             found = tuple(parts) if type(found) is tuple else type(found)(*parts)
         elif hasattr(found, "__dataclass_fields__"):
-            names = (field.name for field in fields(found))
-            new = {n: self._restated(getattr(found, n), dimension_of(found, n)) for n in names}
+            dimensions = {field.name: _dimension_in(field.type) for field in fields(found)}
+            if isinstance(found, Hazard):
+                dimensions["by"] = HAZARDS.get(found.kind, NUMBER)
+            new = {key: self._restated(getattr(found, key), of) for key, of in dimensions.items()}
             found = replace(found, **new)
         return found
 
 
-def dimension_of(owner: object, field: str) -> Dimension | None:
-    """The unit of the figures in a field; None for one that holds only names or other objects."""
-    if isinstance(owner, Hazard) and field == "by":
-        return _HAZARDS.get(owner.kind, NUMBER)
-    return DIMENSIONS.get((type(owner), field), DIMENSIONS.get(field))
+@cache
+def _dimension_in(annotation: object) -> Dimension | None:
+    """The unit of a field's figures; None for one that holds only names or other objects."""
+    if isinstance(annotation, Dimension):
+        return annotation
+    return next(filter(None, map(_dimension_in, get_args(annotation))), None)

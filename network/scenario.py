@@ -8,16 +8,8 @@ from functools import cached_property
 from math import ceil, prod
 from typing import Literal, TypeVar
 
-from .events import (
-    Cancellation,
-    Delay,
-    DemandChange,
-    Derate,
-    Event,
-    OrderChange,
-    Outage,
-    YieldLoss,
-)
+from .dimensions import Amount, Hours
+from .events import Cancellation, Delay, DemandChange, Derate, Event, OrderChange, Outage, YieldLoss
 from .orders import Costs, Need, Order
 from .plant import TIME_TOLERANCE, Plant, Range
 from .settings import Hazard, Margins, Rolling
@@ -30,15 +22,15 @@ class Scenario:
     """Everything that a solve, an audit or a run is about. Times are hours from `start`."""
 
     plant: Plant
-    horizon: float
+    horizon: Hours
     name: str = "scenario"
     measure: str = "units"
     objective: Literal["cost", "makespan"] = "cost"
     orders: Mapping[str, Order] = field(default_factory=dict)
     costs: Costs = field(default_factory=Costs)
     events: tuple[Event, ...] = ()
-    period: float | None = None
-    demand: Mapping[Need, float] = field(default_factory=dict)
+    period: Hours | None = None
+    demand: Mapping[Need, Amount] = field(default_factory=dict)
     rolling: Rolling = field(default_factory=Rolling)
     margins: Margins = field(default_factory=Margins)
     uncertainty: Mapping[str, Hazard] = field(default_factory=dict)

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
 
+from .dimensions import NUMBER, TIME, Amount, HourlyPrice, Hours, Number
 from .plant import Range
 
 POLICIES = ("none", "periodic", "event")
@@ -25,8 +27,8 @@ TRIGGERS = (*ALERTS, *(f"{kind}.{what}" for kind, whats in ALERTS.items() for wh
 class Threshold:
     """News of fewer `hours`, or of a smaller `amount`, is no reason to re-plan."""
 
-    hours: float = 0.0
-    amount: float = 0.0
+    hours: Hours = 0.0
+    amount: Amount = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,15 +41,15 @@ class Rolling:
     of its cost.
     """
 
-    window: float | None = None
-    interval: float = 24.0
-    frozen: float = 0.0
-    least_gap: float = 0.0
-    delay: float = 0.0
+    window: Hours | None = None
+    interval: Hours = 24.0
+    frozen: Hours = 0.0
+    least_gap: Hours = 0.0
+    delay: Hours = 0.0
     triggers: tuple[str, ...] = tuple(ALERTS)
     thresholds: Mapping[str, Threshold] = field(default_factory=dict)
-    change_price: float = 0.0
-    least_gain: float = 0.01
+    change_price: HourlyPrice = 0.0
+    least_gain: Number = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +60,8 @@ class Margins:
     hours by which a lift is to end before its window does, and a batch before its period.
     """
 
-    stock: float = 0.0
-    time: float = 0.0
+    stock: Number = 0.0
+    time: Hours = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,12 +75,12 @@ class Hazard:
 
     kind: str
     targets: tuple[str, ...] = ()
-    every: float | None = None
-    chance: float = 1.0
-    duration: Range | None = None
-    factor: Range | None = None
+    every: Hours | None = None
+    chance: Number = 1.0
+    duration: Annotated[Range, TIME] | None = None
+    factor: Annotated[Range, NUMBER] | None = None
     by: Range | None = None
-    notice: Range | None = None
+    notice: Annotated[Range, TIME] | None = None
     material: str | None = None
     quality: str | None = None
     loses_batch: bool = False

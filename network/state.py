@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .dimensions import Amount, Hours, Number
 from .events import LabResult, LevelCorrection
 from .scenario import Scenario
 from .schedule import Transfer
@@ -12,9 +13,9 @@ from .schedule import Transfer
 class BatchState:
     """A batch under way: its size, the outputs that have left early, and its feeds' properties."""
 
-    size: float
-    released: Mapping[str, float] = field(default_factory=dict)
-    properties: Mapping[str, float] = field(default_factory=dict)
+    size: Amount
+    released: Mapping[str, Amount] = field(default_factory=dict)
+    properties: Mapping[str, Number] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,9 +28,9 @@ class UnitState:
     """
 
     mode: str | None = None
-    running_since: float | None = None
+    running_since: Hours | None = None
     target: str | None = None
-    last_ran: float | None = None
+    last_ran: Hours | None = None
     batch: BatchState | None = None
 
 
@@ -43,22 +44,22 @@ class TankState:
     `properties` are those of its contents. Any left out are taken to be the material's usual ones.
     """
 
-    level: float = 0.0
+    level: Amount = 0.0
     material: str | None = None
     in_use: bool = False
-    last_fill: float | None = None
-    last_transfer: float | None = None
+    last_fill: Hours | None = None
+    last_transfer: Hours | None = None
     lifting: str | None = None
-    properties: Mapping[str, float] = field(default_factory=dict, hash=False)
+    properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrderState:
     """How much of an order is on board, and between which hours it was lifted."""
 
-    lifted: float = 0.0
-    first_start: float | None = None
-    last_end: float | None = None
+    lifted: Amount = 0.0
+    first_start: Hours | None = None
+    last_end: Hours | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,12 +71,12 @@ class State:
     `arrived` has what each market has had of each material, in the periods that have ended.
     """
 
-    time: float
+    time: Hours
     units: Mapping[str, UnitState]
     tanks: Mapping[str, TankState]
     orders: Mapping[str, OrderState] = field(default_factory=dict)
-    delivered: Mapping[str, float] = field(default_factory=dict)
-    arrived: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    delivered: Mapping[str, Amount] = field(default_factory=dict)
+    arrived: Mapping[str, Mapping[str, Amount]] = field(default_factory=dict)
     in_transit: tuple[Transfer, ...] = ()
 
     @classmethod

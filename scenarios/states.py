@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..network import BatchState, OrderState, Scenario, State, TankState, Transfer, UnitState
+from ..network import Scenario, State, Transfer, UnitState
 from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .files.disk import write_files
@@ -13,7 +13,9 @@ from .files.document import KeyPath
 from .files.faults import quoted, refuse, suggest, warn
 from .loading.layers import Source
 from .saving import yaml_text
-from .schema.fields import Amount, Name, Number, Time
+from .schema.annotations import arms, below
+from .schema.convert import to_model
+from .schema.fields import Amount, Hour, Name, Number, Time
 from .schema.notation import schedule_notation
 from .schema.references import Finding
 from .schema.sections import FORMAT, Entry
@@ -122,19 +124,18 @@ def read_state(path: Source, scenario: Scenario) -> State:
 def to_state(file: StateFile, scenario: Scenario) -> State:
     units = dict.fromkeys(scenario.plant.units, UnitState())
     for name, unit in file.units.items():
-        batch = unit.batch and BatchState(**vars(unit.batch))
         last_ran = unit.last_ran if unit.running_since is None else file.time
-        units[name] = UnitState(**vars(unit) | {"batch": batch, "last_ran": last_ran})
+        units[name] = to_model(unit, last_ran=last_ran)
     tanks = {}
     for name, tank in scenario.plant.tanks.items():
         entry, only = file.tanks[name], tank.materials[0] if len(tank.materials) == 1 else None
-        known = {"material": entry.material or only, "in_use": entry.in_use or entry.level > 0}
-        tanks[name] = TankState(**vars(entry) | known)
+        in_use = entry.in_use or entry.level > 0
+        tanks[name] = to_model(entry, material=entry.material or only, in_use=in_use)
     return State(
         time=file.time,
         units=units,
         tanks=tanks,
-        orders={name: OrderState(**vars(entry)) for name, entry in file.orders.items()},
+        orders={name: to_model(entry) for name, entry in file.orders.items()},
         delivered=file.delivered,
         arrived=file.arrived,
         in_transit=tuple(Transfer(**vars(row), end=row.start) for row in file.in_transit),
@@ -177,16 +178,8 @@ def _among(
 
 
 def _past(path: KeyPath, entry: Entry, now: float, scenario: Scenario) -> Iterator[Finding]:
-    for key in (
-        "running_since",
-        "last_ran",
-        "last_fill",
-        "last_transfer",
-        "first_start",
-        "last_end",
-        "start",
-    ):
-        if (getattr(entry, key, None) or 0.0) > now + TIME_TOLERANCE:
+    for key, hour in entry:
+        if arms(below(type(entry), key)) == [Hour] and (hour or 0.0) > now + TIME_TOLERANCE:
             problem = f"is after the state's own time, {time_text(scenario.start, now)}"
             yield (*path, key), problem, "Make it earlier."
 

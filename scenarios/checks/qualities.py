@@ -7,7 +7,7 @@ from ...network.measures import scale_of
 from ...network.properties import DENSITY, POWER, Property
 from ..files.document import KeyPath
 from ..files.faults import quoted, suggest
-from ..schema.convert import to_property
+from ..schema.convert import to_model
 from ..schema.references import Finding, References
 from ..schema.sections import DriftEntry, LabEntry, PropertyEntry
 
@@ -22,7 +22,7 @@ def findings(references: References) -> Iterator[Finding]:
         found = list(_property(references, name, entry)) or list(_measure(references, name, entry))
         yield from found
         if not found:
-            rules[name] = to_property(entry)
+            rules[name] = to_model(entry)
     for path, name, value in _values(references):
         yield from declared(references, path, name)
         if value is not None and name in rules:
@@ -60,7 +60,7 @@ def _property(references: References, name: str, entry: PropertyEntry) -> Iterat
         yield path, "the index 'power' needs an 'exponent' other than 0", "Add one, such as 1.25."
     elif entry.index != POWER and entry.exponent is not None:
         yield (*path, "exponent"), "applies only to the index 'power'", "Write 'index: power'."
-    rule = to_property(entry)
+    rule = to_model(entry)
     if name == DENSITY and (rule.by_mass or rule.index):
         yield path, "density blends by volume, with no index", "Remove 'basis' and 'index'."
     elif rule.index and scale_of(rule.measure, measures.API):
@@ -72,7 +72,7 @@ def _property(references: References, name: str, entry: PropertyEntry) -> Iterat
 
 def _measure(references: References, name: str, entry: PropertyEntry) -> Iterator[Finding]:
     """A measure that enters a formula has to be understood. Any other is only a label."""
-    path, rule = ("properties", name, "measure"), to_property(entry)
+    path, rule = ("properties", name, "measure"), to_model(entry)
     measure, scales = rule.measure, rule.rule.scales if rule.rule else {}
     if scale_of(measure, scales):
         return
@@ -97,7 +97,7 @@ def _measure(references: References, name: str, entry: PropertyEntry) -> Iterato
 def _weighs(references: References) -> bool:
     """Whether a verdict depends on density."""
     file = references.file
-    by_mass = any(to_property(entry).by_mass for entry in file.properties.values())
+    by_mass = any(to_model(entry).by_mass for entry in file.properties.values())
     return by_mass or any(DENSITY in entry.specs for entry in file.materials.values())
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from ..schema.meanings import EXTENDS, meaning
-from ..schema.sections import DemandEntry, EventEntry, PairsEntry, ScenarioFile
+from ..schema.sections import EXTENDS, DemandEntry, EventEntry, PairsEntry, ScenarioFile
 from ..spreadsheets.layout import LINKABLE
 
 NULL = {"type": "null"}
@@ -74,8 +73,8 @@ class AsWritten(GenerateJsonSchema):
         del result["title"]
         needed = result.get("required", ()) if issubclass(entry, LISTED) else ()
         for key, value in result["properties"].items():
-            allowed = value if key in needed else _either(value, NULL)
-            result["properties"][key] = allowed | {"description": meaning(entry, key)}
+            meaning = {"description": value.pop("description")}
+            result["properties"][key] = (value if key in needed else _either(value, NULL)) | meaning
         if not needed:
             result.pop("required", None)
         return result

@@ -1,6 +1,9 @@
-"""The keys of a scenario file. An optional key left out takes the plant model's default."""
+"""The keys of a scenario file, each with a few words for editors and for a workbook's headings.
 
-from typing import Annotated, Literal
+`XEntry` is read into `network.X`, key by key. An optional key left out takes the default there.
+"""
+
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
@@ -24,6 +27,15 @@ from .fields import (
 )
 
 FORMAT = 1
+EXTENDS = "The files or bundled examples that this one builds on"
+
+
+def required(meaning: str, alias: str | None = None) -> Any:
+    return Field(description=meaning, alias=alias)
+
+
+def optional(meaning: str, default: object = None, alias: str | None = None) -> Any:
+    return Field(default, description=meaning, alias=alias)
 
 
 class Entry(BaseModel):
@@ -44,83 +56,100 @@ class Entry(BaseModel):
 
 
 class PropertyEntry(Entry):
-    measure: Name | None = None
-    basis: Literal["volume", "mass"] | None = None
-    index: Literal["flash", "vapour_pressure", "viscosity", "pour", "cloud", "power"] | None = None
-    exponent: Annotated[float, Field(allow_inf_nan=False, ge=-25, le=25)] | None = None
+    measure: Name | None = optional("Its unit. Temperatures are in degC, degF, K or degR")
+    basis: Literal["volume", "mass"] | None = optional("Whether it blends by volume or by mass")
+    index: Literal["flash", "vapour_pressure", "viscosity", "pour", "cloud", "power"] | None = (
+        optional("The blending index through which it mixes")
+    )
+    exponent: Annotated[float, Field(allow_inf_nan=False, ge=-25, le=25)] | None = optional(
+        "The exponent of the index 'power'"
+    )
 
 
 class SpecEntry(Entry):
-    min: Number | None = None
-    max: Number | None = None
+    min: Number | None = optional("The lowest value allowed")
+    max: Number | None = optional("The highest value allowed")
 
 
 class MaterialEntry(Entry):
-    grade: Number | None = None
-    properties: dict[Name, Number] = {}
-    specs: dict[Name, SpecEntry] = {}
+    grade: Number | None = optional("A heel may be downgraded to a lower grade")
+    properties: dict[Name, Number] = optional("Its properties wherever it is supplied or made", {})
+    specs: dict[Name, SpecEntry] = optional("Limits on its properties", {})
 
 
 class SupplyEntry(Entry):
-    material: Name
-    max_rate: Amount | None = None
-    price: Number | None = None
-    properties: dict[Name, Number] = {}
+    material: Name = required("What it gives")
+    max_rate: Amount | None = optional("The most that it gives in an hour")
+    price: Number | None = optional("Paid per amount")
+    properties: dict[Name, Number] = optional("Properties that go before the material's own", {})
 
 
 class MarketEntry(Entry):
-    backorder_cost: dict[Name, Amount] = {}
+    backorder_cost: dict[Name, Amount] = optional(
+        "Per amount owed after each period, by material", {}
+    )
 
 
 class DemandEntry(Entry):
-    period: Period
-    market: Name
-    material: Name
-    amount: Amount
+    period: Period = required("The period's number, from 1")
+    market: Name = required("Who wants it")
+    material: Name = required("What is wanted")
+    amount: Amount = required("How much is wanted in that period")
 
 
 class OutletEntry(Entry):
-    material: Name
-    min: Amount | None = None
-    price: Number | None = None
+    material: Name = required("What it takes")
+    min: Amount | None = optional("The total that it wants over the horizon")
+    price: Number | None = optional("Earned per amount")
 
 
-class PairsEntry(Entry):
-    sources: Names = Field(alias="from")
-    targets: Names = Field(alias="to")
-    cost: Amount = 0.0
+class ChangeoverEntry(Entry):
+    sources: Names = required("The modes or materials before", alias="from")
+    targets: Names = required("The modes or materials after", alias="to")
+    cost: Amount = optional("Paid per changeover", 0.0)
+    time: Amount = optional("The hours to stand idle between them", 0.0)
 
 
-class ChangeoverEntry(PairsEntry):
-    time: Amount = 0.0
+class ConnectionEntry(Entry):
+    sources: Names = required("One or more sources", alias="from")
+    targets: Names = required("One or more targets. Each source is joined to each", alias="to")
+    cost: Amount = optional("Paid per amount moved", 0.0)
+    transit: Amount = optional("The hours that a shipment takes to reach a market", 0.0)
 
 
-class ConnectionEntry(PairsEntry):
-    transit: Amount = 0.0
+PairsEntry = ChangeoverEntry | ConnectionEntry
 
 
 class ModeEntry(Entry):
-    rate: Span | None = None
-    batch: Span | None = None
-    duration: Amount | None = None
-    duration_per_amount: Amount | None = None
-    release: dict[Name, Positive] | None = None
-    inputs: Shares
-    outputs: Shares
-    run_cost: Amount | None = None
-    amount_cost: Number | None = None
+    rate: Span | None = optional("Throughput per hour, for a continuous mode")
+    batch: Span | None = optional("The size of a batch, for a batch mode")
+    duration: Amount | None = optional("The hours that any batch takes")
+    duration_per_amount: Amount | None = optional("Further hours per amount in the batch")
+    release: dict[Name, Positive] | None = optional(
+        "Hours after a batch's start at which an output leaves, by material"
+    )
+    inputs: Shares = required("Each feed's fraction of the throughput")
+    outputs: Shares = required("Each product's fraction of the throughput")
+    run_cost: Amount | None = optional("Paid per run or batch")
+    amount_cost: Number | None = optional("Paid per amount processed")
 
 
 class EquipmentEntry(Entry):
-    use_cost: Amount | None = None
-    changeovers: list[ChangeoverEntry] = []
+    use_cost: Amount | None = optional(
+        "Paid once, if a unit ever runs or a tank that starts empty is filled"
+    )
+    changeovers: list[ChangeoverEntry] = optional(
+        "The cost and time of going from one mode or material to another", []
+    )
 
 
 class UnitEntry(EquipmentEntry):
-    modes: Annotated[dict[Name, ModeEntry], Field(min_length=1)]
-    min_run: Amount | None = None
-    blender: bool | None = None
-    must_run: bool | None = None
+    modes: Annotated[dict[Name, ModeEntry], Field(min_length=1)] = required(
+        "The ways in which it can run, by name"
+    )
+    min_run: Amount | None = optional("The shortest run, in hours")
+    blender: bool | None = optional("Whether it feeds one target at a time")
+    must_run: bool | None = optional("Whether only an outage may stop it")
 
 
 Stock = Annotated[
@@ -130,18 +159,20 @@ Stock = Annotated[
 
 
 class TankEntry(EquipmentEntry):
-    materials: Names
-    capacity: Positive | None = None
-    min_level: Amount = 0.0
-    initial: Stock = 0.0
-    standing: bool | None = None
-    settle: Amount | None = None
-    lift_rate: Positive | None = None
-    lift_cost: Amount | None = None
-    max_heel: Amount | None = None
-    value: Number | None = None
-    holding_cost: Amount | None = None
-    initial_properties: dict[Name, Number] = {}
+    materials: Names = required("What it may hold, one at a time")
+    capacity: Positive | None = optional("Its highest level")
+    min_level: Amount = optional("Its lowest level", 0.0)
+    initial: Stock = optional("Its opening stock: an amount, or {material: amount}", 0.0)
+    standing: bool | None = optional("Whether it cannot fill and draw at once")
+    settle: Amount | None = optional("The hours from a fill to the next draw, for a standing tank")
+    lift_rate: Positive | None = optional(
+        "The fastest loading of an order. Without it, no order is lifted from here"
+    )
+    lift_cost: Amount | None = optional("Paid per lift")
+    max_heel: Amount | None = optional("The most that is downgraded before heel_excess applies")
+    value: Number | None = optional("Credit per amount left at the horizon")
+    holding_cost: Amount | None = optional("Paid per amount held after each period")
+    initial_properties: dict[Name, Number] = optional("The properties of its opening stock", {})
 
     @property
     def initial_level(self) -> float:
@@ -149,92 +180,102 @@ class TankEntry(EquipmentEntry):
 
 
 class StockEntry(Entry):
-    level: Amount
-    material: Name | None = None
-    properties: dict[Name, Number] = {}
+    level: Amount = required("What the tank holds at the start")
+    material: Name | None = optional("Which material that is, for a tank of several")
+    properties: dict[Name, Number] = optional("The properties of that stock", {})
 
 
 class OrderEntry(Entry):
-    material: Name
-    amount: Span
-    window: Window
+    material: Name = required("What is to be loaded")
+    amount: Span = required("The least and the most to load")
+    window: Window = required("When loading may start, and by when it should end: hours or dates")
 
 
 class CostsEntry(Entry):
-    order_short: Amount | None = None
-    order_over: Amount | None = None
-    outlet_short: Amount | None = None
-    early: Amount | None = None
-    late: Amount | None = None
-    downgrade: Amount | None = None
-    heel_excess: Amount | None = None
-    full_tank: Amount | None = None
-    off_spec: Amount | None = None
-    giveaway: dict[Name, Amount] = {}
+    order_short: Amount | None = optional("Per amount below an order's range")
+    order_over: Amount | None = optional("Per amount above an order's range")
+    outlet_short: Amount | None = optional("Per amount below an outlet's min")
+    early: Amount | None = optional("Per hour of loading before an order's window")
+    late: Amount | None = optional("Per hour of loading after an order's window")
+    downgrade: Amount | None = optional("Per amount downgraded")
+    heel_excess: Amount | None = optional("Per amount downgraded beyond a tank's max_heel")
+    full_tank: Amount | None = optional("Per tank at the horizon, in proportion to how full it is")
+    off_spec: Amount | None = optional("Per amount lifted off spec. Without it, specs are rules")
+    giveaway: dict[Name, Amount] = optional(
+        "Per amount and unit by which a property beats its spec", {}
+    )
+
+
+# Events of all kinds share one sheet, and so these columns.
+KIND = "What happens"
+DURATION = "The hours for which it lasts"
+FACTOR = "What a rate, a yield or a demand is multiplied by"
+BY = "The hours of a delay, or the change in a level or a property"
+MATERIAL = "The output whose yield drops, or the material whose demand changes"
 
 
 class EventEntry(Entry):
-    target: Name
-    at: Time
-    known: Time | None = None
+    target: Name = required("The unit, tank, order, market or material that it happens to")
+    at: Time = required("When it happens: an hour or a date")
+    known: Time | None = optional("When the scheduler hears of it. By default, as it happens")
 
 
 class OutageEntry(EventEntry):
-    kind: Literal["outage"]
-    duration: Positive
-    loses_batch: bool | None = None
+    kind: Literal["outage"] = required(KIND)
+    duration: Positive = required(DURATION)
+    loses_batch: bool | None = optional("Whether an outage spoils the batch under way")
 
 
 class DerateEntry(EventEntry):
-    kind: Literal["derate"]
-    duration: Positive
-    factor: Fraction
+    kind: Literal["derate"] = required(KIND)
+    duration: Positive = required(DURATION)
+    factor: Fraction = required(FACTOR)
 
 
 class DelayEntry(EventEntry):
-    kind: Literal["delay"]
-    by: Amount
+    kind: Literal["delay"] = required(KIND)
+    by: Amount = required(BY)
 
 
 class LevelEntry(EventEntry):
-    kind: Literal["level"]
-    by: Number
+    kind: Literal["level"] = required(KIND)
+    by: Number = required(BY)
 
 
 class OrderChangeEntry(EventEntry):
-    kind: Literal["order"]
-    order: OrderEntry
+    kind: Literal["order"] = required(KIND)
+    order: OrderEntry = required("The new or changed order")
 
 
 class CancelEntry(EventEntry):
-    kind: Literal["cancel"]
+    kind: Literal["cancel"] = required(KIND)
 
 
 class YieldEntry(EventEntry):
-    kind: Literal["yield"]
-    duration: Positive
-    material: Name
-    factor: Annotated[float, Field(allow_inf_nan=False, gt=0, le=1)]
+    kind: Literal["yield"] = required(KIND)
+    duration: Positive = required(DURATION)
+    material: Name = required(MATERIAL)
+    factor: Annotated[float, Field(allow_inf_nan=False, gt=0, le=1)] = required(FACTOR)
 
 
 class DemandChangeEntry(EventEntry):
-    kind: Literal["demand"]
-    material: Name | None = None
-    periods: Periods | None = None
-    amount: Amount | None = None
-    factor: Amount | None = None
+    kind: Literal["demand"] = required(KIND)
+    material: Name | None = optional(MATERIAL)
+    periods: Periods | None = optional("The first and last period whose demand changes")
+    amount: Amount | None = optional("The new demand per period")
+    factor: Amount | None = optional(FACTOR)
 
 
 class DriftEntry(EventEntry):
-    kind: Literal["drift"]
-    quality: Name = Field(alias="property")
-    by: Number
-    duration: Positive | None = None
+    kind: Literal["drift"] = required(KIND)
+    quality: Name = required("The property that drifts", alias="property")
+    by: Number = required(BY)
+    duration: Positive | None = optional(DURATION)
 
 
 class LabEntry(EventEntry):
-    kind: Literal["lab"]
-    properties: Annotated[dict[Name, Number], Field(min_length=1)]
+    kind: Literal["lab"] = required(KIND)
+    properties: Annotated[dict[Name, Number], Field(min_length=1)] = required("What the lab found")
 
 
 AnyEvent = (
@@ -252,70 +293,98 @@ AnyEvent = (
 
 
 class ThresholdEntry(Entry):
-    hours: Amount | None = None
-    amount: Amount | None = None
+    hours: Amount | None = optional("News of fewer hours is no reason to re-plan")
+    amount: Amount | None = optional("News of a smaller amount is no reason to re-plan")
 
 
 class RollingEntry(Entry):
-    window: Positive | None = None
-    interval: Positive | None = None
-    frozen: Amount | None = None
-    least_gap: Amount | None = None
-    delay: Amount | None = None
-    triggers: Triggers | None = None
-    thresholds: dict[Literal["tank", "blender", "unit", "shipment"], ThresholdEntry] = {}
-    change_price: Amount | None = None
-    least_gain: Fraction | None = None
+    window: Positive | None = optional(
+        "The hours that a plan covers in detail. By default, all that is left"
+    )
+    interval: Positive | None = optional("The hours between periodic re-plans")
+    frozen: Amount | None = optional("The hours ahead that a re-plan leaves alone")
+    least_gap: Amount | None = optional("The fewest hours between two re-plans")
+    delay: Amount | None = optional("The hours before a new plan takes effect")
+    triggers: Triggers | None = optional("The alerts that set off a re-plan")
+    thresholds: dict[Literal["tank", "blender", "unit", "shipment"], ThresholdEntry] = optional(
+        "How large news has to be to set off a re-plan, by kind of alert", {}
+    )
+    change_price: Amount | None = optional(
+        "The price of each hour of line-up that a re-plan changes"
+    )
+    least_gain: Fraction | None = optional(
+        "The share of its cost that must be saved to replace a plan that works"
+    )
 
 
 class MarginsEntry(Entry):
-    stock: Fraction | None = None
-    time: Amount | None = None
+    stock: Fraction | None = optional(
+        "Stock to spare, as a share of each lift or of the next period's demand"
+    )
+    time: Amount | None = optional("The hours by which a lift is to end before its window does")
 
 
 class HazardEntry(Entry):
     kind: Literal[
         "outage", "derate", "yield", "level", "drift", "delay", "order", "cancel", "demand"
-    ]
-    targets: Names | None = None
-    every: Positive | None = None
-    chance: Fraction | None = None
-    duration: Span | None = None
-    factor: Span | None = None
-    by: Change | None = None
-    notice: Span | None = None
-    material: Name | None = None
-    quality: Name | None = Field(None, alias="property")
-    loses_batch: bool | None = None
+    ] = required("The kind of event that it draws")
+    targets: Names | None = optional("What it may strike. By default, all that suit it")
+    every: Positive | None = optional("The mean hours between events on one target")
+    chance: Fraction | None = optional("The chance that an order, or a period's demand, is struck")
+    duration: Span | None = optional("The range of hours for which an event lasts")
+    factor: Span | None = optional("The range of an event's factor")
+    by: Change | None = optional("The range of an event's 'by'")
+    notice: Span | None = optional("The range of hours of warning")
+    material: Name | None = optional(MATERIAL)
+    quality: Name | None = optional("The property that drifts", alias="property")
+    loses_batch: bool | None = optional("Whether an outage spoils the batch under way")
 
 
 class TablesEntry(Entry):
-    dates: Literal["day-first", "month-first"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    dates: Literal["day-first", "month-first"] | None = optional(
+        "day-first or month-first: what 03/04 means"
+    )
+    decimal: Literal["point", "comma"] | None = optional(
+        "point or comma: the decimal mark, which settles 1,200"
+    )
 
 
 class ScenarioFile(Entry):
-    format: Annotated[int, Field(ge=1)] = FORMAT
-    name: Name | None = None
-    measure: Name | None = None
-    start: Start | None = None
-    horizon: Horizon
-    objective: Literal["cost", "makespan"] | None = None
-    period: Positive | None = None
-    tables: TablesEntry | None = None
-    properties: dict[Name, PropertyEntry] = {}
-    materials: dict[Name, MaterialEntry] = {}
-    supplies: dict[Name, SupplyEntry] = {}
-    outlets: dict[Name, OutletEntry] = {}
-    markets: dict[Name, MarketEntry] = {}
-    units: dict[Name, UnitEntry] = {}
-    tanks: dict[Name, TankEntry] = {}
-    stocks: dict[Name, StockEntry] = {}
-    connections: dict[Name, list[ConnectionEntry]] = {}
-    orders: dict[Name, OrderEntry] = {}
-    demand: list[DemandEntry] = []
-    costs: CostsEntry | None = None
-    events: list[Annotated[AnyEvent, Field(discriminator="kind")]] = []
-    rolling: RollingEntry | None = None
-    margins: MarginsEntry | None = None
-    uncertainty: dict[Name, HazardEntry] = {}
+    format: Annotated[int, Field(ge=1)] = optional("The version of the file format: 1", FORMAT)
+    name: Name | None = optional("A label for the scenario")
+    measure: Name | None = optional("The unit of all amounts, such as kbbl")
+    start: Start | None = optional("The date and time of hour 0. With it, times may be dates")
+    horizon: Horizon = required("The length of the schedule in hours, or the date on which it ends")
+    objective: Literal["cost", "makespan"] | None = optional(
+        "cost, or makespan to meet all demand as early as possible"
+    )
+    period: Positive | None = optional("The hours in a shift, at whose end markets are served")
+    tables: TablesEntry | None = optional(
+        "How to read dates and numbers that could mean two things"
+    )
+    properties: dict[Name, PropertyEntry] = optional("Blend properties, by name", {})
+    materials: dict[Name, MaterialEntry] = optional("Grades, properties and specs, by material", {})
+    supplies: dict[Name, SupplyEntry] = optional("Sources of material, by name", {})
+    outlets: dict[Name, OutletEntry] = optional(
+        "Sinks that take a material at any time, by name", {}
+    )
+    markets: dict[Name, MarketEntry] = optional(
+        "Sinks that are served at the end of each period, by name", {}
+    )
+    units: dict[Name, UnitEntry] = optional("Process units, blenders and batch units, by name", {})
+    tanks: dict[Name, TankEntry] = optional("Storage, by name", {})
+    stocks: dict[Name, StockEntry] = optional(
+        "Opening stocks by tank, or the table that holds them", {}
+    )
+    connections: dict[Name, list[ConnectionEntry]] = optional("Pipes and lanes, by material", {})
+    orders: dict[Name, OrderEntry] = optional("Shipments by name, or the table that holds them", {})
+    demand: list[DemandEntry] = optional(
+        "What markets want in each period, or the table that holds it", []
+    )
+    costs: CostsEntry | None = optional("Plant-wide prices")
+    events: list[Annotated[AnyEvent, Field(discriminator="kind")]] = optional(
+        "What happens to the plant, or the table that holds it", []
+    )
+    rolling: RollingEntry | None = optional("When and how a run re-plans")
+    margins: MarginsEntry | None = optional("Room that plans leave where they can")
+    uncertainty: dict[Name, HazardEntry] = optional("Sources of random events, by name", {})

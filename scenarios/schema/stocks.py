@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from ...network import Tank
 from ..files.document import Node
 from ..files.faults import Fault
-from .convert import to_tank
+from .convert import to_model
 from .sections import ScenarioFile, StockEntry
 
 
@@ -53,7 +53,7 @@ def _stocked(tank: Node, stock: Node) -> Node:
 
 def readings_outside(file: ScenarioFile, tree: Node) -> Iterator[Fault]:
     """Warnings for the tanks of a scenario that open outside their limits."""
-    for name, tank in ((name, to_tank(entry)) for name, entry in file.tanks.items()):
+    for name, tank in ((name, to_model(entry)) for name, entry in file.tanks.items()):
         for finding in outside(tank, tank.initial_level):
             yield tree.fault(("tanks", name, "initial", tank.initial_material or ""), *finding)
 

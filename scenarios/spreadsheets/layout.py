@@ -8,8 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from ..files.document import KeyPath
 from ..schema.annotations import arms, below, is_entry
 from ..schema.fields import Hour
-from ..schema.meanings import EXTENDS, meaning
-from ..schema.sections import ScenarioFile
+from ..schema.sections import EXTENDS, ScenarioFile
 from ..tables.header import Column, Kind
 
 # A step in a sheet's path is a key, "*" and the column that holds a name, or ROW for a list.
@@ -111,7 +110,7 @@ def _entry_columns(parent: Column, entries: list[Any], sheet: Sheet) -> Iterator
                 f"{parent.name}_{key}".lstrip("_"),
                 required=parent.required and field.is_required(),
                 path=(*parent.path, key),
-                meaning=meaning(entry, key),
+                meaning=field.description or "",
             )
             if not _has_own_sheet((*sheet.path, *column.path)):
                 for part in _columns(column, field.annotation, sheet):

@@ -6,8 +6,9 @@ from math import floor, inf, log10
 from statistics import median
 
 from ...network import Plant, Range, State
+from ...network.dimensions import PER_HOUR
 from ...network.plant import AMOUNT_TOLERANCE
-from ...network.restating import PER_HOUR, Units
+from ...network.restating import Units
 from .problem import Problem
 
 # A typical figure in one of these ranges is left as it is, which spares a second audit of every

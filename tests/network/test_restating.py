@@ -41,5 +41,5 @@ def test_a_new_figure_cannot_be_left_unscaled():
     class MoreCosts(Costs):
         demurrage: float = 5.0
 
-    with pytest.raises(TypeError, match="no entry in DIMENSIONS"):
+    with pytest.raises(TypeError, match="has no dimension"):
         UNITS.scenario(replace(load("haverly"), costs=MoreCosts()))

@@ -6,7 +6,7 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from ..network import Scenario, Schedule, State
-from .terminal import count, figure, say
+from .terminal import count, figure, mention_rest, say
 
 if TYPE_CHECKING:
     from ..scheduler import Explanation, Repair
@@ -43,8 +43,7 @@ def show_explanations(explanations: Sequence["Explanation"]) -> None:
         say(f"{one.order}: {one.miss}", "bold")
         say(f"  {one.binds}")
         _show_list("  What would help:", one.helps)
-    if len(examined) > MOST_EXPLANATIONS:
-        say(f"... and {len(examined) - MOST_EXPLANATIONS} more in summary.json")
+    mention_rest(examined, MOST_EXPLANATIONS)
     if left := len(explanations) - len(examined):
         say()
         say(f"Not examined in the time allowed: {count(left, 'miss', 'misses')}.")
@@ -60,8 +59,7 @@ def show_repair(repair: "Repair | None", reasons: Sequence[str]) -> None:
     else:
         say(f"Repaired: feasible, cost {figure(repair.audit.cost)}", "bold green")
         _show_list("  What changed:", repair.changes[:MOST_CHANGES])
-        if len(repair.changes) > MOST_CHANGES:
-            say(f"  ... and {len(repair.changes) - MOST_CHANGES} more in summary.json")
+        mention_rest(repair.changes, MOST_CHANGES, "  ")
         say("runs.csv and transfers.csv hold the repaired schedule.")
 
 

@@ -2,14 +2,15 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
-from ..network import Scenario, Schedule
-from ..scenarios.export.results import SUMMARY, write_results
+from ..network import Schedule
+from ..scenarios.export.results import SUMMARY, audit_tables, write_results
 from ..scenarios.files.disk import prepare_output
 from ..scenarios.loading.layers import source_files
 from ..scenarios.schedules import TABLES, WORKBOOK
@@ -61,40 +62,36 @@ class Output(NamedTuple):
 
     def write(
         self,
-        summary: dict[str, Any],
+        results: "Results",
+        more: Mapping[str, Any] | None = None,
         schedule: Schedule | None = None,
-        *,
-        scenario: Scenario | None = None,
-        audited: Schedule | None = None,
         tables: Mapping[str, Table] | None = None,
-        texts: Mapping[str, str] | None = None,
-        **shown: Any,
     ) -> "Results":
-        """Takes the keywords of `write_results` and, for the report, those of `Results`.
+        """Write the results with `more` in their summary, and `schedule` as the two CSV files.
 
         A summary with explanations gains its `advice`. The report is made last, so that no fault in
         it can lose the results.
         """
-        from ..report import Results, write_report
         from ..report.advice import after_misses
-        from ..report.page import PAGE
+        from ..report.page import PAGE, write_report
         from ..report.saved import DATA, data_text, saved_tables
         from ..report.unserved import unserved
 
-        results = Results(summary, scenario, schedule or audited, samples=_costs(tables), **shown)
+        results = replace(results, summary=(summary := {**results.summary, **(more or {})}))
         if "explanations" in summary and "advice" not in summary:
             idle = unserved(results)
             summary["advice"] = " ".join(idle.advice) if idle else after_misses(results)
+        tables = {**(audit_tables(results.verdict) if results.verdict else {}), **(tables or {})}
         before = saved_tables(self.folder)
-        digests = {name: _digest(text.encode()) for name, text in csv_files(tables or {}).items()}
+        digests = {name: _digest(text.encode()) for name, text in csv_files(tables).items()}
         write_results(
             self.folder,
             summary,
             schedule,
-            scenario=scenario,
-            audited=audited,
+            scenario=results.scenario,
+            audited=results.schedule,
             tables=tables,
-            texts={**(texts or {}), DATA: data_text(results, digests)},
+            texts={DATA: data_text(results, digests)},
             inputs=self.inputs,
         )
         self._clear({name: digest for name, digest in before.items() if name not in digests})
@@ -118,9 +115,3 @@ class Output(NamedTuple):
 
 def _digest(content: bytes) -> str:
     return sha256(content).hexdigest()
-
-
-def _costs(tables: Mapping[str, Table] | None) -> list[Any]:
-    """The cost under each random history, if any were drawn."""
-    samples = (tables or {}).get("samples")
-    return [row[samples.columns.index("cost")] for row in samples.rows] if samples else []

@@ -60,12 +60,12 @@ def working(activity: str) -> Iterator[None]:
 
 
 @contextmanager
-def counting(things: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A progress bar on a terminal. It gives the function that says how many are done."""
+def counting(things: str, total: int) -> Iterator[Callable[[object], None]]:
+    """A progress bar on a terminal. It gives the function to call with each that is done."""
     shown = console(sys.stderr)
     with Display(console=shown, transient=True, disable=not sys.stderr.isatty()) as display:
         task = display.add_task(things, total=total)
-        yield lambda done: display.update(task, completed=done)
+        yield lambda _: display.advance(task)
 
 
 @contextmanager
@@ -78,6 +78,7 @@ def scheduling(
     hindsight: bool = False,
 ) -> Iterator[Event]:
     """Show progress, heed Ctrl-C, and report it if no schedule is found."""
+    from ..report import Results
     from ..report.advice import after_failure
     from ..scheduler import NoSchedule, conflict
 
@@ -93,7 +94,7 @@ def scheduling(
         summary = results.failure_summary(scenario, str(error), seconds, rules)
         summary["advice"] = "" if rules else after_failure(error.stopped_by)
         # Empty tables, so that an earlier schedule in the folder is not taken for this one's.
-        output.write(summary | blanks, Schedule(), scenario=scenario)
+        output.write(Results(summary, scenario, Schedule()), blanks, Schedule())
         note(f"{scenario.name}: no schedule. {error}")
         for line in conflict_lines(rules, error.stopped_by):
             note(line)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..network import Scenario, State
 from ..network.dates import time_text
 from .diagnosis import show_explanations
-from .terminal import count, figure, say, show_table
+from .terminal import count, figure, mention_rest, say, show_table
 
 if TYPE_CHECKING:
     from ..report import Results
@@ -30,21 +30,15 @@ def show_verdict(results: "Results", explanations: Sequence["Explanation"]) -> N
         say(f"{scenario.name}: {idle.headline} ({verdict}). {advice}", style)
     else:
         say(f"{scenario.name}: {verdict}", "bold green" if audit.feasible else "bold red")
-    _show_outcome(scenario, audit)
+    if audit.makespan:
+        say(f"Makespan: all demand is met by {time_text(scenario.start, audit.makespan)}")
+    for show in (_show_orders, _show_markets, _show_quality, _show_causes):
+        show(scenario, audit)
+    show_table(("Term", ">Cost"), ((term, figure(cost)) for term, cost in audit.costs.items()))
     show_explanations(explanations)
     if not idle and (advice := results.summary.get("advice")):
         say()
         say(advice)
-
-
-def _show_outcome(scenario: Scenario, audit: "Audit") -> None:
-    if audit.makespan:
-        say(f"Makespan: all demand is met by {time_text(scenario.start, audit.makespan)}")
-    _show_orders(scenario, audit)
-    _show_markets(scenario, audit)
-    _show_quality(scenario, audit)
-    _show_causes(scenario, audit)
-    show_table(("Term", ">Cost"), ((term, figure(cost)) for term, cost in audit.costs.items()))
 
 
 def _show_causes(scenario: Scenario, audit: "Audit") -> None:
@@ -61,8 +55,7 @@ def _show_causes(scenario: Scenario, audit: "Audit") -> None:
         if len(followers) > MOST_FOLLOWERS:
             rows.append((f"  and {len(followers) - MOST_FOLLOWERS} more",))
     show_table(("Rule", "Where", _time_heading(scenario), ">Lasts", ">By", "What"), rows)
-    if len(causes) > MOST_ROWS:
-        say(f"... and {len(causes) - MOST_ROWS} more in summary.json")
+    mention_rest(causes, MOST_ROWS)
 
 
 def _time_heading(scenario: Scenario) -> str:
@@ -113,8 +106,7 @@ def _misses(outcome: "OrderOutcome", measure: str) -> Iterator[str]:
 
 def _show_some(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
     show_table(headings, rows[:MOST_ROWS])
-    if len(rows) > MOST_ROWS:
-        say(f"... and {len(rows) - MOST_ROWS} more in summary.json")
+    mention_rest(rows, MOST_ROWS)
 
 
 def show_search(solution: "Solution") -> None:
@@ -128,53 +120,23 @@ def show_search(solution: "Solution") -> None:
 
 
 def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
-    show_table(
-        (
-            "Method",
-            f">{scenario.objective.title()}",
-            ">Bound",
-            ">Seconds",
-            ">Orders missed",
-            "Stopped by",
-        ),
-        [
-            (
-                row.method,
-                *map(_figure_or_dash, (row.cost, row.bound)),
-                f"{row.seconds:.1f}",
-                "-" if row.orders_missed is None else str(row.orders_missed),
-                row.stopped_by,
-            )
-            for row in comparison.rows
-        ],
-    )
+    rows, result = [], f">{scenario.objective.title()}"
+    for row in comparison.rows:
+        missed = "-" if row.orders_missed is None else str(row.orders_missed)
+        figures = map(_figure_or_dash, (row.cost, row.bound))
+        rows.append((row.method, *figures, f"{row.seconds:.1f}", missed, row.stopped_by))
+    show_table(("Method", result, ">Bound", ">Seconds", ">Orders missed", "Stopped by"), rows)
     say()
 
 
 def show_replans(scenario: Scenario, result: "RunResult") -> None:
-    _show_some(
-        (
-            _time_heading(scenario),
-            "Why",
-            ">Seconds",
-            "Plan",
-            ">Before",
-            ">After",
-            ">Changed, h",
-            "Note",
-        ),
-        [
-            (
-                _time(scenario, replan.time),
-                replan.trigger,
-                f"{replan.seconds:.1f}",
-                "new" if replan.committed else "kept",
-                *map(_figure_or_dash, revision[:3]),
-                replan.note,
-            )
-            for replan, revision in zip(result.replans, result.revisions, strict=True)
-        ],
-    )
+    rows = []
+    for replan, revision in zip(result.replans, result.revisions, strict=True):
+        call = _time(scenario, replan.time), replan.trigger, f"{replan.seconds:.1f}"
+        outcome = "new" if replan.committed else "kept", *map(_figure_or_dash, revision[:3])
+        rows.append((*call, *outcome, replan.note))
+    headings = ("Why", ">Seconds", "Plan", ">Before", ">After", ">Changed, h", "Note")
+    _show_some((_time_heading(scenario), *headings), rows)
     say()
     replans = count(len(result.replans), "re-plan")
     say(f"{replans} under policy {result.policy}, {result.seconds:.1f} s")
@@ -188,14 +150,9 @@ def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:
     say()
     spread = ", ".join(f"{name} {figure(cost)}" for name, cost in robustness.spread.items())
     say(f"Cost over {count(len(robustness.samples), 'history', 'histories')}: {spread}")
+    shortfall = f">Mean short, {scenario.measure}"
     _show_some(
-        (
-            "Demand",
-            ">On time",
-            ">95% interval",
-            f">Mean short, {scenario.measure}",
-            ">Mean late, h",
-        ),
+        ("Demand", ">On time", ">95% interval", shortfall, ">Mean late, h"),
         [
             (name, f"{share:.0%}", f"{low:.0%} to {high:.0%}", figure(short), figure(late))
             for name, share, low, high, short, late in robustness.chances

@@ -1,7 +1,7 @@
 """All printing. Results go to standard output; progress and faults go to standard error."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from functools import cache
 from typing import TextIO
 
@@ -43,6 +43,11 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     if table.row_count:
         say()
         console(sys.stdout).print(table)
+
+
+def mention_rest(items: Sized, shown: int, indent: str = "") -> None:
+    if len(items) > shown:
+        say(f"{indent}... and {len(items) - shown} more in summary.json")
 
 
 def figure(value: float) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..network import Scenario, Schedule, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..scenarios.export import results as summaries
+from ..scenarios.export.results import audit_summary, robustness_summary
 from ..sim import Alert, Audit, audit
 from ..sim.auditing.tolerances import Tolerances, audit_within
 
@@ -61,8 +61,8 @@ class Results:
         """Audits a schedule. `robustness` is what `stress` found of it."""
         seen = _seen(scenario, hindsight, state)
         verdict = audit(seen, schedule, state)
-        summary = summaries.audit_summary(seen, verdict)
-        summary |= summaries.robustness_summary(robustness) if robustness else {}
+        summary = audit_summary(seen, verdict)
+        summary |= robustness_summary(robustness) if robustness else {}
         samples = [sample.cost for sample in robustness.samples] if robustness else []
         return cls(summary, seen, schedule, state, verdict, samples=samples)
 
@@ -77,7 +77,14 @@ class Results:
     ) -> "Results":
         """Give the `hindsight` and `state` that `solve` was given."""
         seen = _seen(scenario, hindsight, state)
-        summary = summaries.solve_summary(seen, solution)
+        summary = audit_summary(seen, solution.audit) | {
+            "seconds": solution.seconds,
+            "bound": solution.bound,
+            "gap": solution.gap,
+            "stopped_by": solution.stopped_by,
+            "statistics": solution.statistics,
+            "iterations": [iteration._asdict() for iteration in solution.iterations],
+        }
         return cls(
             summary, seen, solution.schedule, state, solution.audit, history=solution.history
         )
@@ -85,18 +92,34 @@ class Results:
     @classmethod
     def of_run(cls, scenario: Scenario, result: "RunResult") -> "Results":
         seen = result.scenario or scenario
-        summary = summaries.run_summary(seen, result)
+        calls = zip(result.replans, result.revisions, strict=True)
+        summary = audit_summary(seen, result.audit) | {
+            "seconds": result.seconds,
+            "policy": result.policy,
+            "cut_off": result.cut_off,
+            "first_plan": result.first_plan._asdict(),
+            "replans": [replan._asdict() | revision._asdict() for replan, revision in calls],
+            "nervousness": result.nervousness,
+        }
         return cls(
             summary, seen, result.schedule, None, result.audit, result.planned, result.alerts
         )
 
     @classmethod
     def of_comparison(cls, scenario: Scenario, comparison: "Comparison") -> "Results":
-        return cls(summaries.compare_summary(scenario, comparison))
+        rows = [row._asdict() for row in comparison.rows]
+        return cls({"scenario": scenario.name, "methods": rows})
 
     @classmethod
     def of_experiment(cls, findings: "Findings") -> "Results":
-        return cls(summaries.experiment_summary(findings))
+        summary = {
+            "experiment": findings.name,
+            "runs": findings.planned,
+            "finished": len(findings.records),
+            "failed": sum("error" in record for record in findings.records),
+            "summary": [row._asdict() for row in findings.summary],
+        }
+        return cls(summary)
 
     def rows(self, key: str) -> Sequence[Row]:
         """One of the summary's lists, which is empty where the command has no such list."""

@@ -1,6 +1,7 @@
 """The commands that judge a schedule, and that say where it leaves the plant."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,9 +16,8 @@ from ...scenarios.export import results
 from ...scenarios.files.disk import file_error, prepare_output, write_files
 from ...scenarios.files.limits import MAX_RUNS
 from ...scenarios.loading.layers import source_files
-from ...scenarios.schedules import TABLES, schedule_files, schedule_tables
+from ...scenarios.schedules import TABLES, schedule_files
 from ...scenarios.states import state_text
-from ...scenarios.tables.writer import csv_files
 from .. import options
 from ..diagnosis import conflict_lines, explained, show_repair
 from ..output import Output
@@ -27,12 +27,11 @@ from ..terminal import note, say
 
 if TYPE_CHECKING:
     from ...scheduler import Repair
-    from ...sim import Audit, Robustness
 
 logger = logging.getLogger(__name__)
 
-# The tolerances, of time and amount, that cover figures rounded to two decimals.
-ROUNDING = (0.01, 0.1)
+# The tolerances that cover figures rounded to two decimals.
+ROUNDING = {"time_tolerance": 0.01, "amount_tolerance": 0.1}
 ScheduleName = Annotated[
     Path,
     Argument(metavar="SCHEDULE", help="A folder with runs.csv and transfers.csv, or a workbook."),
@@ -76,31 +75,42 @@ def audit(
     inputs = [*_schedule_inputs(folder), *filter(None, [state_file])]
     output = Output.prepared(out, "audit", source, overlays, inputs)
     prepare_output(output.folder, TABLES if repair else (), output.inputs)
-    verdict = _judged(seen, schedule, state, time_tolerance, amount_tolerance)
-    whys = explained(seen, schedule, verdict, state)
+    from ...report import Results
+    from ...sim import stress
+
     tolerances = {"time_tolerance": time_tolerance, "amount_tolerance": amount_tolerance}
+    judged = partial(audit_schedule, seen, schedule, hindsight=True, state=state)
+    verdict = judged(**tolerances)
+    whys = explained(seen, schedule, verdict, state)
     summary = results.audit_summary(seen, verdict) | tolerances | results.explanations_summary(whys)
-    tables = results.audit_tables(verdict)
-    if robustness := _stressed(scenario, schedule, samples, seed, state) if samples else None:
+    robustness, tables, costs = None, {}, []
+    if samples:
+        with counting("Histories", samples) as advance:
+            robustness = stress(
+                scenario, schedule, samples, seed=seed, state=state, on_sample=advance
+            )
         summary |= results.robustness_summary(robustness)
-        tables |= results.robustness_tables(robustness)
-    mended, rules, stopped_by, texts = None, [], "", {}
+        tables, costs = results.robustness_tables(robustness), [s.cost for s in robustness.samples]
+    mended, reasons, saved = None, [], None
     if repair:
         limits = {"time_limit": time_limit, "work_limit": work_limit, "seed": seed}
         mended, rules, stopped_by = _repaired(seen, schedule, state, tolerances | limits)
         summary |= results.repair_summary(mended) | ({} if mended else {"conflict": rules})
+        reasons = conflict_lines(rules, stopped_by)
         # With no repair the tables are empty, so that an earlier one is not taken for it.
-        texts = csv_files(schedule_tables(mended.schedule if mended else Schedule()))
-    shown: dict[str, Any] = {"audited": schedule, "state": state, "verdict": verdict}
-    written = output.write(summary, scenario=seen, tables=tables, texts=texts, **shown)
+        saved = mended.schedule if mended else Schedule()
+    found = Results(summary, seen, schedule, state, verdict, samples=costs)
+    written = output.write(found, schedule=saved, tables=tables)
     show_verdict(written, whys)
     if robustness:
         show_robustness(scenario, robustness)
     say()
-    if not verdict.feasible:
-        _mention_rounding(seen, schedule, state, time_tolerance, amount_tolerance)
+    wider = {key: max(given, ROUNDING[key]) for key, given in tolerances.items()}
+    if not verdict.feasible and wider != tolerances and judged(**wider).feasible:
+        flags = "--time-tolerance {:g} --amount-tolerance {:g}".format(*wider.values())
+        say(f"These are no larger than rounding. The schedule passes with {flags}")
     if repair:
-        show_repair(mended, conflict_lines(rules, stopped_by))
+        show_repair(mended, reasons)
     mention_unseen_events(scenario, seen, state)
     output.finish(verdict.feasible or mended is not None)
 
@@ -120,45 +130,12 @@ def _repaired(
     return found, [], ""
 
 
-def _judged(
-    seen: Scenario, schedule: Schedule, state: State | None, time: float, amount: float
-) -> "Audit":
-    return audit_schedule(
-        seen, schedule, hindsight=True, state=state, time_tolerance=time, amount_tolerance=amount
-    )
-
-
-def _stressed(
-    scenario: Scenario, schedule: Schedule, samples: int, seed: int, state: State | None
-) -> "Robustness":
-    from ...sim import stress
-
-    with counting("Histories", samples) as show:
-        return stress(
-            scenario,
-            schedule,
-            samples,
-            seed=seed,
-            state=state,
-            on_sample=lambda sample: show(sample.seed - seed + 1),
-        )
-
-
 def _schedule_inputs(folder: Path) -> list[Path]:
     files, edited = schedule_files(folder), results.edited_workbook(folder)
     if edited is None or edited in files:
         return files
     note(f"Reading the CSV files. To audit your edits to the workbook, name {edited} instead.")
     return [*files, edited]
-
-
-def _mention_rounding(
-    seen: Scenario, schedule: Schedule, state: State | None, time: float, amount: float
-) -> None:
-    wider = max(time, ROUNDING[0]), max(amount, ROUNDING[1])
-    if wider != (time, amount) and _judged(seen, schedule, state, *wider).feasible:
-        flags = "--time-tolerance {:g} --amount-tolerance {:g}".format(*wider)
-        say(f"These are no larger than rounding. The schedule passes with {flags}")
 
 
 def state(
@@ -179,10 +156,7 @@ def state(
         first, last = (time_text(scenario.start, end) for end in (start.time, scenario.horizon))
         raise BadParameter(f"give a time from {first} to before {last}.", param_hint="--at")
     reached = state_at(scenario.known_at(hour), read_schedule(folder, scenario), hour, start)
-    inputs = [
-        *source_files(source, overlays or ()),
-        *schedule_files(folder),
-        *filter(None, [state_file]),
-    ]
+    inputs = [*source_files(source, overlays or ()), *schedule_files(folder)]
+    inputs += filter(None, [state_file])
     write_files(out.parent, {out.name: state_text(reached)}, inputs)
     say(f"Wrote {out}")

@@ -25,6 +25,7 @@ def experiment(
     verbose: options.Verbose = 0,
 ) -> None:
     """Compare policies and methods over many seeds. Run it again to resume."""
+    from ...report import Results
     from ...scenarios.experiments import conduct, load_experiment
     from ...scenarios.experiments.statistics import FEWEST_SEEDS
 
@@ -41,9 +42,7 @@ def experiment(
             stop=stop,
             on_notice=note,
         )
-        output.write(
-            results.experiment_summary(findings), tables=results.experiment_tables(findings)
-        )
+        output.write(Results.of_experiment(findings), tables=results.experiment_tables(findings))
     show_findings(findings)
     if any(row.runs - row.failed < FEWEST_SEEDS for row in findings.summary):
         say(f"A mean of fewer than {FEWEST_SEEDS} seeds gets no interval, and may be far out.")

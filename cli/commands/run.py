@@ -77,7 +77,7 @@ def run(
     )
     options.check_method(method)
     output = Output.prepared(out, "run", source, overlays)
-    from ... import scheduler
+    from ... import report, scheduler
     from ...scheduler.control.running import CannotResume
 
     settings: dict[str, Any] = {"policy": policy.value, "method": method, "seed": seed}
@@ -96,17 +96,11 @@ def run(
         except CannotResume as error:
             raise file_error(checkpoints.folder, str(error), START_AFRESH) from None
         scenario = result.scenario or scenario
-        summary = results.run_summary(scenario, result)
-        summary |= {"method": method, "interrupted": stop.is_set()}
+        more = {"method": method, "interrupted": stop.is_set()}
         whys = explained(scenario, result.schedule, result.audit, stop=stop)
-        summary |= results.explanations_summary(whys)
-        tables = results.audit_tables(result.audit) | results.run_tables(result)
-        shown: dict[str, Any] = {
-            "verdict": result.audit,
-            "planned": result.planned,
-            "alerts": result.alerts,
-        }
-        written = output.write(summary, result.schedule, scenario=scenario, tables=tables, **shown)
+        more |= results.explanations_summary(whys)
+        found = report.Results.of_run(scenario, result)
+        written = output.write(found, more, result.schedule, results.run_tables(result))
     show_verdict(written, whys)
     show_replans(scenario, result)
     if stop.is_set():

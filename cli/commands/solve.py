@@ -45,7 +45,7 @@ def solve(
     inputs = [*(schedule_files(previous) if previous else ()), *filter(None, [state_file])]
     output = Output.prepared(out, "solve", source, overlays, inputs)
     seen = options.as_seen(scenario, hindsight, seed, state)
-    from ... import scheduler
+    from ... import report, scheduler
 
     activity = f"Solving {scenario.name}"
     with scheduling(activity, seen, output, {"bound": None}, state, hindsight) as stop:
@@ -62,16 +62,9 @@ def solve(
             stop=stop,
         )
         whys = explained(foreseen(seen), solution.schedule, solution.audit, state, stop)
-        summary = results.solve_summary(seen, solution) | {"method": method}
-        written = output.write(
-            summary | results.explanations_summary(whys),
-            solution.schedule,
-            scenario=seen,
-            tables=results.audit_tables(solution.audit),
-            state=state,
-            verdict=solution.audit,
-            history=solution.history,
-        )
+        found = report.Results.of_solution(seen, solution, hindsight=True, state=state)
+        more = {"method": method} | results.explanations_summary(whys)
+        written = output.write(found, more, solution.schedule)
     show_verdict(written, whys)
     show_search(solution)
     mention_unseen_events(scenario, seen, state)
@@ -94,7 +87,7 @@ def compare(
     for method in methods or ():
         options.check_method(method)
     output = Output.prepared(out, "compare", source, overlays)
-    from ... import scheduler
+    from ... import report, scheduler
 
     with stop_on_interrupt() as stop, working(f"Comparing methods on {scenario.name}"):
         comparison = scheduler.compare(
@@ -107,6 +100,6 @@ def compare(
             on_trial=show_trial,
             stop=stop,
         )
-        output.write(results.compare_summary(scenario, comparison))
+        output.write(report.Results.of_comparison(scenario, comparison))
     show_comparison(scenario, comparison)
     output.finish(any(trial.solution for trial in comparison.trials))

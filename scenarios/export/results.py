@@ -13,7 +13,7 @@ from ..schedules import TABLES, WORKBOOK, schedule_tables
 from ..tables.writer import Table, csv_files
 
 if TYPE_CHECKING:
-    from ...scheduler import Comparison, Explanation, Repair, RunResult, Solution
+    from ...scheduler import Explanation, Repair, RunResult
     from ...sim import Audit, Robustness
     from ..experiments import Findings
 
@@ -49,35 +49,6 @@ def repair_summary(repair: "Repair | None") -> dict[str, Any]:
     return {"repair": {"feasible": repair is not None, "cost": cost, "changes": changes}}
 
 
-def solve_summary(scenario: Scenario, solution: "Solution") -> dict[str, Any]:
-    return audit_summary(scenario, solution.audit) | {
-        "seconds": solution.seconds,
-        "bound": solution.bound,
-        "gap": solution.gap,
-        "stopped_by": solution.stopped_by,
-        "statistics": solution.statistics,
-        "iterations": [iteration._asdict() for iteration in solution.iterations],
-    }
-
-
-def compare_summary(scenario: Scenario, comparison: "Comparison") -> dict[str, Any]:
-    return {"scenario": scenario.name, "methods": [row._asdict() for row in comparison.rows]}
-
-
-def run_summary(scenario: Scenario, result: "RunResult") -> dict[str, Any]:
-    return audit_summary(scenario, result.audit) | {
-        "seconds": result.seconds,
-        "policy": result.policy,
-        "cut_off": result.cut_off,
-        "first_plan": result.first_plan._asdict(),
-        "replans": [
-            replan._asdict() | revision._asdict()
-            for replan, revision in zip(result.replans, result.revisions, strict=True)
-        ],
-        "nervousness": result.nervousness,
-    }
-
-
 def robustness_summary(robustness: "Robustness") -> dict[str, Any]:
     return {
         "robustness": {
@@ -86,16 +57,6 @@ def robustness_summary(robustness: "Robustness") -> dict[str, Any]:
             "chances": [chance._asdict() for chance in robustness.chances],
             "weak_spots": [spot._asdict() for spot in robustness.weak_spots],
         }
-    }
-
-
-def experiment_summary(findings: "Findings") -> dict[str, Any]:
-    return {
-        "experiment": findings.name,
-        "runs": findings.planned,
-        "finished": len(findings.records),
-        "failed": sum("error" in record for record in findings.records),
-        "summary": [row._asdict() for row in findings.summary],
     }
 
 
@@ -173,7 +134,7 @@ def write_results(
     """Write all of a command's files, or none if one would replace one of its `inputs`.
 
     A `schedule` and any further `tables` each go to NAME.csv and, given the `scenario`, to a sheet
-    of results.xlsx. An `audited` schedule goes only to the workbook. `texts` are by file name.
+    of results.xlsx. An `audited` schedule takes its place there. `texts` are by file name.
     """
     further = dict(tables or {})
     files: dict[str, str | bytes] = {
@@ -184,7 +145,7 @@ def write_results(
     if scenario:
         from .result_sheets import results_workbook
 
-        shown = schedule or audited or Schedule()
+        shown = audited or schedule or Schedule()
         files[WORKBOOK] = results_workbook(scenario, summary, shown, further)
     write_files(folder, files, inputs)
 

@@ -8,9 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..network import Run, Scenario, Schedule, Transfer
+from ..network import Scenario
 from ..scenarios import InputError, read_schedule
-from ..scenarios.checkpoints import read_record
+from ..scenarios.checkpoints import read_record, to_schedule
 from ..scenarios.export.results import SUMMARY
 from ..scenarios.files.disk import file_error
 from ..scenarios.loading.layers import Source
@@ -94,17 +94,10 @@ def _results(summary: dict[str, Any], record: dict[str, Any]) -> Results:
     return Results(
         summary,
         scenario,
-        _schedule(record["schedule"]),
+        to_schedule(record["schedule"]),
         to_state(StateFile.model_validate(state), scenario) if state and scenario else None,
-        planned=_schedule(record["planned"]),
+        planned=to_schedule(record["planned"]),
         alerts=[Alert(**alert) for alert in record["alerts"]],
         history=[tuple(step) for step in record["history"]],
         samples=[float(cost) for cost in record["samples"]],
     )
-
-
-def _schedule(tables: dict[str, list[list[Any]]] | None) -> Schedule | None:
-    if tables is None:
-        return None
-    runs, transfers = map(Run._make, tables["runs"]), map(Transfer._make, tables["transfers"])
-    return Schedule(tuple(runs), tuple(transfers))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ..network import Scenario, State
 from ..network.plant import AMOUNT_TOLERANCE
-from ..sim.auditing.service import Want, out_of_reach, serves_any, wants
 from .advice import search_remedies
 from .results import Case, Results, Row
+from .service import Want, out_of_reach, serves_any, wants
 from .wording import number
 
 MOST_NAMES = 3

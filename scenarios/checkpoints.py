@@ -61,9 +61,8 @@ class Checkpoints:
 
     def save(self, checkpoint: "Checkpoint") -> None:
         """The first one of a run that starts afresh clears away those of any earlier run."""
-        for path in sorted(self.folder.glob("[0-9]" * 4 + "*.json"), reverse=True) * (
-            not self._count
-        ):
+        stale = () if self._count else self.folder.glob("[0-9]" * 4 + "*.json")
+        for path in sorted(stale, reverse=True):
             path.unlink()
         record = json.dumps({"run": self._fingerprint, **to_record(checkpoint)})
         name = self._path(self._count).name
@@ -84,7 +83,6 @@ def read_record(path: Path, remedy: str) -> dict[str, Any]:
 
 
 def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
-    plan = checkpoint.plan
     return {
         "format": FORMAT,
         "replan": checkpoint.replan._asdict(),
@@ -92,23 +90,28 @@ def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
         "until": checkpoint.until,
         "cut_off": checkpoint.cut_off,
         "state": state_document(checkpoint.state),
-        "plan": plan and {"runs": plan.runs, "transfers": plan.transfers},
+        "plan": checkpoint.plan and vars(checkpoint.plan),
     }
+
+
+def to_schedule(tables: dict[str, Any] | None) -> Schedule | None:
+    """A schedule back from the JSON of its `vars`."""
+    if tables is None:
+        return None
+    runs = (Run(*row[:2], *map(float, row[2:])) for row in tables["runs"])
+    transfers = (Transfer(*row[:3], *map(float, row[3:])) for row in tables["transfers"])
+    return Schedule(tuple(runs), tuple(transfers))
 
 
 def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Checkpoint":
     from ..scheduler import Checkpoint, Replan, Revision
 
     try:
-        plan = record["plan"] and Schedule(
-            tuple(Run(*row[:2], *map(float, row[2:])) for row in record["plan"]["runs"]),
-            tuple(Transfer(*row[:3], *map(float, row[3:])) for row in record["plan"]["transfers"]),
-        )
         return Checkpoint(
             replan=Replan(**record["replan"]),
             revision=Revision(**record["revision"]),
             state=to_state(StateFile.model_validate(record["state"]), scenario),
-            plan=plan,
+            plan=to_schedule(record["plan"]),
             until=float(record["until"]),
             cut_off=str(record.get("cut_off", "")),
         )

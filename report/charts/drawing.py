@@ -8,7 +8,7 @@ from ..results import Case
 from ..wording import inert
 from .bars import Bar, coarsened
 from .style import EVENT, FAULT, INK, NEUTRAL, ONLY_TEXT, Trace, colours, pale
-from .timeline import length, marks, place, span_text
+from .timeline import length, marks, place, span_text, swatch
 
 MOST_BARS = 8000
 # Beyond this many, bars are too narrow for labels and outlines.
@@ -55,7 +55,8 @@ def bar_traces(case: Case, bars: Sequence[Bar], rows: Mapping[str, int]) -> list
         for kind, series in sorted(groups, key=lambda key: list(SHAPES).index(key[0]))
     ]
     shown = {series for _, series in groups}
-    key = _legend({name: colour for name, colour in palette.items() if name in shown})
+    listed = [name for name in palette if name in shown][:MOST_IN_LEGEND]
+    key = [swatch(inert(name, 30), palette[name]) | {"legendgroup": inert(name)} for name in listed]
     return [*key, *traces, *_event_marks(case, events, rows)]
 
 
@@ -94,12 +95,6 @@ def _look(shape: Shape, series: str | None, colour: str, roomy: bool) -> Trace:
     name = shape.name or inert(series or "")
     key = {"name": name, "legendgroup": name, "showlegend": bool(shape.name)}
     return {"offset": shape.top, "width": shape.height, "marker": marker, **key}
-
-
-def _legend(palette: Mapping[str, str]) -> Iterator[Trace]:
-    for series, colour in list(palette.items())[:MOST_IN_LEGEND]:
-        marker = {"symbol": "square", "size": 12, "color": colour}
-        yield marks(inert(series, 30), [None], [None], [], marker=marker, legendgroup=inert(series))
 
 
 def _event_marks(case: Case, events: list[Bar], rows: Mapping[str, int]) -> Iterator[Trace]:

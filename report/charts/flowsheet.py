@@ -12,7 +12,7 @@ from ..results import Results
 from ..wording import inert, number
 from .layers import Point, layered
 from .style import FAULT, INK, MUTED, NEUTRAL, PALETTE, Chart, Trace, chart
-from .timeline import LONGEST_LABEL, marks, segments
+from .timeline import LONGEST_LABEL, marks, segments, swatch
 
 FILLS = {
     "supply": "#e4f2e4",
@@ -149,9 +149,5 @@ def _curve(route: list[Point]) -> list[tuple[float, float]]:
 
 def _key(graph: nx.DiGraph) -> list[Trace]:
     present = {graph.nodes[name]["kind"] for name in graph}
-    square = {"symbol": "square", "size": 13, "line": {"color": NEUTRAL, "width": 1}}
-    return [
-        marks(kind, [None], [None], [], marker=square | {"color": fill})
-        for kind, fill in FILLS.items()
-        if kind in present
-    ]
+    look = {"size": 13, "line": {"color": NEUTRAL, "width": 1}}
+    return [swatch(kind, fill, **look) for kind, fill in FILLS.items() if kind in present]

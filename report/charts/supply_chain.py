@@ -7,7 +7,7 @@ from ...network import Scenario
 from ..results import Results
 from ..wording import inert
 from .style import MUTED, NEUTRAL, Chart, axis, chart, colours, pale
-from .timeline import marks
+from .timeline import swatch
 
 MOST_SERIES = 12
 
@@ -32,16 +32,7 @@ def flows(results: Results) -> Chart | None:
     }
     nodes = {"label": list(map(inert, sites + markets)), "color": MUTED, "thickness": 14, "pad": 14}
     nodes["hovertemplate"] = f"%{{label}}<br>{amount}"
-    key = [
-        marks(
-            inert(name, 30),
-            [None],
-            [None],
-            [],
-            marker={"symbol": "square", "size": 12, "color": colour},
-        )
-        for name, colour in palette.items()
-    ]
+    key = [swatch(inert(name, 30), colour) for name, colour in palette.items()]
     height = 200 + 36 * min(max(len(sites), len(markets)), 30)
     hidden = {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "showlegend": True}
     return chart([{"type": "sankey", "node": nodes, "link": links}, *key], height, **hidden)

@@ -121,6 +121,12 @@ def marks(name: str, xs: list[Any], ys: list[Any], texts: list[str], **look: Any
     return {"type": "scatter", "mode": "markers", "name": name, **points, **look}
 
 
+def swatch(name: str, colour: str, **marker: Any) -> Trace:
+    """An entry in the legend, with nothing in the chart."""
+    square = {"symbol": "square", "size": 12, "color": colour}
+    return marks(name, [None], [None], [], marker=square | marker)
+
+
 def segments(paths: Iterable[Sequence[tuple[Any, Any]]], colour: str, dash: str) -> Trace:
     """Many separate lines as one trace."""
     points = [point for path in paths for point in (*path, (None, None))]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
@@ -94,11 +95,12 @@ def conduct(
     workers; without it, that is logged.
     """
     shelf, stop = _Shelf(Path(folder, SAVED)), stop or Event()
-    runs = {
-        f"{experiment.codes[arm[:3]]}-{seed}": (arm, seed)
-        for seed in experiment.seeds
-        for arm in experiment.arms
-    }
+
+    def name_of(arm: Arm, seed: int) -> str:
+        return f"{experiment.codes[arm[:3]]}-{seed}"
+
+    arms, seeds = experiment.arms, experiment.seeds
+    runs = {name_of(arm, seed): (arm, seed) for seed in seeds for arm in arms}
     found = shelf.recall(runs)
     logger.info("%d of %d runs are already saved in %s", len(found), len(runs), shelf.folder)
     if due := {name: run for name, run in runs.items() if name not in found}:
@@ -110,19 +112,14 @@ def conduct(
         with closing(workers):
             for name, record in _results(experiment, due, shelf, workers, stop):
                 found[name] = record
-                (on_result or (lambda *_: None))(
-                    _labelled(record, *due[name]), len(found), len(runs)
-                )
-    names = (
-        (f"{experiment.codes[arm[:3]]}-{seed}", arm, seed)
-        for arm in experiment.arms
-        for seed in experiment.seeds
-    )
-    records = tuple(_labelled(found[name], *run) for name, *run in names if name in found)
-    return Findings(experiment.name, records, len(experiment.arms) * len(experiment.seeds))
+                if on_result:
+                    on_result(_labelled(record, *due[name]), len(found), len(runs))
+    done = (run for run in product(arms, seeds) if name_of(*run) in found)
+    records = tuple(_labelled(found[name_of(*run)], *run) for run in done)
+    return Findings(experiment.name, records, len(arms) * len(seeds))
 
 
-def _labelled(record: Record, arm: Any, seed: Any) -> Record:
+def _labelled(record: Record, arm: Arm, seed: int) -> Record:
     return dict(zip(LABELS, (*arm[:3], seed), strict=True)) | record
 
 

@@ -146,9 +146,7 @@ def load_experiment(name_or_path: Source) -> Experiment:
 
 
 def _set_up(scenario: Scenario, entry: PolicyEntry) -> Scenario:
-    settings = RollingEntry.model_construct(
-        **{k: getattr(entry, k) for k in RollingEntry.model_fields}
-    )
+    settings = entry.model_copy(update={"policy": None, "margins": None})
     margins = to_margins(entry.margins, scenario.margins)
     return replace(scenario, rolling=to_rolling(settings, scenario.rolling), margins=margins)
 
@@ -167,10 +165,8 @@ def _method_faults(tree: Node, file: ExperimentFile) -> Iterator[Fault]:
 def _policy_faults(tree: Node, policies: Mapping[str, PolicyEntry]) -> Iterator[Fault]:
     for label, entry in policies.items():
         path = ("policies", label)
-        if label in REFERENCES and entry.model_dump(exclude_defaults=True) not in (
-            {},
-            {"policy": label},
-        ):
+        settings = entry.model_dump(exclude_defaults=True)
+        if label in REFERENCES and settings not in ({}, {"policy": label}):
             yield tree.fault(path, "is a reference, and takes no settings", "Use another label.")
         elif not entry.policy and label not in (*REFERENCES, "periodic", "event"):
             problem = f"{quoted(label)} is not a policy"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from ...network import Plant, Scenario, Schedule
+from ...network import Scenario, Schedule
 from ..files.limits import MAX_HORIZON
 from .campaigns.equipment import random_plant
 from .campaigns.layout import SIZES, random_layout, random_lineups
@@ -83,18 +83,14 @@ def generate_with_witness(
 
 
 def _basic(name: str, size: str, horizon: float, random: Random) -> tuple[Scenario, Schedule]:
-    plant, lineups = _plant_and_lineups(size, random)
-    blank = Scenario(name=name, measure="kbbl", plant=plant, horizon=horizon, costs=COSTS)
-    scenario, schedule = _booked(blank, lineups, random)
-    return replace(scenario, events=tuple(outages(plant, schedule, horizon, random))), schedule
-
-
-def _plant_and_lineups(size: str, random: Random) -> tuple[Plant, list[SteadyState]]:
     layout = random_layout(SIZES[size], random)
     lineups = random_lineups(layout, random)
     if layout.must_run:
         lineups.append(layout.steady_state({}))
-    return random_plant(layout, lineups, random), lineups
+    plant = random_plant(layout, lineups, random)
+    blank = Scenario(name=name, measure="kbbl", plant=plant, horizon=horizon, costs=COSTS)
+    scenario, schedule = _booked(blank, lineups, random)
+    return replace(scenario, events=tuple(outages(plant, schedule, horizon, random))), schedule
 
 
 def _booked(

@@ -35,7 +35,7 @@ class Layers:
             overlays = [overlays]
         for name in (os.fspath(source) for source in (scenario, *overlays)):
             if path := find_file(name, Path()):
-                self._add(path, chain=())
+                self._add(path, askers=())
             else:
                 remedy = remedy_for_missing(name, Path())
                 self._give_up(Fault(Position(name), "no such file or bundled example", remedy))
@@ -73,7 +73,7 @@ class Layers:
         self.faults.extend(faults)
         self._complete = False
 
-    def _add(self, path: Path, chain: tuple[Path, ...]) -> None:
+    def _add(self, path: Path, askers: tuple[Path, ...]) -> None:
         try:
             tree, faults = (
                 (read_outline(self._opened(path)), []) if is_workbook(path) else read_yaml(path)
@@ -87,26 +87,26 @@ class Layers:
                 problem = f"the scenario has more than the limit of {MAX_FILES} files"
                 raise InputError(Fault(extends.position, problem, "Join some of them."))
             for base in bases:
-                self._extend(base, (*chain, path))
+                self._extend(base, (*askers, path))
         self.files.append(path)
         self.trees.append(tree.without({("extends",)}))
 
-    def _extend(self, base: Node, chain: tuple[Path, ...]) -> None:
+    def _extend(self, base: Node, askers: tuple[Path, ...]) -> None:
         if not isinstance(base.value, str):
             return self._give_up(Fault(base.position, "extends: not a file name", "Name a file."))
-        folder = chain[-1].parent
-        path = find_file(base.value, folder, asker=chain[-1])
+        folder = askers[-1].parent
+        path = find_file(base.value, folder, asker=askers[-1])
         if path is None:
             problem = f"extends {quoted(base.value)}, which is no file or bundled example"
             self._give_up(Fault(base.position, problem, remedy_for_missing(base.value, folder)))
-        elif any(map(path.samefile, chain)):
-            problem = f"circular extends: {' -> '.join(file.name for file in (*chain, path))}"
+        elif any(map(path.samefile, askers)):
+            problem = f"circular extends: {' -> '.join(file.name for file in (*askers, path))}"
             self._give_up(Fault(base.position, problem, "Remove one of these links."))
-        elif len(chain) > MAX_EXTENDS_DEPTH:
+        elif len(askers) > MAX_EXTENDS_DEPTH:
             problem = f"extends goes deeper than the limit of {MAX_EXTENDS_DEPTH} files"
             raise InputError(Fault(base.position, problem, "Join some of them."))
         elif not any(map(path.samefile, self.files)):
-            self._add(path, chain)
+            self._add(path, askers)
 
 
 def _replaces(later: Node, link: Link) -> bool:

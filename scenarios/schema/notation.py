@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pydantic import ValidationError
-
 from ...network import Scenario
 from ..files.document import Node
-from ..files.faults import Fault, refuse
+from ..files.faults import refuse
 from ..tables.cells import Notation
 from ..tables.dates import Calendar
-from .messages import explain, path_of
-from .sections import FORMAT, ScenarioFile
+from .sections import ScenarioFile
+from .validation import newer_format, validated
 
 
 def notation_in(tree: Node) -> Notation:
@@ -37,16 +35,4 @@ def schedule_notation(scenario: Scenario) -> Notation:
 
 
 def _checked(tree: Node, key: str, calendar: Calendar) -> ScenarioFile:
-    try:
-        given = {"horizon": "1", key: tree.child(key).plain()}
-        return ScenarioFile.model_validate(given, context=calendar)
-    except ValidationError as failure:
-        refuse(tree.fault(path_of(error), *explain(error)) for error in failure.errors())
-        raise
-
-
-def newer_format(tree: Node) -> Iterator[Fault]:
-    text = tree.child("format").value
-    if isinstance(text, str) and text.isdecimal() and float(text) > FORMAT:
-        problem = f"this release reads format {FORMAT}, and the file's is newer"
-        yield tree.fault(("format",), problem, "Upgrade Ullage.")
+    return validated(ScenarioFile, {"horizon": "1", key: tree.child(key).plain()}, tree, calendar)

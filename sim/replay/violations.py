@@ -1,6 +1,6 @@
 """A broken rule, and how the pieces of one fault become one report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...network.plant import TIME_TOLERANCE
@@ -22,6 +22,9 @@ class Violation(NamedTuple):
     @property
     def end(self) -> float:
         return self.time + self.duration
+
+
+Faults = Iterator[Violation]
 
 
 def timing_fault(rule: str, where: str, start: float, end: float, message: str) -> Violation:

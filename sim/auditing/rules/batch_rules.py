@@ -7,11 +7,9 @@ from ....network.dates import time_text
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun, by_material
 from ...replay.spans import Span, clash, overlap, unbroken
-from ...replay.violations import Violation, timing_fault
+from ...replay.violations import Faults, Violation, timing_fault
 from .exemptions import Exemptions
 from .unit_rules import changeover_time, one_mode, share_errors
-
-Faults = Iterator[Violation]
 
 
 def idle_flow(log: BatchLog, _: Exemptions) -> Faults:

@@ -1,16 +1,13 @@
 """The rules for pipes, supplies and demand, one function each."""
 
-from collections.abc import Iterator
 from math import inf, isfinite
 
 from ....network import OrderChange, Pipe, Scenario
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.replay import Replay
 from ...replay.spans import excesses, movements, total_rates, unbroken
-from ...replay.violations import Violation
+from ...replay.violations import Faults, Violation
 from ..demand import shortfalls
-
-Faults = Iterator[Violation]
 
 
 def sound_rows(replay: Replay) -> Faults:

@@ -1,6 +1,5 @@
 """The rules for tanks, one function each."""
 
-from collections.abc import Iterator
 from itertools import chain, pairwise
 
 from ....network import Outage, Scenario
@@ -9,9 +8,7 @@ from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.rows import INSTANT
 from ...replay.spans import Span, clash, clashes, excesses, overlap, total_rates
 from ...replay.tank_log import TankLog
-from ...replay.violations import Violation, timing_fault
-
-Faults = Iterator[Violation]
+from ...replay.violations import Faults, Violation, timing_fault
 
 
 def overflow(log: TankLog, _: Scenario) -> Faults:

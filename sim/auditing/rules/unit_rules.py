@@ -8,10 +8,8 @@ from ....network.plant import TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun
 from ...replay.spans import Span, clash, clashes, excesses, gaps, overlap
 from ...replay.unit_log import Step, UnitLog, WholeRun
-from ...replay.violations import Violation, timing_fault
+from ...replay.violations import Faults, Violation, timing_fault
 from .exemptions import Exemptions
-
-Faults = Iterator[Violation]
 
 
 def one_mode(log: UnitLog | BatchLog, _: Exemptions) -> Faults:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from ...network import Flowsheet, LevelCorrection, Plant, Scenario, State
-from ...network.plant import AMOUNT_TOLERANCE
-from .verdict import Audit
+from ..network import Flowsheet, LevelCorrection, Plant, Scenario, State
+from ..network.plant import AMOUNT_TOLERANCE
+from ..sim import Audit
 
 
 class Want(NamedTuple):

@@ -78,7 +78,8 @@ def audit(
     from ...report import Results
     from ...sim import stress
 
-    tolerances = {"time_tolerance": time_tolerance, "amount_tolerance": amount_tolerance}
+    tolerances: dict[str, Any] = {"time_tolerance": time_tolerance}
+    tolerances["amount_tolerance"] = amount_tolerance
     judged = partial(audit_schedule, seen, schedule, hindsight=True, state=state)
     verdict = judged(**tolerances)
     whys = explained(seen, schedule, verdict, state)

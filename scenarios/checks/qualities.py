@@ -2,9 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...network import measures
-from ...network.measures import scale_of
-from ...network.properties import DENSITY, POWER, Property
+from ...network.properties import (
+    API,
+    DENSITIES,
+    DENSITY,
+    KINEMATIC,
+    POWER,
+    TEMPERATURES,
+    Property,
+    scale_of,
+)
 from ..files.document import KeyPath
 from ..files.faults import quoted, suggest
 from ..schema.convert import to_model
@@ -63,7 +70,7 @@ def _property(references: References, name: str, entry: PropertyEntry) -> Iterat
     rule = to_model(entry)
     if name == DENSITY and (rule.by_mass or rule.index):
         yield path, "density blends by volume, with no index", "Remove 'basis' and 'index'."
-    elif rule.index and scale_of(rule.measure, measures.API):
+    elif rule.index and scale_of(rule.measure, API):
         yield (*path, "index"), "API gravity blends as the density that it stands for", "Remove it."
     elif rule.by_mass and DENSITY not in references.declared["properties"]:
         remedy = f"Add the property '{DENSITY}', or write 'basis: volume' if amounts are masses."
@@ -76,16 +83,16 @@ def _measure(references: References, name: str, entry: PropertyEntry) -> Iterato
     measure, scales = rule.measure, rule.rule.scales if rule.rule else {}
     if scale_of(measure, scales):
         return
-    if scales is measures.TEMPERATURES:
+    if scales is TEMPERATURES:
         problem = f"the index {entry.index!r} needs to know the temperature scale"
         yield path, problem, "Write degC, degF, K or degR."
-    elif scales is measures.KINEMATIC and measure:
+    elif scales is KINEMATIC and measure:
         problem = f"the index 'viscosity' needs a kinematic viscosity, not {quoted(measure)}"
         yield path, problem, "Convert the values to cSt, mm2/s, St or m2/s."
     elif entry.index == "vapour_pressure" and measure:
         problem = f"{quoted(measure)} is not known as an absolute or a gauge pressure"
         yield path, problem, "Write kPa, bar or psi, or for gauge readings kPag, barg or psig."
-    elif name == DENSITY and not scale_of(measure, measures.DENSITIES) and _weighs(references):
+    elif name == DENSITY and not scale_of(measure, DENSITIES) and _weighs(references):
         values = (value for _, of, value in _values(references) if of == name and value is not None)
         remedy = "Write kg/m3, g/cm3, specific gravity, API, lb/gal or lb/ft3."
         if measure:

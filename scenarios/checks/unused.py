@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import permutations
 from math import inf
 
-from ...network import DemandChange, Event, Flowsheet, LabResult, Outage, Scenario, Tank, measures
-from ...network.measures import scale_of
-from ...network.properties import DENSITY
+from ...network import DemandChange, Event, Flowsheet, LabResult, Outage, Scenario, Tank
+from ...network.properties import API, DENSITY, MASSES, scale_of
 from ...network.qualities import mixes
 from ..files.document import KeyPath
 from ..files.faults import quoted
@@ -198,9 +197,9 @@ def _doubts(scenario: Scenario) -> Iterator[Finding]:
         if scenario.costs.giveaway.get(name) and any(s and s.max - s.min < inf for s in specs):
             problem = "is charged, but has no effect on the recipe where a spec has two limits"
             yield ("costs", "giveaway", name), problem, "Keep only the limit that matters."
-        if rule.by_mass and scale_of(scenario.measure, measures.MASSES):
+        if rule.by_mass and scale_of(scenario.measure, MASSES):
             problem = f"is weighted by {DENSITY}, though amounts in {scenario.measure} are masses"
             yield ("properties", name), problem, "Write 'basis: volume' to average it by amount."
-        if scale_of(name, measures.API) and not (rule.rule or rule.by_mass):
+        if scale_of(name, API) and not (rule.rule or rule.by_mass):
             problem = "blends as it stands, which API gravity does not"
             yield ("properties", name), problem, "Write 'measure: API'."

@@ -14,7 +14,10 @@ from typer.main import get_command
 from typer.testing import CliRunner
 from ullage.cli.app import app
 from ullage.scenarios import experiments
+from ullage.scenarios.experiments import conducting
 from ullage.scheduler import solving
+from ullage.scheduler.control import planner
+from ullage.scheduler.diagnosis import explaining
 from ullage.scheduler.solvers.budget import Budget
 
 ROOT = Path(__file__).parents[1]
@@ -71,19 +74,45 @@ def workspace(tmp_path, monkeypatch):
             path.write_text(text[file.end() :])
 
 
+class InThisProcess:
+    """Stands in for an experiment's workers, which are slow to start and would search in full."""
+
+    def __init__(self, _count):
+        pass
+
+    def close(self):
+        pass
+
+    def results(self, jobs, _stop):
+        for key, job in jobs.items():
+            record = job()
+            assert "error" not in record
+            yield key, record
+
+
+@pytest.fixture
+def haste(monkeypatch):
+    """Next to no search, none at all in a large plant, and one seed for an experiment."""
+    search, load = solving.search, experiments.load_experiment
+
+    def hasty(problem, limits, *more, **settings):
+        work = 0.02 if len(problem.plant.units) < 5 else 0
+        return search(problem, limits._replace(work=work), *more, **settings)
+
+    monkeypatch.setattr(solving, "search", hasty)
+    monkeypatch.setattr(planner, "search", hasty)
+    monkeypatch.setattr(explaining, "budget_for", lambda *_: Budget(work=0.01))
+    monkeypatch.setattr(conducting, "Processes", InThisProcess)
+    monkeypatch.setattr(experiments, "load_experiment", lambda at: replace(load(at), seeds=(0,)))
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p) and p != TUTORIAL], ids=name)
-def test_the_examples_run(page, workspace, monkeypatch):
-    """With next to no work, and one seed: what is tested is that they still make sense."""
-    monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=0.02))
-    load = experiments.load_experiment
-    monkeypatch.setattr(
-        experiments, "load_experiment", lambda file: replace(load(file), seeds=(0,))
-    )
+def test_the_examples_run(page, workspace, haste):
     run_page(page)
 
 
 def test_the_tutorial_does_what_it_says(workspace, monkeypatch):
-    monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=2))
+    monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=0.5))
     run_page(TUTORIAL)
     short = {
         name: [order for order, got in summary["orders"].items() if got["short"] or got["late"]]

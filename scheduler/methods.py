@@ -16,8 +16,9 @@ from .problem.problem import Problem
 from .search.incumbent import Incumbent, NoSchedule
 from .solvers.budget import Budget
 
-# A method posts audited schedules, its iterations, and any true bound, to the incumbent.
-Method = Callable[[Problem, Budget, int, Incumbent], None]
+# A method posts audited schedules, its iterations, and any true bound, to the incumbent. It
+# returns what stopped it, if that was neither a limit nor a lack of gain.
+Method = Callable[[Problem, Budget, int, Incumbent], str | None]
 Reader = Callable[[str], object]
 MOST_POINTS = 200
 
@@ -37,25 +38,23 @@ def _one_of(**meanings: object) -> Reader:
     return read
 
 
-def _by_plant(
-    for_flows: Callable[..., None], for_batches: Callable[..., None] | None = None
-) -> Method:
+def _by_plant(for_flows: Method, for_batches: Method | None = None) -> Method:
     """A method that has one form for continuous plants, and another for batches and markets."""
 
     def method(
         problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, **settings: Any
-    ) -> None:
+    ) -> str | None:
         form = for_batches if problem.instant_pipes else for_flows
         if form is None:
             raise NoSchedule(
                 "This method is for continuous plants. For batch units and markets, use auto."
             )
-        form(problem, budget, seed, incumbent, **settings)
+        return form(problem, budget, seed, incumbent, **settings)
 
     return method
 
 
-_METHODS: dict[str, tuple[Callable[..., None], Mapping[str, Reader]]] = {
+_METHODS: dict[str, tuple[Method, Mapping[str, Reader]]] = {
     "auto": (auto, {}),
     "event-point": (event_point, {"points": _points, "inequalities": _one_of(on=True, off=False)}),
     "spatial": (_by_plant(spatial), {}),

@@ -156,7 +156,7 @@ def _work(
     previous: Schedule | None,
     budget: Budget,
     incumbent: Incumbent,
-) -> None:
+) -> str | None:
     """The method sees the problem in units that suit solvers, and the user's audit has the say."""
     method, units = method_named(limits.method), units_for(problem)
     scaled, own = problem, incumbent
@@ -168,10 +168,13 @@ def _work(
             incumbent.post(carried_on(problem, rest), "previous plan")
     with budget.keeping(TIDYING_SECONDS) as rest:
         post_baseline(scaled, rest, previous and units.schedule(previous), own)
-        with_waivers(lambda aimed, share: method(aimed, share, limits.seed, own), scaled, rest, own)
+        stopped_by = with_waivers(
+            lambda *given: method(*given, limits.seed, own), scaled, rest, own
+        )
     incumbent.impossible = own.impossible
     if own.best and own.best.audit.feasible:
         own.replace(without_tokens(own.best, budget))
+    return stopped_by
 
 
 def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
@@ -182,7 +185,7 @@ def check_settings(method: str, time_limit: float | None, work_limit: float | No
 
 
 def _supervise(
-    work: Callable[[], None], budget: Budget, report: Callable[[], None], stop: Event
+    work: Callable[[], str | None], budget: Budget, report: Callable[[], None], stop: Event
 ) -> str:
     """Run `work` on another thread, so that no solver can hold up a deadline or Ctrl-C."""
     pool = ThreadPoolExecutor(1)
@@ -194,8 +197,8 @@ def _supervise(
                 return "interrupt"
             if monotonic() > budget.deadline + GRACE_SECONDS:
                 return "time limit"
-        running.result()
-        return budget.spent_by or "no more gain"
+        stopped_by = running.result()
+        return budget.spent_by or stopped_by or "no more gain"
     except KeyboardInterrupt:
         stop.set()
         return "interrupt"

@@ -19,7 +19,7 @@ from .splitting.preprocessing import downstream_part
 from .splitting.production import produce
 from .splitting.restricted import restricted_blend
 from .splitting.sequences import Sequences, forbid, require, sequences_of
-from .splitting.subproblem import NO_ANSWER, Solved, Subproblem
+from .splitting.subproblem import NO_ANSWER, UNSOLVED, Solved, Subproblem
 
 MOST_ITERATIONS = 12
 # The blend problem is the one that picks the sequence, so it may take this share of the budget.
@@ -27,7 +27,7 @@ BLEND_SHARE, MOST_BLEND_WORK = 0.25, 6.0
 DEMURRAGE = ("early", "late", "order_short", "order_over", "outlet_short")
 
 
-def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
+def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
     """Stop at a schedule with no demurrage, or once the blend problem has none better to offer."""
     blend, _ = blend_and_production(problem)
     random, work = Random(seed), min(budget.left * BLEND_SHARE, MOST_BLEND_WORK)
@@ -44,7 +44,7 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         if value == inf or (best and not gains(best.score, value)):
             step = "the blend problem found nothing better" if best else NO_ANSWER
             incumbent.log(step, None, value=value, cuts=count)
-            return
+            return None if best else UNSOLVED
         found = _realise(problem, blend, solved, budget, random, incumbent)
         best = better(best, found)
         incumbent.log("blend, production, restricted blend", found, value=value, cuts=count)
@@ -53,7 +53,8 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
             or budget.spent_by
             or not _add_cut(problem, solved, found, cuts)
         ):
-            return
+            break
+    return None if best else UNSOLVED
 
 
 def _blend(part: Subproblem, cuts: list[Sequences]) -> Solved | None:

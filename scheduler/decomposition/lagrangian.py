@@ -15,7 +15,7 @@ from ..solvers.cores import in_parallel
 from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
 from .sides import Split
 from .splitting.restricted import restricted_blend
-from .splitting.subproblem import NO_ANSWER
+from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
 MOST_ITERATIONS = 40
 MOST_FRUITLESS = 6
@@ -28,7 +28,7 @@ DEFLECTION = 1.5
 
 def lagrangian(
     problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, variant: str = "restricted"
-) -> None:
+) -> str | None:
     """The relaxed value holds only for this number of slots, or not at all if restricted.
 
     So it goes in the history as `value`, and is never posted as a bound.
@@ -42,7 +42,7 @@ def lagrangian(
         step, blend, production = _relax(split, steps.multipliers, variant == "restricted")
         if not (blend and production):
             incumbent.log(NO_ANSWER, None)
-            return
+            return UNSOLVED
         value, gaps = blend.value + production.value, disagreement(blend, production)
         found = _feasible(split, tried, random)
         incumbent.post(found, "Lagrangian")
@@ -51,9 +51,9 @@ def lagrangian(
         best = better(best, found)
         ceiling = best.score if best else value + abs(value) + 1
         if budget.spent_by or fruitless >= MOST_FRUITLESS or length(gaps) < 1e-6:
-            return
+            break
         if best and ceiling - max(value, steps.highest) <= CLOSE_ENOUGH * abs(ceiling):
-            return
+            break
         steps.take(gaps, value, ceiling)
 
 

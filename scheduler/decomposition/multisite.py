@@ -25,6 +25,7 @@ from ..solvers.program import Program, Sum, Term, literal
 from .blocks import Block
 from .coordinator import coordinate
 from .pricing import Pricing, Response
+from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
 # A figure of 1 is this share of a typical batch.
 UNIT = 0.1
@@ -35,7 +36,7 @@ LEAST_WORK, MOST_WORK, FEWEST_ROUNDS = 0.15, 0.5, 5
 BLOCK_GAP = 0.02
 
 
-def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
+def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
     if problem.has_flows or problem.for_makespan:
         raise NoSchedule(
             "augmented plans batches and markets for least cost, and without continuous units, "
@@ -43,29 +44,23 @@ def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         )
     plans = [GridPlan(part, seed) for part in independent_parts(problem)]
     reporter = Reporter(problem, incumbent, plans)
+    sizes = [batch.size.high for batch in batches_of(problem.plant)]
+    scale = 1 / (UNIT * median(sizes or [1.0]))
     with budget.keeping(reporter.seconds) as rest:
-        for plan, proposed in _agree(problem, plans, rest, seed, incumbent).items():
+        rounds, step = rest.part(ROUNDS_SHARE), ""
+        scheduling = Scheduling(plans, scale, rounds, seed % 2**31)
+        for step, value, error in coordinate(Planning(plans, scale, rounds), scheduling):
+            incumbent.log(step, None, value=value, coupling_error=error)
+            if rounds.spent_by:
+                break
+        unsolved = step == NO_ANSWER and not rounds.spent_by
+        rest.take_back(rounds)
+        for plan, proposed in scheduling.proposed.items():
             plan.start(seed, proposed)
         Workers(plans, rest, seed, None, polish=False).work()
     reporter.post("made feasible")
     incumbent.log("made feasible", incumbent.best)
-
-
-def _agree(
-    problem: Problem, plans: list[GridPlan], budget: Budget, seed: int, incumbent: Incumbent
-) -> dict[GridPlan, set[Arc]]:
-    """Runs the rounds, and returns the batches that they proposed."""
-    sizes = [batch.size.high for batch in batches_of(problem.plant)]
-    scale = 1 / (UNIT * median(sizes or [1.0]))
-    rounds = budget.part(ROUNDS_SHARE)
-    scheduling = Scheduling(plans, scale, rounds, seed % 2**31)
-    planning = Planning(plans, scale, rounds)
-    for step, value, error in coordinate(planning, scheduling):
-        incumbent.log(step, None, value=value, coupling_error=error)
-        if rounds.spent_by:
-            break
-    budget.take_back(rounds)
-    return scheduling.proposed
+    return UNSOLVED if unsolved else None
 
 
 class Planning:

@@ -18,13 +18,13 @@ from .splitting.cuts import Places, independent_parts, stages
 from .splitting.joining import imposed, join, side_by_side
 from .splitting.parts import links_between, part_of
 from .splitting.preprocessing import downstream_part
-from .splitting.subproblem import NO_ANSWER, Solved, Subproblem
+from .splitting.subproblem import NO_ANSWER, UNSOLVED, Solved, Subproblem
 
 STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
 MOST_PIECES = 4
 
 
-def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
+def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
     """Upstream stages get more slots for each of the last stage's, until that stops helping."""
     last, *earlier = stages(problem)
     random, work = Random(seed), min(budget.left * STAGE_SHARE, MOST_STAGE_WORK)
@@ -35,10 +35,10 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
     if len(solved) < len(parts):
         incumbent.log(NO_ANSWER, None)
-        return
+        return UNSOLVED
     costs = [part.answer.cost for part in solved]
     incumbent.log("stage 1", None, value=max(costs) if problem.for_makespan else sum(costs))
-    best = None
+    best = stopped_by = None
     for pieces in range(2, MOST_PIECES + 1):
         (outline, schedule), done = side_by_side(problem, solved), last
         for places in earlier:
@@ -48,6 +48,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
             )
             if not supplied:
                 incumbent.log(NO_ANSWER, None)
+                stopped_by = UNSOLVED
                 break
             outline, schedule, done = stage.joined(supplied), supplied.schedule, done + places
         else:
@@ -55,10 +56,11 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
             incumbent.post(found, f"{len(earlier) + 1} stages joined")
             incumbent.log(f"all stages, {pieces} upstream slots in each pause", found)
             if best and best.audit.feasible and not gains(best.score, score_of(found)):
-                return
-            best = better(best, found)
+                return None
+            best, stopped_by = better(best, found), None
         if budget.spent_by:
-            return
+            break
+    return stopped_by
 
 
 class Stage:

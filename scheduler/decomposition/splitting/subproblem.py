@@ -29,6 +29,8 @@ MOST_SLOTS = 30
 SMALL_MODEL = 400
 # The step in the history of a round that has no figures to show.
 NO_ANSWER = "a sub-problem found no answer"
+# What a method that ends on such a round is stopped by.
+UNSOLVED = "unsolved sub-problem"
 
 
 def no_rules(_: Model) -> None:

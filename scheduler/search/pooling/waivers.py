@@ -10,25 +10,28 @@ STRICT_SHARE = 0.6
 
 
 def with_waivers(
-    search: Callable[[Problem, Budget], None],
+    search: Callable[[Problem, Budget], str | None],
     problem: Problem,
     budget: Budget,
     incumbent: Incumbent,
-) -> None:
-    """Search on spec. If demand is then missed, search with tanks, and then blends, let off."""
+) -> str | None:
+    """Search on spec. If demand is then missed, search with tanks, and then blends, let off.
+
+    Returns what the last search does.
+    """
     if problem.costs.off_spec is None or not problem.assays.limits:
-        search(problem, budget)
-        return
-    search(problem, share := budget.part(STRICT_SHARE))
+        return search(problem, budget)
+    stopped_by = search(problem, share := budget.part(STRICT_SHARE))
     finished = not share.spent_by
     budget.take_back(share)
     if _may_pay(problem, incumbent):
-        search(problem.preferring(tanks_on_spec=False), share := budget.part(0.5))
+        stopped_by = search(problem.preferring(tanks_on_spec=False), share := budget.part(0.5))
         budget.take_back(share)
         if _may_pay(problem, incumbent) and not budget.spent_by:
-            search(problem.preferring(tanks_on_spec=False, blends_on_spec=False), budget)
+            return search(problem.preferring(tanks_on_spec=False, blends_on_spec=False), budget)
     elif not finished:
-        search(problem, budget)
+        return search(problem, budget)
+    return stopped_by
 
 
 def _may_pay(problem: Problem, incumbent: Incumbent) -> bool:

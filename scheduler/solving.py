@@ -17,7 +17,6 @@ from ..network.restating import Units
 from ..network.schedule import table
 from ..sim import Audit, draw_history
 from .methods import method_named
-from .problem.preferences import Preferences
 from .problem.problem import Problem
 from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
@@ -85,18 +84,14 @@ def solve(
 
     The search sees the events known at the start, or in `hindsight` all of them, with those
     that `seed` draws from its uncertainty. Changes to a `previous` plan have the scenario's price.
-    It ends when it
-    stops gaining, after `time_limit` seconds (30 if neither limit is given), after `work_limit`
-    units of work on each core, when `stop` is set, or on Ctrl-C. The same seed and work limit give
-    the same schedule. Raises `NoSchedule` if none was found.
+    It ends when it stops gaining, after `time_limit` seconds (30 if neither limit is given), after
+    `work_limit` units of work on each core, when `stop` is set, or on Ctrl-C. The same seed and
+    work limit give the same schedule. Raises `NoSchedule` if none was found.
     """
     check_settings(method, time_limit, work_limit)
-    if hindsight:
-        scenario = draw_history(scenario, seed)
-    else:
-        scenario = scenario.known_at(state.time if state else 0.0)
-    preferences = Preferences(promised=previous, change_price=scenario.rolling.change_price)
-    problem = Problem(scenario, state or State.opening(scenario), preferences=preferences)
+    scenario = draw_history(scenario, seed) if hindsight else scenario
+    price = scenario.rolling.change_price
+    problem = Problem.known(scenario, state, hindsight, promised=previous, change_price=price)
     seconds = time_limit or (inf if work_limit else DEFAULT_SECONDS)
     limits = Limits(method, seconds, work_limit or inf, seed)
     return search(problem, limits, previous, on_progress, stop)[0]
@@ -118,9 +113,7 @@ def search(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> tuple[Solution, Candidate]:
-    if problem.hours <= 0:
-        now = time_text(problem.scenario.start, problem.start)
-        raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
+    refuse_if_over(problem)
     refuse_unlimited_profit(problem)
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
     warm_up()
@@ -177,6 +170,12 @@ def _work(
     return stopped_by
 
 
+def refuse_if_over(problem: Problem) -> None:
+    if problem.hours <= 0:
+        now = time_text(problem.scenario.start, problem.start)
+        raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
+
+
 def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
     method_named(method)
     for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
@@ -222,11 +221,8 @@ def _why_none(
         return f"No schedule found meets {unmet} in full by {end}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
-    cause = (
-        f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}."
-        if forced
-        else ""
-    )
+    cause = f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}."
+    cause = cause if forced else ""
     if best:
         first = next(fault for fault in best.audit.violations if fault.rule == "must_run")
         when = time_text(problem.scenario.start, first.time)

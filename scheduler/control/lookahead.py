@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from math import inf
+from typing import Any
 
 from ...network import Need, Order, Range, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
@@ -66,10 +67,9 @@ class Lookahead:
             book[first] = Order(material=parts[0].material, amount=amount, window=span)
         self._revise(orders=book)
 
-    def _revise(self, **changes: Mapping[str, Order] | Mapping[Need, float]) -> None:
-        problem = self.problem
-        scenario = replace(with_only(problem.scenario, problem.scenario.book), **changes)
-        self.problem = problem.about(scenario, problem.state, problem.ties)
+    def _revise(self, **changes: Any) -> None:
+        scenario = self.problem.scenario
+        self.problem = self.problem.revised(events=with_only(scenario, ()).events, **changes)
 
     def _ask_for(self, stocks: Mapping[str, float]) -> None:
         """Stock is asked for as one more order, or as more demand, at the very end."""
@@ -77,15 +77,14 @@ class Lookahead:
         book, demand = dict(problem.scenario.book), dict(problem.scenario.demand)
         for material, amount in stocks.items():
             markets = [market for market, sold in problem.dues if sold == material]
-            if tanks := plant.lift_tanks(material):
-                hours = amount / max(plant.tanks[tank].lift_rate or 0.0 for tank in tanks)
+            if rates := problem.lift_rates(material):
+                hours = amount / max(rates)
                 span = Range(max(problem.end - 2 * hours, self.until), problem.end)
                 due = Range(amount, amount)
                 book[f"\0{material}"] = Order(material=material, amount=due, window=span)
             elif markets:
-                dearest = max(
-                    markets, key=lambda m: plant.markets[m].backorder_cost.get(material, 0)
-                )
+                prices = {m: plant.markets[m].backorder_cost.get(material, 0) for m in markets}
+                dearest = max(prices, key=prices.__getitem__)
                 need = Need(len(problem.scenario.period_ends), dearest, material)
                 demand[need] = demand.get(need, 0.0) + amount
         self._revise(orders=book, demand=demand)
@@ -96,9 +95,8 @@ class Lookahead:
         book, real = self.problem.scenario.book, self.whole.scenario.book
         part = schedule.between(self.problem.start, self.problem.end)
         rows = (row._replace(target=names.get(row.target, row.target)) for row in part.transfers)
-        return Schedule(
-            part.runs, tuple(r for r in rows if r.target in book or r.target not in real)
-        )
+        kept = (row for row in rows if row.target in book or row.target not in real)
+        return Schedule(part.runs, tuple(kept))
 
     def unlumped(self, schedule: Schedule) -> Schedule:
         """A plan for this problem, with each lump's lifts shared out among its orders in turn."""

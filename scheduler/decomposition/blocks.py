@@ -10,6 +10,7 @@ from ..models.arcs import CARRIED, Arc
 from ..models.detailed import Model
 from ..problem.parts import part_of
 from ..problem.problem import Problem
+from ..problem.views import with_modes
 from ..rules.detailed_rules import with_rules
 from ..search.grids import open_grid
 from ..solvers.program import Term, total
@@ -26,8 +27,9 @@ class Block(NamedTuple):
 
     def build(self) -> tuple[Model, dict[Hashable, Term]]:
         """The model, with its figures: each tank's opening stock, and what is made into it."""
-        problem, limits = self._problem(), self.plan.model.timeline.limits
-        outline = open_grid(problem, [point.low for point in limits[self.first : self.last + 1]])
+        times = self.plan.model.timeline.earliest[self.first : self.last + 1]
+        problem = self._problem(times[0], times[-1])
+        outline = open_grid(problem, times)
         model = Model(problem, replace(outline, holds=0))
         program, plant, shipped = model.program, problem.plant, model.instants[-1]
         lanes = [pipe for pipe in plant.connections if pipe.target in plant.markets]
@@ -50,12 +52,11 @@ class Block(NamedTuple):
         start = CARRIED if arc.start == CARRIED else arc.start + self.first
         return arc._replace(start=start, end=arc.end + self.first, releases=releases)
 
-    def _problem(self) -> Problem:
+    def _problem(self, start: float, end: float) -> Problem:
         model = self.plan.model
         places = [place for place, site in model.problem.sites.items() if site == self.site]
         feeds = [pipe for place in places for pipe in model.problem.pipes_into[place]]
         part = part_of(model.problem, {*places, *feeds})
-        start, end = (model.timeline.limits[point].low for point in (self.first, self.last))
         scenario = replace(
             part.scenario,
             plant=_unpriced(part.plant),
@@ -85,18 +86,13 @@ def _unpriced(plant: Plant) -> Plant:
         size = mode.batch.size.high if mode.batch else 0.0
         return replace(mode, amount_cost=-mode.run_cost / size if size else 0.0)
 
-    units = {
-        name: replace(unit, use_cost=0.0, modes={m: unfilled(v) for m, v in unit.modes.items()})
-        for name, unit in plant.units.items()
-    }
+    units = with_modes(plant, unfilled).units
     free = {"holding_cost": 0.0, "value": 0.0, "use_cost": 0.0}
     return replace(
         plant,
-        units=units,
+        units={name: replace(unit, use_cost=0.0) for name, unit in units.items()},
         tanks={name: replace(tank, **free) for name, tank in plant.tanks.items()},
         supplies={name: replace(supply, price=0.0) for name, supply in plant.supplies.items()},
-        outlets={
-            name: replace(outlet, price=0.0, min=0.0) for name, outlet in plant.outlets.items()
-        },
+        outlets={name: replace(one, price=0.0, min=0.0) for name, one in plant.outlets.items()},
         connections=dict.fromkeys(plant.connections, 0.0),
     )

@@ -38,8 +38,7 @@ def conflict(
     cut their choice short.
     """
     budget = budget_for(time_limit, work_limit, USUAL_SECONDS, stop)
-    scenario = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
-    problem = Problem(scenario, state or State.opening(scenario)).for_bound()
+    problem = Problem.known(scenario, state, hindsight).for_bound()
     if problem.hours <= 0 or not is_relaxed(problem) or not _follows_events(problem):
         return []
     whole = _model(problem, ())

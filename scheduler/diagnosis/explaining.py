@@ -46,9 +46,8 @@ def explain(
     neither limit is given) are listed as not examined.
     """
     budget = budget_for(time_limit, work_limit, USUAL_SECONDS, stop)
-    scenario = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
-    problem = Problem(scenario, state or State.opening(scenario))
-    verdict = verdict or audit(scenario, schedule, problem.state)
+    problem = Problem.known(scenario, state, hindsight)
+    verdict = verdict or audit(problem.scenario, schedule, problem.state)
     misses = sorted(_misses(problem, schedule, verdict), key=lambda miss: -miss.cost)
     found = []
     for miss in misses:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from math import inf
 
-from ...network import Range, Scenario, Schedule
+from ...network import Range, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import Audit, state_at
 from ..models.aggregate import NamedLimit
@@ -93,21 +93,21 @@ def _late_news(
     problem: Problem, schedule: Schedule, edges: Sequence[float], least: Finding, budget: Budget
 ) -> Reason | None:
     """The first news after which more has to be owed than if it had been foreseen."""
-    scenario, words = problem.scenario, Words(problem.scenario)
+    words = Words(problem.scenario)
 
     def question_from(hour: float) -> Question:
         return partial(_least_owed, [hour, *(edge for edge in edges if edge > hour)], budget)
 
-    def least_from(hour: float, view: Scenario) -> Finding:
-        rest = problem.about(view, state_at(view, schedule, hour, problem.state), problem.ties)
-        return question_from(hour)(rest, ())
+    def least_from(hour: float, view: Problem) -> Finding:
+        state = state_at(view.scenario, schedule, hour, problem.state)
+        return question_from(hour)(view.revised(state), ())
 
     for hour, events in list(news_by_hour(problem, problem.end).items())[:MOST_NEWS]:
-        then = least_from(hour, scenario)
+        then = least_from(hour, problem)
         later = least.model.buckets[-len(then.model.buckets) :]
         foreseen = least.answer[total(v for b in later for v in b.owed.values())] / len(later)
         worse = -then.value > foreseen + 2 * AMOUNT_TOLERANCE
-        if worse and gains(then, least_from(hour, without(scenario, events))):
+        if worse and gains(then, least_from(hour, without(events, problem))):
             limits = list(bottlenecks(then, partial(_in_periods, problem)))[:MOST_PHRASES]
             sure = certainty(question_from(hour), then)
             binds = (

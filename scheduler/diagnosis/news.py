@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
 
-from ...network import Event, OrderChange, Scenario, Schedule
+from ...network import Event, OrderChange, Schedule
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim import state_at
 from ..problem.problem import Problem
@@ -30,21 +30,21 @@ def news_by_hour(problem: Problem, until: float) -> dict[float, list[Event]]:
 
 def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | None:
     """For an order that was within reach at the start: the first news after which it was not."""
-    scenario, name, words = problem.scenario, reach.order, Words(problem.scenario)
+    name, words = reach.order, Words(problem.scenario)
     need, closes = problem.orders[name].amount.low, problem.loading_hours(name).high
     news = news_by_hour(problem, closes)
     hours = list(news)
 
-    def most_from(hour: float, view: Scenario) -> tuple[float, Finding | None]:
-        state = state_at(view, schedule, hour, problem.state)
-        rest = problem.about(view, state, problem.ties)
+    def most_from(hour: float, view: Problem) -> tuple[float, Finding | None]:
+        state = state_at(view.scenario, schedule, hour, problem.state)
+        rest = view.revised(state)
         loaded = state.progress(name).lifted - problem.state.progress(name).lifted
         found = reach(rest) if name in rest.orders else None
         return loaded + (found.value if found else 0.0), found
 
     @cache
     def most(hour: float) -> float:
-        return most_from(hour, scenario)[0]
+        return most_from(hour, problem)[0]
 
     if not hours or most(hours[-1]) >= need - AMOUNT_TOLERANCE:
         return None
@@ -53,9 +53,9 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
         event
         for event in news[hour][:MOST_EVENTS]
         if (isinstance(event, OrderChange) and event.target == name)
-        or most_from(hour, without(scenario, [event]))[0] > most(hour) + AMOUNT_TOLERANCE
+        or most_from(hour, without([event], problem))[0] > most(hour) + AMOUNT_TOLERANCE
     ]
-    found = most_from(hour, scenario)[1]
+    found = most_from(hour, problem)[1]
     sure = certainty(reach, found) if found else Certainty()
     left = (
         f"{sure.most(most(hour))} of the {words.amount(need)} could be loaded in its window, "

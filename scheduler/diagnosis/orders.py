@@ -18,7 +18,7 @@ from .limits import bottlenecks
 from .news import late_news
 from .reach import Reach
 from .relaxation import Finding, solved, while_time_lasts
-from .sensitivity import WhatIf, culprits, gains, remedies, rewritten
+from .sensitivity import WhatIf, culprits, gains, remedies
 from .words import Words, listed, number
 
 MOST_RIVALS, FEW_BUCKETS = 3, 4
@@ -120,7 +120,7 @@ def _sources(most: Finding, name: str) -> str:
     material, stock = problem.orders[name].material, 0.0
     for tank in problem.plant.lift_tanks(material):
         held = problem.state.tanks[tank]
-        if held.material == material or problem.plant.may_downgrade(held.material or "", material):
+        if problem.serves(held.material, material):
             stock += max(held.level - problem.plant.tanks[tank].min_level, 0.0)
     others = any(limit.kind in ("rival", "off_spec") for limit in most.binding)
     if others or most.value <= stock + AMOUNT_TOLERANCE:
@@ -147,7 +147,7 @@ def _helps(reach: Reach, most: Finding) -> Iterator[str]:
 def _longer_horizon(reach: Reach, problem: Problem, now: float) -> Iterator[str]:
     order, words = problem.orders[reach.order], Words(problem.scenario)
     if order.window.high > problem.end:
-        after = reach(rewritten(problem, horizon=order.window.high)).value
+        after = reach(problem.revised(horizon=order.window.high)).value
         if after > now + AMOUNT_TOLERANCE:
             gain = _gain(words, order.amount.low, now, after)
             yield f"A horizon that reaches {words.time(order.window.high)}: {gain}."

@@ -17,7 +17,6 @@ from ..solvers.budget import Budget
 from ..solvers.program import Term, total
 from .certainty import OTHER_ORDERS
 from .relaxation import Finding, Unanswered, solved
-from .sensitivity import rewritten
 
 MOST_BUCKETS = 12
 # What another order has is given up only where the relaxation cannot give it at all.
@@ -132,8 +131,8 @@ class Reach:
         scenario = with_only(problem.scenario, problem.scenario.book)
         order, closes = scenario.orders[self.order], problem.loading_hours(self.order).high
         later = replace(order, window=Range(order.window.low, closes + hours))
-        return rewritten(
-            problem, orders={**scenario.orders, self.order: later}, events=scenario.events
+        return problem.revised(
+            orders={**scenario.orders, self.order: later}, events=scenario.events
         )
 
 
@@ -156,13 +155,10 @@ def _last_runs(problem: Problem, order: str) -> Iterator[LastRun]:
     if not problem.lifts_in_rests(order) or any(problem.pipes_from[name] for name in names):
         return
     made_by = problem.loading_hours(order).high - problem.settling(material)
-    lift_rate = max((plant.tanks[name].lift_rate or 0.0 for name in names), default=0.0)
-
-    def serves(made: str) -> bool:
-        return made == material or plant.may_downgrade(made, material)
-
+    lift_rate = max(problem.lift_rates(material), default=0.0)
     for name, unit in plant.continuous_units.items():
-        pipes = [p for p in problem.pipes_from[name] if p.target in names and serves(p.material)]
+        fills = (pipe for pipe in problem.pipes_from[name] if pipe.target in names)
+        pipes = [pipe for pipe in fills if problem.serves(pipe.material, material)]
         if pipes and unit.blender and unit.min_run:
             peak = max(problem.pipe_limits[pipe] for pipe in pipes)
             hours = unit.min_run * (1 + min(peak / lift_rate, 1.0))
@@ -178,9 +174,8 @@ def _add_loading(model: Aggregate, order: str) -> None:
         model.keep(NamedLimit("last_run", blender), model.moved(pipes, since, closes) - left, most)
     for lift in model.lift_pipes(order):
         if problem.plant.tanks[lift.source].standing:
-            model.keep(
-                NamedLimit("turnaround", lift.source), model.moved([lift]), _turns(model, lift)
-            )
+            limit = NamedLimit("turnaround", lift.source)
+            model.keep(limit, model.moved([lift]), _turns(model, lift))
         _off_spec_stock(model, lift, closes)
 
 
@@ -190,7 +185,7 @@ def _stock_from(model: Aggregate, bucket: Bucket, pipes: list[Pipe]) -> Term:
         (tank, kind)
         for _, tank, material in pipes
         for kind in model.plant.tanks[tank].materials
-        if kind == material or model.plant.may_downgrade(material, kind)
+        if model.problem.serves(material, kind)
     )
     return total(bucket.stocks[key] for key in dict.fromkeys(held))
 
@@ -229,13 +224,9 @@ def _off_spec_stock(model: Aggregate, lift: Pipe, closes: float) -> None:
         spans = (assays.excess(pipe, limit, ()) for pipe in pipes)
         margin = max((-span.low for span in spans if span), default=0.0)
         needed = level * excess / margin if margin > 0 else inf
-        if any(
-            p.target in (*problem.plant.units, *problem.plant.tanks)
-            for p in problem.pipes_from[name]
-        ):
-            worth = 1 + level / needed
-        else:
-            fits = needed < inf and level + needed <= problem.plant.tanks[name].capacity
-            worth = 1 + level / needed if fits else 0.0
+        plant = problem.plant
+        drained = any(p.target in (*plant.units, *plant.tanks) for p in problem.pipes_from[name])
+        fits = needed < inf and level + needed <= plant.tanks[name].capacity
+        worth = 1 + level / needed if drained or fits else 0.0
         fills = model.moved(pipes, until=closes)
         model.keep(NamedLimit("off_spec", name, limit.quality), model.moved([lift]), fills * worth)

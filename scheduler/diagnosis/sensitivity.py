@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...network import Drift, Event, Mode, Pipe, Range, Scenario
+from ...network import Drift, Event, Mode, Pipe, Range
 from ...network.events import Spell
 from ...network.plant import AMOUNT_TOLERANCE
 from ..models.aggregate import NamedLimit
 from ..problem.problem import Problem
+from ..problem.views import with_modes
 from .relaxation import Finding, Question, spec_limits
 from .words import Words, listed
 
@@ -35,12 +36,8 @@ class WhatIf(NamedTuple):
         return question(self.change(problem), self.waived)
 
 
-def rewritten(problem: Problem, **fields: Any) -> Problem:
-    return problem.about(replace(problem.scenario, **fields), problem.state, problem.ties)
-
-
-def without(scenario: Scenario, events: Sequence[Event]) -> Scenario:
-    return replace(scenario, events=tuple(e for e in scenario.events if e not in events))
+def without(events: Sequence[Event], problem: Problem) -> Problem:
+    return problem.revised(events=tuple(e for e in problem.scenario.events if e not in events))
 
 
 def together(what_ifs: Sequence[WhatIf]) -> WhatIf:
@@ -119,9 +116,8 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
     for name in places("last_run"):
         yield WhatIf(f"half the minimum run of {name}", _scaled("units", [name], "min_run", 0.5))
     if full := places("capacity", "turnaround"):
-        yield WhatIf(
-            f"{more} more room in {listed(full)}", _scaled("tanks", full, "capacity", MORE)
-        )
+        roomier = _scaled("tanks", full, "capacity", MORE)
+        yield WhatIf(f"{more} more room in {listed(full)}", roomier)
     for name in places("lift_rate", "turnaround")[:1]:
         yield WhatIf(f"another tank like {name}", partial(_twin, name))
     for name in places("stock")[:MOST_UNITS]:
@@ -134,10 +130,8 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
 
 
 def _no_event(words: Words, event: Event) -> WhatIf:
-    def change(problem: Problem) -> Problem:
-        return rewritten(problem, events=without(problem.scenario, [event]).events)
-
-    return WhatIf(f"avoiding {words.event(event)}", change, cause=words.event(event))
+    cause = words.event(event)
+    return WhatIf(f"avoiding {cause}", partial(without, [event]), cause=cause)
 
 
 def _no_spec(limit: NamedLimit) -> WhatIf:
@@ -145,16 +139,11 @@ def _no_spec(limit: NamedLimit) -> WhatIf:
     return WhatIf(f"waiving {spec}", waived=(limit,), cause=spec)
 
 
-def _replaced(problem: Problem, group: str, items: dict[str, Any]) -> Problem:
-    whole = {**getattr(problem.plant, group), **items}
-    return rewritten(problem, plant=replace(problem.plant, **{group: whole}))
-
-
 def _scaled(group: str, names: Sequence[str], figure: str, factor: float) -> Change:
     def change(problem: Problem) -> Problem:
-        old = {name: getattr(problem.plant, group)[name] for name in names}
-        new = {n: replace(v, **{figure: getattr(v, figure) * factor}) for n, v in old.items()}
-        return _replaced(problem, group, new)
+        old = getattr(problem.plant, group)
+        new = {n: replace(old[n], **{figure: getattr(old[n], figure) * factor}) for n in names}
+        return problem.with_plant(**{group: {**old, **new}})
 
     return change
 
@@ -166,15 +155,13 @@ def _faster(name: str, problem: Problem) -> Problem:
         batch = replace(mode.batch, size=Range(mode.batch.size.low, mode.batch.size.high * MORE))
         return replace(mode, batch=batch, rate=batch.rate)
 
-    unit = problem.plant.units[name]
-    modes = {label: faster(mode) for label, mode in unit.modes.items()}
-    return _replaced(problem, "units", {name: replace(unit, modes=modes)})
+    return problem.revised(plant=with_modes(problem.plant, faster, name))
 
 
 def _stocked(name: str, extra: float, problem: Problem) -> Problem:
     tanks = dict(problem.state.tanks)
     tanks[name] = replace(tanks[name], level=tanks[name].level + extra)
-    return problem.about(problem.scenario, replace(problem.state, tanks=tanks), problem.ties)
+    return problem.revised(replace(problem.state, tanks=tanks))
 
 
 def _twin(name: str, problem: Problem) -> Problem:
@@ -182,13 +169,10 @@ def _twin(name: str, problem: Problem) -> Problem:
     plant, state, tank = problem.plant, problem.state, problem.plant.tanks[name]
     twin = name + "+" * max(map(len, problem.flowsheet.graph))
     copied = {name: twin}
-    pipes = {
+    pipes = dict(plant.connections) | {
         Pipe(copied.get(source, source), copied.get(target, target), material): cost
         for (source, target, material), cost in plant.connections.items()
     }
-    plant = replace(
-        plant, tanks={**plant.tanks, twin: tank}, connections={**plant.connections, **pipes}
-    )
     empty = replace(state.tanks[name], level=tank.min_level, last_fill=None, properties={})
     state = replace(state, tanks={**state.tanks, twin: empty})
-    return problem.about(replace(problem.scenario, plant=plant), state, problem.ties)
+    return problem.with_plant(state, tanks={**plant.tanks, twin: tank}, connections=pipes)

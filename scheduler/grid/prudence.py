@@ -53,7 +53,7 @@ class Prudence:
         if not model.outline.grid:
             program.charge(self._delay * problem.typical_amount, total(model.times))
             return
-        times = [limits.low for limits in model.timeline.limits]
+        times = model.timeline.earliest
         for stages in (model.flows, model.instants):
             for time, flows in zip(times, stages, strict=False):
                 program.charge(self.delay_price(time), self.filled(flows))
@@ -71,7 +71,7 @@ class Prudence:
     def reward_cover(self, part: Subprogram, point: int) -> None:
         """covered <= each demand still to come, and sum(covered) <= what is in stock for them"""
         problem, model, program = self.problem, part.index.model, part.program
-        time, half_at = model.timeline.limits[point].low, HALF_AT * problem.hours
+        time, half_at = model.timeline.earliest[point], HALF_AT * problem.hours
         for material, demands in self._demands.items():
             coming = sorted(demand for demand in demands if demand[0] > time)[:COVERED]
             names = {name for _, _, name in coming}

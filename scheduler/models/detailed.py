@@ -279,7 +279,7 @@ class Timer:
         if not self.model.time_indexed:
             self._latest = self.model.latest(self._latest, self.times[point], happens)
         elif happens != 0:
-            self._marks.append((self.model.timeline.limits[point].low, happens))
+            self._marks.append((self.model.timeline.earliest[point], happens))
 
     def wait(self, point: int, hours: float, when: Switch) -> None:
         """time[point] >= the latest mark + hours. On a grid, mark + when <= 1 if too near."""
@@ -288,6 +288,6 @@ class Timer:
             program.at_least(self.times[point], self._latest + hours, when)
             return
         for time, happens in reversed(self._marks) if when != 0 else ():
-            if time + hours < self.model.timeline.limits[point].low + NEAR:
+            if time + hours < self.model.timeline.earliest[point] + NEAR:
                 return
             program.at_most(happens + when, 1.0)

@@ -39,6 +39,7 @@ class Timeline:
         self.problem, self.keepers = problem, keepers
         self._program, self._slots, self._step = program, outline.slots, step
         self.limits = _limits(problem, outline)
+        self.earliest = [limits.low for limits in self.limits]
         self.shared = self._new_clock()
         self.clocks = {name: self._new_clock() for name in dict.fromkeys(keepers.values()) if name}
         self.closings = self._closings() if problem.plant.is_discrete else {}
@@ -48,9 +49,8 @@ class Timeline:
 
     def clock_of(self, pipe: Pipe) -> Clock:
         """The clock that a pipe's transfers go by."""
-        return self.clock(
-            pipe.target if pipe.source in self.problem.plant.supplies else pipe.source
-        )
+        supplied = pipe.source in self.problem.plant.supplies
+        return self.clock(pipe.target if supplied else pipe.source)
 
     def is_out(self, place: str, point: int) -> bool:
         """Whether a point lies inside an outage. One at its very start or end does not."""

@@ -22,11 +22,8 @@ class Assays:
     ) -> None:
         self.scenario, self.plant, self.state = scenario, scenario.plant, state
         self.flowsheet, self.blends_on_spec = Flowsheet(self.plant), blends_on_spec
-        self.limits = {
-            name: limits(self.plant, name)
-            for name, material in self.plant.materials.items()
-            if material.specs
-        }
+        specified = (name for name, material in self.plant.materials.items() if material.specs)
+        self.limits = {name: limits(self.plant, name) for name in specified}
         self._phases = list(dict.fromkeys(era.drifts for era in eras))
         self._spans: dict[tuple[Pipe, Limit, Drifts], Range | None] = {}
 
@@ -50,9 +47,8 @@ class Assays:
     def stock(self, tank: str, lab: LabResult | None = None) -> Contents:
         """A tank's opening contents, or about what they are after a lab result."""
         values = stock_values(self.plant, self.state.tanks[tank])
-        return overlaid(
-            self.plant, to_contents(self.plant.properties, values), lab.properties if lab else {}
-        )
+        contents = to_contents(self.plant.properties, values)
+        return overlaid(self.plant, contents, lab.properties if lab else {})
 
     def labs(self, tank: str, limit: Limit) -> list[LabResult]:
         results = self.scenario.events_of(LabResult, tank)
@@ -77,11 +73,9 @@ class Assays:
 
     def _in_tank(self, pipe: Pipe, limit: Limit, seen: set[object]) -> Iterator[float | None]:
         def can_become(material: str | None) -> bool:
-            return material == pipe.material or self.plant.may_downgrade(
-                material or "", pipe.material
-            )
+            return material == wanted or self.plant.may_downgrade(material or "", wanted)
 
-        before = self.state.tanks[pipe.source]
+        before, wanted = self.state.tanks[pipe.source], pipe.material
         if before.level > AMOUNT_TOLERANCE and can_become(before.material):
             yield limit.excess(self.stock(pipe.source))
         for lab in self.labs(pipe.source, limit):
@@ -94,9 +88,8 @@ class Assays:
         self, pipe: Pipe, limit: Limit, phases: tuple[Drifts, ...], seen: set[object]
     ) -> Iterator[float | None]:
         """A blend lies between its feeds, and is on its own spec unless that is waived."""
-        modes = [
-            m for m in self.plant.units[pipe.source].modes.values() if pipe.material in m.outputs
-        ]
+        unit = self.plant.units[pipe.source]
+        modes = [mode for mode in unit.modes.values() if pipe.material in mode.outputs]
         kept = limit in self.limits.get(pipe.material, ()) and self.blends_on_spec
         for feed in self.flowsheet.pipes_into(pipe.source):
             if any(feed.material in mode.inputs for mode in modes):

@@ -39,7 +39,7 @@ def lineup(problem: Problem, schedule: Schedule) -> Lineup:
             for part in parts
             if part.start < run.end and part.end > run.start
         ]
-    return {place: list(_joined(own)) for place, own in tasks.items()}
+    return {place: _joined(own) for place, own in tasks.items()}
 
 
 def counts(problem: Problem, name: str) -> bool:
@@ -50,15 +50,14 @@ def counts(problem: Problem, name: str) -> bool:
     return name in (choosing or group[:1])
 
 
-def _joined(tasks: list[Task]) -> Iterator[Task]:
-    last = None
+def _joined(tasks: list[Task]) -> list[Task]:
+    joined: list[Task] = []
     for task in sorted(tasks):
-        if last and last[2:] == task[2:] and task.start <= last.end + TIME_TOLERANCE:
-            last = last._replace(end=max(last.end, task.end))
-            continue
-        yield from [last] if last else ()
-        last = task
-    yield from [last] if last else ()
+        if joined and joined[-1][2:] == task[2:] and task.start <= joined[-1].end + TIME_TOLERANCE:
+            joined[-1] = joined[-1]._replace(end=max(joined[-1].end, task.end))
+        else:
+            joined.append(task)
+    return joined
 
 
 def changes(old: Lineup, new: Lineup, start: float, end: float) -> dict[str, float]:

@@ -6,7 +6,7 @@ from math import inf
 
 import networkx as nx
 
-from ...network import DemandChange, Drift, Pipe, Scenario, State
+from ...network import DemandChange, Drift, Pipe
 from .problem import Problem
 from .views import with_only
 
@@ -52,7 +52,7 @@ def part_of(problem: Problem, nodes: Collection[Hashable]) -> Problem:
     }
     transit = {pipe: hours for pipe, hours in plant.transit.items() if pipe in pipes}
     whole = with_only(problem.scenario, [name for name in problem.scenario.book if name in nodes])
-    scenario: Scenario = replace(
+    scenario = replace(
         whole,
         plant=replace(plant, connections=pipes, transit=transit, **kept),
         demand={need: amount for need, amount in whole.demand.items() if need[1:] in nodes},
@@ -64,14 +64,11 @@ def part_of(problem: Problem, nodes: Collection[Hashable]) -> Problem:
             or (event.target, event.material) in nodes
         ),
     )
-    return problem.about(scenario, _state(state, scenario, nodes))
-
-
-def _state(state: State, scenario: Scenario, nodes: Collection[Hashable]) -> State:
-    return replace(
+    state = replace(
         state,
         units={name: state.units[name] for name in scenario.plant.units},
         tanks={name: state.tanks[name] for name in scenario.plant.tanks},
         orders={name: order for name, order in state.orders.items() if name in nodes},
         in_transit=tuple(row for row in state.in_transit if row.pipe[1:] in nodes),
     )
+    return problem.about(scenario, state)

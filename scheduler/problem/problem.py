@@ -70,12 +70,8 @@ class Problem:
         preferences: Preferences | None = None,
     ) -> None:
         self.preferences = preferences or Preferences()
-        self.scenario = scenario
-        self.state = state
-        self.plant = scenario.plant
-        self.costs = scenario.costs
-        self.start = state.time
-        self.end = scenario.horizon
+        self.scenario, self.plant, self.costs = scenario, scenario.plant, scenario.costs
+        self.state, self.start, self.end = state, state.time, scenario.horizon
         self.hours = self.end - self.start
         self.for_makespan = scenario.objective == "makespan"
         self.flowsheet = Flowsheet(self.plant)
@@ -87,14 +83,27 @@ class Problem:
         self.pipes_into = {place: self.flowsheet.pipes_into(place) for place in places}
         self.pipes_from = {place: self.flowsheet.pipes_from(place) for place in places}
 
+    @staticmethod
+    def known(scenario: Scenario, state: State | None, hindsight: bool, **wishes: Any) -> "Problem":
+        """From a state or hour zero, with the events known then or, in `hindsight`, all."""
+        scenario = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
+        return Problem(scenario, state or State.opening(scenario), None, Preferences(**wishes))
+
     def about(self, scenario: Scenario, state: State, ties: Ties | None = None) -> "Problem":
         """A part or a window of this problem, with the same preferences."""
         return Problem(scenario, state, ties, self.preferences)
 
+    def revised(self, state: State | None = None, **fields: Any) -> "Problem":
+        """With another state, or other fields in the scenario."""
+        scenario = replace(self.scenario, **fields) if fields else self.scenario
+        return self.about(scenario, state or self.state, self.ties)
+
+    def with_plant(self, state: State | None = None, **fields: Any) -> "Problem":
+        return self.revised(state, plant=replace(self.plant, **fields))
+
     def preferring(self, **preferences: Any) -> "Problem":
-        return Problem(
-            self.scenario, self.state, self.ties, replace(self.preferences, **preferences)
-        )
+        changed = replace(self.preferences, **preferences)
+        return Problem(self.scenario, self.state, self.ties, changed)
 
     def for_bound(self) -> "Problem":
         """The problem with only the specs that are rules, and that every schedule has to keep."""
@@ -121,9 +130,7 @@ class Problem:
         if not self.for_makespan:
             return self
         costs = Costs(order_short=UNMET_DEMAND, outlet_short=UNMET_DEMAND)
-        return self.about(
-            replace(self.scenario, objective="cost", costs=costs), self.state, self.ties
-        )
+        return self.revised(objective="cost", costs=costs)
 
     @cached_property
     def eras(self) -> list[Era]:
@@ -183,6 +190,13 @@ class Problem:
         tanks = [self.plant.tanks[name] for name in self.plant.lift_tanks(material)]
         return min((tank.settle * tank.standing for tank in tanks), default=0.0)
 
+    def serves(self, held: str | None, material: str) -> bool:
+        """Whether one material is another, or may be downgraded to it."""
+        return held == material or self.plant.may_downgrade(held or "", material)
+
+    def lift_rates(self, material: str) -> list[float]:
+        return [self.plant.tanks[name].lift_rate or 0.0 for name in self.plant.lift_tanks(material)]
+
     def lifts_in_rests(self, name: str) -> bool:
         """Whether only resting tanks can serve an order."""
         return self.resting_tanks.issuperset(self.plant.lift_tanks(self.orders[name].material))
@@ -208,6 +222,10 @@ class Problem:
                 window = Range(self.start, self.end) if self.for_makespan else order.window
                 remaining[name] = replace(order, amount=Range(low, high), window=window)
         return remaining
+
+    @property
+    def windows(self) -> dict[str, Range]:
+        return {name: self.loading_hours(name) for name in self.orders}
 
     @cached_property
     def wanted(self) -> dict[str, float]:

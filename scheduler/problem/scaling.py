@@ -62,9 +62,7 @@ def restated(problem: Problem, units: Units) -> Problem:
         old,
         promised=old.promised and units.schedule(old.promised),
         promised_until=old.promised_until * units.time,
-        change_price=old.change_price * units.factor(PER_HOUR)
-        if not problem.for_makespan
-        else old.change_price,
+        change_price=old.change_price * (1 if problem.for_makespan else units.factor(PER_HOUR)),
         tolerance=old.tolerance * units.amount,
     )
     state = units.state(_without_slips(problem))

@@ -1,13 +1,25 @@
 """Simpler problems that stand in for a problem: shorter, or with some costs left out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any, TypeVar
 
-from ...network import Cancellation, Changeover, Delay, Mode, OrderChange, Scenario
+from ...network import (
+    Cancellation,
+    Changeover,
+    Delay,
+    Mode,
+    OrderChange,
+    Plant,
+    Scenario,
+    Tank,
+    Unit,
+)
 from .problem import Problem
 
 # A higher price on each batch makes dives fill them better, and be slower to start one.
 BATCH_SHARE = 5e-4
+Equipment = TypeVar("Equipment", Unit, Tank)
 
 
 def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
@@ -18,6 +30,15 @@ def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
         orders={name: order for name, order in scenario.book.items() if name in orders},
         events=tuple(event for event in scenario.events if not isinstance(event, about_orders)),
     )
+
+
+def with_modes(plant: Plant, change: Callable[[Mode], Mode], *names: str) -> Plant:
+    """With a change to every mode of the units named, or of all."""
+    units = dict(plant.units)
+    for name in names or plant.units:
+        modes = {label: change(mode) for label, mode in units[name].modes.items()}
+        units[name] = replace(units[name], modes=modes)
+    return replace(plant, units=units)
 
 
 def shortened(rest: Problem, end: float) -> Problem:
@@ -39,9 +60,7 @@ def shortened(rest: Problem, end: float) -> Problem:
         plant=replace(plant, outlets=outlets, units=units),
         costs=replace(scenario.costs, full_tank=0.0),
     )
-    orders = {
-        name: progress for name, progress in rest.state.orders.items() if name in shorter.orders
-    }
+    orders = {name: one for name, one in rest.state.orders.items() if name in shorter.orders}
     return rest.about(shorter, replace(rest.state, orders=orders))
 
 
@@ -51,8 +70,7 @@ def without_periods(problem: Problem) -> Problem:
         name: replace(tank, holding_cost=0.0, value=tank.value - tank.holding_cost)
         for name, tank in problem.plant.tanks.items()
     }
-    scenario = replace(problem.scenario, plant=replace(problem.plant, tanks=tanks))
-    return problem.about(scenario, problem.state, problem.ties)
+    return problem.with_plant(tanks=tanks)
 
 
 def without_fixed_costs(problem: Problem) -> Problem:
@@ -62,29 +80,17 @@ def without_fixed_costs(problem: Problem) -> Problem:
     """
     per_batch = BATCH_SHARE * problem.dearest * problem.typical_amount
 
-    def timed(
-        changeovers: Mapping[tuple[str, str], Changeover],
-    ) -> dict[tuple[str, str], Changeover]:
-        return {pair: Changeover(time=one.time) for pair, one in changeovers.items() if one.time}
+    def free(one: Equipment, **fields: Any) -> Equipment:
+        times = {
+            pair: Changeover(time=way.time) for pair, way in one.changeovers.items() if way.time
+        }
+        return replace(one, use_cost=0.0, changeovers=times, **fields)
 
-    units = {
-        name: replace(
-            unit,
-            use_cost=0.0,
-            changeovers=timed(unit.changeovers),
-            modes={
-                label: replace(mode, run_cost=per_batch * bool(mode.batch))
-                for label, mode in unit.modes.items()
-            },
-        )
-        for name, unit in problem.plant.units.items()
-    }
-    tanks = {
-        name: replace(tank, use_cost=0.0, lift_cost=0.0, changeovers=timed(tank.changeovers))
-        for name, tank in problem.plant.tanks.items()
-    }
-    scenario = replace(problem.scenario, plant=replace(problem.plant, units=units, tanks=tanks))
-    return problem.about(scenario, problem.state, problem.ties)
+    plant = with_modes(problem.plant, lambda m: replace(m, run_cost=per_batch * bool(m.batch)))
+    return problem.with_plant(
+        units={name: free(unit) for name, unit in plant.units.items()},
+        tanks={name: free(tank, lift_cost=0.0) for name, tank in plant.tanks.items()},
+    )
 
 
 def with_shorter_batches(problem: Problem, hours: float) -> Problem:
@@ -93,14 +99,8 @@ def with_shorter_batches(problem: Problem, hours: float) -> Problem:
     def shorter(mode: Mode) -> Mode:
         if not (batch := mode.batch) or not batch.duration_per_amount:
             return mode
-        most = (
-            min(batch.duration, batch.duration_per_amount * (batch.size.high - batch.size.low)) / 2
-        )
-        return replace(mode, batch=replace(batch, duration=batch.duration - min(hours, most)))
+        spread = batch.duration_per_amount * (batch.size.high - batch.size.low)
+        saved = min(hours, batch.duration / 2, spread / 2)
+        return replace(mode, batch=replace(batch, duration=batch.duration - saved))
 
-    units = {
-        name: replace(unit, modes={label: shorter(mode) for label, mode in unit.modes.items()})
-        for name, unit in problem.plant.units.items()
-    }
-    scenario = replace(problem.scenario, plant=replace(problem.plant, units=units))
-    return problem.about(scenario, problem.state, problem.ties)
+    return problem.revised(plant=with_modes(problem.plant, shorter))

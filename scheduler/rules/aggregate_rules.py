@@ -61,8 +61,7 @@ def for_estimate(
 ) -> Aggregate:
     """Adds to a program the likely cost from a position on. Batches are priced as `fill` full."""
     edges = [edges[0], edges[-1]] if problem.for_makespan else edges
-    if windows is None:
-        windows = {name: problem.loading_hours(name) for name in problem.orders}
+    windows = problem.windows if windows is None else windows
     model = Aggregate(program, problem, Purpose.ESTIMATE, position, edges, windows)
     model.fill = fill
     return _with_rules(model)
@@ -87,10 +86,8 @@ def for_explanation(
 ) -> Aggregate:
     """Each order in `windows` may be lifted in its hours there. Nothing is asked of it yet."""
     problem = with_buffers(problem)
-    position = Position.opening(problem)
-    return _with_rules(
-        Aggregate(Program(), problem, Purpose.EXPLANATION, position, edges, windows, waived)
-    )
+    purpose, position = Purpose.EXPLANATION, Position.opening(problem)
+    return _with_rules(Aggregate(Program(), problem, purpose, position, edges, windows, waived))
 
 
 def period_edges(problem: Problem) -> list[float]:
@@ -124,6 +121,5 @@ def _priced_window(problem: Problem, name: str) -> Range:
     order = problem.orders.get(name)
     unknown = any(e.target == name and e.known > problem.start for e in problem.scenario.events)
     begun = problem.state.progress(name).first_start is not None
-    return (
-        Range(-inf, inf) if not order or unknown or begun or order.cancelled < inf else order.window
-    )
+    free = unknown or begun or (order and order.cancelled < inf)
+    return order.window if order and not free else Range(-inf, inf)

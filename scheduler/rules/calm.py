@@ -105,7 +105,7 @@ def _tasks(model: Model) -> Iterator[tuple[str, Task, Term, Term]]:
 
 def _charge_other_duties(model: Model) -> None:
     """On a grid the hours of each choice are known, and so is what it changes."""
-    problem, times = model.problem, [limits.low for limits in model.timeline.limits]
+    problem, times = model.problem, model.timeline.earliest
     promised, until = _promised(problem), _until(problem)
     for slot in (slot for slot in model.slots if times[slot] < until):
         for (kind, place, what, target), switch in model.choices[slot].items():

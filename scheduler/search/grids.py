@@ -34,12 +34,11 @@ def batch_step(problem: Problem, finest: float = 0.0) -> float:
     if not batches:
         return inf
     lengths = [batch.hours(batch.size.high) for batch in batches]
-    exact = (
-        gcd(*(round(hours * 3600) for hours in (*lengths, *_waits(problem), period or 0))) / 3600
-    )
-    if max(finest, problem.hours / MOST_EXACT_STEPS) <= exact and not any(
-        b.duration_per_amount for b in batches
-    ):
+    seconds = (round(hours * 3600) for hours in (*lengths, *_waits(problem), period or 0))
+    exact = gcd(*seconds) / 3600
+    # A batch whose time depends on its size needs steps for the smaller sizes to end on.
+    varies = [batch.hours(batch.size.high) / 3 for batch in batches if batch.duration_per_amount]
+    if max(finest, problem.hours / MOST_EXACT_STEPS) <= exact and not varies:
         finest = exact
     else:
         finest = max(mean(lengths) / FINEST, min(finest, mean(lengths) / 2))
@@ -47,17 +46,12 @@ def batch_step(problem: Problem, finest: float = 0.0) -> float:
     steps.add(finest)
     if period:
         steps = {period / max(whole(period / step), 1) for step in steps for whole in (floor, ceil)}
-    # A batch whose time depends on its size needs steps for the smaller sizes to end on.
-    varies = [batch.hours(batch.size.high) / 3 for batch in batches if batch.duration_per_amount]
     steps = sorted((step for step in steps if step >= finest - NEAR), reverse=True) or [finest]
     steps = [step for step in steps if step <= min(varies, default=step) + NEAR] or steps[-1:]
     wastes = {step: _waste(problem, lengths, step) for step in steps}
     fitting = [step for most in (NEAR, TOLERABLE_WASTE) for step in steps if wastes[step] <= most]
-    return (
-        fitting[0]
-        if fitting
-        else min(steps, key=lambda step: wastes[step] - TOLERABLE_WASTE * step / finest)
-    )
+    best_fit = min(steps, key=lambda step: wastes[step] - TOLERABLE_WASTE * step / finest)
+    return fitting[0] if fitting else best_fit
 
 
 def _waits(problem: Problem) -> list[float]:
@@ -92,21 +86,17 @@ def landmarks(problem: Problem) -> list[float]:
 def _thinned(problem: Problem, near: float) -> list[float]:
     """The landmarks, with a window drawn in to times `near` its edges if its order still fits."""
     times = [*(era.start for era in problem.eras), problem.end]
-    windows = {name: problem.loading_hours(name) for name in problem.orders}
+    windows = problem.windows
     for closes in sorted(window.high for window in windows.values()):
         if closes - times[bisect_right(times, closes) - 1] > near:
             times = with_cuts(times, [closes])
     for name, (opens, closes) in windows.items():
         order = problem.orders[name]
-        rates = (
-            problem.plant.tanks[t].lift_rate or 0.0
-            for t in problem.plant.lift_tanks(order.material)
-        )
+        rate = max(problem.lift_rates(order.material), default=0.0)
         inside = [time for time in times if opens <= time <= closes] or [closes]
-        if (inside[-1] - inside[0]) * max(rates, default=0.0) < 1.2 * order.amount.low:
-            times = with_cuts(
-                times, [opens, closes][: 1 + (inside[-1] - opens < (closes - opens) * 0.8)]
-            )
+        if (inside[-1] - inside[0]) * rate < 1.2 * order.amount.low:
+            closes_too = inside[-1] - opens < (closes - opens) * 0.8
+            times = with_cuts(times, [opens, closes] if closes_too else [opens])
     return times
 
 
@@ -158,16 +148,11 @@ def open_grid(problem: Problem, times: list[float]) -> Outline:
     """An elastic outline on these times, with every choice open."""
     spans = pairwise(times)
     slots = [Slot(problem.era_at((a + b) / 2), a, b, is_open=everything) for a, b in spans]
-    windows = {name: problem.loading_hours(name) for name in problem.orders}
-    overdue = frozenset(name for name, (opens, closes) in windows.items() if closes <= opens)
-    return Outline(
-        tuple(slots),
-        grid=True,
-        rests=False,
-        overdue=overdue,
-        elastic=True,
-        holds=holds_for(problem),
+    overdue = frozenset(
+        name for name, (opens, closes) in problem.windows.items() if closes <= opens
     )
+    holds = holds_for(problem)
+    return Outline(tuple(slots), grid=True, rests=False, overdue=overdue, elastic=True, holds=holds)
 
 
 def holds_for(problem: Problem) -> int:

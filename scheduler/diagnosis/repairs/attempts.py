@@ -18,7 +18,6 @@ from ...search.timing import timed
 from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
 from ...solving import Limits, search
-from ..sensitivity import rewritten
 from .changes import by_pipe, difference
 from .closeness import Intent
 from .tidying import with_missing_runs, with_times_of
@@ -134,7 +133,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
     hour = max(prices, default=0.0) * problem.typical_amount * HOURS_WORTH or intent.hour_price
     dear = max(hour, abs(intent.verdict.cost))
     free = [key for key in ("order_short", "late", "early") if not getattr(costs, key)]
-    priced = rewritten(problem, costs=replace(costs, **dict.fromkeys(free, dear))).preferring(
+    priced = problem.revised(costs=replace(costs, **dict.fromkeys(free, dear))).preferring(
         promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
     )
     with budget.keeping(0.5) as rest:

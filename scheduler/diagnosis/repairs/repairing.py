@@ -8,7 +8,6 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from ....network import Margins, Scenario, Schedule, State
-from ....network.dates import time_text
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ....network.restating import Units
 from ....network.schedule import table
@@ -19,6 +18,7 @@ from ...problem.scaling import restated, units_for
 from ...search.candidates import Candidate
 from ...search.incumbent import NoSchedule
 from ...solvers.budget import Budget
+from ...solving import refuse_if_over
 from ..relaxation import budget_for
 from .attempts import attempts
 from .changes import changes
@@ -73,9 +73,7 @@ def repair(
     # Neither margins nor giveaway are a reason to move anything.
     plain = replace(scenario, margins=Margins(), costs=replace(scenario.costs, giveaway={}))
     problem = Problem(plain, state or State.opening(scenario))
-    if problem.hours <= 0:
-        now = time_text(scenario.start, problem.start)
-        raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
+    refuse_if_over(problem)
     scaled = intent = Intent(problem, usable(problem, schedule), verdict)
     if (units := units_for(problem)) != Units():
         seen = restated(problem, units)

@@ -70,8 +70,7 @@ def _in_stock(model: Model, material: str) -> float:
     """The most of a material that can be lifted without making any."""
     problem, stock = model.problem, 0.0
     for name in problem.plant.lift_tanks(material):
-        held = problem.state.tanks[name]
-        if held.material == material or problem.plant.may_downgrade(held.material or "", material):
+        if problem.serves(problem.state.tanks[name].material, material):
             stock += model.opening_level(name)
         readings = problem.scenario.events_of(LevelCorrection, name)
         stock += sum(max(reading.by, 0.0) for reading in readings if reading.at > problem.start)

@@ -219,6 +219,6 @@ def _straying_price(model: Aggregate, bucket: Bucket, name: str) -> float | None
         return None
     opens, closes = model.windows[name]
     sides = [costs.early] * (era.start < opens) + [costs.late] * (era.end > closes)
-    rate = sum(model.plant.tanks[pipe.source].lift_rate or 0.0 for pipe in model.lift_pipes(name))
+    rate = sum(model.problem.lift_rates(order.material))
     distance = costs.early * max(opens - era.end, 0) + costs.late * max(era.start - closes, 0)
     return max(min(sides) / rate, distance / order.amount.high * model.estimates)

@@ -37,7 +37,7 @@ def add_standing_stocks(model: Model) -> None:
     Likewise there is room for all of a slot's fill. These rows cut off no schedule, but keep an LP
     from passing material straight through a tank.
     """
-    problem, times = model.problem, [limits.low for limits in model.timeline.limits]
+    problem, times = model.problem, model.timeline.earliest
     for name, terms in model.tanks.items() if model.time_indexed else ():
         tank, read = terms.tank, problem.scenario.events_of(LevelCorrection, name)
         if not tank.standing or name in model.resting or read:

@@ -40,16 +40,16 @@ def _arcs_of(model: Model, name: str) -> Iterator[tuple[Arc, bool | None]]:
     """Each batch, and whether the outline has it; None if it has to stay, as a slot is closed."""
     problem, outline, limits = model.problem, model.outline, model.timeline.limits
     free = [slot.is_open(Choice("duty", name)) for slot in outline.slots]
-    made = {
-        arc: all(free[arc.start : arc.end]) or None for arc in made_arcs(problem, outline, name)
-    }
+    arcs = made_arcs(problem, outline, name)
+    made = {arc: all(free[arc.start : arc.end]) or None for arc in arcs}
     for slot in (slot for arc, movable in made.items() if not movable for slot in arc.slots):
         free[slot] = False
     yield from made.items()
-    others = chain(
-        carried_arcs(problem, limits, name), new_arcs(problem, outline, limits, name, free)
+    carried, new = (
+        carried_arcs(problem, limits, name),
+        new_arcs(problem, outline, limits, name, free),
     )
-    for arc in (arc for arc in others if arc not in made):
+    for arc in (arc for arc in chain(carried, new) if arc not in made):
         if arc.start == CARRIED or outline.slots[arc.start].is_open(Choice("duty", name, arc.mode)):
             yield arc, False
 
@@ -157,12 +157,10 @@ def _add_durations(model: Model, name: str, arcs: list[Arc]) -> None:
     If tightened, the same holds of all the open batches between any two points of a period.
     """
     program, times = model.program, model.clock(name).times
+    batches = model.problem.plant.units[name].batches
     taken: dict[tuple[int, int], list[Term]] = defaultdict(list)
     for arc in arcs:
-        batch, (chosen, size) = (
-            model.problem.plant.units[name].batches[arc.mode],
-            model.batches[arc],
-        )
+        batch, (chosen, size) = batches[arc.mode], model.batches[arc]
         taken[arc.start, arc.end].append(chosen * batch.duration + size * batch.duration_per_amount)
         for material, point in arc.releases:
             program.equal(times[point] - times[arc.start], batch.release[material], chosen)
@@ -173,9 +171,8 @@ def _add_durations(model: Model, name: str, arcs: list[Arc]) -> None:
         inside = {span: total(hours) for span, hours in taken.items() if first <= span[0] < last}
         for start in {arc.start for arc in own}:
             for end in {arc.end for arc in own if arc.end > start}:
-                spans[start, end] = total(
-                    h for (i, j), h in inside.items() if start <= i and j <= end
-                )
+                between = (hours for (i, j), hours in inside.items() if start <= i and j <= end)
+                spans[start, end] = total(between)
     for (start, end), hours in spans.items():
         program.at_most(hours, times[end] - times[start])
 
@@ -263,5 +260,4 @@ def with_buffers(problem: Problem) -> Problem:
         tanks[name], contents[name] = Tank(materials=(material,)), TankState(material=material)
         pipes[Pipe(source, name, material)] = pipes.pop(Pipe(source, target, material))
         pipes[Pipe(name, target, material)] = 0.0
-    scenario = replace(problem.scenario, plant=replace(plant, tanks=tanks, connections=pipes))
-    return problem.about(scenario, replace(state, tanks=contents), problem.ties)
+    return problem.with_plant(replace(state, tanks=contents), tanks=tanks, connections=pipes)

@@ -61,7 +61,7 @@ def _by_conjunction(model: Model, name: str) -> None:
 def _as_conflicts(model: Model, name: str) -> None:
     """in_mode[slot] + the modes too soon after it <= 1, unless the unit runs in between"""
     program, unit = model.program, model.problem.plant.units[name]
-    state, times = model.problem.state.units[name], [limits.low for limits in model.timeline.limits]
+    state, times = model.problem.state.units[name], model.timeline.earliest
     ends = (
         [(0, state.mode, state.last_ran, 1.0)] if state.mode and state.last_ran is not None else []
     )
@@ -85,7 +85,7 @@ def _as_a_flow(model: Model, name: str) -> None:
     starts with no change into its mode starts with a cleaning.
     """
     program, unit = model.program, model.problem.plant.units[name]
-    state, times = model.problem.state.units[name], [limits.low for limits in model.timeline.limits]
+    state, times = model.problem.state.units[name], model.timeline.earliest
     set_up: dict[str | None, Term] = {
         mode: float(mode == state.mode) for mode in (*unit.modes, state.mode)
     }

@@ -42,7 +42,7 @@ def _on_free_slots(model: Model, name: str, shortest: float, since: float | None
 def _on_a_grid(model: Model, name: str, shortest: float, since: float | None) -> None:
     """sum(starts of a duty in the last min_run hours) <= duty[slot]"""
     program, starts, carried = model.program, model.run_starts[name], duty_under_way(model, name)
-    times, first = [limits.low for limits in model.timeline.limits], 0
+    times, first = model.timeline.earliest, 0
     for point, now in enumerate([*model.duties[name], dict.fromkeys(carried, 0.0)]):
         first = point if _is_stopped(model, name, point) else first
         while first < point and times[first] + shortest < times[point] + NEAR:

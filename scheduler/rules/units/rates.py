@@ -11,6 +11,7 @@ from ...models.envelope import Envelope, Face, Stream
 from ...models.flows import add_flows, price_of, share_hours, through
 from ...models.outline import Choice
 from ...problem.problem import Problem
+from ...problem.views import with_modes
 from ...solvers.program import Term, total
 from ..valves import valves_of
 
@@ -86,10 +87,8 @@ def _flow(model: Model, slot: int, pipe: Pipe) -> Term:
 def _add_envelope(model: Model, envelope: Envelope) -> None:
     for slot in model.slots:
         out = model.outline.slots[slot].era.out
-        flows = {
-            pipe: _flow(model, slot, pipe) for pipe in envelope.pipes if out.isdisjoint(pipe[:2])
-        }
-        model.flows[slot] = flows
+        pipes = (pipe for pipe in envelope.pipes if out.isdisjoint(pipe[:2]))
+        model.flows[slot] = {pipe: _flow(model, slot, pipe) for pipe in pipes}
         for stream in envelope.streams:
             _stream_rates(model, envelope, slot, stream)
     for face in filter(envelope.can_bind, envelope.faces):
@@ -193,15 +192,13 @@ def _without_named_limits(model: Aggregate) -> Problem:
     """The problem for `add_flows`: without the limits that have rows of their own or are waived."""
     problem, plant = model.problem, model.plant
     supplies = {name: replace(one, max_rate=inf) for name, one in plant.supplies.items()}
-    units, materials = dict(plant.units), dict(plant.materials)
+    materials = dict(plant.materials)
     for kind, place, what in model.waived:
         if kind == "min_rate":
-            modes = units[place].modes
-            slow = {name: replace(m, rate=Range(0.0, m.rate.high)) for name, m in modes.items()}
-            units[place] = replace(units[place], modes=slow)
+            plant = with_modes(plant, lambda m: replace(m, rate=Range(0.0, m.rate.high)), place)
         elif kind == "spec":
             specs = {name: spec for name, spec in materials[place].specs.items() if name != what}
             materials[place] = replace(materials[place], specs=specs)
-    plant = replace(plant, supplies=supplies, units=units, materials=materials)
-    scenario = replace(problem.scenario, plant=plant)
-    return problem.about(scenario, problem.state, problem.ties).untightened()
+    return problem.with_plant(
+        supplies=supplies, units=plant.units, materials=materials
+    ).untightened()

@@ -4,9 +4,8 @@ from functools import partial
 
 from ...network import Schedule
 from ...network.restating import Units
-from ..grid.plans import GridPlan, Reporter
+from ..grid.plans import GridPlan, Reporter, Workers
 from ..grid.subprograms import STRETCH_POINTS
-from ..grid.workers import Workers
 from ..problem.parts import independent_parts
 from ..problem.problem import Problem
 from ..problem.views import without_periods

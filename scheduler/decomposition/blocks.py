@@ -1,6 +1,6 @@
 """The scheduling problem of one site in one period, cut loose from the stocks around it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,6 +71,14 @@ class Block(NamedTuple):
             tanks = {n: _unknown(t, state.tanks[n].level) for n, t in part.plant.tanks.items()}
             state = replace(state, time=start, units=units, tanks=tanks)
         return Problem(scenario, state)
+
+
+def blocks_of(plan: GridPlan) -> Iterator[Block]:
+    first = 0
+    for period, last in plan.model.timeline.closings.items():
+        for site in plan.index.sites if first < last else ():
+            yield Block(plan, site, period, first, last)
+        first = last
 
 
 def _unknown(tank: Tank, level: float) -> TankState:

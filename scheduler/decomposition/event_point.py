@@ -7,8 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ..grid.plans import GridPlan
-from ..grid.workers import Workers
+from ..grid.plans import GridPlan, Workers
 from ..models.outline import Outline, everything
 from ..models.reading import read_outline
 from ..problem.problem import Problem
@@ -23,6 +22,7 @@ from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
 
+# More points may hold a better schedule, and make the MIP much slower.
 MOST_FRUITLESS_POINTS, MOST_BATCH_POINTS = 2, 25
 # The share of what is left for each number of points: for flows, for batches, and on the last try.
 SHARE, BATCH_SHARE, LAST_SHARE = 0.4, 0.45, 0.95
@@ -89,16 +89,13 @@ def event_point(
 def _attempt(
     problem: Problem, inequalities: bool, seed: int, budget: Budget, share: Budget, points: int
 ) -> Attempt:
-    share, batches = share.twin(), bool(problem.instant_pipes)
-    found, outline = (
-        _start(problem, points, share.part(START_SHARE), seed)
-        if batches
-        else (None, blank(problem, points))
-    )
-    model = build_event_points(problem, outline, inequalities)
-    if batches:
+    share = share.twin()
+    if problem.instant_pipes:
+        found, outline = _start(problem, points, share.part(START_SHARE), seed)
+        model = build_event_points(problem, outline, inequalities)
         answer = solve_linear(model.program, share.grant(share.left * 0.9, seed), 1e-6, brief=True)
     else:
+        found, model = None, build_event_points(problem, blank(problem, points), inequalities)
         answer = solve_linear(model.program, share.grant(share.left, seed), thorough=True)
     if answer:
         # Big-M rows hold only to the MIP's tolerance, so an LP sets the times once more.
@@ -112,7 +109,7 @@ def _start(
 ) -> tuple[Candidate | None, Outline]:
     """A schedule of batches found with the points evenly spaced, and its choices as hints."""
     start = GridPlan(problem, seed, _evenly(problem, points))
-    Workers([start], budget, seed, None, polish=False).work()
+    Workers([start], budget, seed).work()
     found = judge(problem, start.schedule(), doubtful=not start.sweep.complete)
     outline = start.model.outline
     if start.sweep.complete:

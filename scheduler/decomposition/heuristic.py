@@ -1,27 +1,32 @@
 """Blend problem, production problem, restricted blend problem (Shah 2015, chapter 6)."""
 
+from dataclasses import replace
 from functools import partial
 from math import inf
 from random import Random
 
+from ...network import Schedule
 from ..models.detailed import Model
-from ..models.outline import everything
-from ..problem.problem import Problem
+from ..models.flows import through
+from ..models.outline import Choice, everything
+from ..problem.problem import UNMET_DEMAND, Problem
 from ..search.candidates import Candidate, better, gains
 from ..search.incumbent import Incumbent
 from ..search.neighbourhoods import throughout
 from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
+from ..solvers.program import Term
 from .splitting.cuts import Places, blend_and_production, independent_parts
-from .splitting.joining import join, side_by_side
+from .splitting.joining import imposed, join, side_by_side
+from .splitting.parts import outside, part_of
 from .splitting.preprocessing import downstream_part
-from .splitting.production import produce
 from .splitting.restricted import restricted_blend
 from .splitting.sequences import Sequences, forbid, require, sequences_of
 from .splitting.subproblem import NO_ANSWER, UNSOLVED, Solved, Subproblem
 
-MOST_ITERATIONS = 12
+# More work or iterations try more sequences, and keep a user waiting longer.
+MOST_ITERATIONS, PRODUCTION_WORK = 12, 2.0
 # The blend problem is the one that picks the sequence, so it may take this share of the budget.
 BLEND_SHARE, MOST_BLEND_WORK = 0.25, 6.0
 DEMURRAGE = ("early", "late", "order_short", "order_over", "outlet_short")
@@ -48,11 +53,8 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         found = _realise(problem, blend, solved, budget, random, incumbent)
         best = better(best, found)
         incumbent.log("blend, production, restricted blend", found, value=value, cuts=count)
-        if (
-            (found and not _has_demurrage(found))
-            or budget.spent_by
-            or not _add_cut(problem, solved, found, cuts)
-        ):
+        done = budget.spent_by or (found and not _has_demurrage(found))
+        if done or not _add_cut(solved, found, cuts):
             break
     return None if best else UNSOLVED
 
@@ -69,9 +71,7 @@ def _has_demurrage(found: Candidate) -> bool:
     return not found.audit.feasible or any(term in found.audit.costs for term in DEMURRAGE)
 
 
-def _add_cut(
-    problem: Problem, solved: list[Solved], found: Candidate | None, cuts: list[list[Sequences]]
-) -> bool:
+def _add_cut(solved: list[Solved], found: Candidate | None, cuts: list[list[Sequences]]) -> bool:
     """Forbid the sequence of one part, one with an order amiss if there is any."""
 
     def amiss(index: int) -> bool:
@@ -96,7 +96,15 @@ def _realise(
 ) -> Candidate | None:
     """Ask production for what the blenders need, and then blend again with what it can give."""
     outline, schedule = side_by_side(problem, solved)
-    production = produce(problem, blend, outline, schedule, budget, random)
+    part, blenders = _production_part(problem, blend)
+    fixed = {*blenders, *(part.leaders[name] for name in blenders)}
+
+    def is_open(choice: Choice) -> bool:
+        return choice.place not in (blenders if choice.kind == "duty" else fixed)
+
+    asked = imposed(part, outline.slots, is_open, grid=True)
+    demands = partial(_demands, blenders, schedule)
+    production = Subproblem(part, budget, random, PRODUCTION_WORK).choose(asked, demands)
     if not production:
         return None
     joined = join(problem, outline, blend, production)
@@ -104,12 +112,36 @@ def _realise(
     incumbent.post(found, "blend and production")
     if budget.spent_by:
         return found
-    sequences = {
-        n: s for part in solved for n, s in sequences_of(part.model.problem, outline).items()
-    }
-    wider = throughout(joined, everything, 2, random)
-    again = restricted_blend(
-        problem, wider, joined, budget, random, partial(require, sequences=sequences)
-    )
+    sequences: Sequences = {}
+    for own in solved:
+        sequences |= sequences_of(own.model.problem, outline)
+    wider, rules = throughout(joined, everything, 2, random), partial(require, sequences=sequences)
+    again = restricted_blend(problem, wider, joined, budget, random, rules)
     incumbent.post(again, "restricted blend")
     return better(found, again)
+
+
+def _production_part(problem: Problem, blend: Places) -> tuple[Problem, list[str]]:
+    """The production problem, and the blenders, which are in it only for their recipes."""
+    recipes = {
+        name: replace(problem.plant.units[name], blender=False, min_run=0.0, changeovers={})
+        for name in blend
+        if name in problem.plant.units
+    }
+    feeding = {pipe.source for name in recipes for pipe in problem.pipes_into[name]}
+    places = outside(problem, set(blend).difference(recipes, feeding))
+    return part_of(problem, places, with_orders=False, units=recipes).for_cost(), list(recipes)
+
+
+def _demands(blenders: list[str], schedule: Schedule, model: Model) -> None:
+    """By the end of each slot, each blender has made what the blend problem had it make."""
+    problem, program = model.problem, model.program
+    price = max(problem.costs.order_short, problem.costs.outlet_short) or UNMET_DEMAND
+    for name in blenders:
+        made: Term = 0.0
+        for slot, flows in zip(model.outline.slots, model.flows, strict=True):
+            made += through(flows, problem.pipes_from[name])
+            rows = schedule.between(end=slot.end).transfers
+            behind = program.variable()
+            program.at_least(made + behind, sum(row.amount for row in rows if row.source == name))
+            program.charge(price, behind)

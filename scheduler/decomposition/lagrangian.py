@@ -17,12 +17,13 @@ from .sides import Split
 from .splitting.restricted import restricted_blend
 from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
-MOST_ITERATIONS = 40
-MOST_FRUITLESS = 6
-CLOSE_ENOUGH = 0.01
-# The step is halved after this many iterations in which the relaxed value does not rise.
-PATIENCE = 2
-FIRST_SCALE = 0.25
+# It stops after so many iterations, so many with no gain, or this near the relaxed value. Going on
+# may find a better schedule, and takes a solve of each side every time.
+MOST_ITERATIONS, MOST_FRUITLESS, CLOSE_ENOUGH = 40, 6, 0.01
+# Longer steps move the multipliers sooner, and overshoot. A step starts at this share of Polyak's,
+# and is halved after so many iterations in which the relaxed value does not rise.
+FIRST_SCALE, PATIENCE = 0.25, 2
+# More deflection damps zigzags, and follows the latest disagreement less.
 DEFLECTION = 1.5
 
 
@@ -72,10 +73,9 @@ class Subgradient:
         if self._stalled >= PATIENCE:
             self._scale, self._stalled = self._scale / 2, 0
         turn = sum(gaps[key] * last for key, last in self._direction.items())
-        deflected = turn < 0 and added(
-            gaps, -DEFLECTION * turn / length(self._direction) ** 2, self._direction
-        )
-        self._direction = deflected or gaps
+        if turn < 0:
+            gaps = added(gaps, -DEFLECTION * turn / length(self._direction) ** 2, self._direction)
+        self._direction = gaps
         step = self._scale * (ceiling - value) / length(self._direction) ** 2
         self.multipliers = added(self.multipliers, step, self._direction)
 

@@ -4,11 +4,9 @@ The two sides must agree, for each tank and period, on its opening stock and on 
 """
 
 from functools import partial
-from itertools import pairwise
 from statistics import median
 
-from ..grid.plans import GridPlan, Reporter
-from ..grid.workers import Workers
+from ..grid.plans import GridPlan, Reporter, Workers
 from ..models.aggregate import Position
 from ..models.arcs import Arc
 from ..models.flows import through
@@ -22,17 +20,18 @@ from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Sum, Term, literal
-from .blocks import Block
-from .coordinator import coordinate
+from .augmented import coordinate
+from .blocks import Block, blocks_of
 from .pricing import Pricing, Response
 from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
-# A figure of 1 is this share of a typical batch.
+# A figure of 1 is this share of a typical batch. Less asks for closer agreement, in more rounds.
 UNIT = 0.1
 # The rounds get this share of the time. The rest makes their result exactly feasible.
 ROUNDS_SHARE = 0.7
 # The work for one site and period, and the number of rounds that it should leave time for.
 LEAST_WORK, MOST_WORK, FEWEST_ROUNDS = 0.15, 0.5, 5
+# A solve of one stops this near its best. Nearer gives steadier rounds, and fewer of them.
 BLOCK_GAP = 0.02
 
 
@@ -57,7 +56,7 @@ def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         rest.take_back(rounds)
         for plan, proposed in scheduling.proposed.items():
             plan.start(seed, proposed)
-        Workers(plans, rest, seed, None, polish=False).work()
+        Workers(plans, rest, seed).work()
     reporter.post("made feasible")
     incumbent.log("made feasible", incumbent.best)
     return UNSOLVED if unsolved else None
@@ -70,8 +69,7 @@ class Planning:
         self.plans, self.scale, self.budget = plans, scale, budget
 
     def respond(self, pricing: Pricing) -> Response | None:
-        responses = in_parallel(lambda plan: self._plan(plan.problem, pricing), self.plans)
-        return _joined(responses)
+        return _joined(in_parallel(lambda plan: self._plan(plan.problem, pricing), self.plans))
 
     def _plan(self, problem: Problem, pricing: Pricing) -> Response | None:
         program, position, figures = Program(), Position.opening(problem), {}
@@ -100,16 +98,7 @@ class Scheduling:
     def __init__(self, plans: list[GridPlan], scale: float, budget: Budget, seed: int) -> None:
         self.scale, self.budget, self.seed = scale, budget, seed
         self.proposed: dict[GridPlan, set[Arc]] = {plan: set() for plan in plans}
-        self.blocks = [
-            Block(plan, site, period, first, last)
-            for plan in plans
-            for closings in [plan.model.timeline.closings]
-            for period, (first, last) in zip(
-                closings, pairwise([0, *closings.values()]), strict=True
-            )
-            for site in plan.index.sites
-            if first < last
-        ]
+        self.blocks = [block for plan in plans for block in blocks_of(plan)]
         share = budget.left * CORES / (FEWEST_ROUNDS * max(len(self.blocks), 1))
         self.work = min(max(share, LEAST_WORK), MOST_WORK)
         self._latest: dict[Block, list[Arc]] = {}
@@ -125,11 +114,8 @@ class Scheduling:
         for key, figure in figures.items():
             pricing.charge_coarsely(model.program, figure * self.scale, key)
         latest = self._latest.get(block, ())
-        switches = [
-            (on, float(arc in latest))
-            for arc, (on, _) in model.batches.items()
-            if isinstance(on, Sum)
-        ]
+        arcs = model.batches.items()
+        switches = [(on, float(arc in latest)) for arc, (on, _) in arcs if isinstance(on, Sum)]
         model.program.hints = {literal(on): setting for on, setting in switches}
         allowance = self.budget.twin().grant(self.work, self.seed)
         answer = solve_linear(model.program, allowance, BLOCK_GAP, brief=True)

@@ -10,7 +10,7 @@ from ..solvers.program import Program, Term, total
 
 # Figures are scaled so that a difference of 1 is just worth noticing.
 Figures = Mapping[Hashable, float]
-# The penalty is the square's chords between these differences.
+# The penalty is the square's chords between these differences. More are truer, and slower.
 BREAKPOINTS = (0, 0.1, 0.3, 0.7, 1.5, 3, 6, 12, 30, 80, 200)
 COARSE_BREAKPOINTS = (0, 1, 4, 16)
 
@@ -25,9 +25,8 @@ class Pricing:
 
     def charge(self, program: Program, figure: Term, keys: Mapping[Hashable, float]) -> None:
         """Price a figure that is the sum of those in `keys`, each at its usual share of it."""
-        program.charge(
-            sum(self.multipliers.get(key, 0.0) * share for key, share in keys.items()), figure
-        )
+        multiplier = sum(self.multipliers.get(key, 0.0) * share for key, share in keys.items())
+        program.charge(multiplier, figure)
         if not self.penalty:
             return
         difference = figure - sum(self.targets.get(key, 0.0) for key in keys)

@@ -22,6 +22,7 @@ from .splitting.subproblem import Solved, Subproblem, cheaper
 
 # A noticeable difference, as a share of the hours to plan and of a typical order.
 HOURS_SHARE, AMOUNT_SHARE = 1 / 60, 1 / 50
+# One side's solve gets this share of the budget, up to a most. More leaves time for fewer rounds.
 SIDE_SHARE, MOST_SIDE_WORK = 0.1, 1.5
 
 
@@ -54,9 +55,8 @@ class PlantSide:
         return solve(outline, partial(self._price, pricing))
 
     def figures_of(self, solved: Solved) -> Figures:
-        return {
-            key: solved.answer[term] for term, keys in self._figures(solved.model) for key in keys
-        }
+        figures = self._figures(solved.model)
+        return {key: solved.answer[term] for term, keys in figures for key in keys}
 
     def _price(self, pricing: Pricing, model: Model) -> None:
         for figure, keys in self._figures(model):
@@ -99,10 +99,9 @@ class Split:
         links = list(links_between(problem, upstream, self.blend_places))
         work = min(budget.left * SIDE_SHARE, MOST_SIDE_WORK)
         blend = Subproblem(downstream_part(problem, self.blend_places), budget, random, work)
-        production = Subproblem(
-            part_of(problem, upstream, with_orders=False).for_cost(), budget, random, work
-        )
-        outline, unit = blend.blank(1), problem.typical_amount * AMOUNT_SHARE
+        part = part_of(problem, upstream, with_orders=False).for_cost()
+        production = Subproblem(part, budget, random, work)
+        outline, unit = blend.blank(), problem.typical_amount * AMOUNT_SHARE
         self.blend = PlantSide(blend, outline, links, unit)
         self.production = PlantSide(production, outline, links, unit)
 
@@ -111,9 +110,8 @@ class Split:
         blend, in_step = self.blend.solved, self.production_in_step()
         if not blend or not in_step:
             return None
-        insisting = Pricing(
-            {}, self.blend.figures_of(blend), 10 * max(abs(blend.answer.cost), 100.0)
-        )
+        penalty = 10 * max(abs(blend.answer.cost), 100.0)
+        insisting = Pricing({}, self.blend.figures_of(blend), penalty)
         production = self.production.solve(insisting, in_step) or self.production.solved
         if not production:
             return None

@@ -20,7 +20,9 @@ from .splitting.parts import links_between, part_of
 from .splitting.preprocessing import downstream_part
 from .splitting.subproblem import NO_ANSWER, UNSOLVED, Solved, Subproblem
 
+# One stage's solve gets this share of the budget, up to a most. More leaves less for the others.
 STAGE_SHARE, MOST_STAGE_WORK = 0.15, 8.0
+# More pieces to a pause give upstream units more freedom, and larger models.
 MOST_PIECES = 4
 
 
@@ -28,10 +30,8 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     """Upstream stages get more slots for each of the last stage's, until that stops helping."""
     last, *earlier = stages(problem)
     random, work = Random(seed), min(budget.left * STAGE_SHARE, MOST_STAGE_WORK)
-    parts = [
-        Subproblem(downstream_part(problem, p), budget, random, work)
-        for p in independent_parts(problem, last)
-    ]
+    groups = independent_parts(problem, last)
+    parts = [Subproblem(downstream_part(problem, own), budget, random, work) for own in groups]
     solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
     if len(solved) < len(parts):
         incumbent.log(NO_ANSWER, None)
@@ -43,9 +43,8 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
         (outline, schedule), done = side_by_side(problem, solved), last
         for places in earlier:
             stage = Stage(problem, places, done, outline, schedule, pieces)
-            supplied = Subproblem(stage.part, budget, random, work).solve(
-                stage.outline, stage.add_demands
-            )
+            part = Subproblem(stage.part, budget, random, work)
+            supplied = part.solve(stage.outline, stage.add_demands)
             if not supplied:
                 incumbent.log(NO_ANSWER, None)
                 stopped_by = UNSOLVED
@@ -79,9 +78,8 @@ class Stage:
         pieces: int,
     ) -> None:
         self.problem, self.done, self.drawn, self.later = problem, done, drawn, later
-        self.shared = tuple(
-            dict.fromkeys(link.target for link in links_between(problem, places, done))
-        )
+        cut = links_between(problem, places, done)
+        self.shared = tuple(dict.fromkeys(link.target for link in cut))
         self.part = part_of(problem, places + self.shared, with_orders=False)
         onward = tuple(name for name in done if name not in self.shared)
         self.links = links_between(problem, self.shared, onward)
@@ -99,9 +97,8 @@ class Stage:
         return useful and not any(choice.kind == "duty" for choice in slot.chosen)
 
     def _is_open(self, choice: Choice) -> bool:
-        return choice.kind == "fill" or (
-            choice.place not in self.shared and choice.kind != "deliver"
-        )
+        own = choice.place not in self.shared and choice.kind != "deliver"
+        return own or choice.kind == "fill"
 
     def add_demands(self, model: Model) -> None:
         """Each slot's draws are made in full, no faster than planned. A slot may run late."""
@@ -113,13 +110,10 @@ class Stage:
             rows = self.drawn.between(slot.start, slot.end).transfers
             for link, pipes in self.links.items():
                 wanted = round(sum(row.amount for row in rows if row.pipe in pipes), 5)
-                flows = [
-                    through(model.flows[index], self.part.pipes_into[link.outlet]) for index in own
-                ]
+                rate = wanted and wanted / (slot.end - slot.start)
+                flows = [through(model.flows[n], self.part.pipes_into[link.outlet]) for n in own]
                 for index, flow in zip(own, flows, strict=True):
-                    program.at_most(
-                        flow, model.hours[index] * (wanted and wanted / (slot.end - slot.start))
-                    )
+                    program.at_most(flow, model.hours[index] * rate)
                 short = program.variable()
                 program.equal(total(flows) + short, wanted)
                 program.charge(max(UNMET_DEMAND, problem.costs.order_short), short)

@@ -100,10 +100,7 @@ def _tail_points(index: ModelIndex, cut: int, ahead: int, buckets: int) -> list[
     """Buckets that grow from a few slots long. Where periods matter, they end with those."""
     left, first = index.last - cut, ahead * 0.6
     ends = [cut + round(first * (left / first) ** (n / (buckets - 1))) for n in range(buckets)]
-    if closings := [
-        point
-        for point in index.model.timeline.closings.values()
-        if point > cut and index.model.problem.dues
-    ]:
+    closings = [point for point in index.model.timeline.closings.values() if point > cut]
+    if closings and index.model.problem.dues:
         ends = [*closings[:2], *(min(closings, key=lambda point: abs(point - end)) for end in ends)]
     return sorted({cut, *(min(end, index.last) for end in ends), index.last})

@@ -21,10 +21,10 @@ ROUND = (
     (3, 2.0, 2.0),
 )
 # Each round that gains nothing makes the next one's windows this much wider, and slower.
-WIDENING = 1.5
-MOST_FRUITLESS_ROUNDS = 2
+WIDENING, MOST_FRUITLESS_ROUNDS = 1.5, 2
+# A window's solve stops this near its best. Nearer gains a little, and leaves time for fewer.
 GAP = 2e-4
-# A doubtful stretch goes first, with this much work.
+# A doubtful stretch goes first, with this much work, which the other windows then lack.
 DOUBTFUL_WORK = 0.8
 
 

@@ -16,6 +16,7 @@ from .subprograms import Subprogram
 
 # Stock for a typical order that is just falling due is worth so many petty costs, and half as much
 # if the order is this share of the horizon away. Each material's next few orders count.
+# More cover misses fewer orders, and makes stock that was not needed so soon.
 COVER, HALF_AT, COVERED = 20.0, 0.05, 4
 # A rounding is doubted if it costs more than so many petty costs. Fewer makes a dive thriftier,
 # and likelier to put work off until it is too late.
@@ -40,11 +41,10 @@ class Prudence:
         for name, order in problem.orders.items():
             due = order.window.high - problem.settling(order.material)
             self._demands[order.material].append((due, order.amount.low, name))
+        accounts = problem.dues.items()
         for period, end in enumerate(problem.scenario.period_ends, 1):
             for material in dict.fromkeys(material for _, material in problem.dues):
-                dues = (
-                    own.get(period, 0.0) for key, own in problem.dues.items() if key[1] == material
-                )
+                dues = (own.get(period, 0.0) for key, own in accounts if key[1] == material)
                 self._demands[material] += [(end, amount, "")] if (amount := sum(dues)) else []
 
     def charge_delays(self, model: Model) -> None:
@@ -64,9 +64,8 @@ class Prudence:
         return self._delay * (time - self.problem.start)
 
     def filled(self, flows: Flows) -> Term:
-        return total(
-            flow for pipe, flow in flows.items() if pipe.target in self.problem.plant.tanks
-        )
+        tanks = self.problem.plant.tanks
+        return total(flow for pipe, flow in flows.items() if pipe.target in tanks)
 
     def reward_cover(self, part: Subprogram, point: int) -> None:
         """covered <= each demand still to come, and sum(covered) <= what is in stock for them"""
@@ -80,15 +79,12 @@ class Prudence:
                 for name, tank in problem.plant.tanks.items()
                 if tank.materials == (material,)
             ]
-            held += [
-                lift.amount for lift in model.lifts if lift.order in names and lift.slot < point
-            ]
+            held += [one.amount for one in model.lifts if one.order in names and one.slot < point]
             covered = [program.variable(0.0, amount) for _, amount, _ in coming if held]
             for (due, _, _), share in zip(coming, covered, strict=False):
                 program.charge(-self._cover * half_at / (half_at + due - time), share)
             if covered:
                 # A tank may open below its minimum.
-                program.at_most(
-                    total(covered), part.term(total(held)) + (lack := program.variable())
-                )
+                lack = program.variable()
+                program.at_most(total(covered), part.term(total(held)) + lack)
                 program.charge(2 * self._cover, lack)

@@ -16,7 +16,8 @@ from .tail import add_tail
 GAP, FAVOURITES_GAP = 0.004, 0.03
 # A stretch with less work than this is left to a dive. None gets more than that.
 LEAST_WORK, MOST_WORK = 0.45, 2.0
-# The tail has a bucket for each of the next few stretches, and then ever longer ones.
+# The tail has a bucket for each of the next few stretches, and then ever longer ones. More
+# buckets price the future better, and make every MIP larger.
 NEAR_BUCKETS, GROWTH = 3, 3
 # All sites together get this share of a stretch's work. Then each gets so much by itself.
 JOINT_SHARE, SITE_WORK, MOST_PASSES = 0.65, 0.3, 3
@@ -103,17 +104,12 @@ class RelaxAndFix:
         for group in [*([site] for site in sites), *pairs] * MOST_PASSES:
             doubtful = found.answer.cost - found.answer.bound > DOUBTFUL * usual
             spare = budget.left - until + work * OVERRUN * doubtful
-            if (
-                spare < SITE_WORK / 4
-                or idle >= len(sites) + len(pairs) * doubtful
-                or budget.cut_off
-            ):
+            fruitless = idle >= len(sites) + len(pairs) * doubtful
+            if spare < SITE_WORK / 4 or fruitless or budget.cut_off:
                 break
             allowance = budget.grant(min(SITE_WORK * len(group), spare), seed)
-            before, found = (
-                found.answer.cost,
-                subprogram.solve_sites(group, found, allowance, GAP / self.left / 2),
-            )
+            before = found.answer.cost
+            found = subprogram.solve_sites(group, found, allowance, GAP / self.left / 2)
             idle = 0 if found.answer.cost < before - 1e-3 else idle + 1
         return found
 

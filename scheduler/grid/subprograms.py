@@ -53,11 +53,8 @@ class ModelIndex:
             self.reach.append(max(own))
             self.timeless.append([c for c in columns if points[c] < 0] if min(own) < 0 else [])
             self.span = max(self.span, max(own) - min(own))
-        self.arcs = {
-            literal(chosen): arc
-            for arc, (chosen, _) in model.batches.items()
-            if isinstance(chosen, Sum)
-        }
+        batches = model.batches.items()
+        self.arcs = {literal(on): arc for arc, (on, _) in batches if isinstance(on, Sum)}
 
     def columns(self, first: int, last: int) -> list[int]:
         """The columns about the points from `first` to `last`."""
@@ -118,11 +115,8 @@ class Subprogram:
         columns |= timeless
         self.rows = sorted(rows | self._rows(timeless, cut))
         limits = {column: list(index.program.columns[column][:2]) for column in columns}
-        shared = [
-            row
-            for row in map(index.program.rows.__getitem__, self.rows)
-            if not self._is_limit(row, limits)
-        ]
+        touched = map(index.program.rows.__getitem__, self.rows)
+        shared = [row for row in touched if not self._is_limit(row, limits)]
         self.terms = {c: self._column(c, *limits[c]) for c in columns}
         self._own = {c: literal(term) for c, term in self.terms.items() if isinstance(term, Sum)}
         for weights, low, high, when in shared:

@@ -21,9 +21,8 @@ def add_tail(subprogram: Subprogram, points: Sequence[int]) -> Aggregate:
     hours = [model.timeline.limits[point].high for point in points]
     later = dict.fromkeys(lift.order for lift in model.lifts if lift.slot > cut)
     windows = {name: _safe_window(model.problem.loading_hours(name), hours) for name in later}
-    tail = for_estimate(
-        program, model.problem, _position(subprogram, cut), hours, USUAL_FILL, windows
-    )
+    position = _position(subprogram, cut)
+    tail = for_estimate(program, model.problem, position, hours, USUAL_FILL, windows)
     if model.problem.for_makespan:
         used = total(bucket.hours for bucket in tail.buckets)
         program.at_most(used, subprogram.term(counts_at(model, cut)) * model.problem.hours)
@@ -68,9 +67,7 @@ def _stocks(subprogram: Subprogram, cut: int) -> dict[tuple[str, str], Term]:
             stocks[name, tank.materials[0]] = level
             continue
         for material, service in model.tanks[name].services[cut].items():
-            stocks[name, material] = program.variable()
-            program.at_most(
-                stocks[name, material], subprogram.term(service) * model.problem.capacity(name)
-            )
+            stocks[name, material] = stock = program.variable()
+            program.at_most(stock, subprogram.term(service) * model.problem.capacity(name))
         program.equal(total(stocks[name, material] for material in tank.materials), level)
     return stocks

@@ -24,10 +24,8 @@ def _with_descendants(graph: nx.DiGraph, places: Iterable[str]) -> set[str]:
 
 
 def _feed_tanks(problem: Problem, graph: nx.DiGraph, places: Collection[str]) -> set[str]:
-    units, tanks = problem.plant.units, problem.plant.tanks
-    return {
-        t for place in places if place in units for t in graph.predecessors(place) if t in tanks
-    }
+    units = (place for place in places if place in problem.plant.units)
+    return {t for unit in units for t in graph.predecessors(unit) if t in problem.plant.tanks}
 
 
 def blend_and_production(problem: Problem) -> tuple[Places, Places]:
@@ -36,11 +34,9 @@ def blend_and_production(problem: Problem) -> tuple[Places, Places]:
     Where no unit is marked as a blender, those that fill product tanks stand in.
     """
     plant, graph = problem.plant, _equipment(problem)
-    products = [
-        name
-        for name, tank in plant.tanks.items()
-        if tank.lift_rate or any(pipe.target in plant.outlets for pipe in problem.pipes_from[name])
-    ]
+    lifted = [name for name, tank in plant.tanks.items() if tank.lift_rate]
+    sold = {pipe.source for pipe in plant.connections if pipe.target in plant.outlets}
+    products = [name for name in plant.tanks if name in lifted or name in sold]
     blenders = [name for name, unit in plant.units.items() if unit.blender] or [
         name for tank in products for name in graph.predecessors(tank) if name in plant.units
     ]
@@ -48,16 +44,10 @@ def blend_and_production(problem: Problem) -> tuple[Places, Places]:
         raise NoSchedule(
             "This plant cannot be split: no unit blends or fills a product tank. Use auto."
         )
-    feeders = [
-        name
-        for tank in products
-        if plant.tanks[tank].lift_rate
-        for name in (tank, *graph.predecessors(tank))
-    ]
+    feeders = [name for tank in lifted for name in (tank, *graph.predecessors(tank))]
     blend = _with_descendants(graph, [*blenders, *feeders])
-    blend |= {
-        t for t in _feed_tanks(problem, graph, blend) if blend.issuperset(graph.successors(t))
-    }
+    feed_tanks = _feed_tanks(problem, graph, blend)
+    blend |= {tank for tank in feed_tanks if blend.issuperset(graph.successors(tank))}
     production = set(graph) - blend
     if production.isdisjoint(plant.units):
         raise NoSchedule(
@@ -74,15 +64,9 @@ def stages(problem: Problem) -> list[Places]:
     """
     units, graph = problem.plant.units, _equipment(problem)
     graph.add_edges_from([(b, a) for a, b in graph.edges if a in units and b in units])
-    wanted = [
-        name
-        for name in units
-        if all(
-            name in nx.descendants(graph, other)
-            for other in nx.descendants(graph, name)
-            if other in units
-        )
-    ]
+    # The last units are those that feed no unit but by a recycle that comes back to them.
+    fed = {name: nx.descendants(graph, name) & units.keys() for name in units}
+    wanted = [name for name in units if all(name in fed[other] for other in fed[name])]
     found: list[set[str]] = []
     left = graph.copy()
     while wanted:
@@ -105,11 +89,8 @@ def _nearest_units(problem: Problem, graph: nx.DiGraph, stage: set[str]) -> list
     """The units that feed a stage, with only tanks between."""
     tanks = graph.subgraph(name for name in graph if name in problem.plant.tanks)
     fed = {other for name in stage if name in tanks for other in (name, *nx.ancestors(tanks, name))}
-    return [
-        name
-        for name in problem.plant.units
-        if name in graph and name not in stage and not fed.isdisjoint(graph.successors(name))
-    ]
+    left = (name for name in problem.plant.units if name in graph and name not in stage)
+    return [name for name in left if not fed.isdisjoint(graph.successors(name))]
 
 
 def independent_parts(problem: Problem, places: Places) -> list[Places]:

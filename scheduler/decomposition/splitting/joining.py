@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 
 from ....network import Schedule
 from ...models.outline import Choice, Opening, Outline, Slot, duties_of
@@ -12,9 +13,7 @@ from .subproblem import Solved
 
 def side_by_side(problem: Problem, parts: Sequence[Solved]) -> tuple[Outline, Schedule]:
     """Independent parts on one clock."""
-    schedule = Schedule()
-    for part in parts:
-        schedule = schedule.then(part.schedule)
+    schedule = reduce(Schedule.then, (part.schedule for part in parts), Schedule())
     makespan = max(part.answer[part.model.makespan] for part in parts)
     return trace(problem, schedule, makespan), schedule
 

@@ -1,6 +1,6 @@
 """Part of a plant as a problem of its own, with a supply or an outlet in place of each cut pipe."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -36,7 +36,7 @@ def links_between(problem: Problem, sources: Places, targets: Places) -> dict[Li
     return links
 
 
-def outside(problem: Problem, places: Places) -> Places:
+def outside(problem: Problem, places: Collection[str]) -> Places:
     plant = problem.plant
     return tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
 

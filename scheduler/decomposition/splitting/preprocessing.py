@@ -60,9 +60,8 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
 def _setback(name: str, era: Era, rates: list[tuple[Range, Range | None]]) -> Event:
     """What an era's events upstream mean for a unit or a feed, given its rates before and in it."""
     when = {"target": name, "at": era.start, "known": 0.0, "duration": era.end - era.start}
-    factor = max(
-        (now.high / usual.high if now and usual.high else 0.0 for usual, now in rates), default=1.0
-    )
+    shares = (now.high / usual.high if now and usual.high else 0.0 for usual, now in rates)
+    factor = max(shares, default=1.0)
     return Derate(**when, factor=min(factor, 1.0)) if factor > 1e-9 else Outage(**when)
 
 

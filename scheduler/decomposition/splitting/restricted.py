@@ -21,11 +21,8 @@ def restricted_blend(
 ) -> Candidate | None:
     """Make the blend side's open choices. Production keeps to the units and modes of `joined`."""
     running = {c.place for slot in joined.slots for c in slot.chosen if c.kind == "duty"}
-    idle = [
-        n
-        for n, unit in problem.plant.units.items()
-        if unit.use_cost and not unit.blender and n not in running
-    ]
+    optional = (n for n, unit in problem.plant.units.items() if unit.use_cost and not unit.blender)
+    idle = [name for name in optional if name not in running]
     whole = Subproblem(problem, budget, random, 1.5, idle)
     made = whole.choose(outline, rules)
     if not made:
@@ -33,9 +30,7 @@ def restricted_blend(
     if not whole.envelope:
         return retime(problem, made, budget.grace())
     made = with_upstream(whole.envelope, made, joined)
-    return (
-        retime(problem, made, budget.grace())
-        or decide(
-            problem, made.opened(whole.envelope.leaves_out), budget.grant(1.0), budget.grace()
-        )[0]
-    )
+    if found := retime(problem, made, budget.grace()):
+        return found
+    upstream = made.opened(whole.envelope.leaves_out)
+    return decide(problem, upstream, budget.grant(1.0), budget.grace())[0]

@@ -1,6 +1,5 @@
 """Changeover sequences: reading them from an outline, and requiring or forbidding them."""
 
-from collections.abc import Mapping
 from itertools import groupby
 
 from ...models.detailed import Model
@@ -9,7 +8,7 @@ from ...problem.problem import Problem
 from ...solvers.program import Switch, total
 
 # For each unit with several modes, the modes of its campaigns in order.
-Sequences = Mapping[str, tuple[str, ...]]
+Sequences = dict[str, tuple[str, ...]]
 
 
 def sequences_of(problem: Problem, outline: Outline) -> Sequences:

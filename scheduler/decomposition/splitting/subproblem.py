@@ -25,7 +25,9 @@ from ...solvers.linear import solve_linear
 
 # What a method adds to a part's model: cuts, demands or prices.
 Rules = Callable[[Model], None]
+# More slots may find a better sequence, and each number of them takes a solve.
 MOST_SLOTS = 30
+# Up to this many columns a MIP is tried after rounding. It finds better choices, and is slower.
 SMALL_MODEL = 400
 # The step in the history of a round that has no figures to show.
 NO_ANSWER = "a sub-problem found no answer"
@@ -72,23 +74,22 @@ class Subproblem:
         self.envelope = Envelope(problem, idle) if problem.orders else None
         self._awkward: list[str] = []
 
-    def blank(self, more: int = 0) -> Outline:
+    def blank(self) -> Outline:
         """An open outline of a likely size."""
         problem = self.problem
         if all(map(problem.lifts_in_rests, problem.orders)):
-            return blank(problem, slots_needed(problem) + more)
+            return blank(problem, slots_needed(problem) + 1)
         return grid(problem, self.random)
 
     def solve_afresh(self, rules: Rules = no_rules) -> Solved | None:
         """Solve with as many slots as it takes."""
         if self.envelope:
-            return self.solve(self.blank(1), rules)
+            return self.solve(self.blank(), rules)
         best = None
         for slots in range(2, MOST_SLOTS):
             found = self.solve(blank(self.problem, slots), rules)
-            if self.budget.cut_off or (
-                best and not (found and gains(best.answer.cost, found.answer.cost))
-            ):
+            gained = not best or (found and gains(best.answer.cost, found.answer.cost))
+            if self.budget.cut_off or not gained:
                 return cheaper(best, found)
             best = found
         return best
@@ -108,9 +109,8 @@ class Subproblem:
         if not answer:
             return None
         found = self.time(rounded(model, answer), rules)
-        if found and (
-            len(model.program.columns) > SMALL_MODEL or not gains(found.answer.cost, answer.cost)
-        ):
+        large = len(model.program.columns) > SMALL_MODEL
+        if found and (large or not gains(found.answer.cost, answer.cost)):
             return found
         return cheaper(found, self.solve(outline, rules))
 
@@ -149,11 +149,8 @@ class Subproblem:
         if not answer and not self.budget.cut_off:
             proven = answer.proven
             model, answer = attempt(())
-            short = [
-                n
-                for n, got in model.served.items()
-                if answer and answer[got] < model.ordered(n).low - 1e-6
-            ]
+            served = model.served.items() if answer else ()
+            short = [name for name, got in served if answer[got] < model.ordered(name).low - 1e-6]
             if short and proven and not self.budget.cut_off:
                 self._awkward += short
                 again = attempt(orders)

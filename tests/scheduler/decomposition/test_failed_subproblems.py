@@ -8,7 +8,7 @@ from support.kitchens import kitchen
 from ullage import load, solve
 from ullage.network import State
 from ullage.scheduler.decomposition import multisite, sides
-from ullage.scheduler.decomposition.coordinator import TOLERANCE
+from ullage.scheduler.decomposition.augmented import TOLERANCE
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.decomposition.splitting.subproblem import NO_ANSWER
 from ullage.scheduler.methods import method_named

@@ -11,7 +11,7 @@ from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Changeover, Outage, Outlet, Plant, State, Supply, Tank, Unit
 from ullage.scheduler import METHODS
 from ullage.scheduler.decomposition import heuristic
-from ullage.scheduler.decomposition.coordinator import TOLERANCE, coordinate
+from ullage.scheduler.decomposition.augmented import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.splitting import cuts

@@ -19,8 +19,7 @@ from ullage.network import (
     Tank,
     Unit,
 )
-from ullage.scheduler.grid.plans import GridPlan
-from ullage.scheduler.grid.workers import Workers
+from ullage.scheduler.grid.plans import GridPlan, Workers
 from ullage.scheduler.problem.parts import independent_parts
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.bound import lower_bound
@@ -152,7 +151,7 @@ def test_a_replan_keeps_the_batch_under_way():
 def drafted(scenario):
     problem = Problem(scenario, State.opening(scenario))
     plan = GridPlan(problem, 0)
-    Workers([plan], Budget(work=0.3), 0, None, polish=False).work()
+    Workers([plan], Budget(work=0.3), 0).work()
     return problem, plan
 
 

@@ -20,6 +20,7 @@ from .solvers.budget import Budget
 # returns what stopped it, if that was neither a limit nor a lack of gain.
 Method = Callable[[Problem, Budget, int, Incumbent], str | None]
 Reader = Callable[[str], object]
+# More would take a model too large to build, let alone solve.
 MOST_POINTS = 200
 
 

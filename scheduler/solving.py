@@ -34,8 +34,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 log = logging.getLogger(__name__)
+# For a call that gives no limit. More finds better schedules, and keeps a user waiting longer.
 DEFAULT_SECONDS = 30.0
-# How long a method may take to finish the step that it is on when its time is up.
+# How long a method may take to finish the step that it is on when its time is up. More saves a
+# late find, and overruns the limit further.
 GRACE_SECONDS = 0.7
 # Kept back from the search for taking token rows out of its result.
 TIDYING_SECONDS = 0.1

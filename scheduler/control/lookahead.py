@@ -20,8 +20,10 @@ from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Term
 
 # Orders beyond the window are lumped if they fall due within this share of it of one another.
+# More makes a smaller problem, whose deadlines are less true.
 LUMP_SHARE = 0.25
 # The LP has this many buckets of a quarter of a window each, and then one for all the rest.
+# More of them see far-off peaks of demand better, in a larger LP.
 MOST_BUCKETS = 16
 # Stock is priced at this share of missing it: above making it later, and below going short.
 WORTH = 0.5

@@ -23,7 +23,7 @@ from .triggers import some
 
 log = logging.getLogger(__name__)
 # The seconds for a plan when no limit is given: the first, and a later one. A plant with periods
-# gets at least so many for each that it plans.
+# gets at least so many for each that it plans. More gives better plans, and slower runs.
 FIRST_SECONDS, SECONDS, SECONDS_PER_PERIOD = 12.0, 2.5, 1.0
 # A re-plan tries again, with so many times the seconds or the work, if it still misses an order, or
 # if its changes are priced at more than a share of its cost.
@@ -139,6 +139,5 @@ def _demand_note(candidate: Candidate) -> str:
     missed = [name for name, order in verdict.orders.items() if order.missed and name[0] != "\0"]
     owed = list(dict.fromkeys(row.market for row in verdict.periods.backorders if row.owed))
     notes = [f"{some(missed)} short or late"] * bool(missed) + [f"{some(owed)} owed"] * bool(owed)
-    return "; ".join(notes) or (
-        "all demand met" if verdict.periods.backorders else "all orders met"
-    )
+    wanted = "demand" if verdict.periods.backorders else "orders"
+    return "; ".join(notes) or f"all {wanted} met"

@@ -17,7 +17,8 @@ from .planner import Planner
 from .records import Checkpoint, Replan, RunResult
 from .triggers import in_brief, reasons
 
-# Whatever the policy, a window is rolled on when this share of it is left.
+# Whatever the policy, a window is rolled on when this share of it is left. More sees
+# further ahead at all times, and re-plans more often.
 LEAST_LEFT = 0.5
 
 

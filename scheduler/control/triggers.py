@@ -6,6 +6,7 @@ from ...network import Rolling, Threshold
 from ...network.settings import EVENT_ALERTS
 from ...sim import Alert
 
+# More names say more, and make a longer line in the table of re-plans.
 MOST_NAMED = 3
 
 

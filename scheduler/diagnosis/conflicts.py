@@ -17,8 +17,8 @@ from .limits import rules_in_words
 from .relaxation import Unanswered, budget_for, solved, spec_limits
 
 log = logging.getLogger(__name__)
-USUAL_SECONDS = 5.0
-MOST_BUCKETS = 40
+# More time leaves fewer rules in a conflict. More buckets prove more conflicts, and more slowly.
+USUAL_SECONDS, MOST_BUCKETS = 5.0, 40
 # Where several sets conflict, those with rules of the earlier kinds are preferred.
 PREFERRED = ("demand", "must_run", "min_run", "min_rate", "spec", "rate", "supply", "capacity")
 
@@ -133,9 +133,7 @@ def _never_drawn(model: Aggregate, bucket: Bucket) -> None:
     if model.hours.unsettled(bucket.era.start, bucket.era.end):
         return
     for name in (name for name, unit in units.items() if unit.must_run):
-        forcing = {NamedLimit("must_run", name), NamedLimit("min_rate", name)}.isdisjoint(
-            model.waived
-        )
+        forcing = all(NamedLimit(k, name) not in model.waived for k in ("must_run", "min_rate"))
         for tank in _always_filled(problem, name) if forcing else ():
             drawn = through(bucket.flows, [pipe for pipe in bucket.flows if pipe.source == tank])
             model.keep(NamedLimit("standing", tank), drawn, AMOUNT_TOLERANCE)
@@ -154,12 +152,9 @@ def _always_filled(problem: Problem, name: str) -> list[str]:
 
 def _demand(model: Aggregate) -> None:
     problem = model.problem
-    for name, order in problem.orders.items():
-        model.keep(
-            NamedLimit("demand", name), order.amount.low - AMOUNT_TOLERANCE, model.lifted(name)
-        )
-    for name, wanted in problem.wanted.items():
-        delivered = model.moved(problem.pipes_into[name])
+    got = [(name, order.amount.low, model.lifted(name)) for name, order in problem.orders.items()]
+    got += [(n, wanted, model.moved(problem.pipes_into[n])) for n, wanted in problem.wanted.items()]
+    for name, wanted, delivered in got:
         model.keep(NamedLimit("demand", name), wanted - AMOUNT_TOLERANCE, delivered)
     for account, owed in model.buckets[-1].owed.items():
         model.keep(NamedLimit("demand", *account), owed, AMOUNT_TOLERANCE)

@@ -17,6 +17,7 @@ from .relaxation import Unanswered, budget_for
 from .words import Words, number
 
 log = logging.getLogger(__name__)
+# More examines more misses, and holds up every report that has some.
 USUAL_SECONDS = 2.7
 UNEXAMINED = Reason(NOT_EXAMINED, "Not examined: the time for explanations ran out.")
 

@@ -92,10 +92,7 @@ def rules_in_words(problem: Problem, limits: Sequence[NamedLimit]) -> list[str]:
 def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit]) -> Iterator[str]:
     """What the proof rests on besides rules: dead ends, events and the horizon."""
     places = {limit.place for limit in limits}
-    only_demands = all(
-        limit.kind in ("demand", "must_run", "min_run", "min_rate") for limit in limits
-    )
-    if only_demands and not any(limit.kind == "min_run" for limit in limits):
+    if all(limit.kind in ("demand", "must_run", "min_rate") for limit in limits):
         ends = problem.flowsheet.dead_ends()
         yield from (f"{unit} has no connection for its {material}." for unit, material in ends)
         if not ends:

@@ -24,7 +24,9 @@ from .sensitivity import WhatIf, culprits, gains, remedies, without
 from .words import Words, listed, periods
 
 # The relaxation has about this many pipes times buckets, and so stays quick.
-MOST_FLOWS, LEAST_BUCKETS, MOST_PHRASES, MOST_NEWS = 1500, 3, 4, 4
+MOST_FLOWS, LEAST_BUCKETS = 1500, 3
+# Naming more limits makes a longer sentence, and examining more news takes two LPs for each.
+MOST_PHRASES, MOST_NEWS = 4, 4
 
 
 def owed_by_period(verdict: Audit) -> dict[int, float]:

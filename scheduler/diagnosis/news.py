@@ -15,6 +15,7 @@ from .relaxation import Finding
 from .sensitivity import without
 from .words import Words, listed
 
+# Of one hour's news, each event that is tried for the blame takes an LP.
 MOST_EVENTS = 4
 
 

@@ -21,6 +21,7 @@ from .relaxation import Finding, solved, while_time_lasts
 from .sensitivity import WhatIf, culprits, gains, remedies
 from .words import Words, listed, number
 
+# Each rival that is let wait takes an LP. More buckets price an order better, in a slower MIP.
 MOST_RIVALS, FEW_BUCKETS = 3, 4
 
 

@@ -18,9 +18,11 @@ from ..solvers.program import Term, total
 from .certainty import OTHER_ORDERS
 from .relaxation import Finding, Unanswered, solved
 
+# More buckets give a tighter ceiling, and slower LPs.
 MOST_BUCKETS = 12
 # What another order has is given up only where the relaxation cannot give it at all.
 HELD = 1e3
+# A later window is found to these hours, in so many LPs. Fewer may overstate it.
 MOST_PROBES, NEAR_ENOUGH = 8, 0.01
 
 

@@ -14,8 +14,10 @@ from ..problem.views import with_modes
 from .relaxation import Finding, Question, spec_limits
 from .words import Words, listed
 
-# Rates and sizes are tried at this many times what they are, and waits at half.
+# Rates and sizes are tried at this many times what they are, and waits at half. More shows a
+# gain more often, and is less likely to be had.
 MORE = 1.1
+# Each what-if may find a remedy, and takes an LP: so many of a kind, singly, and rounds together.
 MOST_UNITS, MOST_SUSPECTS, MOST_TOGETHER = 3, 8, 3
 Change = Callable[[Problem], Problem]
 

@@ -7,6 +7,7 @@ from ...network import Event, Scenario
 from ...network.dates import span_text, time_text
 from ...network.events import Spell
 
+# More names in a list say more, and make a sentence harder to read.
 MOST_NAMES = 6
 EVENTS = {
     "outage": "the outage of {}",

@@ -44,9 +44,7 @@ def made_arcs(problem: Problem, outline: Outline, unit: str) -> Iterator[Arc]:
         begins, duty = Choice("batch", unit, mode), Choice("duty", unit, mode)
         for start in (index for index, slot in enumerate(slots) if begins in slot.chosen):
             end = start + 1
-            while (
-                end < len(slots) and duty in slots[end].chosen and begins not in slots[end].chosen
-            ):
+            while end < len(slots) and slots[end].chosen & {duty, begins} == {duty}:
                 end += 1
             releases = []
             for material in batch.release:
@@ -65,11 +63,8 @@ def new_arcs(
     for index in reversed(range(len(slots))):
         era = slots[index].era
         deadline = scenario.end_of_period_after(era.start) - scenario.margins.time
-        if (
-            index + 1 < len(slots)
-            and era.end < slots[index + 1].era.end
-            and era.end > deadline - NEAR
-        ):
+        era_ends = index + 1 < len(slots) and era.end < slots[index + 1].era.end
+        if era_ends and era.end > deadline - NEAR:
             last = index + 1
         if not free[index] or unit in era.out or era.start > deadline - NEAR:
             last = index
@@ -96,10 +91,8 @@ def _grid_ends(
     if all(at <= last and limits[at].low - began < batch.release[m] + NEAR for m, at in releases):
         least, most = (_point_at(limits, began + batch.hours(size)) for size in batch.size)
         ends = range(max(least, start + 1), min(most, last) + 1)
-        for end in (
-            *ends[:: -ceil(len(ends) / MOST_SIZES) or 1],
-            *range(most + 1, min(most + holds, last) + 1),
-        ):
+        held = range(most + 1, min(most + holds, last) + 1)
+        for end in (*ends[:: -ceil(len(ends) / MOST_SIZES) or 1], *held):
             yield end, releases
 
 

@@ -171,12 +171,9 @@ class Model:
         return before
 
     def moment(self, earliest: float | None = None, latest: float | None = None) -> Term:
-        problem = self.problem
-        return self.program.variable(
-            problem.start if earliest is None else earliest,
-            problem.end if latest is None else latest,
-            self.time_step,
-        )
+        earliest = self.problem.start if earliest is None else earliest
+        latest = self.problem.end if latest is None else latest
+        return self.program.variable(earliest, latest, self.time_step)
 
     def amount(self, most: float, least: float = 0.0) -> Term:
         return self.program.variable(least, most, self.amount_step)

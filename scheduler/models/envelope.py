@@ -18,11 +18,12 @@ from ..problem.problem import Problem
 from ..solvers.answer import Answer
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Term, total
-from .flows import Flows, add_flows, share_hours, through
+from .flows import add_flows, share_hours, through
 from .outline import Choice
 
 # A stream is the pipes of one material between one outside place and any of the lift tanks.
 Stream = tuple[Pipe, ...]
+# More rays find more faces, and so rule out more that cannot be made. Each takes an LP.
 MOST_RAYS = 80
 
 
@@ -50,9 +51,7 @@ class Envelope:
                 streams.setdefault((outside, pipe.material, inward), []).append(pipe)
         self.streams: list[Stream] = [tuple(pipes) for pipes in streams.values()]
         self.units = list(dict.fromkeys(place for place, _, _ in streams if place in plant.units))
-        self.pipes = [
-            p for p in plant.connections if p.source in self.tanks or p.target in self.tanks
-        ]
+        self.pipes = [p for p in plant.connections if any(end in self.tanks for end in p[:2])]
         self.places = self._places()
         self._ceilings: dict[tuple[object, ...], float] = {}
         self._rates: dict[tuple[object, ...], Range | None] = {}
@@ -126,13 +125,10 @@ class Envelope:
             self._ceilings[key] = best[worth] if best else inf
         return self._ceilings[key]
 
-    def streams_of(self, material: str, *, inward: bool) -> list[Stream]:
-        """The streams of a material into the lift tanks, or out of them."""
-        return [
-            stream
-            for stream in self.streams
-            if stream[0].material == material and (stream[0].target in self.tanks) == inward
-        ]
+    def streams_into(self, material: str) -> list[Stream]:
+        """The streams of a material into the lift tanks."""
+        alike = (stream for stream in self.streams if stream[0].material == material)
+        return [stream for stream in alike if stream[0].target in self.tanks]
 
     def can_bind(self, face: Face) -> bool:
         """Whether the streams at their peaks could empty the face's reservoir in time."""
@@ -168,14 +164,11 @@ class SteadyHour:
     ) -> None:
         self.program = program = Program()
         self.mode_hours = share_hours(program, problem, era, 1.0, idle)
-        self.flows: Flows = add_flows(
-            program,
-            problem,
-            era,
-            1.0,
-            self.mode_hours,
-            lambda pipe: program.variable(0.0, problem.pipe_limits[pipe]),
-        )
+
+        def amount(pipe: Pipe) -> Term:
+            return program.variable(0.0, problem.pipe_limits[pipe])
+
+        self.flows = add_flows(program, problem, era, 1.0, self.mode_hours, amount)
         self.rises: Mapping[str, Term] = {
             tank: through(self.flows, problem.pipes_into[tank])
             - through(self.flows, problem.pipes_from[tank])
@@ -200,10 +193,7 @@ class SteadyHour:
 def _rays(sizes: list[float]) -> Iterator[list[float]]:
     """Directions to look in: all streams at once, each alone, and pairs with and against."""
     count = len(sizes)
-    signs: list[dict[int, float]] = [
-        dict.fromkeys(range(count), 1.0),
-        dict.fromkeys(range(count), -1.0),
-    ]
+    signs = [dict.fromkeys(range(count), sign) for sign in (1.0, -1.0)]
     signs += [one for index in range(count) for one in ({index: 1.0}, {index: -1.0})]
     for first, second in combinations(range(count), 2):
         signs += [{first: 1, second: 1}, {first: 1, second: -0.2}, {first: -0.2, second: 1}]

@@ -52,9 +52,8 @@ def add_flows(
 def price_of(plant: Plant, pipe: Pipe) -> float:
     """What it costs to move an amount: the pipe's cost and a supply's price, less an outlet's."""
     supply, outlet = plant.supplies.get(pipe.source), plant.outlets.get(pipe.target)
-    return (
-        plant.connections[pipe] + (supply.price if supply else 0) - (outlet.price if outlet else 0)
-    )
+    bought, sold = supply.price if supply else 0, outlet.price if outlet else 0
+    return plant.connections[pipe] + bought - sold
 
 
 def through(flows: Flows, pipes: Iterable[Pipe], material: str | None = None) -> Term:
@@ -140,10 +139,8 @@ def share_hours(
 
 def charge_use(program: Program, problem: Problem, name: str, hours: Term) -> Switch:
     """Whether a unit is paid for, as it must be to run for any `hours`."""
-    price = problem.plant.units[name].use_cost
-    if not price or problem.state.units[name].mode is not None:
+    if not problem.owes_use(name):
         return 1.0
-    used = program.switch()
-    program.charge(price, used)
+    program.charge(problem.plant.units[name].use_cost, used := program.switch())
     program.at_most(hours, used * problem.hours)
     return used

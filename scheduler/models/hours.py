@@ -74,9 +74,8 @@ class Hours:
         return max(era.factor(place) for era, _ in self.eras(start, end))
 
     def _longest_batch(self, name: str) -> float:
-        return max(
-            batch.hours(batch.size.high) for batch in self.plant.units[name].batches.values()
-        )
+        batches = self.plant.units[name].batches.values()
+        return max(batch.hours(batch.size.high) for batch in batches)
 
     def unsettled(self, start: float, end: float) -> float:
         """The hours in which an event might excuse a stop: during it, or too late for a run."""

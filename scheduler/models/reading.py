@@ -32,10 +32,8 @@ def read_outline(model: Model, answer: Answer) -> Outline:
 def chosen_arcs(model: Model, answer: Answer) -> list[Arc]:
     """The batches that are run. An empty one is left out, unless it is a short cut between two."""
     problem, kept = model.problem, []
-    arcs = sorted(
-        (arc for arc, (on, _) in model.batches.items() if answer[on] > 0.5),
-        key=lambda a: (a.unit, a.start),
-    )
+    chosen = (arc for arc, (on, _) in model.batches.items() if answer[on] > 0.5)
+    arcs = sorted(chosen, key=lambda arc: (arc.unit, arc.start))
     for name, own in groupby(arcs, key=lambda arc: arc.unit):
         unit, last = problem.plant.units[name], problem.state.units[name].mode
         own = list(own)
@@ -68,10 +66,9 @@ def read_schedule(model: Model, answer: Answer) -> Schedule:
             for pipe, flow in flows.items():
                 if (amount := answer[flow]) > NOTHING:
                     times = hours[id(timeline.clock_of(pipe))]
-                    if times[point + length] > times[point] or not length:
-                        transfers.append(
-                            Transfer(*pipe, times[point], times[point + length], amount)
-                        )
+                    start, end = times[point], times[point + length]
+                    if end > start or not length:
+                        transfers.append(Transfer(*pipe, start, end, amount))
     for lift in model.lifts:
         times = hours[id(model.clock(lift.tank))]
         start, end = times[lift.slot : lift.slot + 2]

@@ -32,10 +32,8 @@ def blend_checks(problem: Problem, unit: str, mode: Mode) -> Iterator[Check]:
 
 def delivery_checks(problem: Problem) -> Iterator[Check]:
     """What goes to an outlet or a market is on spec, and so is all that enters a lift tank."""
-    plant = problem.plant
-    for material, limits in (
-        problem.assays.limits.items() if problem.preferences.tanks_on_spec else ()
-    ):
+    plant, specified = problem.plant, problem.assays.limits.items()
+    for material, limits in specified if problem.preferences.tanks_on_spec else ():
         pipes = [pipe for pipe in plant.connections if pipe.material == material]
         groups = [[pipe] for pipe in pipes if pipe.target in (*plant.outlets, *plant.markets)]
         groups += [[p for p in pipes if p.target == tank] for tank in plant.lift_tanks(material)]

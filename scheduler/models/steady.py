@@ -1,9 +1,8 @@
 """What a plant can keep up hour after hour, by LP."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
-from ...network import Pipe, Plant, Scenario, State
+from ...network import Pipe, Plant, Scenario
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.linear import solve_linear
@@ -12,29 +11,21 @@ from .envelope import SteadyHour
 from .flows import through
 
 
-class Lineup(NamedTuple):
-    """The running units' modes, and the rate on each pipe in use."""
-
-    modes: dict[str, str]
-    rates: dict[Pipe, float]
-
-
-def steady_lineup(plant: Plant, modes: Mapping[str, str], load: float) -> Lineup | None:
+def steady_lineup(
+    plant: Plant, modes: Mapping[str, str], load: float
+) -> tuple[dict[str, str], dict[Pipe, float]] | None:
     """A steady state with `modes` running at `load` times the most that they can make together.
 
     Every tank but the lift tanks stays level. Other units run as needed, each in one mode.
+    Returns the running units' modes, and the rate on each pipe in use.
     """
-    scenario = Scenario(plant=plant, horizon=1.0)
-    problem = Problem(scenario, State.opening(scenario))
-    hour = SteadyHour(
-        problem, Era(0, 1), (), [n for n, tank in plant.tanks.items() if tank.lift_rate]
-    )
+    problem = Problem.known(Scenario(plant=plant, horizon=1.0), None, hindsight=True)
+    lifted = [name for name, tank in plant.tanks.items() if tank.lift_rate]
+    hour = SteadyHour(problem, Era(0, 1), (), lifted)
     program = hour.program
     hour.balance_tanks()
-    for key, hours in hour.mode_hours.items():
-        program.equal(
-            hours, float(modes[key[0]] == key[1]) if key[0] in modes else program.switch()
-        )
+    for (unit, mode), hours in hour.mode_hours.items():
+        program.equal(hours, float(modes[unit] == mode) if unit in modes else program.switch())
     made = total(through(hour.flows, problem.pipes_from[unit]) for unit in modes)
     if not (fastest := hour.best(made)):
         return None
@@ -42,7 +33,7 @@ def steady_lineup(plant: Plant, modes: Mapping[str, str], load: float) -> Lineup
     program.charges = list(hour.flows.values())
     if not (answer := solve_linear(program)):
         return None
-    return Lineup(
+    return (
         {unit: mode for (unit, mode), hours in hour.mode_hours.items() if answer[hours] > 0.5},
         {pipe: answer[flow] for pipe, flow in hour.flows.items() if answer[flow] > 1e-9},
     )

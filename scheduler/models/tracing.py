@@ -1,6 +1,7 @@
 """Traces the outline of any schedule, so that a search can start from it."""
 
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -26,15 +27,15 @@ def trace(
     times = [time for row in (*schedule.runs, *in_slots) for time in (row.start, row.end)]
     times += [time for changes in services.values() for time, _ in changes]
     finish = problem.end if makespan is None else makespan
-    slots = _blank_slots(problem, [*times, finish] if problem.for_makespan else times)
+    times = sorted({*times, finish} if problem.for_makespan else {*times})
+    slots = [Slot(era, *span) for era in problem.eras for span in spans(era.start, era.end, times)]
     starts = [slot.start for slot in slots]
     chosen: list[set[Choice]] = [set() for _ in slots]
 
     def mark(start: float, end: float, *choices: Choice) -> None:
         first = bisect_right(starts, start + SAME_TIME) - 1
-        for index in range(
-            first, bisect_right(starts, end - SAME_TIME) if end > start else first + 1
-        ):
+        last = bisect_right(starts, end - SAME_TIME) if end > start else first + 1
+        for index in range(first, last):
             chosen[index].update(choices)
 
     for run in schedule.runs:
@@ -61,15 +62,13 @@ def trace(
     return Outline(tuple(slots), lift_times, rests=rests)
 
 
-def _blank_slots(problem: Problem, times: list[float]) -> list[Slot]:
-    slots = []
-    for era in problem.eras:
-        cuts = [era.start]
-        for time in sorted(set(times)):
-            if cuts[-1] + SAME_TIME < time < era.end - SAME_TIME:
-                cuts.append(time)
-        slots += [Slot(era, start, end) for start, end in pairwise([*cuts, era.end])]
-    return slots
+def spans(start: float, end: float, times: list[float]) -> Iterator[tuple[float, float]]:
+    """A stretch, cut at those of some sorted times that are not one time with the last cut."""
+    cuts = [start]
+    for time in times[bisect_right(times, start) : bisect_right(times, end)]:
+        if cuts[-1] + SAME_TIME < time < end - SAME_TIME:
+            cuts.append(time)
+    return pairwise([*cuts, end])
 
 
 def _services(problem: Problem, tank: str, rows: list[Transfer]) -> list[tuple[float, str]]:

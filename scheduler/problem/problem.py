@@ -26,6 +26,7 @@ from .eras import Era, eras_of
 from .preferences import Preferences
 
 # A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
+# Fewer rule out less, and make the big-M rows weaker.
 FASTEST_TRANSFER = 0.25
 # Under the makespan objective demand is a rule. Models price it so, in hours per amount missed.
 UNMET_DEMAND = 1e3
@@ -42,20 +43,14 @@ class Ties(NamedTuple):
     def among(self, units: Collection[str]) -> "Ties":
         """What the ties still say about some of the units, each speaking for its group."""
         groups = [tuple(name for name in group if name in units) for group in self.groups]
-        speakers = {
-            name: kept[0]
-            for group, kept in zip(self.groups, groups, strict=True)
-            if kept
-            for name in group
-        }
+        pairs = zip(self.groups, groups, strict=True)
+        speakers = {name: kept[0] for group, kept in pairs if kept for name in group}
         companions = [
             (speakers[name], tuple(speakers[other] for other in others))
             for name, others in self.companions
             if all(unit in speakers for unit in (name, *others))
         ]
-        needed = [
-            (name, others) for name, others in dict.fromkeys(companions) if name not in others
-        ]
+        needed = [(one, others) for one, others in dict.fromkeys(companions) if one not in others]
         return Ties([group for group in groups if group], needed)
 
 
@@ -194,6 +189,10 @@ class Problem:
         """Whether one material is another, or may be downgraded to it."""
         return held == material or self.plant.may_downgrade(held or "", material)
 
+    def owes_use(self, unit: str) -> bool:
+        """Whether a unit has a `use_cost` that is yet to be paid."""
+        return bool(self.plant.units[unit].use_cost) and self.state.units[unit].mode is None
+
     def lift_rates(self, material: str) -> list[float]:
         return [self.plant.tanks[name].lift_rate or 0.0 for name in self.plant.lift_tanks(material)]
 
@@ -230,10 +229,8 @@ class Problem:
     @cached_property
     def wanted(self) -> dict[str, float]:
         """What the outlets still need to reach their `min`."""
-        gaps = {
-            name: outlet.min - self.state.delivered.get(name, 0.0)
-            for name, outlet in self.plant.outlets.items()
-        }
+        outlets, had = self.plant.outlets.items(), self.state.delivered
+        gaps = {name: outlet.min - had.get(name, 0.0) for name, outlet in outlets}
         return {name: gap for name, gap in gaps.items() if self._beyond_tolerance(gap)}
 
     def _beyond_tolerance(self, amount: float) -> float:

@@ -53,7 +53,7 @@ def _charge_other_tanks(model: Model) -> None:
 
 def charge_moved_times(model: Model) -> None:
     """Where choices are made: a task pays for how far its ends lie from the like one promised."""
-    problem = model.problem
+    problem, price = model.problem, model.problem.preferences.change_price
     if not _is_priced(problem):
         return
     promised, until = _promised(problem), _until(problem)
@@ -61,14 +61,12 @@ def charge_moved_times(model: Model) -> None:
         alike = [old for old in promised.get(place, ()) if old[2:] == task[2:]]
         alike = [old for old in alike if old.end > problem.start and old.start < until]
         if not alike:
-            model.program.charge(
-                problem.preferences.change_price * (task.start < until), end - start
-            )
+            model.program.charge(price * (task.start < until), end - start)
             continue
         for time, side in ((start, 0), (end, 1)):
             hours = [old.end if side else max(old.start, problem.start) for old in alike]
             hour = min(hours, key=lambda hour: abs(hour - (task.end if side else task.start)))
-            _charge_distance(model.program, problem.preferences.change_price / 2, time, hour, until)
+            _charge_distance(model.program, price, time, hour, until)
 
 
 def _charge_distance(program: Program, price: float, time: Term, hour: float, until: float) -> None:
@@ -77,7 +75,7 @@ def _charge_distance(program: Program, price: float, time: Term, hour: float, un
         program.at_least(distance, min(hour, until) - time)
         if hour < until:
             program.at_least(distance, time - hour)
-        program.charge(2 * price, distance)
+        program.charge(price, distance)
 
 
 def _tasks(model: Model) -> Iterator[tuple[str, Task, Term, Term]]:

@@ -13,6 +13,7 @@ from ..problem.problem import Problem
 from ..solvers.program import total
 
 # What going without a margin costs, as a share of the price of what it guards against.
+# More keeps more of the margins, and pays more in real costs for them.
 ORDER_SHARE, MARKET_SHARE = 0.01, 0.25
 
 
@@ -57,9 +58,8 @@ def _safety_stocks(problem: Problem) -> Iterator[tuple[int, list[str], float, fl
     for material, markets in accounts.items():
         lanes = (p for name in markets for p in problem.pipes_into[name] if p.material == material)
         tanks = list(dict.fromkeys(lane.source for lane in lanes if lane.source in plant.tanks))
-        price = MARKET_SHARE * min(
-            plant.markets[m].backorder_cost.get(material, 0) for m in markets
-        )
+        prices = (plant.markets[name].backorder_cost.get(material, 0) for name in markets)
+        price = MARKET_SHARE * min(prices)
         for period in list(problem.dues[markets[0], material])[:-1]:
             wanted = share * sum(problem.dues[market, material][period + 1] for market in markets)
             yield period, tanks, wanted, price

@@ -47,13 +47,7 @@ def optional_units(problem: Problem) -> list[str]:
     """The dearest of the units that a schedule might do without, and so not pay for."""
     units = problem.plant.units
     needed = {problem.leaders[name] for name, unit in units.items() if unit.must_run}
-    unpaid = [
-        name
-        for name, unit in units.items()
-        if unit.use_cost
-        and problem.state.units[name].mode is None
-        and problem.leaders[name] not in needed
-    ]
+    unpaid = [n for n in units if problem.owes_use(n) and problem.leaders[n] not in needed]
     return sorted(unpaid, key=lambda name: -units[name].use_cost)[:MOST_OPTIONAL_UNITS]
 
 
@@ -69,13 +63,9 @@ def _deadlines(problem: Problem) -> set[float]:
     Most telling are each material's first, which set the order of campaigns, and the one by
     which most is due per hour. Any others are spread out between them.
     """
-    due = sorted(
-        (made_by, order.material, order.amount.low)
-        for order in problem.orders.values()
-        if problem.start
-        < (made_by := order.window.high - problem.settling(order.material))
-        < problem.end
-    )
+    orders = problem.orders.values()
+    due = [(o.window.high - problem.settling(o.material), o.material, o.amount.low) for o in orders]
+    due = sorted(one for one in due if problem.start < one[0] < problem.end)
     if not due:
         return set()
     times, materials, amounts = zip(*due, strict=True)

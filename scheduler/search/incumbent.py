@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Callable
-from math import isfinite
-from queue import Empty, SimpleQueue
+from math import inf, isfinite
+from queue import SimpleQueue
 from threading import Lock
 from time import monotonic
 from typing import NamedTuple
@@ -95,8 +95,8 @@ class Incumbent:
 
     def post_bound(self, bound: float | None) -> None:
         with self._lock:
-            higher = bound is not None and (self.bound is None or bound > self.bound)
-            if bound is not None and higher and not self._disproves(bound):
+            highest = -inf if self.bound is None else self.bound
+            if bound is not None and bound > highest and not self._disproves(bound):
                 self.bound = bound
                 self._tell(BOUND)
 
@@ -119,24 +119,19 @@ class Incumbent:
         cost, best = (c.cost if c and c.audit.feasible else None for c in (found, self.best))
         value = value if value is not None and isfinite(value) else None
         number, seconds = len(self.iterations) + 1, monotonic() - self._started
-        self.iterations.append(
-            Iteration(number, seconds, step, cost, best, value, coupling_error, cuts)
-        )
+        row = Iteration(number, seconds, step, cost, best, value, coupling_error, cuts)
+        self.iterations.append(row)
 
     def _tell(self, source: str) -> None:
         if self.best and self.best.audit.feasible:
-            self.history.append(
-                Progress(monotonic() - self._started, self.best.cost, self.bound, source)
-            )
-            self._news.put(self.history[-1])
+            news = Progress(monotonic() - self._started, self.best.cost, self.bound, source)
+            self.history.append(news)
+            self._news.put(news)
 
     def pass_on(self, listener: Callable[[Progress], None] | None) -> None:
         """Give the news since the last call to a listener, on the caller's own thread."""
-        while listener:
-            try:
-                listener(self._news.get_nowait())
-            except Empty:
-                return
+        while listener and not self._news.empty():
+            listener(self._news.get())
 
 
 class Restated(Incumbent):
@@ -157,10 +152,8 @@ class Restated(Incumbent):
         self._real.post(self._judged(candidate), source)
 
     def replace(self, candidate: Candidate) -> None:
-        found, best = (
-            self._judged(candidate) if candidate is not self.best else None,
-            self._real.best,
-        )
+        found = self._judged(candidate) if candidate is not self.best else None
+        best = self._real.best
         if found and best and found.audit.feasible and not gains(found.score, best.score):
             self._real.replace(found)
 

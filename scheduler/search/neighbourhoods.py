@@ -11,6 +11,7 @@ from ..problem.problem import Problem
 from .candidates import Candidate
 from .grids import batches_of, holds_for
 
+# A window has at least about this many slots. More lose less to rounding, and are slower to solve.
 GRID_SLOTS = 8
 # Grid times closer than this, in hours, are one.
 APART = 0.01
@@ -25,9 +26,8 @@ def blank(problem: Problem, count: int) -> Outline:
         slots += [Slot(era, start, end, is_open=everything) for start, end in pairwise(times)]
     if problem.for_makespan and len(problem.eras) == 1 and not problem.dues:
         # The makespan can then be put after them all, with one more slot to see out the horizon.
-        slots = [
-            replace(s, chosen=frozenset([Choice("deliver")]), is_open=_but_deliver) for s in slots
-        ]
+        delivering = frozenset([Choice("deliver")])
+        slots = [replace(slot, chosen=delivering, is_open=_but_deliver) for slot in slots]
         slots.append(Slot(problem.eras[0], problem.end, problem.end, is_open=_but_deliver))
     return Outline(tuple(slots))
 
@@ -85,20 +85,16 @@ def grid(problem: Problem, random: Random) -> Outline:
     return on_grid(problem, blank(problem, 1), (problem.start, problem.end), random)
 
 
-def _with_spares(slots: list[Slot], spares: int, random: Random) -> list[Slot]:
+def _with_spares(slots: Iterable[Slot], spares: int, random: Random) -> list[Slot]:
     """The slots with `spares` of them cut in two, so that a line-up can be put in."""
     slots = list(slots)
     for _ in range(spares):
         (index,) = random.choices(range(len(slots)), [1 + s.end - s.start for s in slots])
         slot = slots[index]
         middle = (slot.start + slot.end) / 2
-        unlifted = frozenset(
-            choice for choice in slot.chosen if choice.kind != "lift" and not choice.is_instant
-        )
-        slots[index : index + 1] = (
-            replace(slot, end=middle),
-            replace(slot, start=middle, chosen=unlifted),
-        )
+        unlifted = frozenset(c for c in slot.chosen if c.kind != "lift" and not c.is_instant)
+        later = replace(slot, start=middle, chosen=unlifted)
+        slots[index : index + 1] = replace(slot, end=middle), later
     return slots
 
 
@@ -122,9 +118,8 @@ def stretch(
 
 def throughout(outline: Outline, opening: Opening, spares: int, random: Random) -> Outline:
     """The same choices are open in every slot."""
-    return replace(
-        outline, slots=tuple(_with_spares(list(outline.opened(opening).slots), spares, random))
-    )
+    slots = _with_spares(outline.opened(opening).slots, spares, random)
+    return replace(outline, slots=tuple(slots))
 
 
 def _of_tanks(choice: Choice) -> bool:
@@ -144,7 +139,7 @@ def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
         running = {unit for _, unit, _ in modes}
         return lambda c: c.kind != "duty" or c[:3] in modes or c.place not in running
 
-    slots = _with_spares(list(outline.slots), spares, random)
+    slots = _with_spares(outline.slots, spares, random)
     return replace(outline, slots=tuple(replace(slot, is_open=keeping(slot)) for slot in slots))
 
 
@@ -158,9 +153,8 @@ def troubles(candidate: Candidate) -> list[float]:
     """When a must-run unit first stands idle or, failing that, when missed demand falls due."""
     problem, verdict = candidate.problem, candidate.audit
     idle = [fault.time for fault in verdict.violations if fault.rule == "must_run"]
-    owed = [
-        problem.scenario.period_ends[r.period - 1] for r in verdict.periods.backorders if r.owed
-    ]
+    ends = problem.scenario.period_ends
+    owed = [ends[row.period - 1] for row in verdict.periods.backorders if row.owed]
     return sorted(idle or [*(problem.loading_hours(name).high for name in candidate.missed), *owed])
 
 

@@ -82,9 +82,8 @@ def _profits(problem: Problem, era: Era, supplies: list[str], sure: bool) -> Ite
         material = plant.supplies[name].material
         graph.add_node(start := (name, material, True))
         routes[name] = nx.single_source_dijkstra(graph, start)
-        contents[name] = to_contents(
-            plant.properties, own_values(plant, name, material, era.drifts)
-        )
+        values = own_values(plant, name, material, era.drifts)
+        contents[name] = to_contents(plant.properties, values)
     for last, sink, price in _sales(problem, era, graph):
         paths = {
             name: ways[last]
@@ -93,9 +92,8 @@ def _profits(problem: Problem, era: Era, supplies: list[str], sure: bool) -> Ite
         }
         costs = {name: plant.supplies[name].price + routes[name][0][last] for name in paths}
         limits = problem.assays.limits.get(last[1], []) if sink else []
-        for shares in (
-            _blends(costs, contents, limits) if costs and min(costs.values()) < price else ()
-        ):
+        pays = min(costs.values(), default=inf) < price
+        for shares in _blends(costs, contents, limits) if pays else ():
             blend = mix([(share, contents[name]) for name, share in shares.items()])
             cost = sum(costs[name] * share for name, share in shares.items())
             gain = price - cost - _quality_cost(problem, blend, limits)
@@ -123,11 +121,8 @@ def _graph(problem: Problem, era: Era, sure: bool) -> nx.DiGraph:
     """The steps that can carry any amount, with their cost per amount and the hours they take."""
     plant, graph, prices = problem.plant, nx.DiGraph(), problem.costs
     for (source, target, material), cost in plant.connections.items():
-        if (
-            target in plant.tanks
-            and target not in era.out
-            and _takes(problem, target, material, sure)
-        ):
+        in_service = target in plant.tanks and target not in era.out
+        if in_service and _takes(problem, target, material, sure):
             graph.add_edge((source, material, True), (target, material, False), weight=cost, wait=0)
     for name, tank in plant.tanks.items():
         # A tank with a capacity has to be turned over without end, so no turn may take time.
@@ -143,9 +138,8 @@ def _graph(problem: Problem, era: Era, sure: bool) -> nx.DiGraph:
                 fixed, heel = there.cost + back.cost, min(tank.max_heel, tank.capacity)
                 costs = [fixed / heel] if heel else []
                 if heel < tank.capacity:
-                    costs += [
-                        prices.heel_excess + (fixed - prices.heel_excess * heel) / tank.capacity
-                    ]
+                    beyond = fixed - prices.heel_excess * heel
+                    costs.append(prices.heel_excess + beyond / tank.capacity)
                 cost = prices.downgrade + min(costs if turns else costs[-1:], default=inf)
                 wait = max(settle, there.time)
                 graph.add_edge((name, old, False), (name, new, True), weight=cost, wait=wait)
@@ -182,9 +176,7 @@ def _blends(
             excesses = (shares[name] * (limit.excess(contents[name]) or 0.0) for name in costs)
             program.at_most(total(excesses), 0.0)
         if answer := solve_linear(program):
-            yield {
-                name: answer[share] for name, share in shares.items() if answer[share] > ROUNDING
-            }
+            yield {name: answer[one] for name, one in shares.items() if answer[one] > ROUNDING}
 
 
 def _quality_cost(problem: Problem, blend: Contents, limits: list[Limit]) -> float:

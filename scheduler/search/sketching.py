@@ -11,9 +11,10 @@ from ..models.outline import Choice, Outline, Slot, duties_of
 from ..problem.problem import Problem
 from .candidates import Candidate
 
-# CP-SAT's steps, as a share of the hours to plan and of a typical order.
-TIME_SHARE = 1 / 450
-AMOUNT_SHARE = 1 / 40
+# CP-SAT's steps, as a share of the hours to plan and of a typical order. Finer ones lose less to
+# rounding, and are slower to search.
+TIME_SHARE, AMOUNT_SHARE = 1 / 450, 1 / 40
+# More slots leave room for more runs, and are slower to search.
 SLOTS_PER_ORDER = 0.3
 
 
@@ -31,24 +32,15 @@ def sketch_for(
         name: "priced" if name in priced else _treatment(problem, name, name in split, on_grid)
         for name in problem.orders
     }
-    return Sketch(
-        envelope,
-        treatments,
-        required,
-        _round_step(problem.hours * TIME_SHARE / fineness),
-        _round_step(problem.typical_amount * AMOUNT_SHARE / fineness),
-    )
+    time_step = _round_step(problem.hours * TIME_SHARE / fineness)
+    amount_step = _round_step(problem.typical_amount * AMOUNT_SHARE / fineness)
+    return Sketch(envelope, treatments, required, time_step, amount_step)
 
 
 def slots_needed(problem: Problem) -> int:
     """A first guess: a slot for each product, one for every few orders, and one to stand idle."""
     products = {order.material for order in problem.orders.values()}
-    return ceil(
-        len(products)
-        + len(problem.wanted) * (not products)
-        + SLOTS_PER_ORDER * len(problem.orders)
-        + 1
-    )
+    return ceil((len(products) or len(problem.wanted)) + SLOTS_PER_ORDER * len(problem.orders) + 1)
 
 
 def _round_step(step: float) -> float:
@@ -79,15 +71,11 @@ def cost_step(model: Model, sketch: Sketch, to_beat: float) -> float:
     prices = program.cost().weights
     cheapest = min((abs(prices[c]) for c in prices if program.columns[c].integer), default=1.0)
     step = max(cheapest, abs(to_beat) / 200) if to_beat < inf else 4 * cheapest
-    treatments = sketch.treatments.items()
-    if any(
-        kind == "priced" or (kind == "split" and n not in sketch.required) for n, kind in treatments
-    ):
-        misses = (
-            problem.costs.order_short * sketch.amount_step,
-            problem.costs.late * sketch.time_step,
-        )
-        return max(step, min((price for price in misses if price), default=0.0) / 4)
+    optional = (kind for name, kind in sketch.treatments.items() if name not in sketch.required)
+    if "priced" in sketch.treatments.values() or "split" in optional:
+        costs = problem.costs
+        misses = (costs.order_short * sketch.amount_step, costs.late * sketch.time_step)
+        return max(step, min(filter(None, misses), default=0.0) / 4)
     return step
 
 
@@ -103,8 +91,11 @@ def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:
         return 0.0
     cost = sum(verdict.costs.get(term, 0.0) for term in ("materials", "processing", "transport"))
     for name, unit in problem.plant.units.items():
-        unpaid = problem.state.units[name].mode is None and verdict.state.units[name].mode
-        if unpaid and name not in envelope.places:
+        if (
+            problem.owes_use(name)
+            and verdict.state.units[name].mode
+            and name not in envelope.places
+        ):
             cost += unit.use_cost
     for name, tank in problem.plant.tanks.items():
         if name not in envelope.places:
@@ -127,11 +118,8 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
         for group in problem.tied_units:
             partners = [unit for unit in lines[group[0]] if unit in envelope.units]
             forced = any(problem.plant.units[unit].must_run for unit in group)
-            wanted = (
-                forced
-                or not partners
-                or any(Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners)
-            )
+            running = (Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners)
+            wanted = forced or not partners or any(running)
             stopped = slot.era.out.union(envelope.idle)
             if envelope.leaves_out(Choice("on", group[0])) and wanted and stopped.isdisjoint(group):
                 chosen.add(Choice("on", group[0]))
@@ -146,7 +134,6 @@ def _usual_duty(problem: Problem, unit: str, slot: Slot, example: Outline | None
     duties = duties_of(problem, unit) or [Choice("duty", unit)]
     if len(duties) > 1 and example:
         for other in sorted(example.slots, key=lambda other: abs(other.start - slot.start)):
-            for duty in duties:
-                if duty in other.chosen:
-                    return duty
+            if duty := next((duty for duty in duties if duty in other.chosen), None):
+                return duty
     return next((duty for duty in duties if duty.what == problem.state.units[unit].mode), duties[0])

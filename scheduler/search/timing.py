@@ -69,10 +69,7 @@ def decide(
 
 
 def timed(
-    problem: Problem,
-    outline: Outline,
-    allowance: Allowance,
-    builder: Builder = build,
+    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder = build
 ) -> Candidate | None:
     model, answer = _solved(problem, outline, allowance, builder)
     if not answer:
@@ -86,25 +83,18 @@ def timed(
             candidate = better(candidate, corrected(other, first, allowance) if first else None)
     if candidate or outline.grid or all(slot.shortest for slot in outline.slots):
         return candidate
-    return timed(problem, _without_slivers(model, answer), allowance, builder)
+    outline = read_outline(model, answer)
+    no_slivers = tuple(replace(slot, shortest=SHORTEST_SLOT) for slot in outline.slots)
+    return timed(problem, replace(outline, slots=no_slivers), allowance, builder)
 
 
 def _solved(
-    problem: Problem,
-    outline: Outline,
-    allowance: Allowance,
-    builder: Builder,
+    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder
 ) -> tuple[Model, Answer]:
     model = builder(problem, outline)
     break_ties(model)
     charge_moved_times(model)
     return model, solve_linear(model.program, allowance)
-
-
-def _without_slivers(model: Model, answer: Answer) -> Outline:
-    outline = read_outline(model, answer)
-    slots = tuple(replace(slot, shortest=SHORTEST_SLOT) for slot in outline.slots)
-    return replace(outline, slots=slots)
 
 
 def break_ties(model: Model) -> None:

@@ -16,6 +16,7 @@ from .timing import timed
 # A row is trivial below this share of its order or, if it is no lift, of a typical amount. It
 # serves nothing if the plan is no dearer without it than by the second share.
 TRIVIAL, NO_DEARER = 0.005, 1e-6
+# Each pass may take out more of them, and takes up to two LPs.
 MOST_PASSES = 3
 
 
@@ -37,9 +38,8 @@ def token_rows(problem: Problem, schedule: Schedule) -> list[Transfer]:
             return row.amount < TRIVIAL * problem.orders[row.target].amount.low
         usual = min(largest[row.source], largest[row.target])
         working = (row.source, row.start) in busy or (row.target, row.start) in busy
-        return row.amount < TRIVIAL * (
-            min(usual, problem.typical_amount) / 100 if working else problem.typical_amount
-        )
+        typical = min(usual, problem.typical_amount) / 100 if working else problem.typical_amount
+        return row.amount < TRIVIAL * typical
 
     return [row for row in schedule.transfers if is_trivial(row)]
 

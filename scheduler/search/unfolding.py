@@ -9,6 +9,7 @@ from ..models.outline import Choice, Outline, Slot, duties_of
 from ..models.reading import read_outline
 from ..solvers.answer import Answer
 
+# Hours and amounts below this are a solver's noise.
 IN_USE = 1e-6
 
 
@@ -34,12 +35,10 @@ def rounded(model: Model, answer: Answer) -> Outline:
     chosen = [set(slot.chosen) for slot in outline.slots]
     for name in problem.plant.units:
         in_use = [_duties_in_use(model, answer, slot, name) for slot in model.slots]
-        commonest = [
-            duty for duty, _ in Counter(duty for duties in in_use for duty in duties).most_common(1)
-        ]
+        counts = Counter(duty for duties in in_use for duty in duties)
         for choices, duties in zip(chosen, in_use, strict=True):
             if duties:
-                choices.update((Choice("on", problem.leaders[name]), *commonest))
+                choices.update((Choice("on", problem.leaders[name]), counts.most_common(1)[0][0]))
     slots = [replace(s, chosen=frozenset(c)) for s, c in zip(outline.slots, chosen, strict=True)]
     return replace(outline, slots=tuple(slots))
 
@@ -53,11 +52,8 @@ def _duties_in_use(model: Model, answer: Answer, slot: int, unit: str) -> list[C
     duties = []
     for duty in duties_of(problem, unit):
         made = problem.plant.units[unit].modes[duty.what].outputs
-        pipes = [
-            p
-            for p in problem.pipes_from[unit]
-            if p.material in made and duty.target in ("", p.target)
-        ]
+        outlets = problem.pipes_from[unit]
+        pipes = [p for p in outlets if p.material in made and duty.target in ("", p.target)]
         hours = answer[model.mode_hours[slot].get((unit, duty.what), 0.0)]
         if min(hours, answer[through(model.flows[slot], pipes)]) > IN_USE:
             duties.append(duty)

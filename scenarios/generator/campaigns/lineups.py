@@ -43,6 +43,6 @@ def derive_lineups(plant: Plant) -> list[SteadyState]:
         [{name: mode} for name in makers for mode in plant.units[name].modes],
     ):
         found = [steady_lineup(plant, modes, load) for modes in choices for load in LOADS]
-        if lineups := [SteadyState(lineup.modes, lineup.rates) for lineup in found if lineup]:
+        if lineups := [SteadyState(*lineup) for lineup in found if lineup]:
             return lineups
     return []

@@ -22,8 +22,9 @@ from .changes import by_pipe, difference
 from .closeness import Intent
 from .tidying import with_missing_runs, with_times_of
 
-# The share of what is left that one MIP may take, and the most work.
+# The share of what is left that one MIP may take, and the most work. More leaves the search less.
 MIP_SHARE, MOST_MIP_WORK = 0.3, 4.0
+# Opening the choices at more faults mends more at once, in a slower MIP.
 MOST_FAULTS = 6
 # In the search, changing an hour of line-up costs this share of letting an order down by an hour.
 CHANGE_SHARE = 0.02
@@ -127,9 +128,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
     problem, costs = intent.problem, intent.problem.costs
     if budget.spent_by:
         return None
-    prices = [
-        p for market in problem.plant.markets.values() for p in market.backorder_cost.values()
-    ]
+    prices = [p for one in problem.plant.markets.values() for p in one.backorder_cost.values()]
     hour = max(prices, default=0.0) * problem.typical_amount * HOURS_WORTH or intent.hour_price
     dear = max(hour, abs(intent.verdict.cost))
     free = [key for key in ("order_short", "late", "early") if not getattr(costs, key)]

@@ -134,9 +134,7 @@ def _paired(old: Sequence[Run], new: Sequence[Run]) -> Iterator[tuple[Run | None
             moved.append(run)
     for run in moved:
         alike, hours = left[run.unit, run.mode], run.end - run.start
-        near = (
-            one for one in alike if one.start <= run.end + hours and run.start <= one.end + hours
-        )
+        near = (r for r in alike if r.start <= run.end + hours and run.start <= r.end + hours)
         if match := min(near, key=lambda one: apart(run, one), default=None):
             alike.remove(match)
         yield run, match

@@ -1,10 +1,9 @@
 """The detailed model, priced to stay near a schedule and give orders what that meant to."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from statistics import median
 
 from ....network import Pipe, Schedule, Transfer
@@ -12,7 +11,7 @@ from ....sim import Audit, OrderOutcome
 from ...models.detailed import Lift, Model
 from ...models.flows import through
 from ...models.outline import Choice, Outline, Slot
-from ...models.tracing import SAME_TIME, trace
+from ...models.tracing import spans, trace
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build
 from ...solvers.program import Program, Sum, Term, total
@@ -33,10 +32,8 @@ class AsFast(Problem):
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         super().__init__(problem.scenario, problem.state, problem.ties)
-        rows = sorted(
-            (row for row in schedule.transfers if row.end > row.start), key=lambda row: row.rate
-        )
-        self._fastest = {row.pipe: row.rate for row in rows}
+        rows = (row for row in schedule.transfers if row.end > row.start)
+        self._fastest = {row.pipe: row.rate for row in sorted(rows, key=lambda row: row.rate)}
 
     def pipe_rate(self, pipe: Pipe) -> float:
         usual = max(super().pipe_rate(pipe), 2 * self._fastest.get(pipe, 0.0))
@@ -86,10 +83,7 @@ class Intent:
         times = sorted({time for row in rows for time in (row.start, row.end)})
         traced, slots = trace(problem, schedule), []
         for slot in traced.slots:
-            cuts = [slot.start]
-            for time in times[bisect_right(times, slot.start) : bisect_left(times, slot.end)]:
-                cuts += [time] * (cuts[-1] + SAME_TIME < time < slot.end - SAME_TIME)
-            for start, end in pairwise([*cuts, slot.end]):
+            for start, end in spans(slot.start, slot.end, times):
                 part = slot if start == slot.start else traced.later_part(problem, slot)
                 slots.append(replace(part, start=start, end=end))
         # A lift that begins while its tank is being filled waits for the fill to end.

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 log = logging.getLogger(__name__)
+# More lets the last resort, a search, lose less of the orders, and keeps a user waiting longer.
 USUAL_SECONDS = 20.0
 # A later attempt keeps less of the schedule, so it has to do this much less harm to be preferred.
 CLEARLY_LESS, NO_HARM = 0.95, 1e-2

@@ -1,7 +1,6 @@
 """What can be made of a schedule's rows before any model is built."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from math import isfinite
 
 from ....network import Run, Schedule, Transfer
@@ -38,9 +37,8 @@ def usable(problem: Problem, schedule: Schedule) -> Schedule:
 
 def with_times_of(model: Schedule, schedule: Schedule) -> Schedule:
     """A time that differs from one of the `model` only by a solver's noise becomes that one."""
-    times = {
-        round(t, 6): t for row in (*model.runs, *model.transfers) for t in (row.start, row.end)
-    }
+    rows = (*model.runs, *model.transfers)
+    times = {round(time, 6): time for row in rows for time in (row.start, row.end)}
 
     def ends(row: Run | Transfer) -> dict[str, float]:
         pairs = ("start", row.start), ("end", row.end)
@@ -51,13 +49,11 @@ def with_times_of(model: Schedule, schedule: Schedule) -> Schedule:
 
 
 def with_missing_runs(problem: Problem, schedule: Schedule) -> Schedule:
-    """Adds a run wherever a unit gives something while it has none."""
-    return Schedule((*schedule.runs, *_missing_runs(problem, schedule)), schedule.transfers)
+    """Adds a run wherever a unit gives something while it has none.
 
-
-def _missing_runs(problem: Problem, schedule: Schedule) -> Iterator[Run]:
-    """Of the modes that make what flows, it takes the one that the unit runs in nearest then."""
-    units = problem.plant.continuous_units
+    Of the modes that make what flows, it takes the one that the unit runs in nearest then.
+    """
+    units, added = problem.plant.continuous_units, []
     made: dict[tuple[str, float, float], set[str]] = defaultdict(set)
     for row in schedule.transfers:
         if row.source in units and row.end > row.start:
@@ -66,11 +62,11 @@ def _missing_runs(problem: Problem, schedule: Schedule) -> Iterator[Run]:
         runs = sorted((run for run in schedule.runs if run.unit == name), key=lambda run: run.start)
         nearest = sorted(runs, key=lambda run: max(run.start - end, start - run.end))
         labels = [*(run.mode for run in nearest), *units[name].modes]
-        mode = max(
-            labels, key=lambda one: len(materials.intersection(units[name].modes[one].outputs))
-        )
+        modes = units[name].modes
+        mode = max(labels, key=lambda one: len(materials.intersection(modes[one].outputs)))
         free = start
         for run in (*runs, Run(name, mode, end, end)):
             if min(run.start, end) > free + TIME_TOLERANCE:
-                yield Run(name, mode, free, min(run.start, end))
+                added.append(Run(name, mode, free, min(run.start, end)))
             free = max(free, run.end)
+    return Schedule((*schedule.runs, *added), schedule.transfers)

@@ -18,7 +18,7 @@ def add_coverage(model: Model) -> None:
         return
     problem, envelope = model.problem, model.sketch.envelope
     for material in dict.fromkeys(order.material for order in problem.orders.values()):
-        streams = envelope.streams_of(material, inward=True)
+        streams = envelope.streams_into(material)
         if streams:
             peak = sum(envelope.peak(stream) for stream in streams)
             made = _running_total(model, [pipe for stream in streams for pipe in stream], peak)

@@ -22,6 +22,7 @@ Loading = dict[int, tuple[Switch, Term]]
 LATE_REACH, EARLY_REACH = {True: 0.4, False: 0.03}, {True: 0.15, False: 0.0}
 DRIFT = {True: 0.4, False: 0.05}
 # A lift that goes on keeps up this share of the pace at which its order would fill its window.
+# More rules out slow lifts that are allowed. Less lets a trickle dodge the price of a second lift.
 LEAST_PACE = 0.1
 
 
@@ -60,9 +61,8 @@ def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: 
     possible &= own.era.start < last_chance and service != 0 and terms.name not in own.era.out
     if choice not in own.chosen:
         placed = model.hinted or model.outline.grid
-        if not (possible and own.is_open(choice)) or (
-            placed and not _in_reach(model, terms, slot, name)
-        ):
+        worth_trying = possible and own.is_open(choice)
+        if not worth_trying or (placed and not _in_reach(model, terms, slot, name)):
             return 0.0
     used = model.choose(slot, choice, possible)
     if service != 1:

@@ -5,6 +5,7 @@ on its level. So a lift keeps its own times and hangs on the first slot of that 
 no slots.
 """
 
+from itertools import pairwise
 from math import inf
 
 from ...models.detailed import Lift, Model, TankTerms
@@ -45,10 +46,8 @@ def _add_queue(model: Model, terms: TankTerms) -> None:
                 lift = _whole_lift(model, terms, slot, name, used)
                 program.at_least(lift.start, opens[slot], used)
             else:
-                start, amount = (
-                    _late_moment(model, terms),
-                    lift_amount(model, terms, name, used, model.problem.hours),
-                )
+                start = _late_moment(model, terms)
+                amount = lift_amount(model, terms, name, used, model.problem.hours)
                 end = start + amount * (1 / terms.lift_rate)
                 lift = Lift(terms.name, name, slot, used, start, end, amount)
                 program.at_least(start, opens[slot])
@@ -83,11 +82,11 @@ def _whole_lift(model: Model, terms: TankTerms, slot: int, name: str, used: Swit
 
 
 def _in_turn(model: Model, lift: Lift, ahead: list[Lift]) -> None:
-    """A lift waits for those ahead of it. Lifts that are not whole are already in a chain."""
+    """A lift waits for those ahead of it. Lifts that are not whole already follow one another."""
     program = model.program
     for other in ahead:
-        chained = "whole" not in (model.treatment(lift.order), model.treatment(other.order))
-        if not chained and program.span(other.end)[1] > program.span(lift.start)[0]:
+        ordered = "whole" not in (model.treatment(lift.order), model.treatment(other.order))
+        if not ordered and program.span(other.end)[1] > program.span(lift.start)[0]:
             program.at_least(lift.start, other.end, lift.used, other.used)
 
 
@@ -112,15 +111,12 @@ def _late_moment(model: Model, terms: TankTerms) -> Term:
 
 def _breaks(model: Model, terms: TankTerms) -> list[Switch]:
     """The slot starts that no lift may cross: new service, an outage's edge, a gauge reading."""
-    slots = model.outline.slots
-    breaks: list[Switch] = []
-    for slot in model.slots:
-        fixed = slot > 0 and model.problem.interrupts(
-            terms.name, slots[slot - 1].era, slots[slot].era
-        )
-        changes = [change for _, _, change in terms.changes[slot]]
-        breaks.append(1.0 if fixed else model.program.one_of(changes))
-    return breaks
+    eras = pairwise(slot.era for slot in model.outline.slots)
+    fixed = [False, *(model.problem.interrupts(terms.name, *pair) for pair in eras)]
+    return [
+        1.0 if interrupted else model.program.one_of(change for _, _, change in changes)
+        for interrupted, changes in zip(fixed, terms.changes, strict=True)
+    ]
 
 
 def _settled_times(model: Model, terms: TankTerms) -> list[Term]:
@@ -129,9 +125,8 @@ def _settled_times(model: Model, terms: TankTerms) -> list[Term]:
     last = problem.state.tanks[terms.name].last_fill
     times: list[Term] = [problem.start if last is None else max(last + settle, problem.start)]
     for slot in model.slots[:-1]:
-        times.append(
-            model.latest(times[-1], terms.clock.times[slot + 1] + settle, terms.fills[slot])
-        )
+        settled = terms.clock.times[slot + 1] + settle
+        times.append(model.latest(times[-1], settled, terms.fills[slot]))
     return times
 
 

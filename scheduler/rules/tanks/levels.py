@@ -119,11 +119,11 @@ def aggregate_levels(model: Aggregate) -> None:
             # That a tank with a feed cannot give more than it gets goes without saying.
             finite = tank.min_level or (model.explains and not problem.pipes_into[name])
             shared = len(tank.materials) > 1
-            floor = -inf if model.explains and finite and not shared else 0.0
+            lowest = -inf if model.explains and finite and not shared else 0.0
             held = problem.state.tanks[name].level
             limits = Range(min(tank.min_level, held), max(tank.capacity, held))
             for key in ((name, material) for material in tank.materials):
-                stock = program.variable(floor, inf if model.explains else limits.high)
+                stock = program.variable(lowest, inf if model.explains else limits.high)
                 program.equal(stock, total([before.get(key, 0), bucket.gains[key], *changes[key]]))
                 bucket.stocks[key] = stock
             bucket.levels[name] = level = total(bucket.stocks[name, m] for m in tank.materials)

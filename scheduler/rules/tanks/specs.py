@@ -11,6 +11,7 @@ from ...models.specs import Check, add_check, delivery_checks
 from ...solvers.program import Switch, Term, total
 
 # CP-SAT sees no recipes. It counts on this share of the most that a blend could make up for.
+# More lets it find schedules that lift sooner, which the LP may then fail to bring on spec.
 SKETCHED_SHARE = 0.5
 
 
@@ -46,11 +47,8 @@ def _add_heel(model: Model, terms: TankTerms) -> None:
     """
     problem, program = model.problem, model.program
     for material in terms.tank.materials:
-        lifts = [
-            lift
-            for lift in model.lifts
-            if lift.tank == terms.name and problem.orders[lift.order].material == material
-        ]
+        own = (lift for lift in model.lifts if lift.tank == terms.name)
+        lifts = [lift for lift in own if problem.orders[lift.order].material == material]
         for limit in problem.assays.limits.get(material, ()) if lifts else ():
             for first, debt in _debts(model, terms, limit):
                 emptied: Switch = 0.0

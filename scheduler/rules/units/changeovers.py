@@ -40,10 +40,8 @@ def _by_conjunction(model: Model, name: str) -> None:
     timer = Timer(model, name, state.last_ran, longest)
     set_up: dict[str, Switch] = {mode: float(mode == state.mode) for mode in unit.modes}
     for slot in model.slots:
-        modes, running = (
-            {m: model.modes[slot][name, m] for m in unit.modes},
-            model.running(slot, name),
-        )
+        modes = {mode: model.modes[slot][name, mode] for mode in unit.modes}
+        running = model.running(slot, name)
         for (old, new), changeover in unit.changeovers.items():
             if old != new or old in unit.cleanings:
                 change = program.all_of(set_up[old], _entering(model, name, slot, old, new))

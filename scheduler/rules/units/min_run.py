@@ -59,15 +59,10 @@ def _on_a_grid(model: Model, name: str, shortest: float, since: float | None) ->
 def _is_stopped(model: Model, name: str, point: int) -> bool:
     """Whether an event stops a must-run unit at a point."""
     slots = model.outline.slots
-    if (
-        point not in model.slots
-        or not slots[point].era.disturbed
-        or model.running(point, name) != 0
-    ):
+    if point not in model.slots or not slots[point].era.disturbed:
         return False
-    return (point == 0 or slots[point - 1].era != slots[point].era) and must_run(
-        model.problem, name
-    )
+    strikes = point == 0 or slots[point - 1].era != slots[point].era
+    return strikes and model.running(point, name) == 0 and must_run(model.problem, name)
 
 
 def _may_be_cut_short(model: Model, time: float, since: float | None, shortest: float) -> bool:

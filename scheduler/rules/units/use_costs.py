@@ -13,7 +13,7 @@ def add_use_costs(model: Model) -> None:
     """used >= on[slot], and used >= fill[slot]"""
     problem, program = model.problem, model.program
     for name, unit in problem.plant.units.items():
-        if not unit.use_cost or problem.state.units[name].mode is not None:
+        if not problem.owes_use(name):
             continue
         if name in model.places:
             program.charge(unit.use_cost, model.ever([model.running(s, name) for s in model.slots]))

@@ -21,8 +21,10 @@ from .pools import (
 )
 
 # Each round: by what share the pools' flows may move, if not freely, and the safety that is added.
+# Later rounds are surer to be on spec, and give more away.
 ROUNDS = (*[(0, 0)] * 5, (0.2, 0), (0.1, 0.001), (0.05, 0.005), (0.05, 0.03), (0.1, 0.1))
 # Models with no more columns than this also start with all pools at their best, middle and worst.
+# Each guess may lead out of a local optimum, and takes all the rounds again.
 GUESSES, FEW_COLUMNS = (0.0, 0.5, 1.0), 300
 
 
@@ -35,11 +37,8 @@ def corrected(model: Model, first: Answer, allowance: Allowance) -> Candidate | 
 
     They start from the first answer and, as they may end in a local optimum, from a few guesses.
     """
-    checks, rows, deadline = (
-        doubtful_checks(model),
-        len(model.program.rows),
-        monotonic() + allowance.seconds,
-    )
+    checks, rows = doubtful_checks(model), len(model.program.rows)
+    deadline = monotonic() + allowance.seconds
 
     def attempt() -> tuple[Observed | None, Candidate | None]:
         answer = solve_linear(model.program, allowance)
@@ -73,18 +72,12 @@ def with_lead_in(model: Model, answer: Answer) -> Outline | None:
     """The outline with a slot put first in which tanks can be mixed before anything is blended."""
     problem, outline = model.problem, read_outline(model, answer)
     pipes = [pipe for slot, check in doubtful_checks(model) if not slot for pipe in check.pipes]
-    tanks = [pipe for pipe in pipes if pipe.source in problem.plant.tanks]
-    users = {
-        problem.leaders.get(pipe.target) for pipe in tanks if problem.state.tanks[pipe.source].level
-    }
+    stocked = {name for name, tank in problem.state.tanks.items() if tank.level}
+    users = {problem.leaders.get(pipe.target) for pipe in pipes if pipe.source in stocked}
     if not users - {None}:
         return None
     first = outline.slots[0]
-    kept = (
-        choice
-        for choice in first.chosen
-        if choice.kind not in ("lift", "draw")
-        and problem.leaders.get(choice.place, "") not in users
-    )
+    others = (c for c in first.chosen if problem.leaders.get(c.place, "") not in users)
+    kept = (choice for choice in others if choice.kind not in ("lift", "draw"))
     lead_in = replace(first, end=first.start, chosen=frozenset(kept))
     return replace(outline, slots=(lead_in, *outline.slots))

@@ -19,6 +19,7 @@ from ...models.specs import Check, blend_checks, delivery_checks
 from ...solvers.answer import Answer
 from ...solvers.program import Sum, Term, total
 
+# Amounts and excesses below this are a solver's noise.
 NOTHING = 1e-6
 
 
@@ -71,7 +72,7 @@ def add_worst_case(model: Model, checks: list[tuple[int, Check]]) -> None:
 
 
 def add_estimates(
-    model: Model, checks: list[tuple[int, Check]], start: Observed | float, safety: float = 0.0
+    model: Model, checks: list[tuple[int, Check]], start: Observed | float, safety: float
 ) -> None:
     """Rows around an observed schedule, or with every pool a share of the way from best to worst.
 
@@ -83,9 +84,8 @@ def add_estimates(
         during, at_start = [], []
         for pipe, span in _spans(model, slot, check):
             flow, (mean, first, later) = model.flows[slot][pipe], balance.quality(pipe, slot)
-            first, later = (
-                min(e + safety * (span.high - span.low), span.high) for e in (first, later)
-            )
+            margin = safety * (span.high - span.low)
+            first, later = min(first + margin, span.high), min(later + margin, span.high)
             during.append(balance.carried(pipe, slot) + flow * (later - mean))
             change = balance.starting_change(pipe, slot)
             at_start.append(during[-1] if change is None else flow * first + change)
@@ -129,12 +129,10 @@ class _Balances:
             return guess, guess, guess
         answer, replay = self.start
         first, last = (answer[t] for t in self.model.clock(pipe.source).times[slot : slot + 2])
-        stock = (
-            [(1.0, Course(self.problem.assays.stock(pipe.source)))]
-            if pipe.source in replay.tanks
-            else []
-        )
-        given = replay.qualities.given_by(pipe.source, first, last) or stock or [(1.0, Course({}))]
+        given = replay.qualities.given_by(pipe.source, first, last)
+        if not given:
+            stock = self.problem.assays.stock(pipe.source) if pipe.source in replay.tanks else {}
+            given = [(1.0, Course(stock))]
 
         def excess(contents: Contents) -> float:
             found = self.limit.excess(contents)

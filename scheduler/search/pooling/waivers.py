@@ -6,6 +6,7 @@ from ...problem.problem import Problem
 from ...solvers.budget import Budget
 from ..incumbent import Incumbent
 
+# The search on spec gets this share of the budget first. More leaves less to find a cheaper way.
 STRICT_SHARE = 0.6
 
 
@@ -35,10 +36,9 @@ def with_waivers(
 
 
 def _may_pay(problem: Problem, incumbent: Incumbent) -> bool:
-    """Whether the most that could still be saved would pay for the smallest lot being off spec."""
+    """Whether the most that could still be saved would pay for the smallest order off spec."""
     if not incumbent.best or incumbent.bound is None:
         return True
-    lots = [order.amount.low for order in problem.orders.values()] + list(problem.wanted.values())
-    return incumbent.best.score - incumbent.bound > (problem.costs.off_spec or 0.0) * min(
-        lots, default=0
-    )
+    amounts = [*(order.amount.low for order in problem.orders.values()), *problem.wanted.values()]
+    least_price = (problem.costs.off_spec or 0.0) * min(amounts, default=0)
+    return incumbent.best.score - incumbent.bound > least_price

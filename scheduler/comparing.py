@@ -11,7 +11,7 @@ from ..network import Scenario
 from ..network.schedule import table
 from .methods import METHODS
 from .search.incumbent import NoSchedule
-from .solving import Solution, check_settings, solve
+from .solving import Solution, checked_limits, solve
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -77,7 +77,7 @@ def compare(
 ) -> Comparison:
     """`solve` with each method in turn. One that finds nothing does not stop the rest."""
     for method in methods:
-        check_settings(method, time_limit, work_limit)
+        checked_limits(method, time_limit, work_limit, seed)
     stop = stop or Event()
     trials = []
     for method in methods:

@@ -10,7 +10,7 @@ from .decomposition.augmented import augmented
 from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
-from .decomposition.multisite import augmented as multisite_augmented
+from .decomposition.multisite import multisite
 from .decomposition.spatial import spatial
 from .problem.problem import Problem
 from .search.incumbent import Incumbent, NoSchedule
@@ -64,7 +64,7 @@ _METHODS: dict[str, tuple[Method, Mapping[str, Reader]]] = {
         _by_plant(lagrangian),
         {"variant": _one_of(restricted="restricted", classical="classical")},
     ),
-    "augmented": (_by_plant(augmented, multisite_augmented), {}),
+    "augmented": (_by_plant(augmented, multisite), {}),
 }
 METHODS = tuple(_METHODS)
 

@@ -90,16 +90,14 @@ def solve(
     `work_limit` units of work on each core, when `stop` is set, or on Ctrl-C. The same seed and
     work limit give the same schedule. Raises `NoSchedule` if none was found.
     """
-    check_settings(method, time_limit, work_limit)
+    limits = checked_limits(method, time_limit, work_limit, seed, DEFAULT_SECONDS)
     scenario = draw_history(scenario, seed) if hindsight else scenario
     price = scenario.rolling.change_price
     problem = Problem.known(scenario, state, hindsight, promised=previous, change_price=price)
-    seconds = time_limit or (inf if work_limit else DEFAULT_SECONDS)
-    limits = Limits(method, seconds, work_limit or inf, seed)
     return search(problem, limits, previous, on_progress, stop)[0]
 
 
-class Limits(NamedTuple):
+class SearchLimits(NamedTuple):
     """How one plan is to be searched for."""
 
     method: str
@@ -110,7 +108,7 @@ class Limits(NamedTuple):
 
 def search(
     problem: Problem,
-    limits: Limits,
+    limits: SearchLimits,
     previous: Schedule | None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
@@ -147,7 +145,7 @@ def search(
 
 def _work(
     problem: Problem,
-    limits: Limits,
+    limits: SearchLimits,
     previous: Schedule | None,
     budget: Budget,
     incumbent: Incumbent,
@@ -178,11 +176,16 @@ def refuse_if_over(problem: Problem) -> None:
         raise NoSchedule(f"The state is at {now}, so no time is left to plan.")
 
 
-def check_settings(method: str, time_limit: float | None, work_limit: float | None) -> None:
+def checked_limits(
+    method: str, time_limit: float | None, work_limit: float | None, seed: int, usual: float = inf
+) -> SearchLimits:
+    """The limits that a caller gave, or else the `usual` seconds. Raises ValueError if unsound."""
     method_named(method)
     for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
         if limit is not None and not 0 < limit < inf:
             raise ValueError(f"{name} must be a number above 0, not {limit!r}.")
+    seconds = time_limit or (inf if work_limit else usual)
+    return SearchLimits(method, seconds, work_limit or inf, seed)
 
 
 def _supervise(

@@ -12,7 +12,7 @@ from typing import Any
 
 from ...network import Need, Order, Range, Schedule, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
-from ..models.aggregate import Position
+from ..models.aggregate import PlantPosition
 from ..problem.problem import Problem
 from ..problem.views import shortened, with_only
 from ..rules.aggregate_rules import for_estimate
@@ -133,7 +133,7 @@ def stock_to_build(whole: Problem, start: float, window: float) -> dict[str, flo
     later = [name for name, order in whole.orders.items() if order.window.high > start]
     outlets = {name: replace(outlet, min=0.0) for name, outlet in plant.outlets.items()}
     rest = replace(with_only(scenario, later), plant=replace(plant, outlets=outlets))
-    program, position = Program(), Position.opening(whole)
+    program, position = Program(), PlantPosition.opening(whole)
     position.first, position.inside = scenario.period_of(start) + bool(scenario.period), {}
     built: dict[str, list[Term]] = defaultdict(list)
     for name, tank in plant.tanks.items():

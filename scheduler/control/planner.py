@@ -9,14 +9,14 @@ from time import monotonic
 from ...network import Schedule
 from ...network.dates import time_text
 from ...sim import Operation, state_at
-from ..problem.nervousness import changes, lineup
+from ..problem.nervousness import changed_hours, lineup
 from ..problem.preferences import Preferences
 from ..problem.problem import Problem
 from ..rules.calm import change_cost
 from ..search.baseline import carried_on
 from ..search.candidates import Candidate
 from ..search.incumbent import NoSchedule
-from ..solving import Limits, search
+from ..solving import SearchLimits, search
 from .lookahead import Lookahead
 from .records import Checkpoint, Replan, Revision
 from .triggers import some
@@ -35,7 +35,7 @@ LIMITS = ("time limit", "work limit")
 class Planner:
     """The `limits` are for each plan, and infinite if not given. No `window` means all the way."""
 
-    limits: Limits
+    limits: SearchLimits
     window: float | None
     stop: Event
 
@@ -93,7 +93,7 @@ class Planner:
             return unchanged("No clearly better plan was found.", cost, ahead.until)
         new = kept.then(ahead.unlumped(best.schedule))
         old, fresh = (lineup(ahead.whole, schedule) for schedule in (plan, new))
-        changed = changes(old, fresh, start, max(min(until, ahead.until), start))
+        changed = changed_hours(old, fresh, start, max(min(until, ahead.until), start))
         revision = Revision(cost, best.cost, sum(changed.values(), 0.0), changed)
         return decided(_demand_note(best), revision, new, ahead.until)
 
@@ -107,7 +107,7 @@ class Planner:
             seconds = given
         else:
             seconds = max(seconds * factor, SECONDS_PER_PERIOD * periods)
-        limits = Limits(method, seconds, work * factor, seed ^ bool(again))
+        limits = SearchLimits(method, seconds, work * factor, seed ^ bool(again))
         solution, best = search(problem, limits, previous, stop=self.stop)
         owed = any(row.owed for row in best.audit.periods.backorders)
         short = owed or best.audit.costs.get("outlet_short") or _misses_open_order(best)

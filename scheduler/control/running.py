@@ -12,7 +12,7 @@ from ...network.plant import TIME_TOLERANCE
 from ...network.settings import POLICIES
 from ...sim import Alert, Operation, audit, draw_history
 from ...sim.forecast import Forecast
-from ..solving import Limits, check_settings
+from ..solving import checked_limits
 from .planner import Planner
 from .records import Checkpoint, Replan, RunResult
 from .triggers import in_brief, reasons
@@ -46,7 +46,7 @@ def run(
     `stop` is set, the plant runs to the horizon on its last plan. Raises `NoSchedule` if there is
     no first plan.
     """
-    check_settings(method, time_limit, work_limit)
+    limits = checked_limits(method, time_limit, work_limit, seed)
     if policy not in POLICIES:
         raise ValueError(f"{policy!r} is not a policy. Use one of: {', '.join(POLICIES)}.")
     if interval is not None:
@@ -56,7 +56,7 @@ def run(
     started, stop = monotonic(), stop or Event()
     scenario = draw_history(scenario, seed if history is None else history)
     window = None if policy == "none" else scenario.rolling.window
-    planner = Planner(Limits(method, time_limit or inf, work_limit or inf, seed), window, stop)
+    planner = Planner(limits, window, stop)
     plant = Operation(scenario, warnings=policy == "event")
     clock, recalled = _Clock(plant, policy, window), iter(resume)
     records: list[Checkpoint] = []
@@ -97,7 +97,7 @@ def first_checkpoint(
     scenario: Scenario, method: str, seed: int, time_limit: float | None, work_limit: float | None
 ) -> Checkpoint:
     """The first plan alone, for several runs to resume from."""
-    limits = Limits(method, time_limit or inf, work_limit or inf, seed)
+    limits = checked_limits(method, time_limit, work_limit, seed)
     return Planner(limits, scenario.rolling.window, Event()).first(Operation(scenario))
 
 

@@ -17,9 +17,9 @@ from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
 from ..solvers.program import Term
-from .splitting.cuts import Places, blend_and_production, independent_parts
+from .splitting.cuts import Places, blend_and_production, independent_groups
 from .splitting.joining import imposed, join, side_by_side
-from .splitting.parts import outside, part_of
+from .splitting.parts import cut_out, outside
 from .splitting.preprocessing import downstream_part
 from .splitting.restricted import restricted_blend
 from .splitting.sequences import Sequences, forbid, require, sequences_of
@@ -36,7 +36,7 @@ def heuristic(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
     """Stop at a schedule with no demurrage, or once the blend problem has none better to offer."""
     blend, _ = blend_and_production(problem)
     random, work = Random(seed), min(budget.left * BLEND_SHARE, MOST_BLEND_WORK)
-    places = independent_parts(problem, blend)
+    places = independent_groups(problem, blend)
     parts = [Subproblem(downstream_part(problem, part), budget, random, work) for part in places]
     cuts: list[list[Sequences]] = [[] for _ in parts]
     best: Candidate | None = None
@@ -130,7 +130,7 @@ def _production_part(problem: Problem, blend: Places) -> tuple[Problem, list[str
     }
     feeding = {pipe.source for name in recipes for pipe in problem.pipes_into[name]}
     places = outside(problem, set(blend).difference(recipes, feeding))
-    return part_of(problem, places, with_orders=False, units=recipes).for_cost(), list(recipes)
+    return cut_out(problem, places, with_orders=False, units=recipes).for_cost(), list(recipes)
 
 
 def _demands(blenders: list[str], schedule: Schedule, model: Model) -> None:

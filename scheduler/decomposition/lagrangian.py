@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import inf
 from random import Random
 
-from ..models.outline import Choice, Slot, everything
+from ..models.outline import Choice, TimeSlot, everything
 from ..problem.problem import Problem
 from ..search.candidates import Candidate, better, gains, score_of
 from ..search.incumbent import Incumbent
@@ -113,6 +113,6 @@ def _feasible(
     return better(found, restricted_blend(split.problem, kept, joined, split.budget, random))
 
 
-def _keeping_runs(slot: Slot, split: Split) -> Slot:
+def _keeping_runs(slot: TimeSlot, split: Split) -> TimeSlot:
     busy = {c.place for c in slot.chosen if c.kind == "duty" and c.place in split.blend_places}
     return replace(slot, is_open=lambda choice: choice.kind != "duty" or choice.place not in busy)

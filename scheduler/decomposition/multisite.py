@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 
 from ..grid.plans import GridPlan, Reporter, Workers
-from ..models.aggregate import Position
+from ..models.aggregate import PlantPosition
 from ..models.arcs import Arc
 from ..models.flows import through
 from ..models.reading import chosen_arcs
@@ -35,7 +35,7 @@ LEAST_WORK, MOST_WORK, FEWEST_ROUNDS = 0.15, 0.5, 5
 BLOCK_GAP = 0.02
 
 
-def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
+def multisite(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
     if problem.has_flows or problem.for_makespan:
         raise NoSchedule(
             "augmented plans batches and markets for least cost, and without continuous units, "
@@ -72,7 +72,7 @@ class Planning:
         return _joined(in_parallel(lambda plan: self._plan(plan.problem, pricing), self.plans))
 
     def _plan(self, problem: Problem, pricing: Pricing) -> Response | None:
-        program, position, figures = Program(), Position.opening(problem), {}
+        program, position, figures = Program(), PlantPosition.opening(problem), {}
         model = for_estimate(program, problem, position, period_edges(problem))
         for name in problem.plant.tanks:
             level: Term = problem.state.tanks[name].level

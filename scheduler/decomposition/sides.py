@@ -16,7 +16,7 @@ from ..solvers.program import Term
 from .pricing import Figures, Pricing, Response
 from .splitting.cuts import blend_and_production
 from .splitting.joining import join, moved
-from .splitting.parts import Link, links_between, part_of
+from .splitting.parts import CutStream, cut_out, links_between
 from .splitting.preprocessing import downstream_part
 from .splitting.subproblem import Solved, Subproblem, cheaper
 
@@ -30,7 +30,7 @@ class PlantSide:
     """One side's sub-problem, and its latest answer."""
 
     def __init__(
-        self, part: Subproblem, outline: Outline, links: list[Link], amount_unit: float
+        self, part: Subproblem, outline: Outline, links: list[CutStream], amount_unit: float
     ) -> None:
         self.part, self.links = part, links
         self.outline = moved(outline, part.problem)
@@ -78,7 +78,7 @@ class PlantSide:
                     yield through(flows, problem.pipes_from[name]) * self._per_amount, keys
 
 
-def _shares(problem: Problem, unit: str, links: list[Link]) -> dict[Link, float]:
+def _shares(problem: Problem, unit: str, links: list[CutStream]) -> dict[CutStream, float]:
     """Each link's usual share of a unit's feed, if links bring all of it."""
     own = [link for link in links if link.target == unit]
     if len(own) < len(problem.pipes_into[unit]):
@@ -99,7 +99,7 @@ class Split:
         links = list(links_between(problem, upstream, self.blend_places))
         work = min(budget.left * SIDE_SHARE, MOST_SIDE_WORK)
         blend = Subproblem(downstream_part(problem, self.blend_places), budget, random, work)
-        part = part_of(problem, upstream, with_orders=False).for_cost()
+        part = cut_out(problem, upstream, with_orders=False).for_cost()
         production = Subproblem(part, budget, random, work)
         outline, unit = blend.blank(), problem.typical_amount * AMOUNT_SHARE
         self.blend = PlantSide(blend, outline, links, unit)

@@ -6,7 +6,7 @@ from random import Random
 from ...network import Schedule
 from ..models.detailed import Model
 from ..models.flows import through
-from ..models.outline import Choice, Outline, Slot
+from ..models.outline import Choice, Outline, TimeSlot
 from ..problem.problem import UNMET_DEMAND, Problem
 from ..search.candidates import better, gains, score_of
 from ..search.incumbent import Incumbent
@@ -14,9 +14,9 @@ from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
 from ..solvers.program import total
-from .splitting.cuts import Places, independent_parts, stages
+from .splitting.cuts import Places, independent_groups, stages
 from .splitting.joining import imposed, join, side_by_side
-from .splitting.parts import links_between, part_of
+from .splitting.parts import cut_out, links_between
 from .splitting.preprocessing import downstream_part
 from .splitting.subproblem import NO_ANSWER, UNSOLVED, Solved, Subproblem
 
@@ -30,7 +30,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     """Upstream stages get more slots for each of the last stage's, until that stops helping."""
     last, *earlier = stages(problem)
     random, work = Random(seed), min(budget.left * STAGE_SHARE, MOST_STAGE_WORK)
-    groups = independent_parts(problem, last)
+    groups = independent_groups(problem, last)
     parts = [Subproblem(downstream_part(problem, own), budget, random, work) for own in groups]
     solved = [answer for answer in in_parallel(Subproblem.solve_afresh, parts) if answer]
     if len(solved) < len(parts):
@@ -42,7 +42,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     for pieces in range(2, MOST_PIECES + 1):
         (outline, schedule), done = side_by_side(problem, solved), last
         for places in earlier:
-            stage = Stage(problem, places, done, outline, schedule, pieces)
+            stage = UpstreamStage(problem, places, done, outline, schedule, pieces)
             part = Subproblem(stage.part, budget, random, work)
             supplied = part.solve(stage.outline, stage.add_demands)
             if not supplied:
@@ -62,7 +62,7 @@ def spatial(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -
     return stopped_by
 
 
-class Stage:
+class UpstreamStage:
     """An upstream stage, which must give its tanks what the stages already solved draw from them.
 
     Its slots are those of the solved stages. Where those stand idle, each is cut in `pieces`.
@@ -80,11 +80,11 @@ class Stage:
         self.problem, self.done, self.drawn, self.later = problem, done, drawn, later
         cut = links_between(problem, places, done)
         self.shared = tuple(dict.fromkeys(link.target for link in cut))
-        self.part = part_of(problem, places + self.shared, with_orders=False)
+        self.part = cut_out(problem, places + self.shared, with_orders=False)
         onward = tuple(name for name in done if name not in self.shared)
         self.links = links_between(problem, self.shared, onward)
         self.parents: list[int] = []
-        slots: list[Slot] = []
+        slots: list[TimeSlot] = []
         for index, slot in enumerate(later.slots):
             count = pieces if self._is_pause(slot) else 1
             self.parents += [index] * count
@@ -92,7 +92,7 @@ class Stage:
         self.pieces = replace(later, slots=tuple(slots))
         self.outline = imposed(self.part, slots, self._is_open)
 
-    def _is_pause(self, slot: Slot) -> bool:
+    def _is_pause(self, slot: TimeSlot) -> bool:
         useful = not self.problem.for_makespan or Choice("deliver") in slot.chosen
         return useful and not any(choice.kind == "duty" for choice in slot.chosen)
 

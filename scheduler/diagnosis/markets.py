@@ -20,7 +20,7 @@ from .explanation import Reason
 from .limits import bottlenecks
 from .news import news_by_hour, told
 from .relaxation import Finding, Question, Unanswered, solved, while_time_lasts
-from .sensitivity import WhatIf, culprits, gains, remedies, without
+from .sensitivity import WhatIf, culprits, improves, remedies, without
 from .words import Words, listed, periods
 
 # The relaxation has about this many pipes times buckets, and so stays quick.
@@ -109,7 +109,7 @@ def _late_news(
         later = least.model.buckets[-len(then.model.buckets) :]
         foreseen = least.answer[total(v for b in later for v in b.owed.values())] / len(later)
         worse = -then.value > foreseen + 2 * AMOUNT_TOLERANCE
-        if worse and gains(then, least_from(hour, without(events, problem))):
+        if worse and improves(then, least_from(hour, without(events, problem))):
             limits = list(bottlenecks(then, partial(_in_periods, problem)))[:MOST_PHRASES]
             sure = certainty(question_from(hour), then)
             binds = (

@@ -18,7 +18,7 @@ from .limits import bottlenecks
 from .news import late_news
 from .reach import Reach
 from .relaxation import Finding, solved, while_time_lasts
-from .sensitivity import WhatIf, culprits, gains, remedies
+from .sensitivity import WhatIf, culprits, improves, remedies
 from .words import Words, listed, number
 
 # Each rival that is let wait takes an LP. More buckets price an order better, in a slower MIP.
@@ -139,7 +139,7 @@ def _helps(reach: Reach, most: Finding) -> Iterator[str]:
     yield from _longer_horizon(reach, problem, most.value)
     for limit in [limit for limit in most.binding if limit.kind == "rival"][:MOST_RIVALS]:
         what_if = WhatIf(f"letting {limit.place} wait", waived=(limit,))
-        if gains(most, after := what_if.tried(reach, problem)):
+        if improves(most, after := what_if.tried(reach, problem)):
             yield _effect(problem, name, most, what_if, after)
     for what_if, after in remedies(reach, most):
         yield _effect(problem, name, most, what_if, after)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 from threading import Event
 
 from ..models.aggregate import Aggregate, NamedLimit
@@ -15,7 +14,7 @@ from ..solvers.answer import Answer
 from ..solvers.budget import Allowance, Budget
 from ..solvers.linear import solve_linear
 from ..solvers.program import Program, Sum
-from ..solving import check_settings
+from ..solving import checked_limits
 
 log = logging.getLogger(__name__)
 # Duals smaller than this are noise.
@@ -32,8 +31,8 @@ def budget_for(
     time_limit: float | None, work_limit: float | None, usual: float, stop: Event | None
 ) -> Budget:
     """The limits that a caller gave, or else the `usual` seconds."""
-    check_settings("auto", time_limit, work_limit)
-    return Budget(time_limit or (inf if work_limit else usual), work_limit or inf, stop)
+    limits = checked_limits("auto", time_limit, work_limit, 0, usual)
+    return Budget(limits.seconds, limits.work, stop)
 
 
 def solved(program: Program, budget: Budget) -> Answer:

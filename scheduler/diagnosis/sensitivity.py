@@ -54,7 +54,7 @@ def together(what_ifs: Sequence[WhatIf]) -> WhatIf:
     return WhatIf(text, change, waived, causes)
 
 
-def gains(before: Finding, after: Finding) -> bool:
+def improves(before: Finding, after: Finding) -> bool:
     return after.value > before.value + 2 * AMOUNT_TOLERANCE
 
 
@@ -73,11 +73,11 @@ def gainful(
     """None, if they gain nothing together. Else those that gain singly, or all of them as one."""
     problem = base.model.problem
     whole = together(what_ifs) if len(what_ifs) > 1 else next(iter(what_ifs), None)
-    if not (whole and gains(base, best := whole.tried(question, problem))):
+    if not (whole and improves(base, best := whole.tried(question, problem))):
         return []
     singly = what_ifs[:MOST_SUSPECTS] if len(what_ifs) > 1 else []
     tried = ((what_if, what_if.tried(question, problem)) for what_if in singly)
-    return [pair for pair in tried if gains(base, pair[1])] or [(whole, best)]
+    return [pair for pair in tried if improves(base, pair[1])] or [(whole, best)]
 
 
 def remedies(question: Question, base: Finding) -> Iterator[tuple[WhatIf, Finding]]:
@@ -85,11 +85,11 @@ def remedies(question: Question, base: Finding) -> Iterator[tuple[WhatIf, Findin
     problem, helped = base.model.problem, False
     what_ifs = list(_what_ifs(problem, base.binding))
     for what_if in what_ifs:
-        if gains(base, after := what_if.tried(question, problem)):
+        if improves(base, after := what_if.tried(question, problem)):
             helped = True
             yield what_if, after
     for _ in range(MOST_TOGETHER if what_ifs and not helped else 0):
-        if gains(base, after := together(what_ifs).tried(question, problem)):
+        if improves(base, after := together(what_ifs).tried(question, problem)):
             yield together(what_ifs), after
             return
         known = [what_if.text for what_if in what_ifs]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...network import Range
-from ..models.aggregate import Account, Aggregate, Position
+from ..models.aggregate import Account, Aggregate, PlantPosition
 from ..rules.aggregate_rules import for_estimate
 from ..rules.demand.makespan import counts_at
 from ..solvers.program import Term, total
@@ -37,7 +37,7 @@ def _safe_window(window: Range, edges: Sequence[float]) -> Range:
     return Range(min(window.low, edges[last] - (window.high - window.low)), edges[last])
 
 
-def _position(subprogram: Subprogram, cut: int) -> Position:
+def _position(subprogram: Subprogram, cut: int) -> PlantPosition:
     model, problem = subprogram.index.model, subprogram.index.model.problem
     closings = model.timeline.closings
     closed = [period for period, point in closings.items() if point <= cut]
@@ -56,7 +56,7 @@ def _position(subprogram: Subprogram, cut: int) -> Position:
     for lift in (lift for lift in model.lifts if lift.slot < cut):
         had[lift.order].append(lift.amount)
     totals = {name: subprogram.term(total(amounts)) for name, amounts in had.items()}
-    return Position(first, _stocks(subprogram, cut), owed, arriving, totals)
+    return PlantPosition(first, _stocks(subprogram, cut), owed, arriving, totals)
 
 
 def _stocks(subprogram: Subprogram, cut: int) -> dict[tuple[str, str], Term]:

@@ -45,7 +45,7 @@ class NamedLimit(NamedTuple):
 
 
 @dataclass
-class Position:
+class PlantPosition:
     """Where the plant stands as the first bucket begins. Period `first` is the next to close.
 
     `arriving` is by account and period, and `had` by order or outlet, since the problem's own
@@ -60,7 +60,7 @@ class Position:
     inside: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
     @classmethod
-    def opening(cls, problem: Problem) -> "Position":
+    def opening(cls, problem: Problem) -> "PlantPosition":
         state, plant = problem.state, problem.plant
         stocks: Stocks = {
             (name, tank.material or plant.tanks[name].materials[0]): tank.level
@@ -108,7 +108,7 @@ class Aggregate:
         program: Program,
         problem: Problem,
         purpose: Purpose,
-        position: Position,
+        position: PlantPosition,
         edges: Sequence[float],
         windows: Mapping[str, Range],
         waived: Collection[NamedLimit] = (),

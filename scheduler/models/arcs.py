@@ -16,6 +16,7 @@ from .timeline import NEAR
 MOST_HELD, MOST_SPANNED = 16, 4
 # On a grid, a batch whose time depends on its size has so many lengths to choose from.
 MOST_SIZES = 3
+# The start of a batch that is under way as the plan begins.
 CARRIED = -1
 
 

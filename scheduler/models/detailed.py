@@ -22,7 +22,7 @@ Treatment = Literal["whole", "split", "priced"]
 Duties = dict[Choice, Switch]
 
 
-class Lift(NamedTuple):
+class LiftTerms(NamedTuple):
     """A lift, or the part of one that falls in a slot."""
 
     tank: str
@@ -120,7 +120,7 @@ class Model:
         self.instants: list[Flows] = [{} for _ in self.points]
         self.tanks: dict[str, TankTerms] = {}
         self.openings: dict[str, Term] = {n: self.opening_level(n) for n in problem.plant.tanks}
-        self.lifts: list[Lift] = []
+        self.lifts: list[LiftTerms] = []
         self.lift_starts: dict[str, Term] = {}
         self.short: dict[str, Term] = {}
         self.served: dict[str, Term] = {}

@@ -57,7 +57,7 @@ def everything(_: Choice) -> bool:
 
 
 @dataclass(frozen=True)
-class Slot:
+class TimeSlot:
     """One line-up. For the choices that `is_open` leaves free, `chosen` is only a hint.
 
     `start` and `end` are where the slot lay when it was last timed. They bind only on a grid.
@@ -81,7 +81,7 @@ class Outline:
     its unit for `holds` more slots.
     """
 
-    slots: tuple[Slot, ...]
+    slots: tuple[TimeSlot, ...]
     lift_times: Mapping[tuple[str, str], float] = field(default_factory=dict)
     grid: bool = False
     rests: bool = True
@@ -99,7 +99,7 @@ class Outline:
     def resting_tanks(self, problem: Problem) -> frozenset[str]:
         return problem.resting_tanks if self.rests else frozenset()
 
-    def later_part(self, problem: Problem, slot: Slot) -> Slot:
+    def later_part(self, problem: Problem, slot: TimeSlot) -> TimeSlot:
         """A slot without what hangs on its start: instants, and the lifts of a rest."""
         resting = self.resting_tanks(problem)
         lifts = {c for c in slot.chosen if c.kind == "lift" and c.place in resting}

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
 from ..problem.problem import Problem
-from .outline import AT_END, AT_START, Choice, Outline, Slot, has_valves
+from .outline import AT_END, AT_START, Choice, Outline, TimeSlot, has_valves
 
 # Times closer than this are one time.
 SAME_TIME = 1e-6
@@ -28,7 +28,9 @@ def trace(
     times += [time for changes in services.values() for time, _ in changes]
     finish = problem.end if makespan is None else makespan
     times = sorted({*times, finish} if problem.for_makespan else {*times})
-    slots = [Slot(era, *span) for era in problem.eras for span in spans(era.start, era.end, times)]
+    slots = [
+        TimeSlot(era, *span) for era in problem.eras for span in spans(era.start, era.end, times)
+    ]
     starts = [slot.start for slot in slots]
     chosen: list[set[Choice]] = [set() for _ in slots]
 
@@ -104,9 +106,9 @@ def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> 
     return choices
 
 
-def _merged(slots: list[Slot]) -> list[Slot]:
+def _merged(slots: list[TimeSlot]) -> list[TimeSlot]:
     """Rates that step within one line-up can be averaged, and no level between is any worse."""
-    merged: list[Slot] = []
+    merged: list[TimeSlot] = []
     for slot in slots:
         same = merged and (merged[-1].era, merged[-1].chosen) == (slot.era, slot.chosen)
         if same and not any(choice.is_instant for choice in slot.chosen):
@@ -115,7 +117,7 @@ def _merged(slots: list[Slot]) -> list[Slot]:
     return merged
 
 
-def _first_slot_of_rest(problem: Problem, slots: list[Slot], lift: Transfer) -> int:
+def _first_slot_of_rest(problem: Problem, slots: list[TimeSlot], lift: Transfer) -> int:
     index = bisect_right([slot.start for slot in slots], lift.start + SAME_TIME) - 1
     service = Choice("service", lift.source, lift.material)
     while index > 0:

@@ -11,7 +11,7 @@ from .eras import Era
 Drifts = tuple[Drift, ...]
 
 
-class Assays:
+class StreamAssays:
     """A stream's excess over a limit lies between the least and the most of all that goes into it.
 
     Where those differ it comes from a pool: a tank or a mixer with more than one kind of feed.

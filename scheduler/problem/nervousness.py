@@ -10,7 +10,7 @@ from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .problem import Problem
 
 
-class Task(NamedTuple):
+class Assignment(NamedTuple):
     """A unit in a mode, with its target if it is a blender; or a tank lifting an order."""
 
     start: float
@@ -19,23 +19,23 @@ class Task(NamedTuple):
     target: str = ""
 
 
-Lineup = Mapping[str, list[Task]]
+Assignments = Mapping[str, list[Assignment]]
 
 
-def lineup(problem: Problem, schedule: Schedule) -> Lineup:
+def lineup(problem: Problem, schedule: Schedule) -> Assignments:
     """Each place's tasks in order. Of units that run together, only those with a choice count."""
     plant, tasks = problem.plant, defaultdict(list)
     runs = [run for run in schedule.runs if run.unit in plant.units]
-    feeds: dict[str, list[Task]] = defaultdict(list)
+    feeds: dict[str, list[Assignment]] = defaultdict(list)
     for row in (row for row in schedule.transfers if row.amount > AMOUNT_TOLERANCE):
         if row.source in plant.tanks and row.target in problem.scenario.book:
-            tasks[row.source].append(Task(row.start, row.end, row.target))
+            tasks[row.source].append(Assignment(row.start, row.end, row.target))
         elif row.source in plant.units and plant.units[row.source].blender:
-            feeds[row.source].append(Task(row.start, row.end, "", row.target))
+            feeds[row.source].append(Assignment(row.start, row.end, "", row.target))
     for run in (run for run in runs if counts(problem, run.unit)):
-        parts = feeds[run.unit] if plant.units[run.unit].blender else [Task(*run[2:], "")]
+        parts = feeds[run.unit] if plant.units[run.unit].blender else [Assignment(*run[2:], "")]
         tasks[run.unit] += [
-            Task(max(run.start, part.start), min(run.end, part.end), run.mode, part.target)
+            Assignment(max(run.start, part.start), min(run.end, part.end), run.mode, part.target)
             for part in parts
             if part.start < run.end and part.end > run.start
         ]
@@ -50,8 +50,8 @@ def counts(problem: Problem, name: str) -> bool:
     return name in (choosing or group[:1])
 
 
-def _joined(tasks: list[Task]) -> list[Task]:
-    joined: list[Task] = []
+def _joined(tasks: list[Assignment]) -> list[Assignment]:
+    joined: list[Assignment] = []
     for task in sorted(tasks):
         if joined and joined[-1][2:] == task[2:] and task.start <= joined[-1].end + TIME_TOLERANCE:
             joined[-1] = joined[-1]._replace(end=max(joined[-1].end, task.end))
@@ -60,7 +60,7 @@ def _joined(tasks: list[Task]) -> list[Task]:
     return joined
 
 
-def changes(old: Lineup, new: Lineup, start: float, end: float) -> dict[str, float]:
+def changed_hours(old: Assignments, new: Assignments, start: float, end: float) -> dict[str, float]:
     """For each place that has any, the hours between two times in which its task differs."""
     found = {}
     for place in dict.fromkeys([*old, *new]):
@@ -75,7 +75,9 @@ def changes(old: Lineup, new: Lineup, start: float, end: float) -> dict[str, flo
     return found
 
 
-def _doing(tasks: list[Task], spans: list[tuple[float, float]]) -> Iterator[tuple[str, str] | None]:
+def _doing(
+    tasks: list[Assignment], spans: list[tuple[float, float]]
+) -> Iterator[tuple[str, str] | None]:
     left = tasks[::-1]
     for first, last in spans:
         while left and left[-1].end <= (first + last) / 2:
@@ -83,7 +85,7 @@ def _doing(tasks: list[Task], spans: list[tuple[float, float]]) -> Iterator[tupl
         yield left[-1][2:] if left and left[-1].start <= (first + last) / 2 else None
 
 
-def added_hours(promised: list[Task], task: Task, until: float) -> float:
+def added_hours(promised: list[Assignment], task: Assignment, until: float) -> float:
     """What one task adds to the nervousness of doing nothing, which it may also lower."""
     end = min(task.end, until)
     overlaps = ((min(end, one.end) - max(task.start, one.start), one) for one in promised)

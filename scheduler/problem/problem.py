@@ -21,7 +21,7 @@ from ...network import (
     State,
 )
 from ...sim.replay.markets import Ledger
-from .assays import Assays
+from .assays import StreamAssays
 from .eras import Era, eras_of
 from .preferences import Preferences
 
@@ -106,8 +106,8 @@ class Problem:
         return self.preferring(blends_on_spec=blends, tanks_on_spec=False, promised=None)
 
     @cached_property
-    def assays(self) -> Assays:
-        return Assays(self.scenario, self.state, self.eras, self.preferences.blends_on_spec)
+    def assays(self) -> StreamAssays:
+        return StreamAssays(self.scenario, self.state, self.eras, self.preferences.blends_on_spec)
 
     def untightened(self) -> "Problem":
         """The same problem without what the graph adds to it: ties and true rate limits."""

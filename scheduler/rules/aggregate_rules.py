@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import inf
 
 from ...network import OrderChange, Outage, Range, YieldLoss
-from ..models.aggregate import Aggregate, NamedLimit, Position, Purpose
+from ..models.aggregate import Aggregate, NamedLimit, PlantPosition, Purpose
 from ..problem.problem import Problem
 from ..solvers.program import Program
 from .demand.lifts import aggregate_lifts
@@ -54,7 +54,7 @@ FIXED_COSTS = (
 def for_estimate(
     program: Program,
     problem: Problem,
-    position: Position,
+    position: PlantPosition,
     edges: Sequence[float],
     fill: float = 1.0,
     windows: Mapping[str, Range] | None = None,
@@ -71,7 +71,7 @@ def for_bound(problem: Problem, edges: Sequence[float]) -> Aggregate:
     """No schedule costs less, if the problem `is_relaxed` and every era starts at an edge."""
     problem = with_buffers(problem)
     windows = {name: _priced_window(problem, name) for name in problem.scenario.book}
-    position = Position.opening(problem)
+    position = PlantPosition.opening(problem)
     model = _with_rules(Aggregate(Program(), problem, Purpose.BOUND, position, edges, windows))
     for rule in () if problem.for_makespan else FIXED_COSTS:
         rule(model)
@@ -86,7 +86,7 @@ def for_explanation(
 ) -> Aggregate:
     """Each order in `windows` may be lifted in its hours there. Nothing is asked of it yet."""
     problem = with_buffers(problem)
-    purpose, position = Purpose.EXPLANATION, Position.opening(problem)
+    purpose, position = Purpose.EXPLANATION, PlantPosition.opening(problem)
     return _with_rules(Aggregate(Program(), problem, purpose, position, edges, windows, waived))
 
 

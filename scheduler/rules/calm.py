@@ -1,12 +1,12 @@
 """The price on change: as a candidate is scored, and as each formulation sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from ...network import Schedule
 from ..models.detailed import Model
 from ..models.outline import Choice
-from ..problem.nervousness import Lineup, Task, added_hours, changes, counts, lineup
+from ..problem.nervousness import Assignment, added_hours, changed_hours, counts, lineup
 from ..problem.problem import Problem
 from ..solvers.program import Program, Sum, Term
 
@@ -16,7 +16,7 @@ def _is_priced(problem: Problem) -> bool:
 
 
 @lru_cache(maxsize=4)
-def _promised(problem: Problem) -> Lineup:
+def _promised(problem: Problem) -> Mapping[str, list[Assignment]]:
     return lineup(problem, problem.preferences.promised or Schedule())
 
 
@@ -27,7 +27,8 @@ def _until(problem: Problem) -> float:
 def change_cost(problem: Problem, schedule: Schedule) -> float:
     if not _is_priced(problem):
         return 0.0
-    hours = changes(_promised(problem), lineup(problem, schedule), problem.start, _until(problem))
+    old, new = _promised(problem), lineup(problem, schedule)
+    hours = changed_hours(old, new, problem.start, _until(problem))
     return problem.preferences.change_price * sum(hours.values())
 
 
@@ -78,7 +79,7 @@ def _charge_distance(program: Program, price: float, time: Term, hour: float, un
         program.charge(price, distance)
 
 
-def _tasks(model: Model) -> Iterator[tuple[str, Task, Term, Term]]:
+def _tasks(model: Model) -> Iterator[tuple[str, Assignment, Term, Term]]:
     """Each run and lift of an outline, where it lay when last timed, and its start and end."""
     problem, slots = model.problem, model.outline.slots
 
@@ -92,13 +93,13 @@ def _tasks(model: Model) -> Iterator[tuple[str, Task, Term, Term]]:
         made = [choice for choice, switch in choices.items() if switch == 1 and is_task(choice)]
         for choice in [choice for choice in begun if choice not in made]:
             first, times = begun.pop(choice), model.clock(choice.place).times
-            task = Task(slots[first].start, slots[slot - 1].end, choice.what, choice.target)
+            task = Assignment(slots[first].start, slots[slot - 1].end, choice.what, choice.target)
             yield choice.place, task, times[first], times[slot]
         begun |= {choice: slot for choice in made if choice not in begun}
     for lift in (lift for lift in model.lifts if lift.tank in model.resting):
         opens = problem.loading_hours(lift.order).low
         hour = model.outline.lift_times.get((lift.tank, lift.order), opens)
-        yield lift.tank, Task(hour, hour, lift.order), lift.start, lift.end
+        yield lift.tank, Assignment(hour, hour, lift.order), lift.start, lift.end
 
 
 def _charge_other_duties(model: Model) -> None:
@@ -108,6 +109,6 @@ def _charge_other_duties(model: Model) -> None:
     for slot in (slot for slot in model.slots if times[slot] < until):
         for (kind, place, what, target), switch in model.choices[slot].items():
             if kind == "duty" and counts(problem, place):
-                task = Task(times[slot], times[slot + 1], what, target)
+                task = Assignment(times[slot], times[slot + 1], what, target)
                 hours = added_hours(promised.get(place, []), task, until)
                 model.penalties.append(switch * (problem.preferences.change_price * hours))

@@ -10,7 +10,7 @@ from ..solvers.program import Switch
 from .links import in_step
 
 
-class Spell(NamedTuple):
+class ValveSetting(NamedTuple):
     """A tank's valves from one point to the next or, in an instant, at one."""
 
     start: int
@@ -100,13 +100,13 @@ def _instant(model: Model, point: int) -> tuple[int, str]:
     return (point, AT_START) if point in model.slots else (point - 1, AT_END)
 
 
-def spells(model: Model, terms: TankTerms) -> Iterator[Spell]:
+def valve_settings(model: Model, terms: TankTerms) -> Iterator[ValveSetting]:
     """A tank's instants and slots in order of time. Each belongs to its first point."""
     for point in model.each(model.points, terms.name):
         slot, when = _instant(model, point)
         fill, draw = (model.chosen(slot, Choice(k, terms.name, when)) for k in ("fill", "draw"))
         if fill != 0 or draw != 0:
-            yield Spell(point, point, fill, (draw,))
+            yield ValveSetting(point, point, fill, (draw,))
         if point in model.slots:
             lifting = model.either(terms.lifting.get(point, ()))
-            yield Spell(point, point + 1, terms.fills[point], (terms.draws[point], lifting))
+            yield ValveSetting(point, point + 1, terms.fills[point], (terms.draws[point], lifting))

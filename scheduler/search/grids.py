@@ -10,7 +10,7 @@ from math import ceil, floor, gcd, inf
 from statistics import mean
 
 from ...network import Batch, Plant
-from ..models.outline import Outline, Slot, everything
+from ..models.outline import Outline, TimeSlot, everything
 from ..models.timeline import NEAR
 from ..problem.eras import with_cuts
 from ..problem.problem import Problem
@@ -147,7 +147,7 @@ def _is_working(problem: Problem, start: float, end: float) -> bool:
 def open_grid(problem: Problem, times: list[float]) -> Outline:
     """An elastic outline on these times, with every choice open."""
     spans = pairwise(times)
-    slots = [Slot(problem.era_at((a + b) / 2), a, b, is_open=everything) for a, b in spans]
+    slots = [TimeSlot(problem.era_at((a + b) / 2), a, b, is_open=everything) for a, b in spans]
     overdue = frozenset(
         name for name, (opens, closes) in problem.windows.items() if closes <= opens
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import ceil
 from random import Random
 
-from ..models.outline import Choice, Opening, Outline, Slot, everything, nothing
+from ..models.outline import Choice, Opening, Outline, TimeSlot, everything, nothing
 from ..problem.problem import Problem
 from .candidates import Candidate
 from .grids import batches_of, holds_for
@@ -23,12 +23,12 @@ def blank(problem: Problem, count: int) -> Outline:
     for era in problem.eras:
         share = ceil(count * (era.end - era.start) / problem.hours - 1e-9)
         times = [era.start + (era.end - era.start) * index / share for index in range(share + 1)]
-        slots += [Slot(era, start, end, is_open=everything) for start, end in pairwise(times)]
+        slots += [TimeSlot(era, start, end, is_open=everything) for start, end in pairwise(times)]
     if problem.for_makespan and len(problem.eras) == 1 and not problem.dues:
         # The makespan can then be put after them all, with one more slot to see out the horizon.
         delivering = frozenset([Choice("deliver")])
         slots = [replace(slot, chosen=delivering, is_open=_but_deliver) for slot in slots]
-        slots.append(Slot(problem.eras[0], problem.end, problem.end, is_open=_but_deliver))
+        slots.append(TimeSlot(problem.eras[0], problem.end, problem.end, is_open=_but_deliver))
     return Outline(tuple(slots))
 
 
@@ -69,7 +69,7 @@ def on_grid(
 
 
 def _cuts(
-    slot: Slot, times: list[float], longest: float, within: tuple[float, float], random: Random
+    slot: TimeSlot, times: list[float], longest: float, within: tuple[float, float], random: Random
 ) -> list[float]:
     cuts = [slot.start]
     for time in [*sorted(t for t in times if slot.start + APART < t < slot.end - APART), slot.end]:
@@ -85,7 +85,7 @@ def grid(problem: Problem, random: Random) -> Outline:
     return on_grid(problem, blank(problem, 1), (problem.start, problem.end), random)
 
 
-def _with_spares(slots: Iterable[Slot], spares: int, random: Random) -> list[Slot]:
+def _with_spares(slots: Iterable[TimeSlot], spares: int, random: Random) -> list[TimeSlot]:
     """The slots with `spares` of them cut in two, so that a line-up can be put in."""
     slots = list(slots)
     for _ in range(spares):
@@ -134,7 +134,7 @@ def of_unit(unit: str) -> Opening:
 def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
     """Blenders keep their sequence of modes, but may change their targets and stops."""
 
-    def keeping(slot: Slot) -> Opening:
+    def keeping(slot: TimeSlot) -> Opening:
         modes = {choice[:3] for choice in slot.chosen if choice.kind == "duty"}
         running = {unit for _, unit, _ in modes}
         return lambda c: c.kind != "duty" or c[:3] in modes or c.place not in running

@@ -7,7 +7,7 @@ from math import ceil, floor, inf, log10
 
 from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope
-from ..models.outline import Choice, Outline, Slot, duties_of
+from ..models.outline import Choice, Outline, TimeSlot, duties_of
 from ..problem.problem import Problem
 from .candidates import Candidate
 
@@ -130,7 +130,7 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
     return replace(outline, slots=tuple(slots))
 
 
-def _usual_duty(problem: Problem, unit: str, slot: Slot, example: Outline | None) -> Choice:
+def _usual_duty(problem: Problem, unit: str, slot: TimeSlot, example: Outline | None) -> Choice:
     duties = duties_of(problem, unit) or [Choice("duty", unit)]
     if len(duties) > 1 and example:
         for other in sorted(example.slots, key=lambda other: abs(other.start - slot.start)):

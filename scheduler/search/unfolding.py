@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..models.detailed import Model
 from ..models.flows import through
-from ..models.outline import Choice, Outline, Slot, duties_of
+from ..models.outline import Choice, Outline, TimeSlot, duties_of
 from ..models.reading import read_outline
 from ..solvers.answer import Answer
 
@@ -16,7 +16,7 @@ IN_USE = 1e-6
 def unfold(model: Model, answer: Answer) -> Outline:
     """Each slot becomes as many as its busiest unit has duties, which it takes in turn."""
     problem, outline = model.problem, read_outline(model, answer)
-    slots: list[Slot] = []
+    slots: list[TimeSlot] = []
     for index, slot in enumerate(outline.slots):
         turns = {name: _duties_in_use(model, answer, index, name) for name in problem.plant.units}
         for turn in range(max([1, *map(len, turns.values())])):

@@ -93,7 +93,7 @@ def _nearest_units(problem: Problem, graph: nx.DiGraph, stage: set[str]) -> list
     return [name for name in left if not fed.isdisjoint(graph.successors(name))]
 
 
-def independent_parts(problem: Problem, places: Places) -> list[Places]:
+def independent_groups(problem: Problem, places: Places) -> list[Places]:
     """The places in groups that share no pipe, order or outlet, and are not tied by rundown."""
     plant = problem.plant
     graph = nx.Graph(_equipment(problem).subgraph(places))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import reduce
 
 from ....network import Schedule
-from ...models.outline import Choice, Opening, Outline, Slot, duties_of
+from ...models.outline import Choice, Opening, Outline, TimeSlot, duties_of
 from ...models.tracing import trace
 from ...problem.problem import Problem
 from .subproblem import Solved
@@ -24,7 +24,9 @@ def moved(outline: Outline, problem: Problem) -> Outline:
     return replace(outline, slots=tuple(replace(s, era=eras[s.era.start]) for s in outline.slots))
 
 
-def imposed(part: Problem, slots: Iterable[Slot], is_open: Opening, grid: bool = False) -> Outline:
+def imposed(
+    part: Problem, slots: Iterable[TimeSlot], is_open: Opening, grid: bool = False
+) -> Outline:
     """Slots for a part upstream, with the closed choices but not the blenders' targets."""
     kept = []
     for slot in slots:
@@ -43,7 +45,7 @@ def join(problem: Problem, lead: Outline, lead_places: Collection[str], other: O
 
 
 def _agreed(
-    problem: Problem, lead: Slot, lead_places: Collection[str], other: Slot
+    problem: Problem, lead: TimeSlot, lead_places: Collection[str], other: TimeSlot
 ) -> frozenset[Choice]:
     choices = [c for c in lead.chosen if c.place in lead_places or not c.place]
     choices += [c for c in other.chosen if c.place and c.place not in lead_places]

@@ -11,7 +11,7 @@ from ...problem.views import with_only
 from .cuts import Places
 
 
-class Link(NamedTuple):
+class CutStream(NamedTuple):
     """The cut pipes that take one material to one place."""
 
     material: str
@@ -28,11 +28,13 @@ class Link(NamedTuple):
         return Pipe(f"\0{self.material}", self.target, self.material)
 
 
-def links_between(problem: Problem, sources: Places, targets: Places) -> dict[Link, list[Pipe]]:
-    links: dict[Link, list[Pipe]] = {}
+def links_between(
+    problem: Problem, sources: Places, targets: Places
+) -> dict[CutStream, list[Pipe]]:
+    links: dict[CutStream, list[Pipe]] = {}
     for pipe in problem.plant.connections:
         if pipe.source in sources and pipe.target in targets:
-            links.setdefault(Link(pipe.material, pipe.target), []).append(pipe)
+            links.setdefault(CutStream(pipe.material, pipe.target), []).append(pipe)
     return links
 
 
@@ -41,7 +43,7 @@ def outside(problem: Problem, places: Collection[str]) -> Places:
     return tuple(name for name in (*plant.units, *plant.tanks) if name not in places)
 
 
-def part_of(
+def cut_out(
     problem: Problem,
     places: Places,
     *,

@@ -12,7 +12,7 @@ from ...models.flows import through
 from ...problem.eras import Era
 from ...problem.problem import Problem
 from .cuts import Places
-from .parts import links_between, outside, part_of
+from .parts import cut_out, links_between, outside
 
 
 def downstream_part(problem: Problem, places: Places) -> Problem:
@@ -47,7 +47,7 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
             if usual := rates[name]:
                 now = _steady_rates(problem, places, era, pipes)
                 events.append(_setback(name, era, [(usual, now)]))
-    return part_of(
+    return cut_out(
         problem,
         places,
         with_orders=True,

@@ -10,14 +10,14 @@ from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ....network.restating import Units
 from ....sim import Violation, operate
 from ....sim.causes import first_causes
-from ...models.outline import Choice, Outline, Slot
+from ...models.outline import Choice, Outline, TimeSlot
 from ...models.reading import read_outline
 from ...problem.problem import Problem
 from ...search.candidates import Candidate, judge
 from ...search.timing import timed
 from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
-from ...solving import Limits, search
+from ...solving import SearchLimits, search
 from .changes import by_pipe, difference
 from .closeness import Intent
 from .tidying import with_missing_runs, with_times_of
@@ -47,7 +47,7 @@ def attempts(
             return found
         return judge(problem, units.inverse.schedule(found.schedule))
 
-    def retimed(outline: Outline, slots: Sequence[Slot] = ()) -> Candidate | None:
+    def retimed(outline: Outline, slots: Sequence[TimeSlot] = ()) -> Candidate | None:
         for near in (scaled, rounded):
             builder = partial(near.model, slots or outline.slots)
             if not (found := timed(scaled.problem, outline, budget.grace(), builder)):
@@ -136,7 +136,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
         promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
     )
     with budget.keeping(0.5) as rest:
-        limits = Limits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)
+        limits = SearchLimits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)
     return judge(problem, search(priced, limits, start, stop=budget.stop)[0].schedule)
 
 

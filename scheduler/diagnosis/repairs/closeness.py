@@ -8,9 +8,9 @@ from statistics import median
 
 from ....network import Pipe, Schedule, Transfer
 from ....sim import Audit, OrderOutcome
-from ...models.detailed import Lift, Model
+from ...models.detailed import LiftTerms, Model
 from ...models.flows import through
-from ...models.outline import Choice, Outline, Slot
+from ...models.outline import Choice, Outline, TimeSlot
 from ...models.tracing import spans, trace
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build
@@ -97,7 +97,7 @@ class Intent:
     def _in_a_rest(self, row: Transfer) -> bool:
         return row.target in self.problem.orders and self.problem.plant.tanks[row.source].standing
 
-    def model(self, slots: Sequence[Slot], problem: Problem, outline: Outline) -> Model:
+    def model(self, slots: Sequence[TimeSlot], problem: Problem, outline: Outline) -> Model:
         """The model of an outline whose slots lay, in the schedule, where `slots` do."""
         model = build(problem, outline)
         program, planned = model.program, self._amounts(slots)
@@ -128,7 +128,7 @@ class Intent:
             self._charge_excess(program, self.short_weight, meant - delivered)
         return model
 
-    def _amounts(self, slots: Sequence[Slot]) -> list[dict[Pipe, float]]:
+    def _amounts(self, slots: Sequence[TimeSlot]) -> list[dict[Pipe, float]]:
         amounts: list[dict[Pipe, float]] = [defaultdict(float) for _ in slots]
         ends = [slot.end for slot in slots]
         for row in (row for row in self.schedule.transfers if row.end > row.start):
@@ -139,7 +139,9 @@ class Intent:
                 amounts[index][row.pipe] += row.rate * hours
         return amounts
 
-    def _keep_lifts(self, program: Program, slots: Sequence[Slot], lifts: list[Lift]) -> None:
+    def _keep_lifts(
+        self, program: Program, slots: Sequence[TimeSlot], lifts: list[LiftTerms]
+    ) -> None:
         """A row from a standing tank belongs to the last lift whose rest opens before it ends."""
         rows: dict[int, list[Transfer]] = defaultdict(list)
         chosen = Choice("lift", lifts[0].tank, lifts[0].order)
@@ -155,7 +157,7 @@ class Intent:
             if rows[lift.slot]:
                 _charge_distance(program, 1.0, lift.start, min(r.start for r in rows[lift.slot]))
 
-    def _hold_order(self, program: Program, name: str, lifts: list[Lift]) -> None:
+    def _hold_order(self, program: Program, name: str, lifts: list[LiftTerms]) -> None:
         problem, old = self.problem, self.meant(name)
         amount, lifted = problem.orders[name].amount, total(lift.amount for lift in lifts)
         self._charge_excess(program, self.short_weight, amount.low - old.short - lifted)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from math import floor, inf
 
 from ...models.aggregate import Aggregate, Bucket, NamedLimit
-from ...models.detailed import Lift, Model, TankTerms
+from ...models.detailed import LiftTerms, Model, TankTerms
 from ...models.outline import Choice
 from ...solvers.program import Sum, Switch, Term, total
 from .makespan import counts_at
@@ -110,7 +110,7 @@ def _slot_by_slot(model: Model, terms: TankTerms, name: str) -> Loading:
             else:
                 program.at_most(times[slot + 1], model.makespan, used)
             start, end = times[slot : slot + 2]
-            model.lifts.append(Lift(terms.name, name, slot, used, start, end, amount))
+            model.lifts.append(LiftTerms(terms.name, name, slot, used, start, end, amount))
             loading[slot] = used, amount
         before = used
     if terms.tank.lift_cost and not model.sketch:
@@ -142,7 +142,9 @@ def _ready_made(model: Model, terms: TankTerms, name: str) -> Loading:
         program.charge(terms.tank.lift_cost, picked)
         start, end = terms.clock.times[first], terms.clock.times[last + 1]
         program.at_most(end, model.makespan, picked)
-        model.lifts.append(Lift(terms.name, name, first, picked, start, end, picked * ordered.low))
+        model.lifts.append(
+            LiftTerms(terms.name, name, first, picked, start, end, picked * ordered.low)
+        )
         for slot, amount in amounts.items():
             options.setdefault(slot, []).append((picked, amount))
     loading: Loading = {}

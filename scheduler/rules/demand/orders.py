@@ -1,12 +1,12 @@
 """An order gets its amount within its window, or what is missed is paid for."""
 
 from ...models.aggregate import Aggregate
-from ...models.detailed import Lift, Model
+from ...models.detailed import LiftTerms, Model
 from ...solvers.program import total
 
 
 def add_orders(model: Model) -> None:
-    lifts: dict[str, list[Lift]] = {name: [] for name in model.problem.orders}
+    lifts: dict[str, list[LiftTerms]] = {name: [] for name in model.problem.orders}
     for lift in model.lifts:
         lifts[lift.order].append(lift)
     for name, own in lifts.items():
@@ -17,7 +17,7 @@ def add_orders(model: Model) -> None:
             _on_time(model, name, own)
 
 
-def _on_time(model: Model, name: str, lifts: list[Lift]) -> None:
+def _on_time(model: Model, name: str, lifts: list[LiftTerms]) -> None:
     """Unless it is required, a whole order may be dropped, and a split one left short."""
     problem, program = model.problem, model.program
     amount = model.ordered(name)
@@ -41,7 +41,7 @@ def _on_time(model: Model, name: str, lifts: list[Lift]) -> None:
         program.at_most(lift.end, closes, lift.used)
 
 
-def _priced_amount(model: Model, name: str, lifts: list[Lift]) -> None:
+def _priced_amount(model: Model, name: str, lifts: list[LiftTerms]) -> None:
     """amount.low - short <= lifted <= amount.high + over"""
     problem, program = model.problem, model.program
     amount = model.ordered(name)
@@ -53,7 +53,7 @@ def _priced_amount(model: Model, name: str, lifts: list[Lift]) -> None:
     program.charge(problem.costs.order_over, over)
 
 
-def _priced_window(model: Model, name: str, lifts: list[Lift]) -> None:
+def _priced_window(model: Model, name: str, lifts: list[LiftTerms]) -> None:
     """window.low - early <= start and end <= window.high + late, while the vessel is there."""
     problem, program, order = model.problem, model.program, model.problem.orders[name]
     opens, closes = problem.loading_hours(name)

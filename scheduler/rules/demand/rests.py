@@ -8,7 +8,7 @@ no slots.
 from itertools import pairwise
 from math import inf
 
-from ...models.detailed import Lift, Model, TankTerms
+from ...models.detailed import LiftTerms, Model, TankTerms
 from ...models.outline import Choice
 from ...solvers.program import Sum, Switch, Term, total
 from ..tanks.services import longest_changeover
@@ -32,7 +32,7 @@ def _add_queue(model: Model, terms: TankTerms) -> None:
     free: Term = model.problem.start
     for slot in model.slots:
         begins = program.any_of((terms.fills[slot - 1], breaks[slot])) if slot else 1.0
-        lifts: list[Lift] = []
+        lifts: list[LiftTerms] = []
         for name in queue:
             choice = Choice("lift", terms.name, name)
             rests = 1 - terms.fills[slot]
@@ -49,7 +49,7 @@ def _add_queue(model: Model, terms: TankTerms) -> None:
                 start = _late_moment(model, terms)
                 amount = lift_amount(model, terms, name, used, model.problem.hours)
                 end = start + amount * (1 / terms.lift_rate)
-                lift = Lift(terms.name, name, slot, used, start, end, amount)
+                lift = LiftTerms(terms.name, name, slot, used, start, end, amount)
                 program.at_least(start, opens[slot])
                 program.at_least(start, free)
                 free = end
@@ -71,17 +71,17 @@ def _place_in_queue(model: Model, terms: TankTerms, name: str) -> float:
     return model.outline.lift_times.get((terms.name, name), (window.low + window.high) / 2)
 
 
-def _whole_lift(model: Model, terms: TankTerms, slot: int, name: str, used: Switch) -> Lift:
+def _whole_lift(model: Model, terms: TankTerms, slot: int, name: str, used: Switch) -> LiftTerms:
     """The least that an order takes, in one go. Its start is shared by all its possible lifts."""
     if name not in model.lift_starts:
         model.lift_starts[name] = model.moment(*model.problem.loading_hours(name))
     start = model.lift_starts[name]
     end = start + model.problem.orders[name].amount.low / terms.lift_rate
     model.program.at_most(end, model.problem.loading_hours(name).high, used)
-    return Lift(terms.name, name, slot, used, start, end, used * model.ordered(name).low)
+    return LiftTerms(terms.name, name, slot, used, start, end, used * model.ordered(name).low)
 
 
-def _in_turn(model: Model, lift: Lift, ahead: list[Lift]) -> None:
+def _in_turn(model: Model, lift: LiftTerms, ahead: list[LiftTerms]) -> None:
     """A lift waits for those ahead of it. Lifts that are not whole already follow one another."""
     program = model.program
     for other in ahead:
@@ -90,7 +90,7 @@ def _in_turn(model: Model, lift: Lift, ahead: list[Lift]) -> None:
             program.at_least(lift.start, other.end, lift.used, other.used)
 
 
-def _topping_up(model: Model, terms: TankTerms, lifts: list[Lift]) -> Term:
+def _topping_up(model: Model, terms: TankTerms, lifts: list[LiftTerms]) -> Term:
     """What the whole lifts of one rest take beyond their least. Its hours are left to the LP."""
     spares = []
     for lift in lifts:

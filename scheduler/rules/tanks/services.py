@@ -6,7 +6,7 @@ from ...models.aggregate import Aggregate
 from ...models.detailed import Model, TankTerms, Timer
 from ...models.outline import Choice
 from ...solvers.program import Switch, total
-from ..valves import blender_duties, spells
+from ..valves import blender_duties, valve_settings
 
 
 def add_services(model: Model) -> None:
@@ -48,7 +48,7 @@ def _add_waits(model: Model, terms: TankTerms) -> None:
         return
     last, reached = model.problem.state.tanks[terms.name].last_transfer, -1
     timer = Timer(model, terms.name, last, longest)
-    for start, end, fill, draws in spells(model, terms):
+    for start, end, fill, draws in valve_settings(model, terms):
         for old, new, change in terms.changes[start] if reached < start in model.slots else ():
             if wait := terms.tank.changeover(old, new).time:
                 timer.wait(start, wait, change)

@@ -11,7 +11,7 @@ from ...models.detailed import Model, Timer
 from ...models.flows import through
 from ...models.timeline import NEAR
 from ...solvers.program import Sum, Term, total
-from ..valves import spells
+from ..valves import valve_settings
 
 
 def add_standing(model: Model) -> None:
@@ -22,7 +22,7 @@ def add_standing(model: Model) -> None:
             continue
         settle = terms.tank.settle
         timer = Timer(model, name, model.problem.state.tanks[name].last_fill, settle)
-        for start, end, fill, draws in spells(model, terms):
+        for start, end, fill, draws in valve_settings(model, terms):
             for draw in (draw for draw in draws if draw != 0):
                 model.program.at_most(fill + draw, 1.0)
                 if settle:

@@ -12,7 +12,7 @@ from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, State, 
 from ullage.scheduler import solving
 from ullage.scheduler.control import planner
 from ullage.scheduler.control.lookahead import Lookahead
-from ullage.scheduler.problem.nervousness import Task, changes
+from ullage.scheduler.problem.nervousness import Assignment, changed_hours
 from ullage.scheduler.problem.problem import Problem
 
 TANK = {"standing": True, "settle": 1}
@@ -166,10 +166,13 @@ def test_each_replan_records_what_changed_and_the_cost_before_and_after():
 
 
 def test_nervousness_is_the_hours_in_which_a_task_differs():
-    old = {"mixer": [Task(0, 10, "a"), Task(12, 20, "b")]}
-    new = {"mixer": [Task(0, 13, "a"), Task(13, 20, "b")], "east": [Task(5, 7, "ship")]}
-    assert changes(old, new, 0, 30) == {"mixer": 3, "east": 2}
-    assert changes(old, new, 6, 11) == {"mixer": 1, "east": 1}
+    old = {"mixer": [Assignment(0, 10, "a"), Assignment(12, 20, "b")]}
+    new = {
+        "mixer": [Assignment(0, 13, "a"), Assignment(13, 20, "b")],
+        "east": [Assignment(5, 7, "ship")],
+    }
+    assert changed_hours(old, new, 0, 30) == {"mixer": 3, "east": 2}
+    assert changed_hours(old, new, 6, 11) == {"mixer": 1, "east": 1}
 
 
 def test_a_price_on_change_keeps_what_need_not_move():

@@ -15,7 +15,7 @@ from ullage.scheduler.decomposition.augmented import TOLERANCE, coordinate
 from ullage.scheduler.decomposition.lagrangian import Subgradient
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.splitting import cuts
-from ullage.scheduler.decomposition.splitting.parts import part_of
+from ullage.scheduler.decomposition.splitting.parts import cut_out
 from ullage.scheduler.decomposition.splitting.preprocessing import downstream_part
 from ullage.scheduler.decomposition.splitting.sequences import forbid, require, sequences_of
 from ullage.scheduler.decomposition.splitting.subproblem import Subproblem
@@ -143,7 +143,7 @@ def test_the_graph_gives_the_dissertations_cuts():
             "jet_blender",
             "diesel_blender",
         ]
-        assert len(cuts.independent_parts(problem, blend)) == count
+        assert len(cuts.independent_groups(problem, blend)) == count
 
 
 def test_preprocessing_holds_the_blender_to_what_the_still_makes():
@@ -167,7 +167,7 @@ def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch)
     """Told that the still is faster than it is, the blend problem first picks the wrong order."""
 
     def optimistic(problem, places):
-        return part_of(problem, places, with_orders=True)
+        return cut_out(problem, places, with_orders=True)
 
     monkeypatch.setattr(heuristic, "downstream_part", optimistic)
     scenario = refinery(False)

@@ -7,7 +7,7 @@ import ullage
 from support.kitchens import bake, batch, kitchen, knead, lot, ship
 from support.plants import event, lift, line, mode, order, pipes, plan, shop
 from ullage.network import Changeover, Derate, Outage, Run, Schedule, State, YieldLoss
-from ullage.scheduler.models.aggregate import Position
+from ullage.scheduler.models.aggregate import PlantPosition
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.aggregate_rules import for_estimate
 from ullage.scheduler.search.bound import lower_bound
@@ -24,7 +24,7 @@ def bound(scenario):
 
 def estimate(scenario, edges):
     problem, program = Problem(scenario, State.opening(scenario)), Program()
-    for_estimate(program, problem, Position.opening(problem), edges)
+    for_estimate(program, problem, PlantPosition.opening(problem), edges)
     assert not any(column.integer for column in program.columns)
     return solve_linear(program)
 

@@ -9,7 +9,7 @@ from support.plants import broken, plan
 from support.scenario_files import faults_of, save
 from ullage.network import Changeover, Run, State
 from ullage.scenarios.checkpoints import fingerprint
-from ullage.scheduler.models.aggregate import Position
+from ullage.scheduler.models.aggregate import PlantPosition
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.aggregate_rules import for_estimate
 from ullage.scheduler.rules.detailed_rules import build
@@ -137,5 +137,5 @@ def test_the_models_agree_with_the_optimum_on_paper(kettle, changeovers, more, b
 def test_the_look_ahead_counts_the_hours_of_cleaning(kettle):
     scenario = kettle("{from: mix, to: mix, time: 1}", horizon=29)
     problem, program = Problem(scenario, State.opening(scenario)), Program()
-    for_estimate(program, problem, Position.opening(problem), [0, 10, 29])
+    for_estimate(program, problem, PlantPosition.opening(problem), [0, 10, 29])
     assert solve_linear(program).cost == pytest.approx(-100)

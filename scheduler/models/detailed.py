@@ -84,8 +84,8 @@ class Model:
     """A program under construction, with `flows` by slot and `instants` by point.
 
     Choices are made only about `places`. A model that is `time_indexed` lies on a grid and goes
-    to a MIP solver, so its rules take the forms that have the tightest LP. Unless `tightened`, it
-    leaves out the rows that cut off no schedule.
+    to a MIP solver, so its rules take the forms that have the tightest LP. Only if `tightened`
+    has it the link, duration and symmetry rows that merely help a solver.
     """
 
     def __init__(

@@ -63,7 +63,10 @@ def through(flows: Flows, pipes: Iterable[Pipe], material: str | None = None) ->
 def _process(
     program: Program, problem: Problem, era: Era, unit: str, mode_hours: ModeHours, flows: Flows
 ) -> None:
-    """rate.low * hours <= throughput <= rate.high * hours, split by each mode's recipe."""
+    """rate.low * hours <= throughput <= top rate * hours, split by each mode's recipe.
+
+    The top rate is rate.high times any derate or, if less, what the graph lets pass.
+    """
     throughputs: list[tuple[Mode, Term]] = []
     for name, mode in problem.plant.units[unit].modes.items():
         hours = mode_hours.get((unit, name), 0.0)

@@ -73,18 +73,18 @@ def with_rules(model: Model) -> Model:
 
 
 def build(problem: Problem, outline: Outline) -> Model:
-    """The exact model of an outline."""
+    """The whole plant's model of an outline."""
     return with_rules(Model(problem, outline))
 
 
 def build_event_points(problem: Problem, outline: Outline, tightened: bool = False) -> Model:
-    """The exact model with event points of each place's own or, with instants, of each site's."""
+    """The same, with event points of each place's own or, with instants, of each site's."""
     keepers = problem.sites if problem.instant_pipes else own_clocks(problem)
     return with_rules(Model(problem, outline, keepers=keepers, tightened=tightened))
 
 
 def build_apart(problem: Problem, outline: Outline) -> Model:
-    """The exact model in which only what happens at one place has to stay in order."""
+    """The same, in which only what happens at one place has to stay in order."""
     return with_rules(Model(problem, outline, keepers=own_clocks(problem), tightened=False))
 
 

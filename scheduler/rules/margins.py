@@ -23,7 +23,7 @@ def add_margins(model: Model) -> None:
 
 
 def _add_lift_margins(model: Model) -> None:
-    """A lift ends `time` before its window does, and leaves `stock` times its amount behind."""
+    """end <= window.high - time + missing, and level - min_level + missing >= stock * amount"""
     problem, program, margins = model.problem, model.program, model.problem.scenario.margins
     for lift in model.lifts if not problem.for_makespan else ():
         if margins.time:

@@ -47,6 +47,7 @@ def _valve(model: Model, slot: int, choice: Choice, pipes: list[Pipe]) -> Switch
 
 
 def _fill(model: Model, terms: TankTerms, slot: int, pipes: list[Pipe]) -> Switch:
+    """duty <= fill, or fill = any(duties) if only blenders feed the tank"""
     program, units, choice = model.program, model.problem.plant.units, Choice("fill", terms.name)
     if not has_valves(terms.tank):
         return 1.0

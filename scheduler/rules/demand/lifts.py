@@ -119,7 +119,10 @@ def _slot_by_slot(model: Model, terms: TankTerms, name: str) -> Loading:
 
 
 def _keep_going(model: Model, terms: TankTerms, name: str, loading: Loading) -> None:
-    """amount >= pace * hours inside a lift, or it pauses and is paid for again"""
+    """amount >= pace * hours, in a slot that a lift could go on from.
+
+    Inside a lift that is already chosen, falling short has a price instead.
+    """
     program, order = model.program, model.problem.orders[name]
     window = max(order.window.high - order.window.low, 1.0)
     pace = LEAST_PACE * min(order.amount.low / window, terms.lift_rate)

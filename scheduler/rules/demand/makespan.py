@@ -10,7 +10,10 @@ DELIVER = Choice("deliver")
 
 
 def add_makespan(model: Model) -> None:
-    """makespan >= time[slot + 1] where a slot delivers, as all before it then do too"""
+    """makespan >= time[slot + 1] where a slot delivers, as all before it then do too.
+
+    On a grid, makespan = start + sum(hours * delivers).
+    """
     problem, program = model.problem, model.program
     if not problem.for_makespan:
         return

@@ -131,6 +131,7 @@ def _settled_times(model: Model, terms: TankTerms) -> list[Term]:
 
 
 def _rest_opens(model: Model, terms: TankTerms, breaks: list[Switch]) -> list[Term]:
+    """opens >= the last fill's end + settle, and >= the last break"""
     opens = _settled_times(model, terms)
     broken: Term = model.problem.start
     for slot in model.slots:
@@ -143,6 +144,7 @@ def _rest_opens(model: Model, terms: TankTerms, breaks: list[Switch]) -> list[Te
 
 
 def _rest_closes(model: Model, terms: TankTerms, breaks: list[Switch]) -> list[Term]:
+    """closes <= the next fill or break, less the time of a change of service there"""
     program, tank = model.program, terms.tank
     closes: list[Term] = [model.makespan]
     for slot in reversed(model.slots[1:]):

@@ -43,7 +43,7 @@ def _add_heel(model: Model, terms: TankTerms) -> None:
     """stock * excess <= what the fills before a lift make up for, unless it has been emptied.
 
     Until it is first drawn, a tank holds exactly its stock plus its fills, so being back on spec
-    is linear. After that, fills on spec keep it so.
+    is linear. After that, fills on spec keep it so. A lab result starts a new debt.
     """
     problem, program = model.problem, model.program
     for material in terms.tank.materials:

@@ -1,4 +1,4 @@
-"""Of two tanks that cannot be told apart, the first is filled first."""
+"""Of two alike tanks, the first is filled first: second.fill[s] <= sum(first.fill[: s + 1])."""
 
 from itertools import combinations
 

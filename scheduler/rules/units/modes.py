@@ -51,7 +51,7 @@ def _one_duty(model: Model, name: str, options: list[Choice], slot: int, running
 
 
 def _add_companions(model: Model) -> None:
-    """A unit runs only if one of those that it needs does. A sketch has no flows to say so."""
+    """on <= sum(on of the units of which it needs one). A sketch has no flows to say so."""
     for name, others in model.problem.ties.among(model.duties).companions:
         for slot in model.slots:
             own, *theirs = (model.running(slot, unit) for unit in (name, *others))

@@ -43,7 +43,7 @@ def _add_moves(model: Model) -> None:
 
 
 def _mode_hours(model: Model, slot: int) -> dict[tuple[str, str], Term]:
-    """A unit spends all of a slot in its mode."""
+    """mode hours = hours * in_mode, as a unit spends all of a slot in its mode"""
     program, mode_hours = model.program, {}
     for name, unit in model.problem.plant.continuous_units.items():
         hours = model.clock(name).hours[slot]

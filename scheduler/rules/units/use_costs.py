@@ -10,7 +10,7 @@ from ...solvers.program import Switch, Term, total
 
 
 def add_use_costs(model: Model) -> None:
-    """used >= on[slot], and used >= fill[slot]"""
+    """used >= on[slot], and used >= fill[slot] or, failing valves, inflow <= 0 unless used"""
     problem, program = model.problem, model.program
     for name, unit in problem.plant.units.items():
         if not problem.owes_use(name):

@@ -161,9 +161,7 @@ def _work(
             incumbent.post(carried_on(problem, rest), "previous plan")
     with budget.keeping(TIDYING_SECONDS) as rest:
         post_baseline(scaled, rest, previous and units.schedule(previous), own)
-        stopped_by = with_waivers(
-            lambda *given: method(*given, limits.seed, own), scaled, rest, own
-        )
+        stopped_by = with_waivers(lambda p, b: method(p, b, limits.seed, own), scaled, rest, own)
     incumbent.impossible = own.impossible
     if own.best and own.best.audit.feasible:
         own.replace(without_tokens(own.best, budget))

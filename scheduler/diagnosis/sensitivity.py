@@ -145,7 +145,7 @@ def _scaled(group: str, names: Sequence[str], figure: str, factor: float) -> Cha
     def change(problem: Problem) -> Problem:
         old = getattr(problem.plant, group)
         new = {n: replace(old[n], **{figure: getattr(old[n], figure) * factor}) for n in names}
-        return problem.with_plant(**{group: {**old, **new}})
+        return problem.with_plant(problem.state, **{group: {**old, **new}})
 
     return change
 

@@ -1,7 +1,7 @@
 """A decomposition that ends for want of an answer does not claim to have stopped gaining."""
 
 import pytest
-from ullage import load, solve
+from ullage import NoSchedule, load, solve
 from ullage.network.restating import Units
 from ullage.scheduler.decomposition import multisite
 from ullage.scheduler.decomposition.splitting import subproblem
@@ -14,8 +14,9 @@ def test_a_part_with_no_answer_is_what_stops_the_method(method, units, monkeypat
     for solver in ("solve_linear", "solve_discrete"):
         monkeypatch.setattr(subproblem, solver, lambda *_: Answer())
     monkeypatch.setattr(subproblem, "MOST_SLOTS", 3)
-    solution = solve(units.scenario(load("blend-shop")), method=method, work_limit=99)
-    assert solution.stopped_by == "unsolved sub-problem"
+    with pytest.raises(NoSchedule) as failure:
+        solve(units.scenario(load("diesel-standing-1")), method=method, work_limit=99)
+    assert failure.value.stopped_by == "unsolved sub-problem"
 
 
 def test_so_is_a_site_with_no_answer(monkeypatch):
@@ -25,4 +26,5 @@ def test_so_is_a_site_with_no_answer(monkeypatch):
 
 
 def test_a_method_whose_parts_all_answer_has_no_more_gain():
-    assert solve(load("blend-shop"), method="heuristic", work_limit=99).stopped_by == "no more gain"
+    solution = solve(load("diesel-standing-1"), method="spatial", work_limit=99)
+    assert solution.stopped_by == "no more gain"

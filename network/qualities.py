@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from .events import Drift
-from .plant import Mode, Plant, Unit
+from .plant import Mode, Pipe, Plant, Unit
 from .properties import DENSITY, Contents, to_contents, to_values
 from .state import TankState
 
@@ -66,6 +66,13 @@ def _usual_weight(plant: Plant) -> float:
 def mixes(unit: Unit, mode: Mode) -> bool:
     """Whether what a unit makes is a blend of its feeds: a blender's, or any sole output."""
     return unit.blender or len(mode.outputs) == 1
+
+
+def is_blend(plant: Plant, pipe: Pipe) -> bool:
+    """Whether a pipe carries a blend of its source's feeds, in any mode."""
+    if not (unit := plant.units.get(pipe.source)):
+        return False
+    return any(pipe.material in mode.outputs and mixes(unit, mode) for mode in unit.modes.values())
 
 
 def own_values(

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...network import Outage, Pipe, Transfer
+from ...network import Outage
 from ...sim.alerts import describe
-from ...sim.replay.spans import movements
+from ...sim.replay.spans import all_movements
 from ..results import Case
 from ..wording import inert, number
 from .style import mode_series, products
@@ -48,7 +48,8 @@ def movement_bars(case: Case) -> Iterator[Bar]:
     """Fills, draws and lifts. Amounts that enter or leave a tank in an instant have no bar."""
     tanks, book = case.scenario.plant.tanks, case.scenario.book
     sold = set(products(case.scenario))
-    for source, target, material, start, end, amount in _movements(case):
+    shown = (row for row in case.schedule.transfers if row.target in book or row.end > row.start)
+    for source, target, material, start, end, amount in all_movements(shown):
         series = material if material in sold else None
         what = f"{_amount(case, amount)} of {inert(material)}"
         if target in book:
@@ -58,18 +59,6 @@ def movement_bars(case: Case) -> Iterator[Bar]:
             yield Bar(target, "fill", series, start, end, "", f"takes {what} from {inert(source)}")
         if source in tanks:
             yield Bar(source, "draw", series, start, end, "", f"gives {what} to {inert(target)}")
-
-
-def _movements(case: Case) -> Iterator[Transfer]:
-    tanks, book = case.scenario.plant.tanks, case.scenario.book
-    pipes: dict[Pipe, list[Transfer]] = defaultdict(list)
-    for row in case.schedule.transfers:
-        if row.target in book or (
-            row.end > row.start and (row.source in tanks or row.target in tanks)
-        ):
-            pipes[row.pipe].append(row)
-    for rows in pipes.values():
-        yield from movements(rows)
 
 
 def window_bars(case: Case) -> Iterator[Bar]:

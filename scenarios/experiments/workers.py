@@ -8,12 +8,13 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from logging.handlers import QueueHandler
 from multiprocessing import get_context
+from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any
 
 from .jobs import Job, Record
-from .relaying import Logged, library_level, relayed, with_log
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +22,7 @@ POLL_SECONDS = 0.2
 # Windows refuses a larger pool.
 MOST_ON_WINDOWS = 61
 DIED: Record = {"error": "the process that ran it died"}
+Logged = tuple[Record, list[logging.LogRecord]]
 
 
 class Processes:
@@ -51,13 +53,14 @@ class Processes:
         self, jobs: Mapping[str, Job], waiting: deque[str], most: int, lost: list[str], stop: Event
     ) -> Iterator[tuple[str, Record]]:
         running: dict[Future[Logged], str] = {}
+        level = logging.getLogger("ullage").getEffectiveLevel()
         try:
             while (waiting or running) and not stop.is_set():
                 while waiting and len(running) < most:
-                    future = self._pool.submit(with_log, jobs[waiting[0]], library_level())
+                    future = self._pool.submit(_with_log, jobs[waiting[0]], level)
                     running[future] = waiting.popleft()
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
-                    record = relayed(future.result())
+                    record = _relayed(future.result())
                     yield running.pop(future), record
         except BrokenProcessPool:
             logger.warning("A worker died, with %d jobs under way", len(running), exc_info=True)
@@ -77,3 +80,26 @@ def _prepare(gone: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=watch, daemon=True).start()
+
+
+def _with_log(job: Job, level: int) -> Logged:
+    """In a worker: the job's result, and what it logged at `level` or above."""
+    lines: SimpleQueue[logging.LogRecord] = SimpleQueue()
+    library, handler = logging.getLogger("ullage"), QueueHandler(lines)
+    library.setLevel(level or logging.DEBUG)
+    library.propagate = False
+    library.addHandler(handler)
+    try:
+        record = job()
+    finally:
+        library.removeHandler(handler)
+    return record, [lines.get() for _ in range(lines.qsize())]
+
+
+def _relayed(logged: Logged) -> Record:
+    """In the parent: log the job's lines as its own, and give its result."""
+    record, lines = logged
+    for line in lines:
+        if (logger := logging.getLogger(line.name)).isEnabledFor(line.levelno):
+            logger.handle(line)
+    return record

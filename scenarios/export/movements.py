@@ -1,23 +1,18 @@
 """The operator's list: what to move, from where to where, and when."""
 
-from ...network import Pipe, Scenario, Schedule, Transfer
-from ...sim.replay.spans import movements
+from ...network import Pipe, Scenario, Schedule
+from ...sim.replay.spans import all_movements
 from ..schedules import TIMES
 from ..tables.writer import Table
 
 
 def movement_list(scenario: Scenario, schedule: Schedule) -> Table:
     """A line for each unbroken movement, in order of time. Steps in rate are not shown."""
-    by_pipe: dict[tuple[str, str, str], list[Transfer]] = {}
-    for row in schedule.transfers:
-        by_pipe.setdefault(row[:3], []).append(row)
     lines = []
-    for key, rows in by_pipe.items():
-        pipe = Pipe(*key)
-        words = _instruction(scenario, pipe)
-        for *_, start, end, amount in movements(rows):
-            rate = round(amount / (end - start), 3) if end > start else None
-            lines.append((start, end, words, round(amount, 3), rate, *pipe))
+    for row in all_movements(schedule.transfers):
+        rate = round(row.rate, 3) if row.end > row.start else None
+        words = _instruction(scenario, row.pipe)
+        lines.append((row.start, row.end, words, round(row.amount, 3), rate, *row.pipe))
     lines.sort(key=lambda line: line[:3])
     measure = scenario.measure
     figures = f"amount ({measure})", f"mean rate ({measure}/h)"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...network import Pipe, Spec, Transfer
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...network.qualities import Limit, limits, mixes
+from ...network.qualities import Limit, is_blend, limits
 from ..replay.mixing import mix
 from ..replay.quality_log import Piece
 from ..replay.replay import Replay
@@ -103,9 +103,8 @@ def _off_spec(piece: Piece, ends: Sequence[Limit]) -> Iterator[Span]:
             off, on = (first, last) if is_off(first) else (last, first)
             edge = off
             for _ in range(HALVINGS):
-                edge, on = (
-                    ((edge + on) / 2, on) if is_off((edge + on) / 2) else (edge, (edge + on) / 2)
-                )
+                middle = (edge + on) / 2
+                edge, on = (middle, on) if is_off(middle) else (edge, middle)
             first, last = sorted((off, edge))
         elif not is_off(first):
             continue
@@ -118,10 +117,7 @@ def quality(replay: Replay) -> Iterator[Violation]:
     if not plant.properties or replay.scenario.costs.off_spec is not None:
         return
     for pipe, pieces in replay.qualities.pieces.items():
-        unit = plant.units.get(pipe.source)
-        blend = unit and any(
-            pipe.material in m.outputs and mixes(unit, m) for m in unit.modes.values()
-        )
+        blend = is_blend(plant, pipe)
         verb = "blends" if blend else f"gives {pipe.target}"
         for limit in limits(plant, pipe.material) if blend or _is_delivery(replay, pipe) else ():
             message = f"{pipe.source} {verb} {pipe.material} that misses its {limit}"

@@ -1,12 +1,13 @@
 """What one batch unit does under a schedule: its batches, each with its transfers."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ...network import BatchState, Outage, Run, Scenario, Transfer, Unit, UnitState
+from ...network import BatchState, Outage, Run, Transfer, UnitState
 from ...network.plant import SAME_INSTANT, TIME_TOLERANCE
+from .unit_log import UnitRows
 
 
 @dataclass
@@ -36,18 +37,8 @@ def by_material(rows: Iterable[Transfer], before: Mapping[str, float]) -> dict[s
     return totals
 
 
-@dataclass(frozen=True)
-class BatchLog:
-    """A batch unit's part of a schedule that starts at `start`."""
-
-    name: str
-    unit: Unit
-    scenario: Scenario
-    before: UnitState
-    start: float
-    rows: Sequence[Run]
-    inflows: Sequence[Transfer]
-    outflows: Sequence[Transfer]
+class BatchLog(UnitRows):
+    """A batch unit's part of a schedule."""
 
     @cached_property
     def runs(self) -> list[BatchRun]:

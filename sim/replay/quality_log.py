@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...network import Drift, LabResult, Pipe, Scenario, State
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...network.properties import Contents, to_contents, to_values
-from ...network.qualities import mixes, overlaid, own_values, stock_values
+from ...network.qualities import is_blend, mixes, overlaid, own_values, stock_values
 from .mixing import TRACE, Course, merge, mix, through_tank
 from .rows import INSTANT, ScheduleRows
 from .spans import breakpoints
@@ -137,15 +137,10 @@ class _Step:
         if pipe.source in plant.tanks:
             return self.tank(pipe.source)
         own = own_values(plant, pipe.source, pipe.material, self.drifts)
-        unit = plant.units.get(pipe.source)
-        modes = unit.modes.values() if unit else ()
-        if not (unit and any(pipe.material in m.outputs and mixes(unit, m) for m in modes)):
+        if not is_blend(plant, pipe):
             return Course(to_contents(plant.properties, own))
-        fed = (
-            Course(self.log.charges.get(pipe.source, {}))
-            if unit.batches
-            else self.feed(pipe.source)
-        )
+        charged = Course(self.log.charges.get(pipe.source, {}))
+        fed = charged if pipe.source in plant.batch_units else self.feed(pipe.source)
         varying = fed.varying and (lambda share: overlaid(plant, fed.at(share), own))
         return Course(overlaid(plant, fed.mean, own), varying)
 

@@ -4,16 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from ...network import (
-    Derate,
     LevelCorrection,
     OrderState,
     Scenario,
     Schedule,
     State,
     Transfer,
-    YieldLoss,
 )
 from ...network.dates import time_text
 from .batch_log import BatchLog
@@ -47,7 +46,7 @@ class Replay:
                 self.arrivals[target] += moved
                 self.departures[source] += moved
         self.units = {name: self._unit_log(name) for name in self.plant.continuous_units}
-        self.batches = {name: self._batch_log(name) for name in self.plant.batch_units}
+        self.batches = {name: BatchLog(**self._unit_rows(name)) for name in self.plant.batch_units}
         self.tanks = {name: self._tank_log(name) for name in self.plant.tanks}
         shipments = (row for name in self.plant.markets for row in self.inflows[name])
         self.ledger = Ledger(scenario, state, shipments)
@@ -55,31 +54,21 @@ class Replay:
     def _blends(self, place: str) -> bool:
         return place in self.plant.units and self.plant.units[place].blender
 
-    def _unit_log(self, name: str) -> UnitLog:
-        return UnitLog(
-            name=name,
-            unit=self.plant.units[name],
-            before=self.state.units[name],
-            start=self.state.time,
-            rows=self.rows.runs[name],
-            inflows=self.inflows[name],
-            outflows=self.outflows[name],
-            feeds=_by_start(self.departures[name]) if self._blends(name) else (),
-            derates=self.scenario.events_of(Derate, name),
-            losses=self.scenario.events_of(YieldLoss, name),
-        )
+    def _unit_rows(self, name: str) -> dict[str, Any]:
+        return {
+            "name": name,
+            "unit": self.plant.units[name],
+            "scenario": self.scenario,
+            "before": self.state.units[name],
+            "start": self.state.time,
+            "rows": self.rows.runs[name],
+            "inflows": self.inflows[name],
+            "outflows": self.outflows[name],
+        }
 
-    def _batch_log(self, name: str) -> BatchLog:
-        return BatchLog(
-            name=name,
-            unit=self.plant.units[name],
-            scenario=self.scenario,
-            before=self.state.units[name],
-            start=self.state.time,
-            rows=self.rows.runs[name],
-            inflows=self.inflows[name],
-            outflows=self.outflows[name],
-        )
+    def _unit_log(self, name: str) -> UnitLog:
+        feeds = _by_start(self.departures[name]) if self._blends(name) else ()
+        return UnitLog(**self._unit_rows(name), feeds=feeds)
 
     def _tank_log(self, name: str) -> TankLog:
         draws = _by_start(self.departures[name])

@@ -54,6 +54,14 @@ def movements(rows: Iterable[Transfer]) -> list[Transfer]:
     return [Transfer(*row.pipe, *s) for s in unbroken(flows) if s.amount > AMOUNT_TOLERANCE]
 
 
+def all_movements(rows: Iterable[Transfer]) -> list[Transfer]:
+    """The movements of any number of pipes, pipe by pipe."""
+    pipes: dict[tuple[str, str, str], list[Transfer]] = {}
+    for row in rows:
+        pipes.setdefault(row[:3], []).append(row)
+    return [movement for own in pipes.values() for movement in movements(own)]
+
+
 def clash(first: Timed, second: Timed) -> bool:
     """Whether two stretches overlap, other than by a sliver at the end of either."""
     return first.start < second.end - TIME_TOLERANCE and second.start < first.end - TIME_TOLERANCE

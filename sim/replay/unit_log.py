@@ -7,7 +7,7 @@ from functools import cached_property
 from math import isfinite
 from typing import NamedTuple
 
-from ...network import Derate, Run, Transfer, Unit, UnitState, YieldLoss
+from ...network import Derate, Run, Scenario, Transfer, Unit, UnitState, YieldLoss
 from ...network.plant import TIME_TOLERANCE
 from .spans import Span, breakpoints, clash, unbroken
 
@@ -38,19 +38,24 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class UnitLog:
-    """A unit's part of a schedule that starts at `start`. `feeds` are a blender's movements out."""
+class UnitRows:
+    """A unit's part of a schedule that starts at `start`."""
 
     name: str
     unit: Unit
+    scenario: Scenario
     before: UnitState
     start: float
     rows: Sequence[Run]
     inflows: Sequence[Transfer]
     outflows: Sequence[Transfer]
+
+
+@dataclass(frozen=True)
+class UnitLog(UnitRows):
+    """That of a continuous unit. `feeds` are a blender's movements out."""
+
     feeds: Sequence[Transfer]
-    derates: Sequence[Derate]
-    losses: Sequence[YieldLoss]
 
     @cached_property
     def runs(self) -> list[WholeRun]:
@@ -93,17 +98,19 @@ class UnitLog:
     @cached_property
     def steps(self) -> list[Step]:
         edges = (*self.inflows, *self.outflows, *self.runs)
+        derates = self.scenario.events_of(Derate, self.name)
+        losses = self.scenario.events_of(YieldLoss, self.name)
         times, position = breakpoints(
             [edge.start for edge in edges]
             + [edge.end for edge in edges]
-            + [time for spell in (*self.derates, *self.losses) for time in (spell.at, spell.end)]
+            + [time for spell in (*derates, *losses) for time in (spell.at, spell.end)]
         )
         modes: list[str | None] = [None] * len(times)
         for run in self.runs:
             first, last = position[run.start], position[run.end]
             modes[first:last] = [run.mode] * (last - first)
         inputs, outputs = _rates(self.inflows, position), _rates(self.outflows, position)
-        for loss in self.losses:
+        for loss in losses:
             for made in outputs[position[loss.at] : position[loss.end]]:
                 if loss.material in made:
                     made[loss.material] /= loss.factor

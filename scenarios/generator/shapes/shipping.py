@@ -65,9 +65,8 @@ def lift_parcels(
 
     stock = float(ceil(product.usual * random.uniform(0.4, 0.9)))
     # A product that is not made in good time is sold from stock, so that each has an order.
-    late = all(
-        max(row.end for row in parcel) > builder.horizon - 4 * DAY for parcel in product.parcels
-    )
+    ends = (max(row.end for row in parcel) for parcel in product.parcels)
+    late = all(end > builder.horizon - 4 * DAY for end in ends)
     if late or builder.chance(0.5):
         lift(f"{material}_tank_1", stock, 0.0)
     for parcel in sorted(product.parcels, key=lambda parcel: min(row.start for row in parcel)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from math import prod
 
-from ....network import Mode, Outage, Range
+from ....network import Derate, Mode, Outage, Range
 from ....network.plant import TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun
 from ...replay.spans import Span, clash, clashes, excesses, gaps, overlap
@@ -38,9 +38,9 @@ def unit_balance(log: UnitLog, context: Exemptions) -> Faults:
 
 def rate(log: UnitLog, context: Exemptions) -> Faults:
     """Of an unequal inflow and outflow the kinder counts, as the rest breaks `unit_balance`."""
-    above, below = [], []
+    above, below, derates = [], [], log.scenario.events_of(Derate, log.name)
     for step, mode in _in_one_mode(log):
-        factor = prod(event.factor for event in log.derates if event.covers(step.start))
+        factor = prod(event.factor for event in derates if event.covers(step.start))
         top = mode.rate.high * factor if factor else 0.0
         above.append((step.start, step.end, min(step.inflow, step.outflow) - top))
         below.append((step.start, step.end, mode.rate.low - max(step.inflow, step.outflow)))

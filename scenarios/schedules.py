@@ -12,8 +12,8 @@ from .loading.layers import Source
 from .schema.notation import schedule_notation
 from .tables.csv_reader import csv_grids
 from .tables.grid import Grid
-from .tables.header import Column, Kind
-from .tables.reader import Row, TableReader
+from .tables.header import Kind, TableColumn
+from .tables.reader import TableReader, TableRow
 from .tables.workbooks import Workbook, is_workbook
 from .tables.writer import Table, csv_files
 
@@ -83,7 +83,7 @@ class ScheduleReader:
         self.faults: list[Fault] = []
 
     def rows(self, name: str, fields: Sequence[str]) -> Iterator[list[Any]]:
-        columns = [Column(field, KINDS.get(field, "text"), required=True) for field in fields]
+        columns = [TableColumn(field, KINDS.get(field, "text"), required=True) for field in fields]
         try:
             table = TableReader(self.grids(name), columns, self.notation)
             for row in table.rows():
@@ -93,7 +93,7 @@ class ScheduleReader:
         except InputError as error:
             self.faults += error.faults
 
-    def _check_names(self, table: TableReader, row: Row) -> None:
+    def _check_names(self, table: TableReader, row: TableRow) -> None:
         unit = self.units.get(str(row.values.get("unit")))
         for column, name in row.values.items():
             choices = unit.modes if unit and column == "mode" else self.names.get(column)

@@ -23,7 +23,7 @@ MOST_POINTS = 60_000
 ROW_SHARE = 0.76
 
 
-class Lane(NamedTuple):
+class Strip(NamedTuple):
     """A tank's row, which spans the levels from `low` to `high`."""
 
     name: str
@@ -45,21 +45,21 @@ def levels(results: Results) -> Chart | None:
         return None
     names = first_rows(list(tanks), results)
     most = MOST_POINTS // len(names)
-    lanes = [_lane(results, case, name, row, most) for row, name in enumerate(names, 1)]
+    strips = [_strip(results, case, name, row, most) for row, name in enumerate(names, 1)]
     palette = colours(case.scenario)
-    traces = [_walls(case, lanes)]
-    traces += [_level(case, lane, palette.get(lane.tank.materials[0], MUTED)) for lane in lanes]
-    traces += _guides(case, lanes)
-    traces += violation_marks(results, case, {lane.name: lane.row for lane in lanes})
+    traces = [_walls(case, strips)]
+    traces += [_level(case, strip, palette.get(strip.tank.materials[0], MUTED)) for strip in strips]
+    traces += _guides(case, strips)
+    traces += violation_marks(results, case, {strip.name: strip.row for strip in strips})
     labels = [heading("Tanks", len(names), len(tanks)), *(inert(n, LONGEST_LABEL) for n in names)]
     drawn = timeline(case, traces, labels, 44 if len(names) <= 24 else 30)
-    peaks = [f"<b>Peak, {inert(case.scenario.measure, 10)}</b>", *map(_peak, lanes)]
+    peaks = [f"<b>Peak, {inert(case.scenario.measure, 10)}</b>", *map(_peak, strips)]
     drawn["layout"]["yaxis2"] = rows_axis(peaks, overlaying="y", side="right", automargin=False)
     drawn["data"].append({"type": "scatter", "x": [], "y": [], "yaxis": "y2", "showlegend": False})
     return drawn
 
 
-def _lane(results: Results, case: Case, name: str, row: int, most: int) -> Lane:
+def _strip(results: Results, case: Case, name: str, row: int, most: int) -> Strip:
     tank, points = case.scenario.plant.tanks[name], thinned(case.verdict.levels[name], most)
     planned: Points = ()
     if plan := results.first_plan:
@@ -67,7 +67,7 @@ def _lane(results: Results, case: Case, name: str, row: int, most: int) -> Lane:
         planned = thinned([one for one in plan.verdict.levels[name] if one[0] <= until], most)
     reached = [0.0, *(level for _, level in (*points, *planned))]
     high = max(*reached, tank.capacity if isfinite(tank.capacity) else 0.0)
-    return Lane(name, tank, row, points, planned, min(reached), high)
+    return Strip(name, tank, row, points, planned, min(reached), high)
 
 
 def thinned(points: Points, most: int) -> Points:
@@ -82,49 +82,49 @@ def thinned(points: Points, most: int) -> Points:
     return [points[index] for index in sorted(kept)]
 
 
-def _walls(case: Case, lanes: list[Lane]) -> Trace:
+def _walls(case: Case, strips: list[Strip]) -> Trace:
     """A faint box for each tank, which its contents fill."""
     left, right = (place(case.scenario, hour) for hour in (case.start, case.scenario.horizon))
-    spans = ((lane.height(0.0), lane.height(lane.high)) for lane in lanes)
+    spans = ((strip.height(0.0), strip.height(strip.high)) for strip in strips)
     boxes = [[(left, low), (left, high), (right, high), (right, low)] for low, high in spans]
     fill = {"mode": "none", "fill": "toself", "fillcolor": pale(MUTED, 0.06)}
     return segments(boxes, MUTED, "solid") | fill
 
 
-def _level(case: Case, lane: Lane, colour: str) -> Trace:
+def _level(case: Case, strip: Strip, colour: str) -> Trace:
     """The outline runs down to the level 0 at both ends, and those two corners show the level."""
-    first, last = lane.points[0], lane.points[-1]
-    colour = colour if len(lane.tank.materials) == 1 else MUTED
-    bottom = lane.height(0.0)
+    first, last = strip.points[0], strip.points[-1]
+    colour = colour if len(strip.tank.materials) == 1 else MUTED
+    bottom = strip.height(0.0)
     amount = f"%{{customdata:,.2f}} {inert(case.scenario.measure)}"
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": inert(lane.name),
-        "x": [place(case.scenario, hour) for hour, _ in (first, *lane.points, last)],
-        "y": [bottom, *(lane.height(level) for _, level in lane.points), bottom],
-        "customdata": [round(level, 3) for _, level in (first, *lane.points, last)],
+        "name": inert(strip.name),
+        "x": [place(case.scenario, hour) for hour, _ in (first, *strip.points, last)],
+        "y": [bottom, *(strip.height(level) for _, level in strip.points), bottom],
+        "customdata": [round(level, 3) for _, level in (first, *strip.points, last)],
         "fill": "toself",
         "fillcolor": pale(colour, 0.35),
         "line": {"color": colour, "width": 1.2},
         "hoveron": "points",
-        "hovertemplate": f"<b>{inert(lane.name)}</b>, %{{x}}<br>{amount}<extra></extra>",
+        "hovertemplate": f"<b>{inert(strip.name)}</b>, %{{x}}<br>{amount}<extra></extra>",
         "showlegend": False,
     }
 
 
-def _guides(case: Case, lanes: list[Lane]) -> list[Trace]:
+def _guides(case: Case, strips: list[Strip]) -> list[Trace]:
     ends = [place(case.scenario, hour) for hour in (case.start, case.scenario.horizon)]
     limits = [
-        [(end, lane.height(limit)) for end in ends]
-        for lane in lanes
-        for limit in (lane.tank.min_level, lane.tank.capacity)
-        if isfinite(limit) and (limit > 0 or lane.low < -1e-3)
+        [(end, strip.height(limit)) for end in ends]
+        for strip in strips
+        for limit in (strip.tank.min_level, strip.tank.capacity)
+        if isfinite(limit) and (limit > 0 or strip.low < -1e-3)
     ]
     plans = [
-        [(place(case.scenario, hour), lane.height(level)) for hour, level in lane.planned]
-        for lane in lanes
-        if lane.planned
+        [(place(case.scenario, hour), strip.height(level)) for hour, level in strip.planned]
+        for strip in strips
+        if strip.planned
     ]
     guides = (
         ("capacity or least level", limits, pale(FAULT, 0.45), "4px,3px"),
@@ -137,6 +137,6 @@ def _guides(case: Case, lanes: list[Lane]) -> list[Trace]:
     ]
 
 
-def _peak(lane: Lane) -> str:
-    peak, capacity = round(max(level for _, level in lane.points), 1), lane.tank.capacity
+def _peak(strip: Strip) -> str:
+    peak, capacity = round(max(level for _, level in strip.points), 1), strip.tank.capacity
     return f"{peak + 0.0:,.6g} of {number(capacity)}" if isfinite(capacity) else f"{peak:,.6g}"

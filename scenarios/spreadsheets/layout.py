@@ -9,7 +9,7 @@ from ..files.document import KeyPath
 from ..schema.annotations import arms, below, is_entry
 from ..schema.fields import Hour
 from ..schema.sections import EXTENDS, ScenarioFile
-from ..tables.header import Column, Kind
+from ..tables.header import Kind, TableColumn
 
 # A step in a sheet's path is a key, "*" and the column that holds a name, or ROW for a list.
 ROW = "[]"
@@ -21,7 +21,7 @@ KINDS: dict[Any, Kind] = {
     Hour: "time",
     datetime: "date",
 }
-KEY, VALUE = Column("key", required=True), Column("value")
+KEY, VALUE = TableColumn("key", required=True), TableColumn("value")
 
 
 class Sheet(NamedTuple):
@@ -72,18 +72,20 @@ LINKABLE = ("orders", "demand", "events", "stocks")
 
 
 @cache
-def columns_of(sheet: Sheet) -> list[Column]:
+def columns_of(sheet: Sheet) -> list[TableColumn]:
     """A sheet's columns: its keys, then all below its path that has no sheet of its own."""
     aliases = ("name",) if len(sheet.keys) == 1 and ROW not in sheet.path else ()
-    keys = [Column(key, required=True, aliases=aliases) for key in sheet.keys]
+    keys = [TableColumn(key, required=True, aliases=aliases) for key in sheet.keys]
     annotation = reduce(below, sheet.path, ScenarioFile)
     if not is_entry(arms(annotation)[0]):
-        return [*keys, *_columns(Column("fraction", required=True), annotation, sheet)]
-    extends = [] if sheet.path else [Column("extends", "names", path=("extends",), meaning=EXTENDS)]
-    return [*keys, *_columns(Column("", required=True), annotation, sheet), *extends]
+        return [*keys, *_columns(TableColumn("fraction", required=True), annotation, sheet)]
+    extends = (
+        [] if sheet.path else [TableColumn("extends", "names", path=("extends",), meaning=EXTENDS)]
+    )
+    return [*keys, *_columns(TableColumn("", required=True), annotation, sheet), *extends]
 
 
-def _columns(column: Column, annotation: Any, sheet: Sheet) -> Iterator[Column]:
+def _columns(column: TableColumn, annotation: Any, sheet: Sheet) -> Iterator[TableColumn]:
     bare, *others = arms(annotation)
     origin = get_origin(bare)
     if is_entry(bare):
@@ -100,13 +102,13 @@ def _columns(column: Column, annotation: Any, sheet: Sheet) -> Iterator[Column]:
         yield column._replace(kind=KINDS[bare], choices=("true", "false") if bare is bool else ())
 
 
-def _entry_columns(parent: Column, entries: list[Any], sheet: Sheet) -> Iterator[Column]:
+def _entry_columns(parent: TableColumn, entries: list[Any], sheet: Sheet) -> Iterator[TableColumn]:
     """The columns of entries of several kinds. Only what all of them need is required."""
-    found: dict[str, list[Column]] = {}
+    found: dict[str, list[TableColumn]] = {}
     for entry in entries:
         for name, field in entry.model_fields.items():
             key = field.alias or name
-            column = Column(
+            column = TableColumn(
                 f"{parent.name}_{key}".lstrip("_"),
                 required=parent.required and field.is_required(),
                 path=(*parent.path, key),
@@ -130,7 +132,7 @@ def _has_own_sheet(path: KeyPath) -> bool:
     return any(sheet.path[: len(path)] == path for sheet in SHEETS.values())
 
 
-def _ends(column: Column) -> Iterator[Column]:
+def _ends(column: TableColumn) -> Iterator[TableColumn]:
     """A range's two columns. One column under the range's own name gives both ends."""
     for index, end in enumerate(("start", "end") if column.kind == "time" else ("min", "max")):
         yield column._replace(

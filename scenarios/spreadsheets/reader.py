@@ -9,8 +9,8 @@ from ..files.document import KeyPath, Node
 from ..files.faults import Fault, Position, closest, quoted, refuse, suggest
 from ..tables.cells import Cells, Notation, Value
 from ..tables.grid import Grid, Unusable
-from ..tables.header import MISSPELT, Column, places_of
-from ..tables.reader import Row, TableReader
+from ..tables.header import MISSPELT, TableColumn, places_of
+from ..tables.reader import TableReader, TableRow
 from ..tables.workbooks import Workbook
 from .layout import KEY, LINKABLE, ROW, SHEETS, VALUE, Sheet, columns_of
 
@@ -62,7 +62,7 @@ def read_section(
     sheet, position = SHEETS[name], grids[0].position
     taken = [column.name for column in columns_of(sheet)]
     bare = [
-        Column(key, "number", path=("properties", key))
+        TableColumn(key, "number", path=("properties", key))
         for key in properties
         if "properties." in taken and key.casefold() not in taken
     ]
@@ -85,7 +85,9 @@ class Tree:
         refuse(self.faults)
         return self.root
 
-    def add_table(self, sheet: Sheet, grids: Sequence[Grid], more: Sequence[Column] = ()) -> None:
+    def add_table(
+        self, sheet: Sheet, grids: Sequence[Grid], more: Sequence[TableColumn] = ()
+    ) -> None:
         table = TableReader(grids, [*columns_of(sheet), *more], self.notation)
         for row in table.rows():
             if _has_both_ends(table, row) and (entry := self._entry(sheet, table, row)):
@@ -97,7 +99,7 @@ class Tree:
         if not table.faults:
             self._listings[sheet.path] = sheet.name
 
-    def _entry(self, sheet: Sheet, table: TableReader, row: Row) -> Node | None:
+    def _entry(self, sheet: Sheet, table: TableReader, row: TableRow) -> Node | None:
         """A new entry for the row, unless it is there already or belongs to one that is not."""
         node: Any = self.root
         position, is_range = table.position(row.line), table.columns[-1].path == (1,)
@@ -136,7 +138,7 @@ class Tree:
                 self.faults.append(Fault(position, f"{column.name}: {problem}", remedy))
 
 
-def _has_both_ends(table: TableReader, row: Row) -> bool:
+def _has_both_ends(table: TableReader, row: TableRow) -> bool:
     """Complains of a range that has only one."""
     ends = [c for c in table.columns if c.path[-1:] in ((0,), (1,)) and c.name in row.values]
     ranges = [column.path[:-1] for column in ends]
@@ -148,7 +150,10 @@ def _has_both_ends(table: TableReader, row: Row) -> bool:
 
 
 def _stray_keys(
-    sheet: Sheet, table: TableReader, keys: list[tuple[int, str]], places: list[tuple[Column, int]]
+    sheet: Sheet,
+    table: TableReader,
+    keys: list[tuple[int, str]],
+    places: list[tuple[TableColumn, int]],
 ) -> Iterator[Fault]:
     names, seen = {at: column.name for column, at in places}, set()
     for index, (line, key) in enumerate(keys):

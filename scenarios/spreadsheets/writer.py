@@ -7,7 +7,7 @@ from typing import Any
 from ...network import Scenario
 from ...network.dates import HOUR, moment
 from ..schema.plain import to_document
-from ..tables.header import Column
+from ..tables.header import TableColumn
 from ..tables.workbook_writer import workbook_bytes
 from ..tables.writer import Entry, Table, names_text
 from .layout import KEY, ROW, SHEETS, VALUE, Sheet, columns_of
@@ -59,7 +59,7 @@ def _entries(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...
         yield from _entries(value[path[0]], path[1:])
 
 
-def _columns(sheet: Sheet, entries: list[Any], document: dict[str, Any]) -> Iterator[Column]:
+def _columns(sheet: Sheet, entries: list[Any], document: dict[str, Any]) -> Iterator[TableColumn]:
     for column in columns_of(sheet):
         if column.name in NOT_WRITTEN:
             continue
@@ -72,14 +72,14 @@ def _columns(sheet: Sheet, entries: list[Any], document: dict[str, Any]) -> Iter
         yield from map(column.member, dict.fromkeys(names))
 
 
-def _at(entry: Any, column: Column) -> Any:
+def _at(entry: Any, column: TableColumn) -> Any:
     for key in column.path:
         if entry is not None:
             entry = entry[key] if isinstance(key, int) else entry.get(key)
     return entry
 
 
-def _cell(entry: Any, column: Column) -> Entry:
+def _cell(entry: Any, column: TableColumn) -> Entry:
     value = _at(entry, column)
     if isinstance(value, datetime) and (value.tzinfo or value.microsecond):
         return str(value)
@@ -88,7 +88,7 @@ def _cell(entry: Any, column: Column) -> Entry:
     return value
 
 
-def _dated(value: Entry, column: Column, start: datetime | None) -> Entry:
+def _dated(value: Entry, column: TableColumn, start: datetime | None) -> Entry:
     """An hour as a date, if it will read back as that very hour."""
     if start and column.kind == "time" and isinstance(value, int | float):
         date = moment(start, value)

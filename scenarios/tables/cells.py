@@ -10,7 +10,7 @@ from ...network.dates import HOUR
 from ..files.faults import quoted
 from .dates import EXAMPLE, Calendar, serial_as_date
 from .grid import EXCEL_EPOCH, Cell, Figure, Unusable
-from .header import Column, plain_heading
+from .header import TableColumn, plain_heading
 from .numerals import Numerals, bounded
 from .writer import NO_NAMES, unescaped
 
@@ -33,7 +33,7 @@ class Cells:
     """Reads the cells of one table, which settle one another's decimal marks and dates."""
 
     def __init__(
-        self, cells: Iterable[tuple[Column, Cell]], delimiter: str, notation: Notation
+        self, cells: Iterable[tuple[TableColumn, Cell]], delimiter: str, notation: Notation
     ) -> None:
         texts = [c for column, c in cells if column.kind in ("number", "time") and type(c) is str]
         self.numerals = Numerals(texts, delimiter, notation.decimal)
@@ -42,7 +42,7 @@ class Cells:
         self.hour = self.calendar.hour if notation.early else self.calendar.hour_from_start
         self.in_csv = bool(delimiter)
 
-    def value(self, column: Column, cell: Cell) -> Value:
+    def value(self, column: TableColumn, cell: Cell) -> Value:
         """The meaning of a cell that is not empty. Raises `Unusable` if it has none."""
         if isinstance(cell, Unusable):
             raise cell
@@ -60,7 +60,7 @@ class Cells:
         alike = (word for word in column.choices if plain_heading(word) == plain_heading(text))
         return next(alike, text)
 
-    def _number(self, column: Column, cell: Cell) -> float:
+    def _number(self, column: TableColumn, cell: Cell) -> float:
         if isinstance(cell, str):
             return self.numerals.value(cell)
         if not isinstance(cell, Figure):
@@ -70,7 +70,7 @@ class Cells:
             raise Unusable("one amount is merged over several rows", "Give each row its own.")
         return bounded(cell.value)
 
-    def _time(self, column: Column, cell: Cell) -> float:
+    def _time(self, column: TableColumn, cell: Cell) -> float:
         if isinstance(cell, timedelta):
             return cell / HOUR
         if isinstance(cell, str | time) and (clock := CLOCK.fullmatch(str(cell))):

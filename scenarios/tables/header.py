@@ -20,7 +20,7 @@ UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 Kind: TypeAlias = Literal["text", "names", "flag", "number", "time", "date"]
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     """A column, found under its `name` or else an alias. `path` is where its values belong.
 
     A name that ends in a dot stands for a family, such as properties.sulfur and properties.cetane.
@@ -38,11 +38,11 @@ class Column(NamedTuple):
     def is_family(self) -> bool:
         return self.name.endswith(".")
 
-    def member(self, name: str) -> "Column":
+    def member(self, name: str) -> "TableColumn":
         return self._replace(name=self.name + name, path=(*self.path, name))
 
 
-Places: TypeAlias = list[tuple[Column, int]]
+Places: TypeAlias = list[tuple[TableColumn, int]]
 
 
 class Header(NamedTuple):
@@ -62,7 +62,7 @@ def plain_heading(heading: str, measure: str = "") -> str:
     return "_".join(re.findall(r"[^\s_.:*\-]+", heading))
 
 
-def places_of(headings: Sequence[str], columns: Sequence[Column], measure: str = "") -> Places:
+def places_of(headings: Sequence[str], columns: Sequence[TableColumn], measure: str = "") -> Places:
     """Each column with the index of its heading. One that is there twice is listed twice."""
     indices: dict[str, list[int]] = {}
     for index, heading in enumerate(headings):
@@ -78,14 +78,14 @@ def places_of(headings: Sequence[str], columns: Sequence[Column], measure: str =
     return places
 
 
-def _members(family: Column, headings: Sequence[str]) -> Iterator[tuple[Column, int]]:
+def _members(family: TableColumn, headings: Sequence[str]) -> Iterator[tuple[TableColumn, int]]:
     for index, heading in enumerate(headings):
         stem, _, name = heading.partition(".")
         if name and plain_heading(stem) == plain_heading(family.name):
             yield family.member(name.strip()), index
 
 
-def find_header(grids: Sequence[Grid], columns: Sequence[Column], measure: str) -> Header:
+def find_header(grids: Sequence[Grid], columns: Sequence[TableColumn], measure: str) -> Header:
     """The row near the top that names the most columns. Raises if it will not do."""
     candidates = [Header(grids[0], 1, [], [])]
     for grid in grids:
@@ -100,7 +100,7 @@ def find_header(grids: Sequence[Grid], columns: Sequence[Column], measure: str) 
     return header
 
 
-def _findings(header: Header, columns: Sequence[Column]) -> Iterator[tuple[str, str]]:
+def _findings(header: Header, columns: Sequence[TableColumn]) -> Iterator[tuple[str, str]]:
     found = [column.name for column, _ in header.places]
     if not found:
         needed = ",".join(column.name for column in columns if column.required)
@@ -126,7 +126,7 @@ def _findings(header: Header, columns: Sequence[Column]) -> Iterator[tuple[str, 
             yield problem, f"Name it {column.name!r} if that is it, or else something less alike."
 
 
-def _misspelling(column: Column, headings: Sequence[str]) -> str | None:
+def _misspelling(column: TableColumn, headings: Sequence[str]) -> str | None:
     stems = {UNIT.sub("", heading[:300]).strip(): heading for heading in headings}
     near = closest(column.name, stems, MISSPELT)
     return stems[near] if near else None

@@ -8,13 +8,13 @@ from ..files.faults import Fault, InputError, Position
 from ..files.limits import MAX_FAULTS, MAX_ROWS
 from .cells import Cells, Notation, Value
 from .grid import Cell, Grid, Unusable
-from .header import Column, find_header
+from .header import TableColumn, find_header
 from .writer import column_letters
 
 TOTALS = (["total"], ["totals"], ["sum"])
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """The values of the cells that are not empty, by column name."""
 
     line: int
@@ -27,7 +27,7 @@ class TableReader:
     A fault in the header is raised. Those in rows are collected, and such rows are left out.
     """
 
-    def __init__(self, grids: Sequence[Grid], columns: Sequence[Column], notation: Notation):
+    def __init__(self, grids: Sequence[Grid], columns: Sequence[TableColumn], notation: Notation):
         self.header = find_header(grids, columns, notation.measure)
         self.grid, self.notation = self.header.grid, notation
         self.columns = [column for column, _ in self.header.places]
@@ -46,7 +46,7 @@ class TableReader:
         if fault not in self.faults[-1:]:
             self.faults.append(fault)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[TableRow]:
         records = self.records()
         pairs = (pair for _, cells in records for pair in zip(self.columns, cells, strict=True))
         reader = Cells(pairs, self.grid.delimiter, self.notation)
@@ -65,7 +65,7 @@ class TableReader:
                 except Unusable as error:
                     self.complain(line, column.name, *error.args)
             if len(self.faults) == before:
-                yield Row(line, values)
+                yield TableRow(line, values)
 
     def _is_total(self, cells: list[Cell]) -> bool:
         """A row that names nothing but "Total", where more names are due. It may be a customer."""

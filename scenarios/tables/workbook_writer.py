@@ -21,7 +21,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from ...network.dates import moment
 from .grid import EXCEL_EPOCH
-from .header import Column
+from .header import TableColumn
 from .writer import Entry, Table, column_letters
 
 TEXT, DATE = "@", "yyyy-mm-dd hh:mm"
@@ -96,7 +96,7 @@ def _width(value: Entry) -> int:
     return 2 + (len(value) if isinstance(value, str) else 16 if isinstance(value, datetime) else 8)
 
 
-def _guide(sheet: Any, letters: str, column: Column, dated: bool) -> None:
+def _guide(sheet: Any, letters: str, column: TableColumn, dated: bool) -> None:
     """Prepare a column for typing: its format, a note on its heading, and its choices."""
     dimension = sheet.column_dimensions[letters]
     if column.kind in ("text", "names"):

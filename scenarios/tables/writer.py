@@ -8,7 +8,7 @@ from datetime import datetime
 from math import isfinite
 from typing import NamedTuple, TypeAlias
 
-from .header import Column
+from .header import TableColumn
 
 Entry: TypeAlias = str | float | bool | datetime | None
 
@@ -27,7 +27,7 @@ class Table(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Entry]]
     times: Collection[str] = ()
-    guides: Sequence[Column] = ()
+    guides: Sequence[TableColumn] = ()
 
 
 def csv_files(tables: Mapping[str, Table]) -> dict[str, str]:

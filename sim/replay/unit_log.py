@@ -25,7 +25,7 @@ class WholeRun(NamedTuple):
     carried: bool = False
 
 
-class Step(NamedTuple):
+class RateStep(NamedTuple):
     """A stretch in which no rate changes. Rates are by material, before any loss of yield."""
 
     start: float
@@ -96,7 +96,7 @@ class UnitLog(UnitRows):
         return [carried, *runs]
 
     @cached_property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[RateStep]:
         edges = (*self.inflows, *self.outflows, *self.runs)
         derates = self.scenario.events_of(Derate, self.name)
         losses = self.scenario.events_of(YieldLoss, self.name)
@@ -115,7 +115,7 @@ class UnitLog(UnitRows):
                 if loss.material in made:
                     made[loss.material] /= loss.factor
         return [
-            Step(start, end, mode, fed, made, sum(fed.values()), sum(made.values()))
+            RateStep(start, end, mode, fed, made, sum(fed.values()), sum(made.values()))
             for start, end, mode, fed, made in zip(
                 times, times[1:], modes, inputs, outputs, strict=False
             )

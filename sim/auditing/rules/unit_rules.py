@@ -7,7 +7,7 @@ from ....network import Derate, Mode, Outage, Range
 from ....network.plant import TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun
 from ...replay.spans import Span, clash, clashes, excesses, gaps, overlap
-from ...replay.unit_log import Step, UnitLog, WholeRun
+from ...replay.unit_log import RateStep, UnitLog, WholeRun
 from ...replay.violations import Faults, Violation, timing_fault
 from .exemptions import Exemptions
 
@@ -140,7 +140,7 @@ def _judged(
         yield Violation(rule, log.name, start, end - start, amount, f"{log.name} {what}")
 
 
-def _in_one_mode(log: UnitLog) -> Iterator[tuple[Step, Mode]]:
+def _in_one_mode(log: UnitLog) -> Iterator[tuple[RateStep, Mode]]:
     doubled = [overlap(*pair) for pair in clashes(log.runs)]
     for step in log.steps:
         mode = log.unit.modes.get(step.mode or "")

@@ -1,29 +1,17 @@
-import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from support.commands import command, summary
 from support.plants import SCHEDULES, line, order, shop
-from typer.testing import CliRunner
 from ullage import write_scenario, write_schedule
-from ullage.cli.app import app
 from ullage.network import Schedule
 
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def command(words, *more, status=0):
-    ended = CliRunner().invoke(app, words.split() + [str(word) for word in more])
-    assert ended.exit_code == status and not isinstance(ended.exception, Exception), ended.output
-    return ended.output
-
-
-def summary(out="out"):
-    return json.loads(Path(out, "summary.json").read_bytes())
 
 
 def test_solve_explains_a_miss():

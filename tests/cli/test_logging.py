@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pytest
 import ullage
+from support.commands import invoke
 from support.scenario_files import save, save_schedule
-from typer.testing import CliRunner
-from ullage.cli.app import app
 
 LINES = {
     "solve": "solve tiny.yaml --work-limit 0.05",
@@ -28,22 +27,16 @@ def workspace(tmp_path, monkeypatch):
     save_schedule(tmp_path / "plan")
 
 
-def command(line, status=0):
-    result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
-
-
 @pytest.mark.parametrize("name", LINES)
 def test_verbose_logs_to_standard_error(name):
-    result = command(f"{LINES[name]} --verbose")
+    result = invoke(f"{LINES[name]} --verbose")
     assert "INFO ullage.scenarios.loading.loader: Loaded tiny" in result.stderr
     assert "DEBUG" not in result.stderr and "INFO" not in result.stdout
 
 
 def test_twice_shows_more_and_the_next_command_is_quiet_again():
-    assert "DEBUG ullage." in command("audit tiny.yaml plan -vv").stderr
-    assert command("audit tiny.yaml plan").stderr == ""
+    assert "DEBUG ullage." in invoke("audit tiny.yaml plan -vv").stderr
+    assert invoke("audit tiny.yaml plan").stderr == ""
     assert logging.getLogger("ullage").level == logging.NOTSET
 
 
@@ -54,16 +47,16 @@ def test_the_library_is_silent_by_default():
 
 def test_what_lies_behind_a_damaged_file_is_logged():
     Path("bad.xlsx").write_text("not a workbook")
-    assert "Traceback" not in command("solve bad.xlsx", status=2).stderr
-    assert "BadZipFile" in command("solve bad.xlsx --verbose", status=2).stderr
+    assert "Traceback" not in invoke("solve bad.xlsx", status=2).stderr
+    assert "BadZipFile" in invoke("solve bad.xlsx --verbose", status=2).stderr
 
 
 def test_an_experiment_shows_its_workers_log_and_a_saved_run_that_is_damaged():
     line = "experiment a.yaml --processes 1 --out out --verbose"
-    first = command(line).stderr
+    first = invoke(line).stderr
     assert "INFO ullage.scenarios.experiments.jobs: " in first and "WARNING" not in first
     next(Path("out/saved").glob("*-0.json")).write_text("{")
-    assert "is damaged" in command(line).stderr
+    assert "is damaged" in invoke(line).stderr
 
 
 def test_a_run_that_fails_in_a_worker_is_logged_with_its_traceback(caplog):

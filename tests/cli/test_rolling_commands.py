@@ -7,9 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.commands import command, summary
 from support.scenario_files import TINY, save, save_schedule
-from typer.testing import CliRunner
-from ullage.cli.app import app
 from ullage.cli.options import Policy
 from ullage.network.settings import POLICIES
 
@@ -29,16 +28,6 @@ def workspace(tmp_path, monkeypatch):
     save(tmp_path, TINY + EVENTS, "eventful.yaml")
     save(tmp_path, RISKS, "risks.yaml")
     save_schedule(tmp_path / "plan")
-
-
-def command(line, status=0):
-    result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result.output
-
-
-def summary(folder="out"):
-    return json.loads(Path(folder, "summary.json").read_text())
 
 
 def rows(path):

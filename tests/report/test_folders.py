@@ -5,9 +5,8 @@ from pathlib import Path
 
 import pytest
 import ullage
+from support.commands import command
 from support.scenario_files import EVERYTHING, TINY, save, save_schedule
-from typer.testing import CliRunner
-from ullage.cli.app import app
 from ullage.report import Results, read_results
 from ullage.report.saved import DATA, data_text
 from ullage.scenarios.experiments import Findings
@@ -40,12 +39,6 @@ def findings():
     return Findings("study", records, len(records))
 
 
-def ullage_says(line, status=0):
-    result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result.output
-
-
 @pytest.mark.parametrize(
     ("line", "status", "words", "chart"),
     [
@@ -71,13 +64,13 @@ def ullage_says(line, status=0):
 def test_every_command_writes_a_report_that_its_folder_alone_rebuilds(
     line, status, words, chart, read_page
 ):
-    ullage_says(f"{line} --out out", status)
+    command(f"{line} --out out", status=status)
     written = read_page("out")
     assert words in written.text
     assert chart in written.charts
     for path in (*Path().glob("*.yaml"), *Path("plan").iterdir(), Path("out/report.html")):
         path.unlink()
-    ullage_says("report out")
+    command("report out")
     assert read_page("out") == written
 
 
@@ -91,15 +84,15 @@ def test_a_scenario_and_a_state_come_back_as_they_were_saved(tmp_path):
 
 
 def test_a_folder_from_an_earlier_release_shows_what_it_holds(read_page):
-    ullage_says("audit tiny.yaml plan --out plan")
+    command("audit tiny.yaml plan --out plan")
     Path("plan", DATA).unlink()
-    ullage_says("report plan")
+    command("report plan")
     assert "--scenario" in read_page("plan").text
     assert list(read_page("plan").charts) == ["costs"]
-    ullage_says("report plan --scenario tiny.yaml --with trip.yaml")
+    command("report plan --scenario tiny.yaml --with trip.yaml")
     assert "gantt" in read_page("plan").charts
     assert "still is out" not in read_page("plan").text
-    ullage_says("report plan --scenario tiny.yaml --with trip.yaml --hindsight")
+    command("report plan --scenario tiny.yaml --with trip.yaml --hindsight")
     assert "still is out" in read_page("plan").text
 
 
@@ -118,35 +111,35 @@ def test_a_folder_from_an_earlier_release_shows_what_it_holds(read_page):
     ],
 )
 def test_a_damaged_folder_is_refused_and_keeps_its_report(name, damage, words):
-    ullage_says("audit tiny.yaml plan --out out")
+    command("audit tiny.yaml plan --out out")
     path, before = Path("out", name), Path("out/report.html").read_bytes()
     whole = json.loads(path.read_text())
     path.write_text(damage if isinstance(damage, str) else json.dumps(whole | damage))
-    assert words in ullage_says("report out", 2)
+    assert words in command("report out", status=2)
     assert Path("out/report.html").read_bytes() == before
 
 
 def test_a_folder_without_results_is_refused():
-    assert "nowhere: is not a folder with a summary.json" in ullage_says("report nowhere", 2)
+    assert "nowhere: is not a folder with a summary.json" in command("report nowhere", status=2)
 
 
 def test_an_input_is_never_replaced_by_the_report():
     Path("tiny.yaml").rename(DATA)
-    assert "is an input" in ullage_says(f"audit {DATA} plan --out .", 2)
+    assert "is an input" in command(f"audit {DATA} plan --out .", status=2)
     assert Path(DATA).read_text() == TINY
 
 
 def test_only_tables_that_are_stale_and_unedited_are_cleared_away():
-    ullage_says("audit tiny.yaml plan --with upsets.yaml --samples 2 --out plan")
+    command("audit tiny.yaml plan --with upsets.yaml --samples 2 --out plan")
     Path("plan/chances.csv").write_text("edited")
     Path("plan/stock.csv").write_text("mine")
-    ullage_says("audit tiny.yaml plan --out plan")
+    command("audit tiny.yaml plan --out plan")
     left = {path.stem for path in Path("plan").glob("*.csv")}
     assert left == {"runs", "transfers", "chances", "stock"}
 
 
 def test_a_report_loads_no_solver_and_no_slow_library():
-    ullage_says("audit tiny.yaml plan --out out")
+    command("audit tiny.yaml plan --out out")
     code = (
         "import sys; from ullage.report import *; write_report(read_results('out'));"
         "print(*{'ortools', 'pandas', 'plotly.graph_objects'} & set(sys.modules))"

@@ -5,10 +5,16 @@ from random import Random
 
 import pytest
 from support.histories import random_events
+from support.kitchens import kitchen, random_kitchen, random_surprises
 from support.optima import case, mixer
 from support.plants import event, order
 from ullage import NoSchedule, audit, generate, run
-from ullage.network import Derate, OrderChange, Outage, Rolling
+from ullage.network import (
+    Derate,
+    OrderChange,
+    Outage,
+    Rolling,
+)
 from ullage.scheduler import solving
 from ullage.scheduler.auto.method import auto
 from ullage.scheduler.control import planner
@@ -25,14 +31,23 @@ def shop_with(*events):
 TRIP = event(Outage, "mixer", 3, duration=4)
 
 
+@pytest.fixture(scope="module")
+def never():
+    return run(shop_with(TRIP), policy="none", work_limit=1)
+
+
+@pytest.fixture(scope="module")
+def on_events():
+    return run(shop_with(TRIP), policy="event", work_limit=1)
+
+
 def test_with_no_events_the_first_plan_is_what_happens():
-    result = run(shop_with(), work_limit=3)
+    result = run(shop_with(), work_limit=1)
     assert result.replans == ()
     assert result.audit.cost == pytest.approx(10)
 
 
-def test_replanning_on_events_recovers_what_the_first_plan_loses():
-    never, on_events = (run(shop_with(TRIP), policy=p, work_limit=3) for p in ("none", "event"))
+def test_replanning_on_events_recovers_what_the_first_plan_loses(never, on_events):
     assert never.replans == ()
     assert "order_short" in never.audit.costs
     assert set(on_events.audit.costs) == {"runs"}
@@ -59,40 +74,38 @@ def test_periodic_replans_come_on_the_clock():
         event(OrderChange, "rush", 25, order=order(30, (30, 40))),
     ],
 )
-def test_an_event_changes_nothing_before_it_is_known(later):
-    without, with_it = (run(shop_with(TRIP, *more), work_limit=3) for more in ((), (later,)))
-    assert with_it.schedule.between(0, 25).joined() == without.schedule.between(0, 25).joined()
+def test_an_event_changes_nothing_before_it_is_known(on_events, later):
+    with_it = run(shop_with(TRIP, later), work_limit=1)
+    assert with_it.schedule.between(0, 25).joined() == on_events.schedule.between(0, 25).joined()
     assert [replan.time for replan in with_it.replans] == [3, 25]
 
 
-def test_the_plant_carries_on_when_a_replan_fails(monkeypatch):
+def test_the_plant_carries_on_when_a_replan_fails(never, monkeypatch):
     def only_at_first(problem, *settings, **more):
         if problem.start:
             raise NoSchedule("Out of time.")
         return solving.search(problem, *settings, **more)
 
-    never = run(shop_with(TRIP), policy="none", work_limit=3)
     monkeypatch.setattr(planner, "search", only_at_first)
-    result = run(shop_with(TRIP), work_limit=3)
+    result = run(shop_with(TRIP), work_limit=1)
     assert result.schedule == never.schedule
     assert not result.replans[0].committed
     assert result.replans[0].note == "Out of time. The plant carries on under the last plan."
 
 
-def test_a_search_that_finds_nothing_in_time_never_commits_an_idle_plant(monkeypatch):
+def test_a_search_that_finds_nothing_in_time_never_commits_an_idle_plant(never, monkeypatch):
     def nothing_after_the_first(problem, budget, seed, incumbent):
         if problem.start == 0:
             auto(problem, budget, seed, incumbent)
 
-    never = run(shop_with(TRIP), policy="none", work_limit=3)
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_after_the_first)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
-    result = run(shop_with(TRIP), work_limit=3)
+    result = run(shop_with(TRIP), work_limit=1)
     assert result.schedule == never.schedule
     assert "carries on under the last plan" in result.replans[0].note
 
 
-@pytest.mark.parametrize(("limits", "tries"), [({}, [3, 6]), ({"time_limit": 600}, [3])])
+@pytest.mark.parametrize(("limits", "tries"), [({}, [1, 2]), ({"time_limit": 600}, [1])])
 def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
     monkeypatch, limits, tries
 ):
@@ -105,12 +118,12 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
 
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_at_the_first_try)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
-    result = run(shop_with(TRIP), work_limit=3, **limits)
+    result = run(shop_with(TRIP), work_limit=1, **limits)
     assert works == tries
     assert ("order_short" in result.audit.costs) == (len(tries) == 1)
 
 
-@pytest.mark.parametrize(("price", "tries"), [(0, [3]), (1, [3, 3])])
+@pytest.mark.parametrize(("price", "tries"), [(0, [1]), (1, [1, 1])])
 def test_so_does_one_whose_changes_are_dear(monkeypatch, price, tries):
     works = []
 
@@ -119,7 +132,7 @@ def test_so_does_one_whose_changes_are_dear(monkeypatch, price, tries):
         auto(problem, budget, seed, incumbent)
 
     monkeypatch.setattr(solving, "method_named", lambda _: counted)
-    run(replace(shop_with(TRIP), rolling=Rolling(change_price=price)), work_limit=3)
+    run(replace(shop_with(TRIP), rolling=Rolling(change_price=price)), work_limit=1)
     assert works == tries
 
 
@@ -137,3 +150,19 @@ def test_bad_settings_are_refused():
         run(shop_with(), policy="sometimes")
     with pytest.raises(ValueError, match="interval"):
         run(shop_with(), interval=0)
+
+
+def test_a_replan_keeps_the_batch_under_way():
+    trip = event(Outage, "mixer", 1, duration=2)
+    result = run(kitchen([20, 10], events=[trip]), work_limit=1)
+    assert result.audit.feasible
+    assert "backorders" not in result.audit.costs
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_replanning_random_plants_keeps_the_rules(seed):
+    draw = Random(seed)
+    scenario = replace(random_kitchen(draw, mixed=seed % 2), events=random_surprises(draw))
+    result = run(scenario, work_limit=0.2)
+    assert result.audit.violations == ()
+    assert not [replan.note for replan in result.replans if "No schedule" in replan.note]

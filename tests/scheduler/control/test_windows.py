@@ -7,13 +7,13 @@ import pytest
 from support.kitchens import kitchen
 from support.optima import case, mixer
 from support.plants import event, order, stocked
+from support.problems import missed, opening
 from ullage import NoSchedule, run, solve
-from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, State, Threshold
+from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, Threshold
 from ullage.scheduler import solving
 from ullage.scheduler.control import planner
 from ullage.scheduler.control.lookahead import Lookahead
 from ullage.scheduler.problem.nervousness import Assignment, changed_hours
-from ullage.scheduler.problem.problem import Problem
 
 TANK = {"standing": True, "settle": 1}
 ORDERS = {"first": order(60, (14, 22)), "second": order(50, (36, 46), "regular")}
@@ -30,10 +30,6 @@ def rolled(scenario, policy="periodic", **settings):
     result = run(scenario, policy=policy, work_limit=0.5, **settings)
     assert result.audit.violations == ()
     return result
-
-
-def missed(result):
-    return [name for name, outcome in result.audit.orders.items() if outcome.missed]
 
 
 def times(result):
@@ -75,7 +71,7 @@ def test_a_total_for_the_whole_horizon_is_not_asked_of_every_window():
 def test_a_short_last_window():
     result = rolled(shop({"last": order(30, (44, 48))}, min_run=4, window=20, interval=23.9))
     assert times(result)[-1] == pytest.approx(47.8)
-    assert missed(result) == []
+    assert missed(result.audit) == []
 
 
 def test_tanks_are_not_drained_at_the_end_of_a_window():
@@ -86,13 +82,13 @@ def test_tanks_are_not_drained_at_the_end_of_a_window():
         {"far": order(40, (40, 46))}, [gone], east=stocked(50), more=more, window=6, interval=6
     )
     result = rolled(scenario)
-    assert missed(result) == []
+    assert missed(result.audit) == []
     assert result.audit.state.delivered["rack"] == pytest.approx(10, abs=1e-2)
 
 
 def test_a_far_order_that_needs_a_long_run_is_started_in_time():
     """160 take 32 h to make, and the window is 8."""
-    assert missed(rolled(shop({"far": order(160, (36, 48))}, window=8, interval=8))) == []
+    assert missed(rolled(shop({"far": order(160, (36, 48))}, window=8, interval=8)).audit) == []
 
 
 def test_stock_is_built_for_a_peak_beyond_the_window():
@@ -112,7 +108,7 @@ def test_a_failed_window_is_recorded_and_tried_again(monkeypatch):
     result = rolled(shop(window=24), "event")
     assert [(r.time, r.trigger) for r in result.replans[:2]] == [(12, "window"), (15, "window")]
     assert result.replans[0].note.startswith("Out of time")
-    assert missed(result) == []
+    assert missed(result.audit) == []
 
 
 def test_equally_good_plans_do_not_flip_back_and_forth():
@@ -124,7 +120,7 @@ def test_equally_good_plans_do_not_flip_back_and_forth():
 def test_far_orders_are_lumped_and_shared_out_again():
     orders = {"near": order(10, (4, 8)), "one": order(10, (25, 28)), "two": order(20, (27, 32))}
     scenario = shop(orders)
-    ahead = Lookahead(Problem(scenario, State.opening(scenario)), 20)
+    ahead = Lookahead(opening(scenario), 20)
     assert {name: o.amount.low for name, o in ahead.problem.orders.items()} == {
         "near": 10,
         "one": 30,
@@ -156,7 +152,7 @@ def test_the_plan_stands_through_a_frozen_zone_or_a_delay(setting):
     scenario = shop({"first": ORDERS["first"]}, [rush], **{setting: 10})
     never, result = (rolled(scenario, policy) for policy in ("none", "event"))
     assert result.schedule.between(0, 24).joined() == never.schedule.between(0, 24).joined()
-    assert (missed(never), missed(result)) == (["rush"], [])
+    assert (missed(never.audit), missed(result.audit)) == (["rush"], [])
 
 
 def test_each_replan_records_what_changed_and_the_cost_before_and_after():

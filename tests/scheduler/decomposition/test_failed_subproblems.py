@@ -5,14 +5,13 @@ from math import isfinite
 
 import pytest
 from support.kitchens import kitchen
+from support.problems import opening
 from ullage import load, solve
-from ullage.network import State
 from ullage.scheduler.decomposition import multisite, sides
 from ullage.scheduler.decomposition.augmented import TOLERANCE
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.decomposition.splitting.subproblem import NO_ANSWER
 from ullage.scheduler.methods import method_named
-from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.incumbent import Incumbent
 from ullage.scheduler.solvers.answer import Answer
 from ullage.scheduler.solvers.budget import Budget
@@ -53,7 +52,7 @@ def test_each_decomposition_says_that_it_had_no_answer(method, monkeypatch):
         monkeypatch.setattr(subproblem, solver, lambda *_: Answer())
     monkeypatch.setattr(subproblem, "MOST_SLOTS", 3)
     scenario, incumbent = load("blend-shop"), Incumbent()
-    method_named(method)(Problem(scenario, State.opening(scenario)), Budget(work=1), 0, incumbent)
+    method_named(method)(opening(scenario), Budget(work=1), 0, incumbent)
     [row] = incumbent.iterations
     assert (row.step, row.value, row.coupling_error) == (NO_ANSWER, None, None)
 

@@ -6,9 +6,9 @@ import pytest
 import ullage
 from support.kitchens import bake, batch, kitchen, knead, lot, ship
 from support.plants import event, lift, line, mode, order, pipes, plan, shop
-from ullage.network import Changeover, Derate, Outage, Run, Schedule, State, YieldLoss
+from support.problems import opening
+from ullage.network import Changeover, Derate, Outage, Run, Schedule, YieldLoss
 from ullage.scheduler.models.aggregate import PlantPosition
-from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.aggregate_rules import for_estimate
 from ullage.scheduler.search.bound import lower_bound
 from ullage.scheduler.solvers.budget import Allowance
@@ -19,11 +19,11 @@ PRICES = {"order_short": 100, "order_over": 100, "downgrade": 100, "early": 1e3,
 
 
 def bound(scenario):
-    return lower_bound(Problem(scenario, State.opening(scenario)), Allowance(work=2)).value
+    return lower_bound(opening(scenario), Allowance(work=2)).value
 
 
 def estimate(scenario, edges):
-    problem, program = Problem(scenario, State.opening(scenario)), Program()
+    problem, program = opening(scenario), Program()
     for_estimate(program, problem, PlantPosition.opening(problem), edges)
     assert not any(column.integer for column in program.columns)
     return solve_linear(program)

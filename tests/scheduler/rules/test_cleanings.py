@@ -6,11 +6,11 @@ import pytest
 import ullage
 from support.kitchens import lot
 from support.plants import broken, plan
+from support.problems import opening
 from support.scenario_files import faults_of, save
-from ullage.network import Changeover, Run, State
+from ullage.network import Changeover, Run
 from ullage.scenarios.checkpoints import fingerprint
 from ullage.scheduler.models.aggregate import PlantPosition
-from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.rules.aggregate_rules import for_estimate
 from ullage.scheduler.rules.detailed_rules import build
 from ullage.scheduler.search.bound import lower_bound
@@ -127,7 +127,7 @@ def test_every_method_leaves_time_to_clean(kettle, method):
 )
 def test_the_models_agree_with_the_optimum_on_paper(kettle, changeovers, more, best, bound):
     scenario = kettle(changeovers, more=more)
-    problem = Problem(scenario, State.opening(scenario))
+    problem = opening(scenario)
     grid = open_grid(problem, list(range(9)))
     for outline in (grid, replace(grid, grid=False)):
         assert solve_linear(build(problem, outline).program).cost == pytest.approx(best, abs=1e-2)
@@ -136,6 +136,6 @@ def test_the_models_agree_with_the_optimum_on_paper(kettle, changeovers, more, b
 
 def test_the_look_ahead_counts_the_hours_of_cleaning(kettle):
     scenario = kettle("{from: mix, to: mix, time: 1}", horizon=29)
-    problem, program = Problem(scenario, State.opening(scenario)), Program()
+    problem, program = opening(scenario), Program()
     for_estimate(program, problem, PlantPosition.opening(problem), [0, 10, 29])
     assert solve_linear(program).cost == pytest.approx(-100)

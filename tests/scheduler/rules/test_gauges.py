@@ -6,11 +6,11 @@ import pytest
 import ullage
 from support.kitchens import bake, kitchen, knead
 from support.plants import blend, broken, event, flow, lift, line, mode, order, plan, shop, stocked
+from support.problems import opening
 from support.scenario_files import faults_of, save, save_workbook
 from typer.testing import CliRunner
 from ullage.cli.app import app
-from ullage.network import LevelCorrection, Run, State
-from ullage.scheduler.problem.problem import Problem
+from ullage.network import LevelCorrection, Run
 from ullage.scheduler.rules.detailed_rules import build
 from ullage.scheduler.search.grids import open_grid
 from ullage.scheduler.solvers.linear import solve_linear
@@ -89,7 +89,7 @@ def test_a_correction_neither_jumps_to_a_limit_nor_moves_further_out(level, by, 
     scenario = shop(east=stocked(level, min_level=10, value=1), mixer=idle, events=events)
     for verdict in ullage.audit(scenario, plan()), ullage.operate(scenario, plan()).audit:
         assert verdict.feasible and verdict.state.tanks["east"].level == after
-    problem = Problem(scenario, State.opening(scenario))
+    problem = opening(scenario)
     answer = solve_linear(build(problem, open_grid(problem, [0, 2, 48])).program)
     assert answer.cost == pytest.approx(-after)
 

@@ -2,11 +2,10 @@
 
 import pytest
 import ullage
+from support.problems import opening
 from support.scenario_files import save
 from typer.testing import CliRunner
 from ullage.cli.app import app
-from ullage.network import State
-from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.profit import unlimited_profits
 
 TRADER = """\
@@ -39,7 +38,7 @@ OUTAGE = "events: [{kind: outage, target: T, at: 0, duration: %s}]"
 
 def profits(folder, overlay):
     scenario = ullage.load(save(folder, TRADER), [save(folder, overlay, "overlay.yaml")])
-    return unlimited_profits(Problem(scenario, State.opening(scenario)))
+    return unlimited_profits(opening(scenario))
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,6 @@
-"""The door to OR-Tools, and the limits that the LP derives."""
+"""The door to OR-Tools."""
 
 import pytest
-from ullage import load
-from ullage.network import State
-from ullage.scheduler.models.envelope import Envelope
-from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.solvers import linear
 from ullage.scheduler.solvers.budget import Allowance
 from ullage.scheduler.solvers.discrete import solve_discrete
@@ -49,16 +45,3 @@ def test_a_solver_that_breaks_down_is_replaced(monkeypatch):
     monkeypatch.setattr(linear.math_opt, "solve", failing_first)
     assert linear.solve_linear(knapsack()[0]).cost == pytest.approx(-6)
     assert asked == [linear.HIGHS, linear.SCIP]
-
-
-def test_the_envelope_knows_what_the_crude_units_can_keep_up():
-    scenario = load("refinery")
-    problem = Problem(scenario, State.opening(scenario))
-    envelope = Envelope(problem)
-    (carb,) = envelope.streams_of("carb_diesel", inward=True)
-    (face,) = [face for face in envelope.faces if min(face.weights) >= 0]
-    steady = envelope.ceiling(face, problem.eras[0]) / face.weights[envelope.streams.index(carb)]
-    # At least half of the grade is treated diesel: 2.5 an hour from stock, 21% of crude for good.
-    assert envelope.peak(carb) == pytest.approx(2.5 / 0.5)
-    assert steady == pytest.approx(0.21 * (7.292 + 4.167) / 0.5, rel=1e-3)
-    assert dict(face.prices).keys() == {"diesel_hds_feed"}

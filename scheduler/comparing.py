@@ -48,17 +48,15 @@ class Comparison:
 
     @property
     def rows(self) -> list[ComparisonRow]:
-        return [self._row(*trial) for trial in self.trials]
-
-    def _row(
-        self, method: str, seconds: float, solution: Solution | None, reason: str
-    ) -> ComparisonRow:
-        if not solution:
-            return ComparisonRow(method, None, None, seconds, None, reason)
-        audit = solution.audit
-        cost = audit.makespan if self.objective == "makespan" else audit.cost
-        missed = sum(order.missed for order in audit.orders.values())
-        return ComparisonRow(method, cost, solution.bound, seconds, missed, solution.stopped_by)
+        rows = []
+        for method, seconds, solution, reason in self.trials:
+            cost = bound = missed = None
+            if solution:
+                audit, bound, reason = solution.audit, solution.bound, solution.stopped_by
+                cost = audit.makespan if self.objective == "makespan" else audit.cost
+                missed = sum(order.missed for order in audit.orders.values())
+            rows.append(ComparisonRow(method, cost, bound, seconds, missed, reason))
+        return rows
 
     def table(self) -> "DataFrame":
         return table(self.rows, ComparisonRow._fields)

@@ -5,7 +5,6 @@ The solver's bound holds only for its number of points, so it goes in the histor
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from ..grid.plans import GridPlan, Workers
 from ..models.outline import Outline, everything
@@ -30,11 +29,6 @@ SHARE, BATCH_SHARE, LAST_SHARE = 0.4, 0.45, 0.95
 START_SHARE = 0.4
 
 
-class Attempt(NamedTuple):
-    found: Candidate | None
-    answer: Answer
-
-
 def event_point(
     problem: Problem,
     budget: Budget,
@@ -55,12 +49,13 @@ def event_point(
         )
     if not (inequalities or problem.instant_pipes):
         problem = problem.untightened()
-    attempts: dict[int, Attempt] = {}
+    scores: dict[int, float] = {}
+    proven: dict[int, bool] = {}
 
     def try_points(numbers: list[int], share: float) -> None:
         attempt = partial(_attempt, problem, inequalities, seed % 2**31, budget, budget.part(share))
         for number, (found, answer) in zip(numbers, in_parallel(attempt, numbers), strict=True):
-            attempts[number] = Attempt(found, answer)
+            scores[number], proven[number] = score_of(found), answer.proven
             incumbent.post(found, step := f"{number} event points")
             outcome = ("solved" if answer else "infeasible") if answer.proven else "cut short"
             incumbent.log(f"{step}, {outcome}", found, value=answer.bound)
@@ -77,18 +72,17 @@ def event_point(
             numbers = [max(numbers) + 1 + core for core in range(CORES)]
     else:
         best = 2
-        while not budget.spent_by and len(attempts) + 1 - best < MOST_FRUITLESS_POINTS:
-            try_points([len(attempts) + 2 + core for core in range(CORES)], SHARE)
-            for number, attempt in attempts.items():
-                if gains(score_of(attempts[best].found), score_of(attempt.found)):
-                    best = number
-        if not budget.spent_by and not attempts[best].answer.proven:
+        while not budget.spent_by and len(scores) + 1 - best < MOST_FRUITLESS_POINTS:
+            try_points([len(scores) + 2 + core for core in range(CORES)], SHARE)
+            for number, score in scores.items():
+                best = number if gains(scores[best], score) else best
+        if not budget.spent_by and not proven[best]:
             try_points([best + core for core in range(CORES)], LAST_SHARE)
 
 
 def _attempt(
     problem: Problem, inequalities: bool, seed: int, budget: Budget, share: Budget, points: int
-) -> Attempt:
+) -> tuple[Candidate | None, Answer]:
     share = share.twin()
     if problem.instant_pipes:
         found, outline = _start(problem, points, share.part(START_SHARE), seed)
@@ -101,7 +95,7 @@ def _attempt(
         # Big-M rows hold only to the MIP's tolerance, so an LP sets the times once more.
         exact = timed(problem, read_outline(model, answer), budget.grace(), build_event_points)
         found = better(found, exact)
-    return Attempt(found, answer)
+    return found, answer
 
 
 def _start(

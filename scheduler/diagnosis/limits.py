@@ -13,14 +13,25 @@ from ..problem.problem import Problem
 from .relaxation import Finding
 from .words import Words, listed, number
 
-KINDS = ("off_spec", "rate", "supply", "stock", "capacity", "lift_rate", "turnaround", "settle")
+# The kinds of limit that can bind, in the order in which they are told. @ stands for the places.
+PHRASES = {
+    "off_spec": "the stock in @, which is off its {} spec",
+    "rate": "@ {}",
+    "supply": "the supply from @",
+    "stock": "the stock in @",
+    "capacity": "the capacity of @",
+    "lift_rate": "the lift rate of @",
+    "turnaround": "too few tanks, as @ cannot load while filling or settling",
+    "settle": "the {} h of settling in @",
+    "last_run": "the last run of @, which takes {} h or more and must settle before it loads",
+}
 
 
 def bottlenecks(
     finding: Finding, when: Callable[[Sequence[Era]], str] = lambda _: ""
 ) -> Iterator[str]:
     """A phrase for each kind of limit. `when` adds the buckets in which it binds."""
-    for kind in (*KINDS, "last_run"):
+    for kind in PHRASES:
         alike: dict[str, list[str]] = defaultdict(list)
         eras: dict[str, list[Era]] = defaultdict(list)
         for limit in (limit for limit in finding.binding if limit.kind == kind):
@@ -47,24 +58,12 @@ def _scarce(finding: Finding, units: Sequence[str]) -> str:
 
 
 def _phrase(finding: Finding, kind: str, place: str, what: str) -> str:
-    """The words for a limit, with @ for the places that share them."""
     plant = finding.model.plant
     if kind == "rate":
-        pace = "with full batches back to back" if place in plant.batch_units else "at full rate"
-        return f"@ {pace}"
-    if kind == "settle":
-        return f"the {number(plant.tanks[place].settle)} h of settling in @"
-    if kind == "last_run":
-        hours = number(plant.units[place].min_run)
-        return f"the last run of @, which takes {hours} h or more and must settle before it loads"
-    return {
-        "supply": "the supply from @",
-        "stock": "the stock in @",
-        "capacity": "the capacity of @",
-        "lift_rate": "the lift rate of @",
-        "turnaround": "too few tanks, as @ cannot load while filling or settling",
-        "off_spec": f"the stock in @, which is off its {what} spec",
-    }[kind]
+        what = "with full batches back to back" if place in plant.batch_units else "at full rate"
+    elif kind in ("settle", "last_run"):
+        what = number(plant.tanks[place].settle if kind == "settle" else plant.units[place].min_run)
+    return PHRASES[kind].format(what)
 
 
 def _figure(finding: Finding, kind: str, place: str) -> str:

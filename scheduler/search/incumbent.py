@@ -170,16 +170,13 @@ class Restated(Incumbent):
         coupling_error: float | None = None,
         cuts: int | None = None,
     ) -> None:
-        self._real.log(
-            step, self._judged(found), value and value * self._worth, coupling_error, cuts
-        )
+        worth = value and value * self._worth
+        self._real.log(step, self._judged(found), worth, coupling_error, cuts)
 
 
 def gap(cost: float, bound: float | None) -> float | None:
     """The share of the cost that a better schedule might still save."""
-    if bound is None:
-        return None
-    return (cost - bound) / max(abs(cost), abs(bound), 1e-9)
+    return None if bound is None else (cost - bound) / max(abs(cost), abs(bound), 1e-9)
 
 
 def is_closed(candidate: Candidate | None, bound: float | None) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...network import Drift, Flowsheet, LabResult, Pipe, Range, Scenario, State
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.properties import Contents, to_contents
-from ...network.qualities import Limit, limits, mixes, overlaid, own_values, stock_values
+from ...network.qualities import Limit, is_blend, limits, overlaid, own_values, stock_values
 from .eras import Era
 
 Drifts = tuple[Drift, ...]
@@ -39,10 +39,8 @@ class StreamAssays:
 
     def is_blend(self, pipe: Pipe, limit: Limit) -> bool:
         """Whether a pipe's stream has the property from the feeds of the unit that it leaves."""
-        unit = self.plant.units.get(pipe.source)
-        if not unit or limit.quality in own_values(self.plant, pipe.source, pipe.material):
-            return False
-        return any(pipe.material in m.outputs and mixes(unit, m) for m in unit.modes.values())
+        plant, source, material = self.plant, pipe.source, pipe.material
+        return is_blend(plant, pipe) and limit.quality not in own_values(plant, source, material)
 
     def stock(self, tank: str, lab: LabResult | None = None) -> Contents:
         """A tank's opening contents, or about what they are after a lab result."""

@@ -7,7 +7,7 @@ from math import inf
 
 from ...network import Schedule
 from ...sim import Audit
-from ...sim.replay.spans import movements
+from ...sim.replay.spans import all_movements
 from ..models.detailed import Model
 from ..problem.problem import Problem
 from ..solvers.program import total
@@ -69,11 +69,7 @@ def margin_cost(problem: Problem, schedule: Schedule, verdict: Audit) -> float:
     margins, costs, cost = problem.scenario.margins, problem.costs, 0.0
     if problem.for_makespan or not (margins.time or margins.stock):
         return cost
-    lifts = defaultdict(list)
-    for row in schedule.transfers:
-        if row.target in problem.orders:
-            lifts[row.pipe].append(row)
-    for lift in (lift for rows in lifts.values() for lift in movements(rows)):
+    for lift in all_movements(row for row in schedule.transfers if row.target in problem.orders):
         late = lift.end - problem.orders[lift.target].window.high + margins.time
         levels = verdict.levels[lift.source]
         level = levels[bisect_right(levels, (lift.end, inf)) - 1][1]

@@ -10,22 +10,20 @@ from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from .alerts import Alert, ShipmentAlert, TankAlert
 from .auditing.demand import wanted_of
-from .plant.floor import Floor
-from .plant.plan import Plan
 from .plant.simulation import Simulation
+from .plant.state import LiveState
 
 TANK_WARNINGS = {"full": "will be full", "empty": "will run dry"}
 
 
 class Forecast:
-    """Runs `floor`, which must be a fork, to the horizon. `expected` are the alerts on the way."""
+    """Runs `state`, which must be a fork, to the horizon. `expected` are the alerts on the way."""
 
-    def __init__(self, known: Scenario, floor: Floor, plan: Plan) -> None:
-        self._known, self.floor, self._plan, self._now = known, floor, plan, floor.time
-        simulation = Simulation(known, floor, plan)
-        self.expected: list[Alert] = []
-        self.expected += simulation.advance(floor.tick)
-        while floor.tick < simulation.end:
+    def __init__(self, known: Scenario, state: LiveState) -> None:
+        self._known, self.state, self._now = known, state, state.time
+        simulation = Simulation(known, state)
+        self.expected = simulation.advance(state.tick)
+        while state.tick < simulation.end:
             self.expected += simulation.advance(simulation.end)
 
     def foresaw(self, alert: Alert) -> bool:
@@ -50,9 +48,9 @@ class Forecast:
 
     def _order_warnings(self, name: str) -> Iterator[Alert]:
         """Only what is worse than the plan itself accepted is a failure of the plan."""
-        order, promised = self._known.book[name], self._plan.promised.get(name)
-        short = wanted_of(self._known, order) - self.floor.lifted.get(name, 0.0)
-        late = self.floor.last_lift.get(name, -inf) - order.window.high
+        order, promised = self._known.book[name], self.state.plan.promised.get(name)
+        short = wanted_of(self._known, order) - self.state.lifted.get(name, 0.0)
+        late = self.state.last_lift.get(name, -inf) - order.window.high
         if short > (promised.short if promised else 0.0) + AMOUNT_TOLERANCE:
             yield self._warning(name, "short", f"{name} will be {short:.6g} short", amount=short)
         if late > (promised.late if promised else 0.0) + TIME_TOLERANCE:

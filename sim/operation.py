@@ -10,9 +10,9 @@ from .alerts import Alert
 from .auditing.verdict import Audit, audit
 from .forecast import Forecast
 from .plant.clock import ticks
-from .plant.floor import Floor
 from .plant.plan import Plan
 from .plant.simulation import Simulation
+from .plant.state import LiveState
 from .replay.replay import Replay, state_at
 
 if TYPE_CHECKING:
@@ -31,9 +31,8 @@ class Operation:
     ) -> None:
         self.scenario, self._warns = scenario, warnings
         self._checkpoint = state = state or State.opening(scenario)
-        self._floor = Floor(scenario.plant, state)
-        idle = Plan(scenario.known_at(state.time), Schedule(), state)
-        self._simulation = Simulation(scenario, self._floor, idle)
+        self._live = LiveState(scenario, state)
+        self._simulation = Simulation(scenario, self._live)
         self._simulation.corrected += _earlier_corrections(scenario, state.time)
         self._past: list[Schedule] = []
         self._alerts: list[Alert] = []
@@ -42,12 +41,12 @@ class Operation:
 
     @property
     def time(self) -> float:
-        return min(self._floor.time, self.scenario.horizon)
+        return min(self._live.time, self.scenario.horizon)
 
     @property
     def state(self) -> State:
         """The plant as it truly is."""
-        return self._state({name: tank.level for name, tank in self._floor.tanks.items()})
+        return self._state({name: tank.level for name, tank in self._live.tanks.items()})
 
     @property
     def known_state(self) -> State:
@@ -61,13 +60,13 @@ class Operation:
         if not hidden:
             return state
         heard = replace(scenario, events=tuple(e for e in scenario.events if e not in hidden))
-        opening = self._floor.opening if self._floor.opening.time else State.opening(heard)
+        opening = self._live.opening if self._live.opening.time else State.opening(heard)
         return Replay(heard, self.history, opening, self.time).with_qualities(state)
 
     @property
     def history(self) -> Schedule:
         """What has really happened."""
-        parts = [*self._past, self._floor.record()]
+        parts = [*self._past, self._live.record()]
         runs = tuple(run for part in parts for run in part.runs)
         return Schedule(runs, tuple(row for part in parts for row in part.transfers)).joined()
 
@@ -77,11 +76,11 @@ class Operation:
 
     def follow(self, schedule: Schedule) -> None:
         """Replaces the plan from now on. Earlier rows, and work still waiting, are dropped."""
-        plan = Plan(self.scenario.known_at(self.time), schedule, self.known_state)
+        known = self.scenario.known_at(self.time)
+        plan = Plan(known, self._live.flowsheet, schedule, self.known_state)
         self._checkpoint = self.state
-        self._past.append(self._floor.record())
-        self._floor.clear_record()
-        self._floor.take_on(plan)
+        self._past.append(self._live.record())
+        self._live.clear_record()
         self._simulation.follow(plan)
         self._warned, self._forecast = set(), None
 
@@ -90,8 +89,9 @@ class Operation:
         last = ticks(min(until, self.scenario.horizon))
         while True:
             raised = self._unheard(self._simulation.advance(last))
-            if raised or self._floor.tick >= last:
+            if raised or self._live.tick >= last:
                 break
+        self._simulation.take_back()
         raised += self._warnings(raised) if self._warns else []
         self._alerts += raised
         return tuple(raised)
@@ -100,7 +100,7 @@ class Operation:
         """An alert is raised once an instant, so re-planning on alerts cannot stop the clock."""
         heard = []
         for alert in reversed(self._alerts):
-            if alert.time < self._floor.time:
+            if alert.time < self._live.time:
                 break
             heard.append((alert.where, alert.what, alert.warning))
         return [alert for alert in raised if (alert.where, alert.what, alert.warning) not in heard]
@@ -108,7 +108,7 @@ class Operation:
     def _warnings(self, raised: Sequence[Alert]) -> list[Alert]:
         forecast = self._forecast
         surprises = (a for a in raised if a.news and not (forecast and forecast.foresaw(a)))
-        if self._floor.tick >= self._simulation.end or not any(surprises):
+        if self._live.tick >= self._simulation.end or not any(surprises):
             return []
         self._forecast = self.look_ahead()
         warnings = []
@@ -120,17 +120,17 @@ class Operation:
 
     def expected(self) -> Schedule:
         """What the plant will do from now on under its plan, if nothing comes but what is known."""
-        return self.look_ahead().floor.record().joined()
+        return self.look_ahead().state.record().joined()
 
     def look_ahead(self) -> Forecast:
         """A copy of the plant, run to the horizon under its plan and the known events."""
-        twin = self._floor.fork()
+        twin = self._live.fork()
         for name, level in self._known_levels().items():
             twin.tanks[name].level = level
-        return Forecast(self.scenario.known_at(self.time), twin, self._simulation.plan)
+        return Forecast(self.scenario.known_at(self.time), twin)
 
     def _known_levels(self) -> dict[str, float]:
-        levels = {name: tank.level for name, tank in self._floor.tanks.items()}
+        levels = {name: tank.level for name, tank in self._live.tanks.items()}
         for event, change in reversed(self._simulation.corrected):
             if event.known > self.time:
                 tank = self.scenario.plant.tanks[event.target]
@@ -138,7 +138,7 @@ class Operation:
         return levels
 
     def _state(self, levels: dict[str, float]) -> State:
-        state = state_at(self.scenario, self._floor.record(), self.time, self._checkpoint)
+        state = state_at(self.scenario, self._live.record(), self.time, self._checkpoint)
         tanks = {
             name: replace(state.tanks[name], level=tank.corrected(levels[name], 0.0))
             for name, tank in self.scenario.plant.tanks.items()

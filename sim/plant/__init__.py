@@ -1,1 +1,1 @@
-"""The live plant, in SimPy."""
+"""The live plant: SimPy processes on the plant's graph, and the arbiter that they ask."""

@@ -10,7 +10,8 @@ class Conditions:
     """The spells and orders in force at one hour. Nothing unheard of can be seen here."""
 
     def __init__(self, scenario: Scenario, time: float) -> None:
-        struck = replace(scenario, events=tuple(e for e in scenario.events if e.at <= time))
+        past = tuple(event for event in scenario.events if event.at <= time)
+        self.struck = struck = replace(scenario, events=past)
         due = tuple(event for event in scenario.events if min(event.at, event.known) <= time)
         self.out = {event.target for event in struck.events_of(Outage) if event.covers(time)}
         self.factors = {
@@ -23,7 +24,6 @@ class Conditions:
             for event in struck.events_of(YieldLoss)
             if event.covers(time)
         }
-        self.hampered = bool(self.factors or self.yields)
         self._changed = {event.target: event.known for event in struck.events_of(OrderChange)}
         self._book, self._coming = struck.book, replace(scenario, events=due).book
 

@@ -1,7 +1,8 @@
 """How a cut in one flow spreads through units, and through tanks that sit at a limit.
 
 Each flow has a share of its planned rate, which only ever falls. Every junction lowers the shares
-around it until it balances, the highest first, and this goes round until all of them do.
+around it until it balances, the highest first. A sweep goes downstream and back up, and the sweeps
+go on until all junctions balance.
 """
 
 from collections.abc import Sequence
@@ -48,7 +49,7 @@ class UnitJunction:
 
 
 @dataclass
-class Limit:
+class FlowLimit:
     """The `held` flows may not outrun the `relief` flows plus `allowance` by more than `slack`."""
 
     where: str
@@ -71,9 +72,9 @@ class Limit:
 
 
 def spread(
-    junctions: Sequence[UnitJunction | Limit], rates: Sequence[float], shares: list[float]
+    junctions: Sequence[UnitJunction | FlowLimit], rates: Sequence[float], shares: list[float]
 ) -> None:
-    """Lowers `shares` until every junction balances."""
+    """Lowers `shares` until every junction balances. Sweeps take them in the order given."""
     busy = [(one, itemgetter(*flows)) for one in junctions if (flows := one.flows())]
     order = [*range(len(busy)), *reversed(range(len(busy)))]
     balanced: list[object] = [None] * len(busy)

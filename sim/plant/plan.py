@@ -3,9 +3,10 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
-from ...network import Pipe, Scenario, Schedule, State, Transfer
+from ...network import Flowsheet, Pipe, Scenario, Schedule, State, Transfer
 from ..auditing.demand import order_outcome
 from ..auditing.rules import unit_rules
 from ..auditing.rules.exemptions import Exemptions
@@ -15,8 +16,7 @@ from ..replay.rows import INSTANT
 from ..replay.spans import Timed, breakpoints, movements
 from ..replay.unit_log import UnitLog, WholeRun
 from .clock import hours, ticks
-from .jobs import planned_job, planned_moves
-from .lifts import Lift, planned_lifts
+from .tasks import LiftTask, planned_batch, planned_lifts, planned_shipments
 
 # A unit cannot follow a plan while the plan breaks one of these.
 IMPOSSIBLE = (
@@ -40,7 +40,7 @@ class Flow(NamedTuple):
     noise: bool = False
 
 
-class Slot(NamedTuple):
+class PlanStep(NamedTuple):
     """What the plan asks for until tick `end`, lifts aside, and the rules it breaks by unit."""
 
     end: int
@@ -56,14 +56,18 @@ class Plan:
     stand, so that whatever the audit tolerates causes no cut.
     """
 
-    def __init__(self, scenario: Scenario, schedule: Schedule, state: State) -> None:
+    def __init__(
+        self, scenario: Scenario, flowsheet: Flowsheet, schedule: Schedule, state: State
+    ) -> None:
         replay = Replay(scenario, schedule, state, scenario.horizon)
         plant = scenario.plant
         self.scenario, self.given = scenario, state.time
         batches = [(log, run) for log in replay.batches.values() for run in log.runs]
-        self.jobs = [planned_job(log, run) for log, run in batches if not run.carried]
-        self.carried = [planned_job(log, run) for log, run in batches if run.carried]
-        self.moves = planned_moves(replay)
+        self.batches = [
+            planned_batch(flowsheet, log, run) for log, run in batches if not run.carried
+        ]
+        self.carried = [planned_batch(flowsheet, log, run) for log, run in batches if run.carried]
+        self.shipments = planned_shipments(flowsheet, replay)
         self.promised = {name: order_outcome(replay, name) for name in scenario.book}
         self.overdrawn = [fault.where for fault in supply_rate(replay)]
         flows = {
@@ -77,21 +81,27 @@ class Plan:
         self._ticks, position = breakpoints(ticks(time) for time in times)
         self._position = {time: position[ticks(time)] for time in times}
         ends = [*self._ticks[1:], self._ticks[-1]]
-        self._slots = [Slot(int(end), [], {}, defaultdict(list)) for end in ends]
-        self.lifts: list[Lift] = []
-        places = {*plant.units, *plant.tanks, *plant.outlets, *plant.supplies}
+        self._steps = [PlanStep(int(end), [], {}, defaultdict(list)) for end in ends]
+        self.lifts: list[LiftTask] = []
         for pipe, rows in flows.items():
-            if pipe.target not in places and pipe.source in plant.lift_tanks(pipe.material):
+            if flowsheet.is_lift(pipe):
                 self.lifts += planned_lifts(scenario, rows)
             else:
                 self._add_flows(pipe, rows)
         self.lifts.sort(key=lambda lift: lift.legs[0].earliest)
+        self._changes: dict[str, list[int]] = {}
         exemptions = Exemptions(replay)
         for log in replay.units.values():
             self._add_unit(log, exemptions)
 
-    def slot_at(self, tick: int) -> Slot:
-        return self._slots[bisect_right(self._ticks, tick) - 1]
+    def step_at(self, tick: int) -> PlanStep:
+        return self._steps[bisect_right(self._ticks, tick) - 1]
+
+    def next_change(self, unit: str, tick: int) -> float:
+        """The next tick at which the plan asks something else of a unit."""
+        changes = self._changes[unit]
+        place = bisect_right(changes, tick)
+        return changes[place] if place < len(changes) else inf
 
     def _add_flows(self, pipe: Pipe, rows: list[Transfer]) -> None:
         moved = movements(rows)[::-1]
@@ -102,24 +112,27 @@ class Plan:
             first, last = self._position[row.start], self._position[row.end]
             rate = row.amount / hours(int(self._ticks[last] - self._ticks[first]))
             flow = Flow(pipe, rate, moved[-1].end if real else row.end, not real)
-            for slot in self._slots[first:last]:
-                if slot.flows and slot.flows[-1].pipe == pipe:
-                    other = slot.flows.pop()
+            for step in self._steps[first:last]:
+                if step.flows and step.flows[-1].pipe == pipe:
+                    other = step.flows.pop()
                     until, noise = max(flow.until, other.until), flow.noise and other.noise
-                    slot.flows.append(Flow(pipe, rate + other.rate, until, noise))
+                    step.flows.append(Flow(pipe, rate + other.rate, until, noise))
                 else:
-                    slot.flows.append(flow)
+                    step.flows.append(flow)
 
     def _add_unit(self, log: UnitLog, exemptions: Exemptions) -> None:
         for run in log.runs:
-            for slot in self._between(run.start, run.end):
-                slot.runs[log.name] = run
+            for step in self._between(run.start, run.end):
+                step.runs[log.name] = run
         for rule in (*IMPOSSIBLE, unit_rules.rate, unit_rules.min_run):
             for fault in rule(log, exemptions):
-                for slot in self._between(fault.time, fault.end):
-                    slot.faults[log.name].append(fault.rule)
+                for step in self._between(fault.time, fault.end):
+                    step.faults[log.name].append(fault.rule)
+        asked = [(step.runs.get(log.name), step.faults.get(log.name)) for step in self._steps]
+        pairs = zip(self._steps, asked, asked[1:], strict=False)
+        self._changes[log.name] = [step.end for step, one, other in pairs if one != other]
 
-    def _between(self, start: float, end: float) -> Iterator[Slot]:
-        """The slots between two hours, which may be a rounding error off their ticks."""
+    def _between(self, start: float, end: float) -> Iterator[PlanStep]:
+        """The steps between two hours, which may be a rounding error off their ticks."""
         first, last = (bisect_right(self._ticks, ticks(time) + 1) - 1 for time in (start, end))
-        return iter(self._slots[max(first, 0) : max(last, 0)])
+        return iter(self._steps[max(first, 0) : max(last, 0)])

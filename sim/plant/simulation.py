@@ -1,177 +1,118 @@
-"""The SimPy model: events and the plant's own wake-ups on one integer clock."""
+"""Builds the plant's processes from its graph and its state, and runs them as events strike."""
 
-from collections.abc import Callable, Generator, Iterator
-from functools import partial
+from collections import defaultdict
+from collections.abc import Callable
 
 import simpy
 
 from ...network import Event, LevelCorrection, Pipe, Scenario
 from ...network.events import Spell
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ..alerts import Alert, ShipmentAlert, TankAlert, event_alert, restored_alert
-from .clock import hours, ticks
+from ..alerts import Alert, event_alert, restored_alert
+from .arbiter import Arbiter
+from .clock import PlantEnvironment, Story, ticks
 from .conditions import Conditions
-from .dispatch import HAIR, Dispatch, Side
-from .floor import Floor, Setting
-from .handover import Handover, Outlook
-from .lifts import Lift
 from .plan import Plan
-from .watch import Watch
-
-Process = Generator[simpy.Event, None, None]
+from .processes.batches import BatchProcess
+from .processes.shipments import LiftProcess, ShipmentProcess
+from .processes.units import UnitProcess
+from .state import LiveState
 
 
 class Simulation:
-    """Runs a floor under a plan and a scenario's events. `corrected` logs the gauge readings."""
+    """Runs a state under its plan and a scenario's events. `corrected` logs the gauge readings."""
 
-    def __init__(self, scenario: Scenario, floor: Floor, plan: Plan) -> None:
-        self.scenario, self.plant, self.floor = scenario, scenario.plant, floor
-        self.end = ticks(scenario.horizon)
+    def __init__(self, scenario: Scenario, state: LiveState) -> None:
+        self.scenario, self.state, self.end = scenario, state, ticks(scenario.horizon)
         self.corrected: list[tuple[LevelCorrection, float]] = []
-        self._environment = simpy.Environment(floor.tick)
-        self._conditions = Conditions(scenario, floor.time)
-        self._raised: list[Alert] = []
-        self._alarm: simpy.Event | None = None
-        self._crossings: list[tuple[int, Side]] = []
-        self._reached: list[Side] = []
+        self._env = PlantEnvironment(state.tick)
+        self._arbiter = Arbiter(self._env, scenario, state)
+        self._running = False
+        self._next_moments: dict[simpy.Event, int] = {}
+        state.conditions = Conditions(scenario, state.time)
         for event in scenario.events_of(Event):
-            self._environment.process(self._unfold(event, floor.time))
-        self.follow(plan)
+            self._env.process(self._unfold(event, state.time))
 
     def follow(self, plan: Plan) -> None:
-        self.plan, self.watch = plan, Watch(self.plant)
-        self.floor.setting = Setting()
-        self._told: set[object] = set()
-        self._reached, self._crossings, self._stale = [], [], True
+        self._stop()
+        self.state.take_on(plan)
+        self._arbiter = Arbiter(self._env, self.scenario, self.state)
+
+    def _start(self) -> None:
+        """Starts every process from the state alone, whatever came before."""
+        env, state, arbiter = self._env, self.state, self._arbiter
+        state.mark()
+        for name in state.flowsheet.places("unit"):
+            if name not in state.plant.batch_units:
+                UnitProcess(arbiter, name)
+                continue
+            unit = simpy.Resource(env)
+            for task in filter(None, (state.batches.get(name), *state.queues[name][:1])):
+                BatchProcess(arbiter, task, unit)
+        lines: dict[Pipe, simpy.Resource] = defaultdict(lambda: simpy.Resource(env))
+        for number, lift in state.lifts.items():
+            LiftProcess(arbiter, number, lines[lift.pipe])
+        ShipmentProcess(arbiter, state.shipments_made)
+        env.start(arbiter.story())
+        self._running = True
+
+    def _stop(self) -> None:
+        self._env.stop_all()
+        self._running = False
 
     def advance(self, until: int) -> list[Alert]:
         """Runs to tick `until`, or to the first instant that raises alerts, and settles it."""
-        environment, until = self._environment, min(until, self.end)
+        env, state, until = self._env, self.state, min(until, self.end)
+        monitor = self._arbiter.monitor
+        if not self._running:
+            self._start()
         while True:
-            while environment.peek() == self.floor.tick:
-                environment.step()
-            if self._stale:
-                self._settle()
-            if self._raised or self.floor.tick >= until:
-                # A new plan may yet change this instant's transfers.
-                self._stale |= self.floor.tick < self.end and self.floor.rewind()
-                raised, self._raised = self._raised, []
-                return raised
-            tick = int(min(environment.peek(), until))
-            self.floor.run_until(tick)
-            environment.timeout(tick - environment.now)
+            while env.peek() <= state.tick:
+                env.step()
+            if monitor.raised or state.tick >= until:
+                break
+            # Timeouts that nobody waits for any more must not break up a stretch of flow.
+            state.run_until(int(min(env.next_wake(), until, *self._next_moments.values())))
+            env.timeout(state.tick - env.now)
+        raised, monitor.raised = monitor.raised, []
+        return raised
 
-    def _unfold(self, event: Event, start: float) -> Process:
+    def take_back(self) -> None:
+        """Undoes this instant's transfers, which a new plan may yet change, until `advance`."""
+        if self.state.plant.is_discrete and self._arbiter.settled_at == self.state.tick < self.end:
+            self._stop()
+            self.state.rewind()
+
+    def _unfold(self, event: Event, start: float) -> Story[None]:
         """One event's life: it is heard of, it strikes and it ends, in whatever order."""
-        moments: list[tuple[float, Callable[[], None]]] = [
-            (event.at, partial(self._strike, event)),
-            (event.known, partial(self._announce, event)),
+        moments: list[tuple[float, Callable[..., Alert | None]]] = [
+            (event.at, self._strike),
+            (event.known, self._announce),
         ]
         if isinstance(event, Spell):
-            moments.append((event.end, partial(self._restore, event)))
+            moments.append((event.end, self._restore))
         for time, act in sorted(moments, key=lambda moment: moment[0]):
             if start < time <= self.scenario.horizon:
-                yield self._environment.timeout(ticks(time) - self._environment.now)
-                act()
-                self._conditions = Conditions(self.scenario, self.floor.time)
-                self._reached, self._stale = [], True
+                timeout = self._env.timeout(ticks(time) - self._env.now)
+                self._next_moments[timeout] = ticks(time)
+                yield timeout
+                del self._next_moments[timeout]
+                if alert := act(event):
+                    self._arbiter.monitor.raised.append(alert)
+                self.state.conditions = Conditions(self.scenario, self.state.time)
+                self._arbiter.hear(event)
 
-    def _announce(self, event: Event) -> None:
-        self._raised.append(event_alert(self.scenario, event, self.floor.time, news=True))
+    def _announce(self, event: Event) -> Alert:
+        return event_alert(self.scenario, event, self.state.time, news=True)
 
-    def _strike(self, event: Event) -> None:
+    def _strike(self, event: Event) -> Alert | None:
         if isinstance(event, LevelCorrection):
-            live = self.floor.tanks[event.target]
-            level = self.plant.tanks[event.target].corrected(live.level, event.by)
+            live = self.state.tanks[event.target]
+            level = self.state.plant.tanks[event.target].corrected(live.level, event.by)
             self.corrected.append((event, level - live.level))
             live.level = level
-        if event.known < event.at:
-            self._raised.append(event_alert(self.scenario, event, self.floor.time, news=False))
+        foreseen = event.known < event.at
+        return event_alert(self.scenario, event, self.state.time, news=False) if foreseen else None
 
-    def _restore(self, event: Spell) -> None:
-        if event.known <= event.end:
-            self._raised.append(restored_alert(self.plant, event, self.floor.time))
-
-    def _wake(self, alarm: simpy.Event) -> None:
-        self._stale = self._stale or alarm is self._alarm
-
-    def _settle(self) -> None:
-        outlook, self._stale = Outlook(), False
-        if self.plant.is_discrete:
-            self.floor.mark()
-            levels = {name: tank.level for name, tank in self.floor.tanks.items()}
-            outlook = Handover(self.scenario, self.floor).carry_out()
-            # A lot may take a tank off the limit that it had reached.
-            still = {name for name, tank in self.floor.tanks.items() if tank.level == levels[name]}
-            self._reached = [side for side in self._reached if side[0] in still]
-            self._crossings = [one for one in self._crossings if one[1][0] in still]
-            for work, alert in outlook.alerts:
-                if work not in self._told:
-                    self._told.add(work)
-                    self._raised.append(alert)
-        if self.floor.tick < self.end:
-            self._reset_flows(outlook)
-
-    def _reset_flows(self, outlook: Outlook) -> None:
-        dispatch, now = self._dispatch(), self.floor.tick
-        self.floor.setting = dispatch.setting()
-        wake = min([dispatch.next_change(), *(tick for tick, _ in self._crossings)])
-        drains = ((room, -dispatch.net_rate(tank)) for tank, room in outlook.room.items())
-        due = [outlook.wake, *(self.floor.time + room / rate for room, rate in drains if rate > 0)]
-        wake = min(wake, max(ticks(min(*due, self.scenario.horizon)), now + 1))
-        self._alarm = self._environment.timeout(wake - self._environment.now)
-        self._alarm.callbacks.append(self._wake)
-        if hours(wake - now) > TIME_TOLERANCE and not self._spell_is_ending():
-            self._raised += self.watch.changes(dispatch, self.floor.time)
-        if wake == dispatch.slot.end:
-            self._reached = []
-
-    def _dispatch(self) -> Dispatch:
-        """Sets the flows, again and again while that ends a lift or puts a tank on a limit.
-
-        A tank counts as on its limit until the plan moves on or an event strikes, so that two tanks
-        cannot hand a cut back and forth ever faster.
-        """
-        while True:
-            self._reached += [side for tick, side in self._crossings if tick <= self.floor.tick]
-            dispatch = Dispatch(
-                self.plant, self.floor, self._conditions, self.plan, self._due(), self._reached
-            )
-            self._crossings = list(dispatch.crossings())
-            ended = list(self._ended_lifts(dispatch))
-            self.floor.lifts = [lift for lift in self.floor.lifts if lift not in ended]
-            if not ended and all(tick > self.floor.tick for tick, _ in self._crossings):
-                return dispatch
-
-    def _due(self) -> list[Lift]:
-        """The lifts whose time has come and whose order has room, the first on each pipe."""
-        due: dict[Pipe, Lift] = {}
-        for lift in self.floor.lifts:
-            order = lift.pipe.target
-            room = self._conditions.room(order, self.floor.lifted.get(order, 0.0), self.plan.given)
-            if lift.legs[0].earliest <= self.floor.tick and room > HAIR:
-                due.setdefault(lift.pipe, lift)
-        return list(due.values())
-
-    def _ended_lifts(self, dispatch: Dispatch) -> Iterator[Lift]:
-        """A lift that has emptied its tank ends there, and nobody waits for a last drop."""
-        time = self.floor.time
-        for lift, share in zip(dispatch.lifts, dispatch.shares, strict=False):
-            tank, order, _ = lift.pipe
-            spare = self.floor.tanks[tank].level - self.plant.tanks[tank].min_level
-            if share == 0 and lift.left <= AMOUNT_TOLERANCE:
-                yield lift
-            elif share == 0 and lift.begun and spare <= AMOUNT_TOLERANCE:
-                message = f"{order} gets {lift.left:.6g} less than planned from {tank}"
-                self._raised += [
-                    TankAlert(time=time, where=tank, what="empty", message=f"{tank} is empty"),
-                    ShipmentAlert(time=time, where=order, what="short", message=message),
-                ]
-                yield lift
-
-    def _spell_is_ending(self) -> bool:
-        now = self.floor.time
-        return any(
-            isinstance(event, Spell) and event.at <= now < event.end <= now + TIME_TOLERANCE
-            for event in self.scenario.events
-        )
+    def _restore(self, event: Spell) -> Alert | None:
+        known = event.known <= event.end
+        return restored_alert(self.state.plant, event, self.state.time) if known else None

@@ -1,13 +1,13 @@
 """Whether a tank will have one more flow, given its service and the flows that it has."""
 
-from collections.abc import Collection
+from collections.abc import Set
 from math import inf
 from typing import NamedTuple
 
-from ...network import Pipe, Plant
+from ...network import Pipe
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from .floor import Floor
 from .plan import Flow
+from .state import LiveState
 
 
 class Hold(NamedTuple):
@@ -19,20 +19,50 @@ class Hold(NamedTuple):
     until: float = inf
 
 
-class TankGate:
+class TankInterlocks:
     """Answers for one instant, at which the pipes in `lifts` are loading orders."""
 
-    def __init__(self, plant: Plant, floor: Floor, lifts: Collection[Pipe]) -> None:
-        self.plant, self.floor, self.now, self._lifts = plant, floor, floor.time, lifts
+    def __init__(self, state: LiveState, lifts: Set[Pipe] = frozenset()) -> None:
+        self.plant, self.state, self.now, self._lifts = state.plant, state, state.time, lifts
+
+    def admit(self, name: str, flows: list[Flow], closed: dict[Pipe, Hold]) -> None:
+        """Adds to `closed` the flows that a tank refuses.
+
+        What is flowing keeps the tank. Then come draws, unless the tank is empty, then fills.
+        """
+        empty = self.state.tanks[name].level <= self.plant.tanks[name].min_level + AMOUNT_TOLERANCE
+        if not empty and self._is_plain(name, flows):
+            return
+        admitted: list[Flow] = []
+        for flow in sorted(
+            flows, key=lambda f: (not self.is_flowing(f), (f.pipe.source == name) == empty)
+        ):
+            if flow.pipe in closed:
+                continue
+            hold = self.hold(name, flow, admitted)
+            if empty and flow.pipe.source == name and not self.is_flowing(flow):
+                filled = any(other.pipe.target == name for other in admitted)
+                hold = hold if filled else Hold(name, "empty", "is empty")
+            if hold:
+                closed[flow.pipe] = hold
+            else:
+                admitted.append(flow)
+
+    def _is_plain(self, name: str, flows: list[Flow]) -> bool:
+        """Whether a tank has no reason to refuse any of the flows, as is mostly so."""
+        tank, service = self.plant.tanks[name], self.state.tanks[name].service
+        pipes = [flow.pipe for flow in flows]
+        in_service = all(pipe.material == service for pipe in pipes)
+        return in_service and not tank.standing and self._lifts.isdisjoint(pipes)
 
     def hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
         return self._material_hold(name, flow, admitted) or self._turn_hold(name, flow, admitted)
 
     def is_flowing(self, flow: Flow) -> bool:
-        return flow.pipe in self.floor.flowing and not self.floor.flowing[flow.pipe].noise
+        return flow.pipe in self.state.flowing and not self.state.flowing[flow.pipe].noise
 
     def _material_hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
-        tank, live, material = self.plant.tanks[name], self.floor.tanks[name], flow.pipe.material
+        tank, live, material = self.plant.tanks[name], self.state.tanks[name], flow.pipe.material
         if material not in tank.materials:
             return Hold(name, "blocked", f"may not hold {material}")
         others = [other for other in admitted if other.pipe.material != material]
@@ -56,7 +86,7 @@ class TankGate:
                 return Hold(name, "blocked", f"is serving {other.pipe.target}")
             if tank.standing and drawing != (other.pipe.source == name):
                 return Hold(name, "blocked", "is being filled" if drawing else "is being drawn")
-        ready = self.floor.tanks[name].last_fill + tank.settle
+        ready = self.state.tanks[name].last_fill + tank.settle
         if tank.standing and drawing and self.now < ready - TIME_TOLERANCE:
             return Hold(name, "blocked", "is settling", ready)
         return None

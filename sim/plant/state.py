@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TypeVar
 
-from ...network import Pipe, Plant, Run, Schedule, State, Transfer
+from ...network import Flowsheet, Pipe, Run, Scenario, Schedule, State, Transfer
 from ...network.plant import AMOUNT_TOLERANCE
 from ..replay.unit_log import WholeRun
 from .clock import hours, ticks
-from .jobs import Job, LiveBatch, batch_under_way
-from .lifts import Lift
+from .conditions import Conditions
 from .plan import Flow, Plan
+from .tasks import BatchTask, batch_under_way
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -43,23 +43,26 @@ class LiveUnit:
 
 
 @dataclass(frozen=True)
-class Setting:
+class SetPoints:
     """How the plant is set: the flows at their true rates, the runs, and each lift's share."""
 
     flows: Mapping[Pipe, Flow] = field(default_factory=dict)
     runs: Mapping[str, WholeRun] = field(default_factory=dict)
-    loading: Mapping[Lift, float] = field(default_factory=dict)
+    loading: Mapping[int, float] = field(default_factory=dict)
 
 
-class Floor:
-    """Holds levels and rates. A setting leaves no trace until time passes under it.
+class LiveState:
+    """All that the processes need to start again. Set points leave no trace until time passes.
 
-    Nor do the transfers of an instant: those since `mark` can be taken back until then.
+    Nor do the transfers of an instant: they can be taken back until then.
     """
 
-    def __init__(self, plant: Plant, state: State) -> None:
-        self.plant, self.opening = plant, state
+    conditions: Conditions
+
+    def __init__(self, scenario: Scenario, state: State) -> None:
+        self.plant, self.flowsheet, self.opening = scenario.plant, Flowsheet(scenario.plant), state
         self.tick = ticks(state.time)
+        self.time = hours(self.tick)
         self.tanks = {
             name: LiveTank(t.level, t.material, _or_never(t.last_fill), _or_never(t.last_transfer))
             for name, t in state.tanks.items()
@@ -70,67 +73,64 @@ class Floor:
         }
         self.lifted = {name: order.lifted for name, order in state.orders.items()}
         self.last_lift = {name: _or_never(order.last_end) for name, order in state.orders.items()}
-        self.lifts: list[Lift] = []
-        self.setting = Setting()
         self.flowing: Mapping[Pipe, Flow] = {}
-        self.batches: dict[str, LiveBatch] = {
+        self.batches: dict[str, BatchTask] = {
             name: batch
-            for name in plant.batch_units
-            if (batch := batch_under_way(plant, name, state.units[name]))
+            for name in self.plant.batch_units
+            if (batch := batch_under_way(self.flowsheet, name, state.units[name]))
         }
-        self.jobs: dict[str, list[Job]] = {}
-        self.moves: list[Transfer] = []
         self.shipped: dict[tuple[str, str], tuple[Transfer, ...]] = defaultdict(tuple)
-        self._marked: Floor | None = None
         self.clear_record()
+        self.take_on(Plan(scenario.known_at(state.time), self.flowsheet, Schedule(), state))
 
-    @property
-    def time(self) -> float:
-        return hours(self.tick)
+    def headroom(self, name: str, side: str) -> float:
+        """How far a tank is from being "full" or "empty"."""
+        tank, level = self.plant.tanks[name], self.tanks[name].level
+        return tank.capacity - level if side == "full" else level - tank.min_level
+
+    def room(self, order: str) -> float:
+        return self.conditions.room(order, self.lifted.get(order, 0.0), self.plan.given)
 
     def take_on(self, plan: Plan) -> None:
         """Replaces the work that is waiting. A batch under way goes where the plan sends it."""
-        self.lifts, self.moves = list(plan.lifts), plan.moves
-        self.jobs = {name: [] for name in self.plant.batch_units}
-        for job in plan.jobs:
-            self.jobs[job.unit].append(job)
-        for job in plan.carried:
-            if job.sound and job.unit in self.batches:
-                self.batches[job.unit] = replace(self.batches[job.unit], job=job)
+        self.plan, self.set_points = plan, SetPoints()
+        self.lifts, self.shipments_made = dict(enumerate(plan.lifts)), 0
+        self.queues: dict[str, list[BatchTask]] = {name: [] for name in self.plant.batch_units}
+        for task in plan.batches:
+            self.queues[task.unit].append(task)
+        for task in plan.carried:
+            if task.sound and task.unit in self.batches:
+                self.batches[task.unit] = replace(task, started=self.batches[task.unit].started)
 
     def run_until(self, tick: int) -> None:
-        """Lets time pass under the present setting."""
-        start, self.tick = self.tick, tick
-        if tick == start:
-            return
-        self._marked = None
+        """Lets time pass under the present set points."""
+        start, self.tick, self.time = self.tick, tick, hours(tick)
         self._move(hours(tick - start))
-        for name, run in self.setting.runs.items():
+        for name, run in self.set_points.runs.items():
             self.units[name] = LiveUnit(run.mode, run.target, self.time)
         self._load(tick - start)
-        self.flowing = self.setting.flows
-        if self._spent and self._spent[-1][2].flows is self.setting.flows:
+        self.flowing = self.set_points.flows
+        if self._spent and self._spent[-1][2].flows is self.set_points.flows:
             start = self._spent.pop()[0]
-        self._spent.append((start, tick, self.setting))
+        self._spent.append((start, tick, self.set_points))
+        self.mark()
 
     def _move(self, elapsed: float) -> None:
         now = self.time
-        for (source, target, material), rate, _, noise in self.setting.flows.values():
+        for (source, target, material), rate, _, noise in self.set_points.flows.values():
             for name, sign in ((source, -1), (target, 1)):
                 if tank := self.tanks.get(name):
                     tank.gain(sign * rate * elapsed, material, now, noise)
 
     def _load(self, elapsed: int) -> None:
-        loading = {}
-        for lift, share in self.setting.loading.items():
-            order, later = lift.pipe.target, lift.after(elapsed, share)
-            amount = share * lift.legs[0].rate * hours(elapsed)
-            self.lifted[order] = self.lifted.get(order, 0.0) + amount
-            self.last_lift[order] = self.time
-            place = self.lifts.index(lift)
-            self.lifts[place : place + 1] = [later] if later.legs else []
-            loading[later] = share
-        self.setting = replace(self.setting, loading=loading)
+        for number, share in self.set_points.loading.items():
+            if lift := self.lifts.get(number):
+                order, amount = lift.pipe.target, share * lift.legs[0].rate * hours(elapsed)
+                self.lifted[order] = self.lifted.get(order, 0.0) + amount
+                self.last_lift[order] = self.time
+                self.lifts[number] = lift.after(elapsed, share)
+                if not self.lifts[number].legs:
+                    del self.lifts[number]
 
     def transfer(self, rows: list[Transfer]) -> None:
         """Makes transfers that take no time."""
@@ -141,29 +141,33 @@ class Floor:
                 self.shipped[row.target, row.material] += (row,)
             for name, sign in ((row.source, -1), (row.target, 1)):
                 if tank := self.tanks.get(name):
+                    self._tanks_before.setdefault(name, copy(tank))
                     tank.gain(sign * row.amount, row.material, now, row.amount <= AMOUNT_TOLERANCE)
 
-    def end_batch(self, unit: str) -> None:
-        live = self.batches.pop(unit)
-        self._ended.append(self._batch_row(live))
-        self.units[unit] = LiveUnit(live.job.mode, None, self.time)
+    def moved_tanks(self) -> set[str]:
+        """Those whose levels this instant's transfers have changed."""
+        return {n for n, tank in self._tanks_before.items() if tank.level != self.tanks[n].level}
 
-    def _batch_row(self, live: LiveBatch) -> Run:
-        return Run(live.job.unit, live.job.mode, max(live.started, self._recording), self.time)
+    def end_batch(self, unit: str) -> None:
+        batch = self.batches.pop(unit)
+        self._ended.append(self._batch_row(batch))
+        self.units[unit] = LiveUnit(batch.mode, None, self.time)
+
+    def _batch_row(self, batch: BatchTask) -> Run:
+        return Run(batch.unit, batch.mode, max(batch.started or 0.0, self._recording), self.time)
 
     def mark(self) -> None:
-        self._marked = self._copy()
-        self._lengths = len(self._instants), len(self._ended)
+        """Begins an instant. A tank is noted only as a transfer reaches it, after any reading."""
+        self._tanks_before: dict[str, LiveTank] = {}
+        self._work = copy(self.units), copy(self.batches), copy(self.queues), copy(self.shipped)
+        self._counts = self.shipments_made, len(self._instants), len(self._ended)
 
-    def rewind(self) -> bool:
-        """Takes back this instant's transfers, and says whether there was a mark to go back to."""
-        if not (marked := self._marked):
-            return False
-        self.tanks, self.units, self.batches = marked.tanks, marked.units, marked.batches
-        self.jobs, self.moves, self.shipped = marked.jobs, marked.moves, marked.shipped
-        del self._instants[self._lengths[0] :], self._ended[self._lengths[1] :]
-        self._marked = None
-        return True
+    def rewind(self) -> None:
+        """Takes back what batches and shipments have done in this instant."""
+        self.tanks |= self._tanks_before
+        self.units, self.batches, self.queues, self.shipped = self._work
+        self.shipments_made, instants, ended = self._counts
+        del self._instants[instants:], self._ended[ended:]
 
     def record(self) -> Schedule:
         """What has happened since the record was last cleared, in a row for each steady stretch."""
@@ -179,24 +183,20 @@ class Floor:
         return Schedule(tuple(runs), tuple(transfers))
 
     def clear_record(self) -> None:
-        self._spent: list[tuple[int, int, Setting]] = []
+        self._spent: list[tuple[int, int, SetPoints]] = []
         self._instants: list[Transfer] = []
         self._ended: list[Run] = []
         self._recording = self.time
 
-    def fork(self) -> "Floor":
+    def fork(self) -> "LiveState":
         """A copy, with a clear record, that can run on without touching this one."""
-        twin = self._copy()
-        twin.clear_record()
-        return twin
-
-    def _copy(self) -> "Floor":
         twin = copy(self)
         twin.tanks = {name: copy(tank) for name, tank in self.tanks.items()}
-        twin.units, twin.lifts = dict(self.units), list(self.lifts)
-        twin.lifted, twin.last_lift = dict(self.lifted), dict(self.last_lift)
-        twin.batches, twin.jobs = dict(self.batches), dict(self.jobs)
-        twin.shipped, twin._marked = copy(self.shipped), None
+        twin.units, twin.lifts = copy(self.units), copy(self.lifts)
+        twin.lifted, twin.last_lift = copy(self.lifted), copy(self.last_lift)
+        twin.batches, twin.queues = copy(self.batches), copy(self.queues)
+        twin.shipped = copy(self.shipped)
+        twin.clear_record()
         return twin
 
 

@@ -1,0 +1,1 @@
+"""The actors' stories. Each can begin again from the live state, as a process cannot be copied."""

@@ -8,7 +8,7 @@ demo: .venv/has-ullage
 	$(BIN)/ullage run storm --out out/storm
 
 test: .venv/has-test
-	$(BIN)/pytest -q --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 # Needs Python 3.11, as the oldest libraries have no wheels for later ones.
 test-lowest: $(LOWEST)/has-lowest

@@ -13,10 +13,12 @@ from ullage.network import (
     Outlet,
     Pipe,
     Plant,
+    Property,
     Range,
     Run,
     Scenario,
     Schedule,
+    Spec,
     Supply,
     Tank,
     Transfer,
@@ -133,6 +135,16 @@ def line(**options):
     )
     changes, settings = _split(options)
     return assembled(plant, changes, **settings)
+
+
+def sour(scenario, crude):
+    """The scenario with this much sulfur in its crude, and at most 10 allowed in premium."""
+    materials = {
+        "crude": Material(properties={"sulfur": crude}),
+        "premium": Material(specs={"sulfur": Spec(max=10)}),
+    }
+    plant = replace(scenario.plant, properties={"sulfur": Property()}, materials=materials)
+    return replace(scenario, plant=plant)
 
 
 def stocked(level, material="premium", **fields):

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from support.optima import OPTIMA, PRICES, switching
 from support.plants import assembled, event, mode, order, pipes
-from support.problems import opening, solve_until
+from support.problems import opening
 from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Changeover, Outage, Outlet, Plant, Supply, Tank, Unit
 from ullage.scheduler import METHODS
@@ -215,9 +215,10 @@ def test_the_coordinator_settles_where_the_joint_cost_is_least():
     assert buyer.amount == pytest.approx(60, abs=TOLERANCE)
 
 
-def test_spatial_matches_a_published_makespan():
-    solution = solve_until(load("diesel-standing-1"), 26.159, method="spatial", work_limit=40)
+def test_spatial_matches_a_published_makespan_and_then_has_no_more_gain():
+    solution = solve(load("diesel-standing-1"), method="spatial", work_limit=99)
     assert solution.audit.makespan == pytest.approx(26.149, abs=0.01)
+    assert solution.stopped_by == "no more gain"
 
 
 def test_compare_carries_on_past_a_method_that_cannot_split():

@@ -23,8 +23,3 @@ def test_so_is_a_site_with_no_answer(monkeypatch):
     monkeypatch.setattr(multisite, "solve_linear", lambda *_, **__: Answer())
     solution = solve(load("kondili"), method="augmented", work_limit=99)
     assert solution.stopped_by == "unsolved sub-problem"
-
-
-def test_a_method_whose_parts_all_answer_has_no_more_gain():
-    solution = solve(load("diesel-standing-1"), method="spatial", work_limit=99)
-    assert solution.stopped_by == "no more gain"

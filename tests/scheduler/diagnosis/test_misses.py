@@ -4,8 +4,20 @@ from datetime import datetime
 import pytest
 import ullage
 from support.kitchens import bake, kitchen, knead, ship
-from support.plants import blend, event, lift, line, mode, order, plan, reference, shop, stocked
-from ullage.network import Material, Outage, Property, Schedule, Spec
+from support.plants import (
+    blend,
+    event,
+    lift,
+    line,
+    mode,
+    order,
+    plan,
+    reference,
+    shop,
+    sour,
+    stocked,
+)
+from ullage.network import Outage, Schedule
 from ullage.sim import operate, state_at
 
 PRICES = {"order_short": 100, "late": 100}
@@ -22,15 +34,6 @@ def why(scenario, schedule=None, **options):
 
 def asking(amount, window, **options):
     return shop(orders={"ship": order(amount, window)}, **{"costs": PRICES} | options)
-
-
-def sour(scenario, crude):
-    materials = {
-        "crude": Material(properties={"sulfur": crude}),
-        "premium": Material(specs={"sulfur": Spec(max=10)}),
-    }
-    plant = replace(scenario.plant, properties={"sulfur": Property()}, materials=materials)
-    return replace(scenario, plant=plant)
 
 
 def test_nothing_is_said_when_nothing_is_missed():

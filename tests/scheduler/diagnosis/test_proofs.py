@@ -6,14 +6,24 @@ from random import Random
 import pytest
 import ullage
 from support.kitchens import kitchen
-from support.plants import DATA, blend, distil, event, lift, line, mode, order, plan, shop, stocked
+from support.plants import (
+    DATA,
+    blend,
+    distil,
+    event,
+    lift,
+    line,
+    mode,
+    order,
+    plan,
+    shop,
+    sour,
+    stocked,
+)
 from ullage.network import (
-    Material,
     Outage,
-    Property,
     Range,
     Schedule,
-    Spec,
     State,
     YieldLoss,
 )
@@ -41,15 +51,6 @@ def beaten(scenario, *rows):
     assert verdict.orders["ship"].lifted > found.figures["most"] + 1
     assert found.binds.startswith("Up to about") and found.figures["estimate"]
     return found.binds
-
-
-def sour(scenario, crude):
-    materials = {
-        "crude": Material(properties={"sulfur": crude}),
-        "premium": Material(specs={"sulfur": Spec(max=10)}),
-    }
-    plant = replace(scenario.plant, properties={"sulfur": Property()}, materials=materials)
-    return replace(scenario, plant=plant)
 
 
 @pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES)))

@@ -33,7 +33,7 @@ def test_the_envelope_knows_what_the_crude_units_can_keep_up():
     scenario = load("refinery")
     problem = opening(scenario)
     envelope = Envelope(problem)
-    (carb,) = envelope.streams_of("carb_diesel", inward=True)
+    (carb,) = envelope.streams_into("carb_diesel")
     (face,) = [face for face in envelope.faces if min(face.weights) >= 0]
     steady = envelope.ceiling(face, problem.eras[0]) / face.weights[envelope.streams.index(carb)]
     # At least half of the grade is treated diesel: 2.5 an hour from stock, 21% of crude for good.

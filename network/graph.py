@@ -25,10 +25,6 @@ class Flowsheet:
         self.graph.add_nodes_from(plant.markets, kind="market")
         for number, (pipe, cost) in enumerate(plant.connections.items()):
             self.graph.add_edge(*pipe, cost=cost, number=number)
-        self._coupled: dict[frozenset[str], list[list[str]]] = {}
-
-    def places(self, kind: str) -> list[str]:
-        return [name for name, its_kind in self.graph.nodes(data="kind") if its_kind == kind]
 
     def pipes_into(self, place: str, material: str | None = None) -> list[Pipe]:
         edges = self.graph.in_edges(place, keys=True)
@@ -37,41 +33,6 @@ class Flowsheet:
     def pipes_from(self, place: str, material: str | None = None) -> list[Pipe]:
         edges = self.graph.out_edges(place, keys=True)
         return [Pipe(*edge) for edge in edges if material in (None, edge[2])]
-
-    def is_lift(self, pipe: Pipe) -> bool:
-        """Whether a transfer leaves the plant from a tank that can load orders."""
-        return pipe.target not in self.graph and pipe.source in self.plant.lift_tanks(pipe.material)
-
-    def takes_at_once(self, pipe: Pipe) -> bool:
-        """Whether a pipe exists, and can pass an amount in an instant."""
-        return self.graph.has_edge(*pipe) and not self.plant.needs_time(pipe)
-
-    def first_way_out(self, unit: str, material: str) -> Pipe | None:
-        """The first pipe listed that can take a batch's output."""
-        pipes = filter(self.takes_at_once, self.pipes_from(unit, material))
-        return min(pipes, key=lambda pipe: self.graph.edges[pipe]["number"], default=None)
-
-    @cached_property
-    def flow_order(self) -> list[str]:
-        """All places, each before those that it feeds. The places of a loop come together."""
-        position = {name: index for index, name in enumerate(self.graph)}
-        loops = nx.condensation(self.graph)
-        members = {n: sorted(m, key=position.__getitem__) for n, m in loops.nodes(data="members")}
-        order = nx.lexicographical_topological_sort(loops, lambda n: position[members[n][0]])
-        return [name for loop in order for name in members[loop]]
-
-    def coupled(self, at_limit: frozenset[str]) -> list[list[str]]:
-        """The groups of places that pass a cut on to one another, each in flow order.
-
-        Continuous units do, and so do the tanks and supplies `at_limit`. Other places absorb it.
-        """
-        if at_limit not in self._coupled:
-            passing = {*at_limit, *self.plant.continuous_units}
-            joined = nx.empty_graph([name for name in self.flow_order if name in passing])
-            joined.add_edges_from((a, b) for a in passing for b in self.graph[a] if b in passing)
-            groups = nx.connected_components(joined)
-            self._coupled[at_limit] = [[n for n in joined if n in group] for group in groups]
-        return self._coupled[at_limit]
 
     def sites(self) -> dict[str, tuple[str, ...]]:
         """The units and tanks that pipes join, each group under the name that its members share.
@@ -225,6 +186,52 @@ class Flowsheet:
                         ((name, fed), (name, made)) for fed in mode.inputs for made in mode.outputs
                     )
         return set(nx.descendants(graph, origin))
+
+
+class LiveFlowsheet(Flowsheet):
+    """What the live plant asks of the graph: where material may go, and how a cut spreads."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant)
+        self._coupled: dict[frozenset[str], list[list[str]]] = {}
+
+    def places(self, kind: str) -> list[str]:
+        return [name for name, its_kind in self.graph.nodes(data="kind") if its_kind == kind]
+
+    def is_lift(self, pipe: Pipe) -> bool:
+        """Whether a transfer leaves the plant from a tank that can load orders."""
+        return pipe.target not in self.graph and pipe.source in self.plant.lift_tanks(pipe.material)
+
+    def takes_at_once(self, pipe: Pipe) -> bool:
+        """Whether a pipe exists, and can pass an amount in an instant."""
+        return self.graph.has_edge(*pipe) and not self.plant.needs_time(pipe)
+
+    def first_way_out(self, unit: str, material: str) -> Pipe | None:
+        """The first pipe listed that can take a batch's output."""
+        pipes = filter(self.takes_at_once, self.pipes_from(unit, material))
+        return min(pipes, key=lambda pipe: self.graph.edges[pipe]["number"], default=None)
+
+    @cached_property
+    def flow_order(self) -> list[str]:
+        """All places, each before those that it feeds. The places of a loop come together."""
+        position = {name: index for index, name in enumerate(self.graph)}
+        loops = nx.condensation(self.graph)
+        members = {n: sorted(m, key=position.__getitem__) for n, m in loops.nodes(data="members")}
+        order = nx.lexicographical_topological_sort(loops, lambda n: position[members[n][0]])
+        return [name for loop in order for name in members[loop]]
+
+    def coupled(self, at_limit: frozenset[str]) -> list[list[str]]:
+        """The groups of places that pass a cut on to one another, each in flow order.
+
+        Continuous units do, and so do the tanks and supplies `at_limit`. Other places absorb it.
+        """
+        if at_limit not in self._coupled:
+            passing = {*at_limit, *self.plant.continuous_units}
+            joined = nx.empty_graph([name for name in self.flow_order if name in passing])
+            joined.add_edges_from((a, b) for a in passing for b in self.graph[a] if b in passing)
+            groups = nx.connected_components(joined)
+            self._coupled[at_limit] = [[n for n in joined if n in group] for group in groups]
+        return self._coupled[at_limit]
 
 
 def _shared_start(names: tuple[str, ...]) -> str:

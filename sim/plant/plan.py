@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from ...network import Flowsheet, Pipe, Scenario, Schedule, State, Transfer
+from ...network import Pipe, Scenario, Schedule, State, Transfer
+from ...network.graph import LiveFlowsheet
 from ..auditing.demand import order_outcome
 from ..auditing.rules import unit_rules
 from ..auditing.rules.exemptions import Exemptions
@@ -57,7 +58,7 @@ class Plan:
     """
 
     def __init__(
-        self, scenario: Scenario, flowsheet: Flowsheet, schedule: Schedule, state: State
+        self, scenario: Scenario, flowsheet: LiveFlowsheet, schedule: Schedule, state: State
     ) -> None:
         replay = Replay(scenario, schedule, state, scenario.horizon)
         plant = scenario.plant

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TypeVar
 
-from ...network import Flowsheet, Pipe, Run, Scenario, Schedule, State, Transfer
+from ...network import Pipe, Run, Scenario, Schedule, State, Transfer
+from ...network.graph import LiveFlowsheet
 from ...network.plant import AMOUNT_TOLERANCE
 from ..replay.unit_log import WholeRun
 from .clock import hours, ticks
@@ -60,7 +61,11 @@ class LiveState:
     conditions: Conditions
 
     def __init__(self, scenario: Scenario, state: State) -> None:
-        self.plant, self.flowsheet, self.opening = scenario.plant, Flowsheet(scenario.plant), state
+        self.plant, self.flowsheet, self.opening = (
+            scenario.plant,
+            LiveFlowsheet(scenario.plant),
+            state,
+        )
         self.tick = ticks(state.time)
         self.time = hours(self.tick)
         self.tanks = {

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
 
-from ...network import Flowsheet, Mode, Pipe, Scenario, Transfer, UnitState
+from ...network import Mode, Pipe, Scenario, Transfer, UnitState
+from ...network.graph import LiveFlowsheet
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..auditing.rules.batch_rules import recipe_faults
 from ..replay.batch_log import BatchLog, BatchRun
@@ -89,7 +90,7 @@ def planned_lifts(scenario: Scenario, rows: Sequence[Transfer]) -> Iterator[Lift
         yield LiftTask(movement.pipe, legs)
 
 
-def planned_batch(flowsheet: Flowsheet, log: BatchLog, run: BatchRun) -> BatchTask:
+def planned_batch(flowsheet: LiveFlowsheet, log: BatchLog, run: BatchRun) -> BatchTask:
     yields = log.scenario.yields(log.name, run.start)
     outputs = tuple(
         row._replace(amount=row.amount / yields.get(row.material, 1.0))
@@ -119,7 +120,7 @@ def _snapped(time: float, rows: tuple[Transfer, ...]) -> float:
     return next((row.start for row in rows if abs(row.start - time) <= TIME_TOLERANCE), time)
 
 
-def planned_shipments(flowsheet: Flowsheet, replay: Replay) -> list[Transfer]:
+def planned_shipments(flowsheet: LiveFlowsheet, replay: Replay) -> list[Transfer]:
     """The shipments, and other transfers in an instant that no batch makes, earliest first."""
     plant, moves = replay.plant, []
     for pipe, rows in replay.rows.pipes.items():
@@ -136,7 +137,7 @@ def planned_shipments(flowsheet: Flowsheet, replay: Replay) -> list[Transfer]:
     return sorted(moves, key=lambda row: row.start)
 
 
-def batch_under_way(flowsheet: Flowsheet, name: str, state: UnitState) -> BatchTask | None:
+def batch_under_way(flowsheet: LiveFlowsheet, name: str, state: UnitState) -> BatchTask | None:
     """The batch in a state. Until a plan says otherwise, each output takes its first pipe."""
     if not (state.batch and state.mode and state.running_since is not None):
         return None

@@ -7,7 +7,8 @@ import pytest
 from support.histories import random_case, random_events
 from support.kitchens import bake, kitchen, knead, ship
 from support.plants import crack, distil, event, lift, line, order, pipes, plan, shop, stocked
-from ullage.network import Delay, Derate, Flowsheet, Outage
+from ullage.network import Delay, Derate, Outage
+from ullage.network.graph import LiveFlowsheet
 from ullage.sim import Operation, operate
 
 RUNNING = plan(distil(0, 20), crack(0, 20))
@@ -43,7 +44,7 @@ def test_a_batch_needs_its_pipes_in_the_graph():
 
 
 def test_a_cut_goes_no_further_than_the_graph_says(monkeypatch):
-    monkeypatch.setattr(Flowsheet, "coupled", lambda *_: [["treater"]])
+    monkeypatch.setattr(LiveFlowsheet, "coupled", lambda *_: [["treater"]])
     scenario = line(events=[event(Derate, "treater", 5, duration=3, factor=0.2)])
     rows = operate(scenario, RUNNING).schedule.transfers
     assert [row.rate for row in rows if row.source == "treater"] == pytest.approx([4, 2, 4])
@@ -51,7 +52,7 @@ def test_a_cut_goes_no_further_than_the_graph_says(monkeypatch):
 
 
 def test_a_tank_couples_its_units_only_while_it_is_at_a_limit():
-    sheet = Flowsheet(line().plant)
+    sheet = LiveFlowsheet(line().plant)
     assert sheet.coupled(frozenset()) == [["still", "treater"], ["cracker"]]
     assert sheet.coupled(frozenset({"buffer"})) == [["still", "treater", "buffer", "cracker"]]
 
@@ -59,7 +60,7 @@ def test_a_tank_couples_its_units_only_while_it_is_at_a_limit():
 def test_flow_order_follows_the_pipes_and_keeps_a_loop_together():
     plant = line().plant
     looped = plant.connections | pipes("cracker buffer heavy", "cracker treater light")
-    places = Flowsheet(replace(plant, connections=looped)).flow_order
+    places = LiveFlowsheet(replace(plant, connections=looped)).flow_order
     assert places[:6] == ["well", "still", "cracker", "buffer", "treater", "product"]
 
 

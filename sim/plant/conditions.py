@@ -36,10 +36,15 @@ class Conditions:
         return inf
 
     def room(self, order: str, lifted: float, planned_at: float) -> float:
-        """How much more an order takes. A plan made in knowledge of it may overfill it."""
+        """How much more an order takes. A plan made in knowledge of it may overfill it.
+
+        A cancelled order that is known to be issued again is wanted, like any order to come.
+        """
         booked = self._book.get(order)
         if booked and booked.cancelled < inf:
-            return 0.0
+            coming = self._coming[order]
+            if coming.cancelled == booked.cancelled or coming.material != booked.material:
+                return 0.0
         if booked and self._changed.get(order, -inf) > planned_at:
             return booked.amount.high - lifted
         return inf

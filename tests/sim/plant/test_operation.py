@@ -172,6 +172,20 @@ def test_nothing_is_loaded_after_a_cancellation():
     assert loaded(event(Cancellation, "ship", 12)) == [(10, 12, 10)]
 
 
+@pytest.mark.parametrize(
+    ("known", "material", "loads"),
+    [
+        (0, "premium", [(10, 14, 10)]),
+        (12, "premium", [(12, 16, 10)]),
+        (25, "premium", [(25, 29, 10)]),
+        (0, "regular", []),
+    ],
+)
+def test_a_cancelled_order_is_loaded_once_it_is_known_to_be_issued_again(known, material, loads):
+    again = event(OrderChange, "ship", 25, known, order=order(material=material))
+    assert loaded(event(Cancellation, "ship", 5, known=0), again) == loads
+
+
 def test_a_changed_order_takes_no_more_than_it_wants():
     assert loaded(event(OrderChange, "ship", 11, order=order(25))) == [(10, 12.5, 10)]
     assert loaded(event(OrderChange, "ship", 11, order=order(material="regular"))) == [(10, 11, 10)]

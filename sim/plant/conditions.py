@@ -25,14 +25,14 @@ class Conditions:
             if event.covers(time)
         }
         self._changed = {event.target: event.known for event in struck.events_of(OrderChange)}
-        self._book, self._coming = struck.book, replace(scenario, events=due).book
+        self._coming = struck if due == past else replace(scenario, events=due)
 
     def arrival(self, lift: Pipe) -> float:
         """From when a vessel can take a lift: never, while no order asks for its material."""
-        for book in (self._book, self._coming):
-            order = book.get(lift.target)
+        for view in (self.struck, self._coming):
+            order = view.book.get(lift.target)
             if order and order.material == lift.material:
-                return order.arrival if book is self._book else 0.0
+                return order.arrival if view is self.struck else 0.0
         return inf
 
     def room(self, order: str, lifted: float, planned_at: float) -> float:
@@ -40,9 +40,9 @@ class Conditions:
 
         A cancelled order that is known to be issued again is wanted, like any order to come.
         """
-        booked = self._book.get(order)
+        booked = self.struck.book.get(order)
         if booked and booked.cancelled < inf:
-            coming = self._coming[order]
+            coming = self._coming.book[order]
             if coming.cancelled == booked.cancelled or coming.material != booked.material:
                 return 0.0
         if booked and self._changed.get(order, -inf) > planned_at:

@@ -177,7 +177,7 @@ class FlowAllocation:
         """The tick at which each tank reaches a limit, if it would go past it within the step."""
         limited = {(limit.where, limit.what) for limit in self.limits}
         for name in self.plant.tanks:
-            if net := self.net_rate(name):
+            if (self.into[name] or self.out_of[name]) and (net := self.net_rate(name)):
                 side = "full" if net > 0 else "empty"
                 room = self.state.headroom(name, side)
                 if abs(net) * self._hours > room + LEEWAY and (name, side) not in limited:

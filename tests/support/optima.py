@@ -96,6 +96,16 @@ OPTIMA = {
         ),
         21,
     ),
+    # The tank never holds the third material, so it cannot go by way of that for nothing.
+    "no detour": (
+        case(
+            {"ship": order(40, (0, 10)), "next": order(40, (20, 30), "regular")},
+            east={"materials": ("premium", "regular", "crude")}
+            | {"changeovers": switching(Changeover(cost=9), Changeover(cost=9))},
+            west=NO_WEST,
+        ),
+        9,
+    ),
     # The still gives 5 of premium an hour, and 5 of heavy that the buffer and cracker must take.
     "rundown": (line(orders={"ship": order(40, (0, 5))}, costs=PRICES), 30),
     # 20 of heavy fill the buffer in 4 h and are cracked in 2; then the same again.

@@ -1,9 +1,12 @@
 """A tank holds one material at a time. It changes service when empty, or to a lower grade."""
 
+from itertools import permutations
 from math import inf
 
+from ....network import Tank
 from ...models.aggregate import Aggregate
 from ...models.detailed import Model, TankTerms, Timer
+from ...models.flows import through
 from ...models.outline import Choice
 from ...solvers.program import Switch, total
 from ..valves import blender_duties, valve_settings
@@ -34,8 +37,35 @@ def add_service_changes(model: Model) -> None:
     for terms in model.tanks.values():
         if len(terms.tank.materials) > 1:
             _add_waits(model, terms)
+            detours = _detours(terms.tank)
             for slot in model.each(model.slots, terms.name):
                 _add_downgrades(model, terms, slot)
+                for material in detours:
+                    _add_first_transfer(model, terms, slot, material)
+
+
+def _detours(tank: Tank) -> list[str]:
+    """The services by way of which some change is cheaper or quicker than it is directly."""
+    found = []
+    for old, way, new in permutations(tank.materials, 3) if tank.changeovers else ():
+        direct, *legs = (tank.changeover(*pair) for pair in ((old, new), (old, way), (way, new)))
+        if (
+            sum(leg.cost for leg in legs) < direct.cost
+            or max(leg.time for leg in legs) < direct.time
+        ):
+            found.append(way)
+    return list(dict.fromkeys(found))
+
+
+def _add_first_transfer(model: Model, terms: TankTerms, slot: int, material: str) -> None:
+    """moved >= the least that counts, where the tank takes up the material"""
+    problem, name = model.problem, terms.name
+    pipes = [*problem.pipes_into[name], *problem.pipes_from[name]]
+    moved = [through(flows[slot], pipes, material) for flows in (model.flows, model.instants)]
+    lifts = (lift for lift in model.lifts if (lift.tank, lift.slot) == (name, slot))
+    moved += [lift.amount for lift in lifts if problem.orders[lift.order].material == material]
+    entered = total(change for _, new, change in terms.changes[slot] if new == material)
+    model.program.at_least(total(moved), entered * (10 * problem.preferences.tolerance))
 
 
 def longest_changeover(terms: TankTerms) -> float:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
-from ...network import Schedule
+from ...network import Pipe, Schedule
 from ...sim import Audit
 from ...sim.replay.spans import all_movements
 from ..models.detailed import Model
@@ -23,20 +23,32 @@ def add_margins(model: Model) -> None:
 
 
 def _add_lift_margins(model: Model) -> None:
-    """end <= window.high - time + missing, and level - min_level + missing >= stock * amount"""
+    """end <= window.high - time + missing, and level - min_level + missing >= stock * lifted
+
+    All that one tank gives one order counts as one lift, or a plan would gain by tapering it.
+    """
     problem, program, margins = model.problem, model.program, model.problem.scenario.margins
-    for lift in model.lifts if not problem.for_makespan else ():
-        if margins.time:
-            missing = program.variable(0.0, problem.hours + margins.time, model.time_step)
-            due = problem.orders[lift.order].window.high - margins.time
-            program.at_most(lift.end - missing, due, lift.used)
-            program.charge(problem.costs.late * ORDER_SHARE, missing)
-        if margins.stock:
-            missing = model.amount(margins.stock * program.span(lift.amount)[1])
-            spare = model.tanks[lift.tank].arriving[lift.slot + 1]
-            spare -= problem.plant.tanks[lift.tank].min_level
-            program.at_least(spare + missing, lift.amount * margins.stock, lift.used)
-            program.charge(problem.costs.order_short * ORDER_SHARE, missing)
+    pieces = defaultdict(list)
+    for lift in model.lifts if (margins.time or margins.stock) and not problem.for_makespan else ():
+        pieces[lift.tank, lift.order].append(lift)
+    for (tank, name), lifts in pieces.items():
+        order, heel, lifted = problem.orders[name], problem.plant.tanks[tank].min_level, 0.0
+        late = program.variable(
+            0.0, (problem.hours + margins.time) * bool(margins.time), model.time_step
+        )
+        most = program.span(total(lift.amount for lift in lifts))[1]
+        short = model.amount(margins.stock * most)
+        program.charge(problem.costs.late * ORDER_SHARE, late)
+        program.charge(problem.costs.order_short * ORDER_SHARE, short)
+        for lift in sorted(lifts, key=lambda lift: lift.slot):
+            if margins.time:
+                program.at_most(lift.end - late, order.window.high - margins.time, lift.used)
+            if margins.stock:
+                spare, lifted = (
+                    model.tanks[tank].arriving[lift.slot + 1] - heel,
+                    lifted + lift.amount,
+                )
+                program.at_least(spare + short, lifted * margins.stock, lift.used)
 
 
 def _add_safety_stocks(model: Model) -> None:
@@ -69,13 +81,17 @@ def margin_cost(problem: Problem, schedule: Schedule, verdict: Audit) -> float:
     margins, costs, cost = problem.scenario.margins, problem.costs, 0.0
     if problem.for_makespan or not (margins.time or margins.stock):
         return cost
-    for lift in all_movements(row for row in schedule.transfers if row.target in problem.orders):
-        late = lift.end - problem.orders[lift.target].window.high + margins.time
-        levels = verdict.levels[lift.source]
+    lifted, late, short = (defaultdict[Pipe, float](float) for _ in range(3))
+    lifts = all_movements(row for row in schedule.transfers if row.target in problem.orders)
+    for lift in sorted(lifts, key=lambda lift: lift.end):
+        pipe, levels = lift.pipe, verdict.levels[lift.source]
         level = levels[bisect_right(levels, (lift.end, inf)) - 1][1]
-        short = margins.stock * lift.amount - level + problem.plant.tanks[lift.source].min_level
-        cost += ORDER_SHARE * (costs.late * max(late, 0.0) * bool(margins.time))
-        cost += ORDER_SHARE * costs.order_short * max(short, 0.0)
+        spare = level - problem.plant.tanks[lift.source].min_level
+        lifted[pipe] += lift.amount
+        late[pipe] = max(lift.end - problem.orders[lift.target].window.high + margins.time, 0.0)
+        short[pipe] = max(short[pipe], margins.stock * lifted[pipe] - spare)
+    cost += ORDER_SHARE * costs.late * sum(late.values()) * bool(margins.time)
+    cost += ORDER_SHARE * costs.order_short * sum(short.values())
     stocks = {(row.period, row.tank): row.amount for row in verdict.periods.stock}
     for period, tanks, wanted, price in _safety_stocks(problem):
         cost += price * max(wanted - sum(stocks[period, tank] for tank in tanks), 0.0)

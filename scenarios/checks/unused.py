@@ -192,6 +192,10 @@ def _doubts(scenario: Scenario) -> Iterator[Finding]:
     if scenario.objective == "makespan" and any(a or b < scenario.horizon for a, b in windows):
         problem = "under makespan, orders' windows and all prices have no effect on the schedule"
         yield ("objective",), problem, "Use 'cost' if they are to count."
+    for name, unit in plant.continuous_units.items():
+        if unit.must_run and any(changeover.time for changeover in unit.changeovers.values()):
+            problem = "a change that takes time is barred, as a must-run unit may not stand idle"
+            yield ("units", name, "changeovers"), problem, "To allow it, give it only a cost."
     for name, rule in plant.properties.items():
         specs = (material.specs.get(name) for material in plant.materials.values())
         if scenario.costs.giveaway.get(name) and any(s and s.max - s.min < inf for s in specs):

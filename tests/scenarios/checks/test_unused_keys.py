@@ -17,6 +17,8 @@ RUSH = "{kind: order, target: rush, at: 1, order: {material: diesel, amount: 1, 
 UNUSED = {
     "units.still.changeovers": f"units: {{still: {{{ITSELF % ('normal', 'normal')}}}}}",
     "tanks.diesel_tank.changeovers": f"tanks: {{diesel_tank: {{{ITSELF % ('diesel', 'diesel')}}}}}",
+    "units.still.changeovers:": "units: {still: {must_run: true, modes: {hot: {rate: 1, inputs: "
+    f"{{crude: 1}}, outputs: {{diesel: 1}}}}}}, {ITSELF % ('normal', 'hot')}}}}}",
     "supplies.spare": "supplies: {spare: {material: crude}}",
     "outlets.spare": "outlets: {spare: {material: gas}}",
     "tanks.spare": "tanks: {spare: {materials: gas}}",

@@ -17,7 +17,7 @@ from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
 from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
-from ..solvers.processes import Job, Line, WorkerLost
+from ..solvers.processes import Line, RemoteCall, WorkerLost
 from ..solvers.statistics import SOLVER_ERRORS, count
 from .operators import Means, Operator, Step, pick
 from .portfolio import Portfolio
@@ -68,7 +68,7 @@ def search(
                 if job:
                     job.hurry()
 
-    def far(job: Job | None) -> float:
+    def far(job: RemoteCall | None) -> float:
         hear = partial(post, 1, news[0].put)
         try:
             if job:
@@ -78,7 +78,7 @@ def search(
         return _run(there, Line(hear, news[1]))
 
     try:
-        job = Job(partial(_run, there), budget.stop)
+        job = RemoteCall(partial(_run, there), budget.stop)
     except WorkerLost as error:
         job = _report(error)
     near = partial(_run, here, Line(partial(post, 0, job.tell if job else news[1].put), news[0]))

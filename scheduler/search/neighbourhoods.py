@@ -153,8 +153,12 @@ def troubles(candidate: Candidate) -> list[float]:
     """When a must-run unit first stands idle or, failing that, when missed demand falls due."""
     problem, verdict = candidate.problem, candidate.audit
     idle = [fault.time for fault in verdict.violations if fault.rule == "must_run"]
-    ends = problem.scenario.period_ends
-    owed = [ends[row.period - 1] for row in verdict.periods.backorders if row.owed]
+    ends, rows = problem.scenario.period_ends, verdict.periods.backorders
+    # What is only carried over from the period before is no new trouble.
+    before = {(row.period + 1, row.market, row.material): row.owed for row in rows}
+    owed = [
+        ends[row.period - 1] for row in rows if row.owed > before.get(row[:3], 0.0) * (1 + 1e-6)
+    ]
     return sorted(idle or [*(problem.loading_hours(name).high for name in candidate.missed), *owed])
 
 

@@ -18,6 +18,8 @@ from .program import Program, Row, Term
 MOST_BACKJUMPS, MOST_RETREATS = 6, 30
 # A backjump undoes so many turns, or failing that the next number.
 TURNS_UNDONE = (2, 5, inf)
+# A dive is given up after this much work. More finishes larger ones, and holds other steps up.
+MOST_WORK = 5.0
 WHOLE = 1e-6
 
 
@@ -56,7 +58,7 @@ class _Dive:
 
     def run(self) -> Answer:
         first = answer = self.linear.solve()
-        while answer and not self.budget.cut_off:
+        while answer and not self.budget.cut_off and self.linear.spent < MOST_WORK:
             values = list(answer.values or ())
             while (switch := self._next(values)) is not None and self.slack.allows(switch, values):
                 values[switch] = 1.0

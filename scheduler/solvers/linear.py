@@ -160,7 +160,12 @@ class WarmLinearProgram:
         self._no_duals = model_parameters_pb2.ModelSolveParametersProto()
         self._no_duals.dual_values_filter.filter_by_ids = True
         self._no_duals.reduced_costs_filter.filter_by_ids = True
-        budget.spend(self._size * WORK_PER_COLUMN)
+        self.spent = 0.0
+        self._spend(self._size * WORK_PER_COLUMN)
+
+    def _spend(self, work: float) -> None:
+        self.spent += work
+        self._budget.spend(work)
 
     def fix(self, column: int, setting: float) -> "WarmLinearProgram":
         self._changes[column] = setting, setting
@@ -185,7 +190,7 @@ class WarmLinearProgram:
     def _solved(self) -> Answer:
         result = _result(self._solver.solve, self._parameters, self._no_duals, self._budget.stop)
         steps = STEPS_PER_SOLVE + result.solve_stats.simplex_iterations
-        self._budget.spend(self._size * steps * WORK_PER_STEP)
+        self._spend(self._size * steps * WORK_PER_STEP)
         return _answer(result)
 
 

@@ -100,7 +100,7 @@ class Line(NamedTuple):
     news: SimpleQueue[Any]
 
 
-class Job:
+class RemoteCall:
     """A function under way in a worker. What it logs and counts is logged and counted here.
 
     Setting `stop` sets the function's own copy of it.
@@ -167,7 +167,7 @@ def warm_up() -> None:
 
 def isolated(function: Callable[[Line | None], Any], stop: Event) -> Any:
     """The function's result, from a process whose output goes nowhere and that `stop` can end."""
-    return function(None) if _parent else Job(function, stop).result()
+    return function(None) if _parent else RemoteCall(function, stop).result()
 
 
 def serve(source: IO[bytes], sink: IO[bytes]) -> None:

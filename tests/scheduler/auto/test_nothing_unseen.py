@@ -22,7 +22,7 @@ def in_one_process(monkeypatch):
     def refuse(*_):
         raise WorkerLost("None is wanted.")
 
-    monkeypatch.setattr(lanes.Job, "__init__", refuse)
+    monkeypatch.setattr(lanes.RemoteCall, "__init__", refuse)
     monkeypatch.setattr(linear, "isolated", lambda call, _: call())
 
 

@@ -8,7 +8,7 @@ import pytest
 from support.optima import OPTIMA
 from ullage import generate, solve
 from ullage.scheduler.solvers import processes
-from ullage.scheduler.solvers.processes import Job, WorkerLost, isolated
+from ullage.scheduler.solvers.processes import RemoteCall, WorkerLost, isolated
 from ullage.scheduler.solvers.statistics import Statistics, count, counting
 
 
@@ -43,9 +43,9 @@ count("tried", "pump")"""
 
 
 def test_news_goes_both_ways_and_never_to_a_later_job():
-    over = Job(Source(""), Event())
+    over = RemoteCall(Source(""), Event())
     over.result()
-    job, heard = Job(Source("line.tell(2 * line.news.get())"), Event()), []
+    job, heard = RemoteCall(Source("line.tell(2 * line.news.get())"), Event()), []
     over.tell(100)
     job.tell(21)
     job.result(heard.append)
@@ -53,7 +53,7 @@ def test_news_goes_both_ways_and_never_to_a_later_job():
 
 
 def test_a_job_that_will_not_stop_is_killed():
-    job = Job(Source("import time; line.tell('begun'); time.sleep(600)"), stop := Event())
+    job = RemoteCall(Source("import time; line.tell('begun'); time.sleep(600)"), stop := Event())
     assert job.result(lambda _: stop.set()) is None
     assert job._worker.process.returncode is not None
 

@@ -19,7 +19,7 @@ from ullage.sim import Audit
 EVERYDAY = {"small-refinery": 7800, "filling-plant": 1950}
 PUBLIC = ("chu-h1218", "kondili-var-h10", "kondili-var-h12")
 # No plant of these seeds was used in tuning.
-SEEDS, SCALES = range(4001, 4101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
+SEEDS, SCALES = range(5001, 5101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
 
 
 def misses(run: Measured) -> str:

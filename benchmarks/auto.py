@@ -22,18 +22,12 @@ def solve_generated(scenario: Scenario, seconds: float) -> Measured:
 
 
 def ten_seconds() -> Rows:
-    yield "case", "published", "seed 0", "seed 1", "longest command, s"
+    yield "case", "published", "seed 0", "seed 1", "reference", "whole", "bound", "gap, %", "s"
     for case, published in PUBLISHED.items():
-        runs = [solve([case], 10, seed) for seed in range(2)]
-        yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
-
-
-def thirty_seconds() -> Rows:
-    yield "case", "reference", "cost", "bound", "gap, %", "seconds", "stopped by"
-    for case, reference in REFERENCE.items():
-        run = solve([case], 30)
-        bound, gap, stopped_by = (run.summary[key] for key in ("bound", "gap", "stopped_by"))
-        yield case, reference, run.cost, bound, gap and 100 * gap, run.seconds, stopped_by
+        first, second = (solve([case], 10, seed) for seed in range(2))
+        bound, gap = first.summary["bound"], first.summary["gap"]
+        whole = REFERENCE[case], first.cost, bound, gap and 100 * gap, first.seconds
+        yield case, published, first.cost_less_runs, second.cost_less_runs, *whole
 
 
 def makespans() -> Rows:

@@ -26,8 +26,6 @@ REFERENCE = {
     "refinery-08": 555.46,
     "refinery-09": 725.00,
     "refinery-10": 585.68,
-    "refinery-11": 384.55,
-    "refinery-12": 653.50,
 }
 
 # The same dissertation, tables 3.3 and 3.4: hours.

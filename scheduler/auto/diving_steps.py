@@ -35,6 +35,8 @@ from .operators import Means, Step
 SLOTS, STEPS_PER_SLOT = 30, 2.5
 # A plant with more pipes and recipe shares than this gets fewer slots, as each takes longer.
 MANY_FLOWS = 90
+# More finds an end for more of the dives that are cut off, and overruns the time limit further.
+ENDS_TRIED = 6
 
 
 class DivingSteps:
@@ -108,11 +110,16 @@ class DivingSteps:
             # What the leader misses may be better late than short.
             outline = replace(outline, overdue=outline.overdue.union(leader.missed))
         model = build(rest, outline)
-        if not (
-            answer := roll(model, self.budget, haste, inf if priced else _worth_missed(leader))
-        ):
+        answer, settled = roll(model, self.budget, haste, inf if priced else _worth_missed(leader))
+        if not settled:
             return Step(None)
-        return Step(self._retimed(kept.then(read_schedule(model, answer))))
+        schedule = kept.then(read_schedule(model, answer))
+        if settled == len(model.slots):
+            return Step(self._retimed(schedule))
+        # Time is up. The plan so far beats none, if it can end at one of its last few points.
+        ends = times[settled:0:-1][:ENDS_TRIED]
+        parts = (judge(problem, schedule.before(end), doubtful=True) for end in ends)
+        return Step(next(filter(None, parts), None))
 
     def _times(self, rest: Problem, fineness: float) -> list[float]:
         problem, units = self.problem, self.problem.plant.continuous_units.values()

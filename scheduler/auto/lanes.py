@@ -151,6 +151,7 @@ class Lane:
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0
+        portfolio.follow(self.best)
         if self.core == 0 and self.best and self._nearly_works(self.best):
             self._improve(self.best)
         while not self._done() and not self._gives_up(fruitless):
@@ -183,6 +184,7 @@ class Lane:
         if start is portfolio.afresh and not idle:
             portfolio.learn(found, leader)
         start.proven = step.proven
+        portfolio.follow(leader)
         if portfolio.opening(leader) is None or (found is leader and portfolio.sequenced):
             found = found if step.proven else self._improve(found or leader)
         start.record(spent, gains(before, score_of(found)))

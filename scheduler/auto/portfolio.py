@@ -8,8 +8,8 @@ from ..search.sketching import slots_needed
 from .diving_steps import DivingSteps
 from .mip_steps import MipSteps
 from .operators import Means, Operator, Step
-from .sequencing import Sequencing, promise_of_sequencing
-from .sequencing_starts import SequencingStarts
+from .sequencing import MOST_ORDERS, Sequencing, promise_of_sequencing
+from .sequencing_starts import FEW_MISSED, SequencingStarts
 
 # Once one kind of step has proved itself on a plant, the other kind keeps this share of its weight.
 OUTSIDER = 0.1
@@ -30,7 +30,8 @@ class Portfolio:
         self.problem, self.core, self._promise = problem, core, promise_of_sequencing(problem)
         self.sequenced = self._promise == 1
         self.sequencing, self.mip = Sequencing(problem, means), MipSteps(problem, means)
-        diving = DivingSteps(problem, means, usual=not core or self.sequenced)
+        few = len(problem.orders) <= MOST_ORDERS
+        diving = DivingSteps(problem, means, usual=not core or (self.sequenced and few))
         plain = not (problem.orders or problem.plant.is_discrete)
         self.afresh = Operator("CP-SAT", SequencingStarts(self.sequencing).next, self._sketched)
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
@@ -74,8 +75,10 @@ class Portfolio:
         return next((start for start in due if not start.tries), None)
 
     def _sequenced_openings(self, leader: Candidate | None) -> list[Operator]:
-        """The second core also dives, unless a schedule is nearly there."""
+        """Unless a schedule is nearly there, the second core dives, and on a long book both do."""
         nearly = leader and _works(leader) and len(troubles(leader)) <= 1 and leader.audit.feasible
+        if len(self.problem.orders) > MOST_ORDERS and not nearly:
+            return [self._first_dive]
         if not self.core or nearly:
             return [self.afresh]
         quick = len(self.problem.plant.connections) <= FEW_PIPES
@@ -98,6 +101,11 @@ class Portfolio:
             self.sequenced = self._promise == 1
         elif not _in_trouble(leader) and self._has_many_slots(leader):
             self.sequenced = False
+
+    def follow(self, leader: Candidate | None) -> None:
+        """With more orders than CP-SAT can start on, a dive that nearly works sets the course."""
+        if leader and len(troubles(leader)) <= FEW_MISSED and self._has_many_slots(leader):
+            self.sequenced &= len(self.problem.orders) <= MOST_ORDERS
 
     def _has_many_slots(self, leader: Candidate | None) -> bool:
         """More than CP-SAT's own schedules have, and than its moves do well on."""

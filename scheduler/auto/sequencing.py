@@ -29,6 +29,8 @@ SMALL = 80
 RUNNERS_UP = 3
 FEW_SLOTS = 12
 MOST_START_WORK = 8.0
+# One search by CP-SAT copes with this many orders.
+MOST_ORDERS = 26
 
 
 def promise_of_sequencing(problem: Problem) -> float:

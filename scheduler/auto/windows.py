@@ -1,8 +1,6 @@
 """A long order book is planned in overlapping windows, each from the state that the last left."""
 
-from functools import partial
 from math import ceil
-from random import Random
 
 from ...network import Schedule
 from ...sim import state_at
@@ -13,14 +11,10 @@ from ..search.bound import lower_bound
 from ..search.candidates import judge
 from ..search.incumbent import Incumbent
 from ..solvers.budget import Budget
-from ..solvers.cores import CORES, in_parallel
-from .diving_steps import DivingSteps
 from .lanes import search
-from .operators import Means
-from .sequencing import promise_of_sequencing
+from .sequencing import MOST_ORDERS, promise_of_sequencing
 
-# One search copes with this many orders. A window holds fewer, and its plan is kept for a few.
-MOST_ORDERS = 26
+# A window holds so many orders, and its plan is kept for so many. More sees further, and is slower.
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
 KEPT_SHARE = 0.6
@@ -28,6 +22,8 @@ KEPT_SHARE = 0.6
 LEAST_WINDOW_WORK = 3.0
 # Up to this many, the windows' joint plan is then improved as a whole.
 MOST_POLISHED = 55
+# What the dives before the windows may take. More finishes larger ones, and leaves windows less.
+DIVING_SHARE = 0.3
 
 
 def is_long(problem: Problem) -> bool:
@@ -37,22 +33,19 @@ def is_long(problem: Problem) -> bool:
 
 def search_in_windows(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     polish = len(problem.orders) / _ease(problem) <= MOST_POLISHED
-    if polish:
-        # Windows cannot see one another's needs, so a dive through all of them goes first.
-        in_parallel(partial(_dive, problem, budget, seed, incumbent), range(CORES))
-        budget.spend(LEAST_WINDOW_WORK)
-    if not polish or budget.left >= len(problem.orders) / KEPT_ORDERS * LEAST_WINDOW_WORK:
+    needed = len(problem.orders) / KEPT_ORDERS * LEAST_WINDOW_WORK
+    if not polish or budget.left * (1 - DIVING_SHARE) >= needed:
+        if polish:
+            # Windows cannot see one another's needs, so dives through all of them go first.
+            share = budget.part(DIVING_SHARE)
+            search(problem, share, seed, incumbent, bounded=False, hurried=True)
+            budget.take_back(share)
         _roll(problem, share := budget.part(0.75 if polish else 0.96), seed, incumbent)
         budget.take_back(share)
     if polish or not (incumbent.best and incumbent.best.audit.feasible):
         search(problem, budget, seed, incumbent, bounded=problem.preferences.bounded)
     elif problem.preferences.bounded and not budget.spent_by:
         incumbent.post_bound(lower_bound(problem, budget.grant(min(budget.left, 10.0))).value)
-
-
-def _dive(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, core: int) -> None:
-    means = Means(budget.twin(), Random(seed + core), lambda _: None)
-    incumbent.post(DivingSteps(problem, means, not core).unpriced(None).found, "dive", core)
 
 
 def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:

@@ -13,18 +13,25 @@ from .tail import add_tail
 
 # Each dive settles so many slots, and sees so many more in detail, and then so many buckets. More
 # of any avoids more traps, and makes every LP larger. Long batches lengthen the first two.
-REACHES = ((6, 5, 5), (6, 3, 3), (4, 2, 2))
+REACHES = ((6, 5, 5), (3, 2, 2))
 # The first reach is taken whose LPs have no more columns than this.
 MOST_COLUMNS = 2800
 # Going back saves demand, and takes time: so many stretches at most, and this share of the budget.
 # Batches get twice the share, as retiming saves little of what they miss.
 MOST_BACK, SECOND_THOUGHTS = 2, 0.22
-# A dive that is cut off is worth nothing. One that needs this share of the time left hurries.
+# A dive that is cut off is worth little. One that needs this share of the time left hurries.
 HURRY = 0.75
 
 
-def roll(model: Model, budget: Budget, haste: float, most_missed: float = inf) -> Answer:
-    """The values of all of a model's columns, unless a stretch misses demand worth too much."""
+class Rolled(NamedTuple):
+    """The values of a model's columns. They are settled only for the first `slots`."""
+
+    answer: Answer
+    slots: int
+
+
+def roll(model: Model, budget: Budget, haste: float, most_missed: float = inf) -> Rolled:
+    """No slot is settled if a stretch has no solution, or misses demand worth too much."""
     return _Roll(model, budget, haste).run(most_missed)
 
 
@@ -47,7 +54,7 @@ class _Roll:
         self.settled = max(settled, span)
         self.ahead = max(ahead, round(span * (1.5 if self.buckets > 3 else 1)))
 
-    def run(self, most_missed: float) -> Answer:
+    def run(self, most_missed: float) -> Rolled:
         """Where a stretch misses more than the last, those before it are opened again with it."""
         last, settled, budget = self.index.last, self.settled, self.budget
         first, missed, at_first, usual = 0, 0.0, budget.left, 0.0
@@ -70,11 +77,11 @@ class _Roll:
                 if not opened:
                     break
             if best.values is None or best.missed > most_missed:
-                return Answer()
+                return Rolled(Answer(self.values), first if budget.cut_off else 0)
             for column, value in best.values.items():
                 self.values[column] = value
             first, missed = relaxed, best.missed
-        return Answer(self.values if first >= last else None)
+        return Rolled(Answer(self.values), min(first, last))
 
     def _dive(self, first: int, relaxed: int, *, carefully: bool = False) -> _Dived:
         """`carefully` is by a MIP solver."""

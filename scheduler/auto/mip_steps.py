@@ -112,11 +112,9 @@ class MipSteps:
         return step
 
     def _window(self, current: Candidate) -> Step:
-        whole = self._shares["all"] >= 1
+        whole = self._shares["all"] >= 1 and not troubles(current)
         step = self._on_grid(current, "all", everything)
-        return step._replace(
-            optimal=whole and step.proven and not troubles(current) and _is_exact(self.problem)
-        )
+        return step._replace(optimal=whole and step.proven and _is_exact(self.problem))
 
     def _units(self, current: Candidate) -> Step:
         """One or two units, over a longer window. The second is one that shares a material."""
@@ -133,15 +131,20 @@ class MipSteps:
         problem, share = self.problem, self._shares[kind]
         few = len(current.outline.slots) <= SEVERAL_SLOTS / 2
         outline = current.outline if self.in_rests and few else current.traced(rests=False)
-        within = reopen.window(current, problem.hours * share, self.random)
+        stuck = self._steps and troubles(current) and self._work > GROWTH
+        # What is missing may be a whole chain of batches: look further, at fewer of the steps.
+        wider = self.random.choice((1, 3, 6)) if stuck else 1
+        within = reopen.window(current, problem.hours * share * wider, self.random)
+        steps = self._steps[:: min(wider, 3)]
         step = self._decide(
-            reopen.on_grid(problem, outline, within, self.random, opening, self._steps),
+            reopen.on_grid(problem, outline, within, self.random, opening, steps),
             self._work,
             current,
         )
         gained = gains(current.score, score_of(step.found))
         self._work = 1.0 if gained else min(self._work * GROWTH, MOST_WINDOW_WORK)
-        self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
+        if wider == 1:
+            self._shares[kind] = min(max(share * GROWTH ** (1 if step.proven else -1), 0.03), 1.0)
         return step
 
     def _decide(self, outline: Outline, work: float, current: Candidate | None = None) -> Step:

@@ -79,7 +79,10 @@ class _Channel:
 
 class _Worker:
     def __init__(self) -> None:
-        command = [sys.executable or "", "-c", _START, *map(str, sys.path)]
+        if getattr(sys, "frozen", False):
+            raise WorkerLost("A frozen program has no Python to start a worker process with.")
+        # -P keeps the user's folder, which may hold any module, off the path of the first imports.
+        command = [sys.executable or "", "-P", "-c", _START, *map(str, sys.path)]
         try:
             self.process = process = Popen(command, stdin=PIPE, stdout=PIPE)
         except OSError as error:

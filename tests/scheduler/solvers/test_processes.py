@@ -29,6 +29,14 @@ def test_a_worker_is_used_again_and_its_output_goes_nowhere(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_worker_does_not_import_from_the_user_s_folder(tmp_path, monkeypatch):
+    (tmp_path / "signal.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(processes, "_idle", idle := [])
+    assert isolated(Source("r = 1"), Event()) == 1
+    idle.pop().kill()
+
+
 def test_what_a_job_logs_and_counts_arrives_here(caplog):
     source = f"""
 import logging

@@ -80,7 +80,8 @@ def search(
     try:
         job = RemoteCall(partial(_run, there), budget.stop)
     except WorkerLost as error:
-        job = _report(error)
+        _report(error)
+        job = None
     near = partial(_run, here, Line(partial(post, 0, job.tell if job else news[1].put), news[0]))
     budget.work = min(in_parallel(call, [near, partial(far, job)]))
 
@@ -146,8 +147,10 @@ class Lane:
     def _learn(self, news: News) -> None:
         if isinstance(news, Bound):
             self.bound = news
-        elif not self.best or news.of(self.problem).rank < self.best.rank:
-            self.best = news.of(self.problem)
+            return
+        found = news.of(self.problem)
+        if not self.best or found.rank < self.best.rank:
+            self.best = found
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0

@@ -30,8 +30,10 @@ class Portfolio:
         self.problem, self.core, self._promise = problem, core, promise_of_sequencing(problem)
         self.sequenced = self._promise == 1
         self.sequencing, self.mip = Sequencing(problem, means), MipSteps(problem, means)
-        few = len(problem.orders) <= MOST_ORDERS
-        diving = DivingSteps(problem, means, usual=not core or (self.sequenced and few))
+        self._long_book = len(problem.orders) > MOST_ORDERS
+        diving = DivingSteps(
+            problem, means, usual=not core or (self.sequenced and not self._long_book)
+        )
         plain = not (problem.orders or problem.plant.is_discrete)
         self.afresh = Operator("CP-SAT", SequencingStarts(self.sequencing).next, self._sketched)
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
@@ -77,12 +79,12 @@ class Portfolio:
     def _sequenced_openings(self, leader: Candidate | None) -> list[Operator]:
         """Unless a schedule is nearly there, the second core dives, and on a long book both do."""
         nearly = leader and _works(leader) and len(troubles(leader)) <= 1 and leader.audit.feasible
-        if len(self.problem.orders) > MOST_ORDERS and not nearly:
+        if self._long_book and not nearly:
             return [self._first_dive]
         if not self.core or nearly:
             return [self.afresh]
         quick = len(self.problem.plant.connections) <= FEW_PIPES
-        return [self._first_dive, self.afresh][:: 1 if quick else -1]
+        return [self._first_dive, self.afresh] if quick else [self.afresh, self._first_dive]
 
     def _other_openings(self, leader: Candidate | None) -> list[Operator]:
         """First those that meet demand, and then one for cost."""
@@ -104,8 +106,8 @@ class Portfolio:
 
     def follow(self, leader: Candidate | None) -> None:
         """With more orders than CP-SAT can start on, a dive that nearly works sets the course."""
-        if leader and len(troubles(leader)) <= FEW_MISSED and self._has_many_slots(leader):
-            self.sequenced &= len(self.problem.orders) <= MOST_ORDERS
+        if self._long_book and leader and len(troubles(leader)) <= FEW_MISSED:
+            self.sequenced &= not self._has_many_slots(leader)
 
     def _has_many_slots(self, leader: Candidate | None) -> bool:
         """More than CP-SAT's own schedules have, and than its moves do well on."""

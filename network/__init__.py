@@ -11,20 +11,25 @@ from .events import (
     LevelCorrection,
     OrderChange,
     Outage,
+    ReceiptChange,
     YieldLoss,
 )
 from .graph import Flowsheet, unreachable_products
-from .orders import Costs, Need, Order
+from .orders import Costs, Need, Order, Receipt, Shipment
 from .plant import (
     Batch,
     Changeover,
+    Line,
     Market,
     Material,
     Mode,
+    OnStream,
     Outlet,
     Pipe,
     Plant,
     Range,
+    Resource,
+    Shift,
     Supply,
     Tank,
     Unit,
@@ -33,7 +38,7 @@ from .properties import Property, Spec
 from .scenario import Scenario
 from .schedule import Run, Schedule, Transfer
 from .settings import Hazard, Margins, Rolling, Threshold
-from .state import BatchState, OrderState, State, TankState, UnitState
+from .state import BatchState, Hold, OrderState, State, TankState, UnitState
 
 __all__ = [
     "Batch",
@@ -48,13 +53,16 @@ __all__ = [
     "Event",
     "Flowsheet",
     "Hazard",
+    "Hold",
     "LabResult",
     "LevelCorrection",
+    "Line",
     "Margins",
     "Market",
     "Material",
     "Mode",
     "Need",
+    "OnStream",
     "Order",
     "OrderChange",
     "OrderState",
@@ -64,10 +72,15 @@ __all__ = [
     "Plant",
     "Property",
     "Range",
+    "Receipt",
+    "ReceiptChange",
+    "Resource",
     "Rolling",
     "Run",
     "Scenario",
     "Schedule",
+    "Shift",
+    "Shipment",
     "Spec",
     "State",
     "Supply",

@@ -6,7 +6,7 @@ from math import inf
 from typing import Annotated, ClassVar
 
 from .dimensions import NUMBER, Amount, Hours, Number
-from .orders import Order
+from .orders import Order, Receipt
 from .plant import Range
 
 
@@ -36,7 +36,7 @@ class Spell(Event):
 
 @dataclass(frozen=True, kw_only=True)
 class Outage(Spell):
-    """A unit or tank is out of use. A batch under way waits for the end, or is lost."""
+    """A unit, tank or resource is out of use. A batch under way waits for the end, or is lost."""
 
     kind: ClassVar[str] = "outage"
     loses_batch: bool = False
@@ -52,7 +52,10 @@ class Derate(Spell):
 
 @dataclass(frozen=True, kw_only=True)
 class Delay(Event):
-    """An order's window moves later `by` hours, and its vessel arrives as the new one opens."""
+    """A shipment's window moves later `by` hours. So does `arrives`, for an order that has it.
+
+    Any other vessel arrives as the new window opens.
+    """
 
     kind: ClassVar[str] = "delay"
     by: Hours
@@ -75,8 +78,16 @@ class OrderChange(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReceiptChange(Event):
+    """A receipt is added, or replaces the one of the same name."""
+
+    kind: ClassVar[str] = "receipt"
+    receipt: Receipt
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cancellation(Event):
-    """What is left of an order is dropped."""
+    """What is left of a shipment is dropped."""
 
     kind: ClassVar[str] = "cancel"
 

@@ -1,19 +1,20 @@
-"""Shipments that customers expect, and the prices of letting them down."""
+"""Shipments in and out, what markets need, and the prices of letting them down."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 from typing import Annotated, NamedTuple
 
-from .dimensions import AMOUNT, TIME, HourlyPrice, Hours, Money, Price
+from .dimensions import AMOUNT, RATE, TIME, HourlyPrice, Hours, Money, Number, Price
 from .plant import Range
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
-    """A shipment. Missing its `amount` or `window` is priced, not forbidden.
+class Shipment:
+    """An order or a receipt. Missing its `amount` or `window` is priced, not forbidden.
 
-    Events set the last two fields: nothing can be loaded before `arrival` or after `cancelled`.
+    `Scenario.shipments` sets `arrival` and `cancelled`: nothing flows before the one or after the
+    other. It holds what it `uses` from its first transfer to its last.
     """
 
     material: str
@@ -21,6 +22,27 @@ class Order:
     window: Annotated[Range, TIME]
     arrival: Hours = 0.0
     cancelled: Hours = inf
+    tanks: tuple[str, ...] = ()
+    rate: Annotated[Range, RATE] | None = None
+    unbroken: bool = False
+    after: str | None = None
+    uses: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    late_cost: HourlyPrice | None = None
+    short_cost: Price | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order(Shipment):
+    """A shipment that is lifted from tanks. Its vessel is not there until it `arrives`."""
+
+    arrives: Hours | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receipt(Shipment):
+    """A shipment that comes into tanks, once its window has opened."""
+
+    properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
 
 class Need(NamedTuple):
@@ -48,3 +70,12 @@ class Costs:
     full_tank: Money = 0.0
     off_spec: Price | None = None
     giveaway: Mapping[str, Price] = field(default_factory=dict, hash=False)
+    receipt_short: Price = 0.0
+    closing: Price = 0.0
+
+    def late_price(self, shipment: Shipment) -> float:
+        return self.late if shipment.late_cost is None else shipment.late_cost
+
+    def short_price(self, shipment: Shipment) -> float:
+        usual = self.receipt_short if isinstance(shipment, Receipt) else self.order_short
+        return usual if shipment.short_cost is None else shipment.short_cost

@@ -17,6 +17,7 @@ from .dimensions import (
     Number,
     Price,
     Rate,
+    RatePrice,
 )
 from .properties import Property, Spec
 
@@ -24,6 +25,8 @@ TIME_TOLERANCE = 1e-4
 AMOUNT_TOLERANCE = 1e-3
 # Hours this close differ only by rounding.
 SAME_INSTANT = 1e-7
+# So little an hour keeps no shipment unbroken, and no movement going.
+TRICKLE = 1e-3
 
 
 class Range(NamedTuple):
@@ -53,6 +56,7 @@ class Supply:
     max_rate: Rate = inf
     price: Price = 0.0
     properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    max: Amount = inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +68,48 @@ class Market:
 
 @dataclass(frozen=True, kw_only=True)
 class Outlet:
-    """A sink that takes one material at any time, and wants `min` of it in total."""
+    """A sink that takes one material at any time. It wants `min` in total, and takes `max`.
+
+    It wants the low end of its `rate` at every moment, and takes no more than the high end.
+    """
 
     material: str
     min: Amount = 0.0
     price: Price = 0.0
+    max: Amount = inf
+    rate: Annotated[Range, RATE] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shift:
+    """A weekly spell, in hours of the day. If it `closes` no later than it `opens`, that is on the
+    next day.
+    """
+
+    days: tuple[str, ...]
+    opens: Number
+    closes: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resource:
+    """A berth, pump, header, line or crew. With no `open` spells it is always open.
+
+    Each hold on it goes on for `turnaround` hours after its user has finished.
+    """
+
+    capacity: Number = 1.0
+    turnaround: Hours = 0.0
+    open: tuple[Shift, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """The terms of a pipe's movements. A movement is an unbroken stretch of flow."""
+
+    rate: Annotated[Range, RATE] | None = None
+    start_cost: Money = 0.0
+    uses: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +153,8 @@ class Batch:
 class Mode:
     """One way to run a unit. Inputs and outputs are fractions of throughput.
 
-    A batch mode has a `batch`, and that batch's mean `rate`.
+    A batch mode has a `batch`, and that batch's mean `rate`. Each run or batch holds what it
+    `uses`. If there are `sources`, no other tank or supply may feed it.
     """
 
     rate: Annotated[Range, RATE]
@@ -121,6 +163,16 @@ class Mode:
     run_cost: Money = 0.0
     amount_cost: Price = 0.0
     batch: Batch | None = None
+    uses: Mapping[str, Number] = field(default_factory=dict)
+    sources: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnStream:
+    """How a continuous unit is running at hour zero."""
+
+    mode: str
+    rate: Rate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,6 +197,10 @@ class Unit(Equipment):
     min_run: Hours = 0.0
     blender: bool = False
     must_run: bool = False
+    initial: OnStream | None = None
+    start_cost: Money = 0.0
+    min_down: Hours = 0.0
+    rate_change_cost: RatePrice = 0.0
 
     @cached_property
     def batches(self) -> Mapping[str, Batch]:
@@ -165,7 +221,10 @@ class Unit(Equipment):
 
 @dataclass(frozen=True, kw_only=True)
 class Tank(Equipment):
-    """Storage for one of `materials` at a time. Orders are lifted only if it has a `lift_rate`."""
+    """Storage for one of `materials` at a time.
+
+    It loads orders only if it has a `lift_rate`, and takes receipts only with a `receipt_rate`.
+    """
 
     materials: tuple[str, ...]
     capacity: Amount = inf
@@ -180,6 +239,8 @@ class Tank(Equipment):
     value: Price = 0.0
     holding_cost: Price = 0.0
     initial_properties: Mapping[str, Number] = field(default_factory=dict)
+    receipt_rate: Rate | None = None
+    closing: Annotated[Range, AMOUNT] | None = None
 
     def limits(self, level: float) -> Range:
         """Where the level may go from `level`. One that is outside may not move further out."""
@@ -206,7 +267,8 @@ class Pipe(NamedTuple):
 class Plant:
     """All equipment by name. `connections` gives each pipe's cost per amount.
 
-    A pipe into a market is a lane, and `transit` has the hours of those that take any.
+    A pipe into a market is a lane, and `transit` has the hours of those that take any. `lines` has
+    the terms of the pipes that have any.
     """
 
     units: Mapping[str, Unit] = field(default_factory=dict)
@@ -218,6 +280,8 @@ class Plant:
     markets: Mapping[str, Market] = field(default_factory=dict)
     transit: Mapping[Pipe, Hours] = field(default_factory=dict)
     properties: Annotated[Mapping[str, Property], NUMBER] = field(default_factory=dict)
+    resources: Mapping[str, Resource] = field(default_factory=dict)
+    lines: Mapping[Pipe, Line] = field(default_factory=dict)
 
     @cached_property
     def batch_units(self) -> Mapping[str, Unit]:
@@ -243,10 +307,19 @@ class Plant:
         return pipe.target in self.markets or any(end in self.batch_units for end in pipe[:2])
 
     def needs_time(self, pipe: Pipe) -> bool:
-        """Whether a rate limit at either end of a pipe rules out instantaneous transfers."""
-        supply = self.supplies.get(pipe.source)
-        limited = supply is not None and supply.max_rate < inf
-        return limited or any(end in self.continuous_units for end in pipe[:2])
+        """Whether a rate, or a hold on a resource, rules out instantaneous transfers on a pipe."""
+        supply, outlet = self.supplies.get(pipe.source), self.outlets.get(pipe.target)
+        line = self.lines.get(pipe)
+        return bool(
+            (supply and supply.max_rate < inf)
+            or (outlet and outlet.rate)
+            or (line and (line.rate or line.uses))
+            or any(end in self.continuous_units for end in pipe[:2])
+        )
+
+    def may_feed(self, source: str, mode: Mode) -> bool:
+        """Whether a mode's `sources` allow a place. They say nothing of other units."""
+        return not mode.sources or source in mode.sources or source in self.units
 
     def specs(self, material: str) -> Mapping[str, Spec]:
         return self.materials[material].specs if material in self.materials else {}
@@ -262,4 +335,12 @@ class Plant:
             name
             for name, tank in self.tanks.items()
             if tank.lift_rate and material in tank.materials
+        ]
+
+    def receipt_tanks(self, material: str) -> list[str]:
+        """The tanks that can take a receipt of `material`."""
+        return [
+            name
+            for name, tank in self.tanks.items()
+            if tank.receipt_rate and material in tank.materials
         ]

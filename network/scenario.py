@@ -8,10 +8,21 @@ from functools import cached_property
 from math import ceil, prod
 from typing import Literal, TypeVar
 
+from .dates import off_shift
 from .dimensions import Amount, Hours
-from .events import Cancellation, Delay, DemandChange, Derate, Event, OrderChange, Outage, YieldLoss
-from .orders import Costs, Need, Order
-from .plant import TIME_TOLERANCE, Plant, Range
+from .events import (
+    Cancellation,
+    Delay,
+    DemandChange,
+    Derate,
+    Event,
+    OrderChange,
+    Outage,
+    ReceiptChange,
+    YieldLoss,
+)
+from .orders import Costs, Need, Order, Receipt, Shipment
+from .plant import TIME_TOLERANCE, Pipe, Plant, Range
 from .settings import Hazard, Margins, Rolling
 
 EventType = TypeVar("EventType", bound=Event)
@@ -36,6 +47,7 @@ class Scenario:
     uncertainty: Mapping[str, Hazard] = field(default_factory=dict)
     start: datetime | None = None
     tables: Mapping[str, str] = field(default_factory=dict)
+    receipts: Mapping[str, Receipt] = field(default_factory=dict)
 
     def known_at(self, time: float) -> "Scenario":
         """The scenario without the events that nobody has heard of by `time`."""
@@ -54,20 +66,44 @@ class Scenario:
         return timelines
 
     @cached_property
-    def book(self) -> Mapping[str, Order]:
-        """The orders as they stand once all of this scenario's events have happened."""
-        book = dict(self.orders)
+    def shipments(self) -> Mapping[str, Shipment]:
+        """The orders and receipts as they stand once all the scenario's events have happened."""
+        book = {name: _booked(one) for name, one in {**self.orders, **self.receipts}.items()}
         for event in self.events_of(Event):
-            order = book.get(event.target)
+            old = book.get(event.target)
             if isinstance(event, OrderChange):
-                arrival = min(order.arrival, event.order.window.low) if order else 0.0
-                book[event.target] = replace(event.order, arrival=arrival)
-            elif isinstance(event, Delay) and order:
-                window = Range(order.window.low + event.by, order.window.high + event.by)
-                book[event.target] = replace(order, window=window, arrival=window.low)
-            elif isinstance(event, Cancellation) and order:
-                book[event.target] = replace(order, cancelled=min(order.cancelled, event.at))
+                arrival = min(old.arrival, event.order.window.low) if old else 0.0
+                book[event.target] = _booked(replace(event.order, arrival=arrival))
+            elif isinstance(event, ReceiptChange):
+                book[event.target] = _booked(event.receipt)
+            elif isinstance(event, Delay) and old:
+                book[event.target] = _delayed(old, event.by)
+            elif isinstance(event, Cancellation) and old:
+                book[event.target] = replace(old, cancelled=min(old.cancelled, event.at))
         return book
+
+    @cached_property
+    def book(self) -> Mapping[str, Order]:
+        """The orders among the `shipments`."""
+        return {name: one for name, one in self.shipments.items() if isinstance(one, Order)}
+
+    def pipes_of(self, name: str) -> list[Pipe]:
+        """A shipment's way from or to each tank that may serve it."""
+        plant, shipment = self.plant, self.shipments[name]
+        material, inward = shipment.material, isinstance(shipment, Receipt)
+        return [
+            Pipe(name, tank, material) if inward else Pipe(tank, name, material)
+            for tank in (plant.receipt_tanks if inward else plant.lift_tanks)(material)
+            if not shipment.tanks or tank in shipment.tanks
+        ]
+
+    @cached_property
+    def shut_hours(self) -> Mapping[str, list[Range]]:
+        """For each resource, the stretches before the horizon that its calendar leaves out."""
+        return {
+            name: off_shift(self.start, resource.open, self.horizon)
+            for name, resource in self.plant.resources.items()
+        }
 
     @cached_property
     def period_ends(self) -> list[float]:
@@ -108,7 +144,7 @@ class Scenario:
         return needs
 
     def is_out(self, name: str, time: float) -> bool:
-        """Whether a unit or tank is in an outage at `time`."""
+        """Whether a unit, tank or resource is in an outage at `time`."""
         return any(outage.covers(time) for outage in self.events_of(Outage, name))
 
     def rate_factor(self, unit: str, time: float) -> float:
@@ -132,3 +168,19 @@ class Scenario:
                 hours -= max(outage.at - start, 0.0)
                 start = outage.end
         return start + hours
+
+
+def _booked(shipment: Shipment) -> Shipment:
+    """The shipment with the `arrival` that its own terms give it, if they do."""
+    if isinstance(shipment, Receipt):
+        return replace(shipment, arrival=shipment.window.low)
+    if isinstance(shipment, Order) and shipment.arrives is not None:
+        return replace(shipment, arrival=shipment.arrives)
+    return shipment
+
+
+def _delayed(shipment: Shipment, by: float) -> Shipment:
+    window = Range(shipment.window.low + by, shipment.window.high + by)
+    if isinstance(shipment, Order) and shipment.arrives is not None:
+        shipment = replace(shipment, arrives=shipment.arrives + by)
+    return _booked(replace(shipment, window=window, arrival=window.low))

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .dimensions import Amount, Hours, Number
+from .dimensions import Amount, Hours, Number, Rate
 from .events import LabResult, LevelCorrection
+from .plant import Pipe, Unit
 from .scenario import Scenario
 from .schedule import Transfer
 
@@ -24,7 +25,8 @@ class UnitState:
 
     `mode` is None if it has never run, so that its `use_cost` is still to pay. While it runs,
     `running_since` is the start of the run and `target` the place that a blender feeds.
-    `last_ran` is when it last ran: the state's own time while it runs.
+    `last_ran` is when it last ran: the state's own time while it runs. `rate` is the throughput of
+    a continuous unit that runs, if known. A blender that runs with no `target` may go on into any.
     """
 
     mode: str | None = None
@@ -32,6 +34,7 @@ class UnitState:
     target: str | None = None
     last_ran: Hours | None = None
     batch: BatchState | None = None
+    rate: Rate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,18 +58,38 @@ class TankState:
 
 @dataclass(frozen=True, kw_only=True)
 class OrderState:
-    """How much of an order is on board, and between which hours it was lifted."""
+    """How much of an order or a receipt has been moved, and between which hours.
+
+    It has `left` if more of it would now break a rule: it is unbroken and has paused, one that
+    comes after it has begun, or what it uses has been shut or taken since it last flowed.
+    """
 
     lifted: Amount = 0.0
     first_start: Hours | None = None
     last_end: Hours | None = None
+    left: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hold:
+    """So many of a resource, held by a unit, a shipment or a pipe that was last at work `until`.
+
+    That is the state's own time while it still is. The turnaround follows, unless it goes on.
+    """
+
+    resource: str
+    user: str | Pipe
+    count: Number = 1.0
+    until: Hours
 
 
 @dataclass(frozen=True, kw_only=True)
 class State:
     """The plant at `time`, with the gauge corrections up to and at that time applied.
 
-    Every unit and tank has an entry. Orders and outlets have one once they have had something.
+    Every unit and tank has an entry. Shipments, outlets and supplies with a `max` have one once
+    they have moved something. `moving` has those of the plant's `lines` whose movement is under
+    way, and `holds` those that are under way or in their turnaround.
     The instantaneous transfers of this very hour are still to come, unless it is the horizon.
     `arrived` has what each market has had of each material, in the periods that have ended.
     """
@@ -78,6 +101,9 @@ class State:
     delivered: Mapping[str, Amount] = field(default_factory=dict)
     arrived: Mapping[str, Mapping[str, Amount]] = field(default_factory=dict)
     in_transit: tuple[Transfer, ...] = ()
+    supplied: Mapping[str, Amount] = field(default_factory=dict)
+    moving: tuple[Pipe, ...] = ()
+    holds: tuple[Hold, ...] = ()
 
     @classmethod
     def opening(cls, scenario: Scenario) -> "State":
@@ -98,7 +124,18 @@ class State:
                 in_use=tank.initial_level > 0,
                 properties=properties,
             )
-        return cls(time=0.0, units=dict.fromkeys(scenario.plant.units, UnitState()), tanks=tanks)
+        units = {name: _opening(unit) for name, unit in scenario.plant.units.items()}
+        on_stream = {name for name, unit in units.items() if unit.mode}
+        moving = tuple(pipe for pipe in scenario.plant.lines if not on_stream.isdisjoint(pipe[:2]))
+        return cls(time=0.0, units=units, tanks=tanks, moving=moving)
 
     def progress(self, order: str) -> OrderState:
         return self.orders.get(order, OrderState())
+
+
+def _opening(unit: Unit) -> UnitState:
+    """A unit that is on stream has served its `min_run`."""
+    if not unit.initial:
+        return UnitState()
+    mode, rate = unit.initial.mode, unit.initial.rate
+    return UnitState(mode=mode, running_since=0.0 - unit.min_run, last_ran=0.0, rate=rate)

@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from ... import network
-from ...network import Batch, Margins, Need, Pipe, Plant, Range, Rolling, Scenario, Threshold
+from ...network import Batch, Line, Margins, Need, Pipe, Plant, Range, Rolling, Scenario, Threshold
 from . import sections as schema
 from .references import pairs_of
 
@@ -23,12 +23,17 @@ def to_scenario(file: schema.ScenarioFile, default_name: str) -> Scenario:
         "name": file.name or default_name,
         "connections": {pipe: entry.cost for pipe, entry in pipes.items()},
         "transit": {pipe: entry.transit for pipe, entry in pipes.items() if entry.transit},
+        "lines": {pipe: line for pipe, entry in pipes.items() if (line := _line(entry)) != Line()},
         "demand": {Need(int(r.period), r.market, r.material): r.amount for r in file.demand},
         "tables": _values(file.tables) if file.tables else {},
         "rolling": to_rolling(file.rolling or schema.RollingEntry(), Rolling()),
     }
     plant = Plant(**{field.name: values.pop(field.name) for field in fields(Plant)})
     return Scenario(plant=plant, **values)
+
+
+def _line(entry: schema.ConnectionEntry) -> Line:
+    return Line(**_values(entry, "sources", "targets", "cost", "transit"))
 
 
 def to_rolling(entry: schema.RollingEntry, before: Rolling) -> Rolling:
@@ -48,7 +53,7 @@ def to_model(entry: schema.Entry, **changed: object) -> Any:
     """`network.X` for an `XEntry`, and for an event the class of its kind."""
     if isinstance(entry, schema.AnyEvent):
         return EVENTS[entry.kind](**{"known": entry.at} | _values(entry, "kind"))
-    values = _values(entry, "changeovers", "initial")
+    values = _values(entry, "changeovers", *["initial"] * isinstance(entry, schema.TankEntry))
     if isinstance(entry, schema.EquipmentEntry):
         values["changeovers"] = {
             pair: network.Changeover(**_values(terms, "sources", "targets"))

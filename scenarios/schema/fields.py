@@ -1,5 +1,6 @@
 """The kinds of value in a scenario file, each with its own checks and remedies."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -8,7 +9,7 @@ from typing import Annotated, NewType
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from pydantic_core import PydanticCustomError
 
-from ...network.dates import time_text
+from ...network.dates import DAYS, time_text
 from ...network.settings import TRIGGERS
 from ..files.faults import quoted, suggest
 from ..files.limits import MAX_HORIZON, MAX_NAME_LENGTH, MAX_NUMBER
@@ -105,6 +106,25 @@ def _can_sum_to_one(shares: dict[str, tuple[float, float]]) -> dict[str, tuple[f
     return shares
 
 
+def _clock_time(value: object) -> float:
+    """A time of day, in hours."""
+    found = re.fullmatch(r"(\d?\d):([0-5]\d)", str(value))
+    if not found or (hours := int(found[1]) + int(found[2]) / 60) > 24:
+        raise invalid(f"{quoted(str(value))} is not a time of day", "Write it like 06:00 or 22:30.")
+    return hours
+
+
+def _day(text: str) -> str:
+    if text not in DAYS:
+        raise invalid(f"{quoted(text)} is not a day of the week", suggest(text, DAYS))
+    return text
+
+
+def _counted(value: object) -> object:
+    names = _listed(value)
+    return dict.fromkeys(map(str, names), 1) if isinstance(names, list) else value
+
+
 Name = Annotated[str, AfterValidator(_name)]
 Names = Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)]
 Number = Annotated[float, Field(allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER)]
@@ -122,3 +142,9 @@ Periods = Annotated[tuple[Period, Period], BeforeValidator(_pair), AfterValidato
 Triggers = Annotated[list[Annotated[str, AfterValidator(_trigger)]], BeforeValidator(_listed)]
 Share = Annotated[tuple[Fraction, Fraction], BeforeValidator(_pair), AfterValidator(_in_order)]
 Shares = Annotated[dict[Name, Share], AfterValidator(_can_sum_to_one)]
+ClockTime = Annotated[float, BeforeValidator(_clock_time)]
+Days = Annotated[
+    list[Annotated[str, AfterValidator(_day)]], Field(min_length=1), BeforeValidator(_listed)
+]
+Count = Annotated[float, Field(allow_inf_nan=False, gt=0, le=MAX_NUMBER)]
+Uses = Annotated[dict[Name, Count], BeforeValidator(_counted)]

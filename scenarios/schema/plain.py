@@ -5,7 +5,7 @@ from dataclasses import MISSING, Field, fields, is_dataclass
 from math import isfinite
 from typing import Any
 
-from ...network import DemandChange, Event, Hazard, Mode, Plant, Scenario, Spec, Tank
+from ...network import DemandChange, Event, Hazard, Mode, Plant, Scenario, Shift, Spec, Tank
 from .sections import FORMAT, ScenarioFile
 
 
@@ -45,7 +45,10 @@ def _entry(record: Any) -> dict[str, Any]:
             entry["demand"] = [_row(need) | {"amount": float(due)} for need, due in rows]
     if isinstance(record, Plant):
         entry["connections"] = _connections(record)
-        entry.pop("transit", None)
+        entry = {key: value for key, value in entry.items() if key not in ("transit", "lines")}
+    if isinstance(record, Shift):
+        times = {"from": _clock_text(record.opens), "to": _clock_text(record.closes)}
+        entry = {"days": entry["days"], **times}
     if isinstance(record, Mode) and record.batch:
         timing = entry.pop("batch")
         del entry["rate"]
@@ -61,6 +64,10 @@ def _entry(record: Any) -> dict[str, Any]:
     if isinstance(record, Event) and record.known == record.at:
         del entry["known"]
     return {"kind": record.kind, **entry} if isinstance(record, Event) else entry
+
+
+def _clock_text(hours: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
 def _is_given(field: Field[Any], value: Any) -> bool:
@@ -81,5 +88,6 @@ def _connections(plant: Plant) -> dict[str, list[dict[str, Any]]]:
         terms = {"cost": cost, "transit": plant.transit.get(pipe)}
         entry = {"from": pipe.source, "to": pipe.target}
         entry |= {key: float(figure) for key, figure in terms.items() if figure}
+        entry |= _entry(plant.lines[pipe]) if pipe in plant.lines else {}
         connections.setdefault(pipe.material, []).append(entry)
     return connections

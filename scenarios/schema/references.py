@@ -30,14 +30,17 @@ KINDS = {
     "outlets": "outlet",
     "markets": "market",
     "orders": "order",
+    "receipts": "receipt",
+    "resources": "resource",
 }
 PLACES = ("supply", "unit", "tank", "outlet", "market")
 EVENT_TARGETS = {
-    "outage": ("unit", "tank"),
+    "outage": ("unit", "tank", "resource"),
     "derate": ("unit",),
     "level": ("tank",),
-    "delay": ("order",),
-    "cancel": ("order",),
+    "delay": ("order", "receipt"),
+    "cancel": ("order", "receipt"),
+    "receipt": ("receipt",),
     "order": ("order",),
     "yield": ("unit",),
     "demand": ("market",),

@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_val
 from .fields import (
     Amount,
     Change,
+    ClockTime,
+    Count,
+    Days,
     Fraction,
     Horizon,
     Name,
@@ -23,6 +26,7 @@ from .fields import (
     Start,
     Time,
     Triggers,
+    Uses,
     Window,
 )
 
@@ -82,6 +86,7 @@ class SupplyEntry(Entry):
     max_rate: Amount | None = optional("The most that it gives in an hour")
     price: Number | None = optional("Paid per amount")
     properties: dict[Name, Number] = optional("Properties that go before the material's own", {})
+    max: Amount | None = optional("The most that it gives over the horizon")
 
 
 class MarketEntry(Entry):
@@ -101,6 +106,20 @@ class OutletEntry(Entry):
     material: Name = required("What it takes")
     min: Amount | None = optional("The total that it wants over the horizon")
     price: Number | None = optional("Earned per amount")
+    max: Amount | None = optional("The most that it takes over the horizon")
+    rate: Span | None = optional("The least that it wants, and the most that it takes, per hour")
+
+
+class ShiftEntry(Entry):
+    days: Days = required("The days on which the spell begins: mon to sun")
+    opens: ClockTime = required("The time of day at which it begins", alias="from")
+    closes: ClockTime = required("When it ends. If that is no later, on the next day", alias="to")
+
+
+class ResourceEntry(Entry):
+    capacity: Count | None = optional("How many can be held at once. By default, 1")
+    turnaround: Amount | None = optional("The hours for which each hold goes on after its user")
+    open: list[ShiftEntry] = optional("Its weekly spells. By default it is always open", [])
 
 
 class ChangeoverEntry(Entry):
@@ -115,6 +134,9 @@ class ConnectionEntry(Entry):
     targets: Names = required("One or more targets. Each source is joined to each", alias="to")
     cost: Amount = optional("Paid per amount moved", 0.0)
     transit: Amount = optional("The hours that a shipment takes to reach a market", 0.0)
+    rate: Span | None = optional("The range of its flow per hour, whenever it flows")
+    start_cost: Amount = optional("Paid per movement: an unbroken stretch of flow", 0.0)
+    uses: Uses = optional("The resources that each movement holds", {})
 
 
 PairsEntry = ChangeoverEntry | ConnectionEntry
@@ -132,6 +154,13 @@ class ModeEntry(Entry):
     outputs: Shares = required("Each product's fraction of the throughput")
     run_cost: Amount | None = optional("Paid per run or batch")
     amount_cost: Number | None = optional("Paid per amount processed")
+    uses: Uses = optional("The resources that each run or batch holds", {})
+    sources: Names | None = optional("The only tanks or supplies that may feed it")
+
+
+class OnStreamEntry(Entry):
+    mode: Name = required("The mode in which it is running at hour 0")
+    rate: Amount = required("Its throughput per hour then")
 
 
 class EquipmentEntry(Entry):
@@ -150,6 +179,10 @@ class UnitEntry(EquipmentEntry):
     min_run: Amount | None = optional("The shortest run, in hours")
     blender: bool | None = optional("Whether it feeds one target at a time")
     must_run: bool | None = optional("Whether only an outage may stop it")
+    initial: OnStreamEntry | None = optional("How it is running at hour 0. By default it is idle")
+    start_cost: Amount | None = optional("Paid each time it goes from idle to running")
+    min_down: Amount | None = optional("The hours for which it stands idle after each stop")
+    rate_change_cost: Amount | None = optional("Paid per amount an hour by which its rate steps")
 
 
 Stock = Annotated[
@@ -173,6 +206,10 @@ class TankEntry(EquipmentEntry):
     value: Number | None = optional("Credit per amount left at the horizon")
     holding_cost: Amount | None = optional("Paid per amount held after each period")
     initial_properties: dict[Name, Number] = optional("The properties of its opening stock", {})
+    receipt_rate: Positive | None = optional(
+        "The fastest filling from receipts. Without it, no receipt comes in here"
+    )
+    closing: Span | None = optional("The range wanted for its level at the horizon")
 
     @property
     def initial_level(self) -> float:
@@ -185,10 +222,25 @@ class StockEntry(Entry):
     properties: dict[Name, Number] = optional("The properties of that stock", {})
 
 
-class OrderEntry(Entry):
-    material: Name = required("What is to be loaded")
-    amount: Span = required("The least and the most to load")
-    window: Window = required("When loading may start, and by when it should end: hours or dates")
+class ShipmentEntry(Entry):
+    material: Name = required("What is to be moved")
+    amount: Span = required("The least and the most to move")
+    window: Window = required("When it may start, and by when it should end: hours or dates")
+    tanks: Names | None = optional("The only tanks that may serve it")
+    rate: Span | None = optional("The range of its whole flow per hour, whenever it flows")
+    unbroken: bool | None = optional("Whether it may never pause once it has begun")
+    after: Name | None = optional("A shipment that has to be done before this one begins")
+    uses: Uses = optional("The resources that it holds from its first transfer to its last", {})
+    late_cost: Amount | None = optional("Its own price per hour late, such as demurrage")
+    short_cost: Amount | None = optional("Its own price per amount short")
+
+
+class OrderEntry(ShipmentEntry):
+    arrives: Time | None = optional("Nothing is loaded before this hour or date")
+
+
+class ReceiptEntry(ShipmentEntry):
+    properties: dict[Name, Number] = optional("Properties that go before the material's own", {})
 
 
 class CostsEntry(Entry):
@@ -204,6 +256,8 @@ class CostsEntry(Entry):
     giveaway: dict[Name, Amount] = optional(
         "Per amount and unit by which a property beats its spec", {}
     )
+    receipt_short: Amount | None = optional("Per amount below a receipt's range")
+    closing: Amount | None = optional("Per amount outside a tank's closing range")
 
 
 # Events of all kinds share one sheet, and so these columns.
@@ -247,6 +301,11 @@ class OrderChangeEntry(EventEntry):
     order: OrderEntry = required("The new or changed order")
 
 
+class ReceiptChangeEntry(EventEntry):
+    kind: Literal["receipt"] = required(KIND)
+    receipt: ReceiptEntry = required("The new or changed receipt")
+
+
 class CancelEntry(EventEntry):
     kind: Literal["cancel"] = required(KIND)
 
@@ -284,6 +343,7 @@ AnyEvent = (
     | DelayEntry
     | LevelEntry
     | OrderChangeEntry
+    | ReceiptChangeEntry
     | CancelEntry
     | YieldEntry
     | DemandChangeEntry
@@ -376,8 +436,14 @@ class ScenarioFile(Entry):
     stocks: dict[Name, StockEntry] = optional(
         "Opening stocks by tank, or the table that holds them", {}
     )
+    resources: dict[Name, ResourceEntry] = optional("Berths, pumps, lines and crews, by name", {})
     connections: dict[Name, list[ConnectionEntry]] = optional("Pipes and lanes, by material", {})
-    orders: dict[Name, OrderEntry] = optional("Shipments by name, or the table that holds them", {})
+    receipts: dict[Name, ReceiptEntry] = optional(
+        "Shipments that come in, by name, or the table that holds them", {}
+    )
+    orders: dict[Name, OrderEntry] = optional(
+        "Shipments that go out, by name, or the table that holds them", {}
+    )
     demand: list[DemandEntry] = optional(
         "What markets want in each period, or the table that holds it", []
     )

@@ -90,6 +90,7 @@ class Output(NamedTuple):
             schedule,
             scenario=results.scenario,
             audited=results.schedule,
+            state=results.state,
             tables=tables,
             texts={DATA: data_text(results, digests)},
             inputs=self.inputs,

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ParamSpec
 from .charts import costs as cost_charts
 from .charts import search, supply_chain
 from .charts.flowsheet import flowsheet as flowsheet_chart
-from .charts.gantt import gantt as gantt_chart
-from .charts.gantt import plan_against_actual as plan_chart
-from .charts.levels import levels as levels_chart
 from .charts.qualities import qualities as qualities_chart
 from .charts.style import Chart
+from .charts.timelines.gantt import gantt as gantt_chart
+from .charts.timelines.gantt import plan_against_actual as plan_chart
+from .charts.timelines.levels import levels as levels_chart
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

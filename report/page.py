@@ -15,9 +15,9 @@ from ..sim.alerts import describe
 from . import risks
 from .charts import costs, search, supply_chain
 from .charts.flowsheet import flowsheet, sites
-from .charts.gantt import gantt, plan_against_actual
-from .charts.levels import levels
 from .charts.qualities import qualities, specified
+from .charts.timelines.gantt import gantt, plan_against_actual
+from .charts.timelines.levels import levels
 from .results import Results
 from .unserved import unserved
 from .wording import number, percent, when

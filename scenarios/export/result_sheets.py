@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...network import Scenario, Schedule
+from ...network import Scenario, Schedule, State
 from ...network.dates import moment
 from ..schedules import schedule_tables
 from ..tables.workbook_writer import workbook_bytes
@@ -17,14 +17,18 @@ LIFTING = ("first_start", "last_end")
 
 
 def results_workbook(
-    scenario: Scenario, summary: Mapping[str, Any], schedule: Schedule, more: Mapping[str, Table]
+    scenario: Scenario,
+    summary: Mapping[str, Any],
+    schedule: Schedule,
+    state: State | None,
+    more: Mapping[str, Table],
 ) -> bytes:
     violations = [[fault[key] for key in VIOLATION] for fault in summary["violations"]]
     costs = [*summary["costs"].items(), ("total", summary["cost"])]
     tables = {
         "summary": _summary(scenario, summary),
         "orders": _orders(scenario, summary["orders"]),
-        "movements": movement_list(scenario, schedule),
+        "movements": movement_list(scenario, schedule, state),
         "costs": Table(("term", "cost"), costs),
         "violations": Table(VIOLATION, violations, ("time",)),
         **_diagnoses(summary),

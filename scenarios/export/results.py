@@ -7,7 +7,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...network import Scenario, Schedule
+from ...network import Scenario, Schedule, State
 from ..files.disk import write_files
 from ..schedules import TABLES, WORKBOOK, schedule_tables
 from ..tables.writer import Table, csv_files
@@ -127,6 +127,7 @@ def write_results(
     *,
     scenario: Scenario | None = None,
     audited: Schedule | None = None,
+    state: State | None = None,
     tables: Mapping[str, Table] | None = None,
     texts: Mapping[str, str] | None = None,
     inputs: Iterable[Path] = (),
@@ -134,7 +135,8 @@ def write_results(
     """Write all of a command's files, or none if one would replace one of its `inputs`.
 
     A `schedule` and any further `tables` each go to NAME.csv and, given the `scenario`, to a sheet
-    of results.xlsx. An `audited` schedule takes its place there. `texts` are by file name.
+    of results.xlsx. An `audited` schedule takes its place there. It starts from the `state`.
+    `texts` are by file name.
     """
     further = dict(tables or {})
     files: dict[str, str | bytes] = {
@@ -146,7 +148,7 @@ def write_results(
         from .result_sheets import results_workbook
 
         shown = audited or schedule or Schedule()
-        files[WORKBOOK] = results_workbook(scenario, summary, shown, further)
+        files[WORKBOOK] = results_workbook(scenario, summary, shown, state, further)
     write_files(folder, files, inputs)
 
 

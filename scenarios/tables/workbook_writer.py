@@ -74,6 +74,9 @@ def _lay_out(sheet: Any, table: Table, dated: bool) -> None:
     sheet.freeze_panes = "B2"
     sheet.print_title_rows = "1:1"
     sheet.auto_filter.ref = _extent(table)
+    if table.printed:
+        sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     for index, heading in enumerate(table.columns):
         cell = sheet.cell(1, index + 1, _literal(heading))
         cell.data_type = "s"

@@ -21,13 +21,15 @@ NO_NAMES = "[]"
 class Table(NamedTuple):
     """Columns and rows. Those named in `times` hold hours, which a workbook shows as dates.
 
-    `guides` describe the columns of a sheet that is there to be edited.
+    `guides` describe the columns of a sheet that is there to be edited. One that is to be
+    `printed` is fitted to the width of the page.
     """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Entry]]
     times: Collection[str] = ()
     guides: Sequence[TableColumn] = ()
+    printed: bool = False
 
 
 def csv_files(tables: Mapping[str, Table]) -> dict[str, str]:

@@ -11,9 +11,9 @@ from support.scenario_files import RUNS, TINY, TRANSFERS, save, save_schedule
 from ullage import report
 from ullage.network import Run, Schedule
 from ullage.report import Results
-from ullage.report.charts.drawing import MOST_BARS
 from ullage.report.charts.layers import layered
-from ullage.report.charts.levels import thinned
+from ullage.report.charts.timelines.drawing import MOST_BARS
+from ullage.report.charts.timelines.levels import thinned
 from ullage.scenarios.generator.cases import generate_with_witness
 
 SULFUR = """\

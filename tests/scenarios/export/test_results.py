@@ -3,6 +3,7 @@ from datetime import datetime
 
 import pytest
 import ullage
+from openpyxl import load_workbook
 from support.plants import reference
 from support.scenario_files import TINY, TRANSFERS, rows_of, save, save_schedule
 from ullage.network import Run, Schedule
@@ -39,10 +40,12 @@ def test_the_sheets_tell_the_verdict_and_the_movements(tmp_path):
     assert rows_of(book, "costs")[-1] == {"term": "total", "cost": 406}
     assert rows_of(book, "violations")[0]["time"] == datetime(2026, 3, 2, 16)
     assert [(row["status"], row["short"]) for row in rows_of(book, "orders")] == [("short", 4)]
-    *others, lift = (list(row.values())[:5] for row in rows_of(book, "movements"))
-    words = "Load diesel from diesel_tank for order ship"
-    assert lift == [datetime(2026, 3, 2, 16), datetime(2026, 3, 2, 18, 30), words, 36, 14.4]
-    assert [line[2].split()[0] for line in others] == ["Feed", "Run", "Send"]
+    *others, fast, slow = (list(row.values())[:5] for row in rows_of(book, "movements"))
+    words, step = "Load diesel from diesel_tank for order ship", datetime(2026, 3, 2, 17)
+    assert fast == [datetime(2026, 3, 2, 16), step, words, 30, 30]
+    assert slow == [step, datetime(2026, 3, 2, 18, 30), f"{words}, at a new rate", 6, 4]
+    assert [line[2].split()[0] for line in others] == ["Start", "Feed", "Run", "Send", "Stop"]
+    assert load_workbook(book)["movements"].page_setup.orientation == "landscape"
 
 
 def test_further_tables_and_texts(tmp_path):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from math import ceil, isfinite
 from typing import NamedTuple
 
-from ...network import Tank
-from ..results import Case, Results
-from ..wording import inert, number
-from .style import FAULT, INK, MUTED, Chart, Trace, colours, pale, rows_axis
-from .timeline import (
+from ....network import Tank
+from ...results import Case, Results
+from ...wording import inert, number
+from ..style import FAULT, INK, MUTED, Chart, Trace, colours, pale, rows_axis
+from ..timeline import (
     LONGEST_LABEL,
     first_rows,
     heading,

@@ -3,12 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from ..results import Case, Results
-from ..wording import inert
-from .bars import Bar, event_bars, movement_bars, run_bars, window_bars
-from .drawing import bar_traces
-from .style import FAULT, GRID, Chart
-from .timeline import (
+from ...results import Case, Results
+from ...wording import inert
+from ..style import FAULT, GRID, Chart
+from ..timeline import (
     LONGEST_LABEL,
     first_rows,
     heading,
@@ -16,6 +14,8 @@ from .timeline import (
     timeline,
     violation_marks,
 )
+from .bars import Bar, event_bars, movement_bars, run_bars, window_bars
+from .drawing import bar_traces
 
 # Beyond this many, orders for one material share rows.
 MOST_ORDER_ROWS = 30

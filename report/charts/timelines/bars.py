@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...network import Outage
-from ...sim.alerts import describe
-from ...sim.replay.spans import all_movements
-from ..results import Case
-from ..wording import inert, number
-from .style import mode_series, products
+from ....network import Outage
+from ....sim.alerts import describe
+from ....sim.replay.spans import all_movements
+from ...results import Case
+from ...wording import inert, number
+from ..style import mode_series, products
 
 
 class Bar(NamedTuple):

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..results import Case
-from ..wording import inert
+from ...results import Case
+from ...wording import inert
+from ..style import EVENT, FAULT, INK, NEUTRAL, ONLY_TEXT, Trace, colours, pale
+from ..timeline import length, marks, place, span_text, swatch
 from .bars import Bar, coarsened
-from .style import EVENT, FAULT, INK, NEUTRAL, ONLY_TEXT, Trace, colours, pale
-from .timeline import length, marks, place, span_text, swatch
 
 MOST_BARS = 8000
 # Beyond this many, bars are too narrow for labels and outlines.

@@ -1,0 +1,1 @@
+"""The charts that share one time axis, and zoom together."""

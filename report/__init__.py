@@ -14,6 +14,7 @@ from .figures import (
     plan_against_actual,
     policies,
     qualities,
+    rates,
     robustness,
     stock,
 )
@@ -36,6 +37,7 @@ __all__ = [
     "plan_against_actual",
     "policies",
     "qualities",
+    "rates",
     "read_results",
     "robustness",
     "stock",

@@ -12,6 +12,7 @@ from .charts.style import Chart
 from .charts.timelines.gantt import gantt as gantt_chart
 from .charts.timelines.gantt import plan_against_actual as plan_chart
 from .charts.timelines.levels import levels as levels_chart
+from .charts.timelines.rates import rates as rates_chart
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -35,6 +36,7 @@ def _as_figure(draw: Callable[Arguments, Chart | None]) -> "Callable[Arguments, 
 
 gantt = _as_figure(gantt_chart)
 levels = _as_figure(levels_chart)
+rates = _as_figure(rates_chart)
 flowsheet = _as_figure(flowsheet_chart)
 costs = _as_figure(cost_charts.costs)
 plan_against_actual = _as_figure(plan_chart)

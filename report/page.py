@@ -18,6 +18,7 @@ from .charts.flowsheet import flowsheet, sites
 from .charts.qualities import qualities, specified
 from .charts.timelines.gantt import gantt, plan_against_actual
 from .charts.timelines.levels import levels
+from .charts.timelines.rates import rates
 from .results import Results
 from .unserved import unserved
 from .wording import number, percent, when
@@ -59,7 +60,7 @@ def _page(results: Results) -> str:
 
 
 def _charts(results: Results) -> dict[str, Any]:
-    draws = (gantt, levels, plan_against_actual, search.convergence, search.iterations)
+    draws = (gantt, levels, rates, plan_against_actual, search.convergence, search.iterations)
     draws += (costs.costs, costs.methods, costs.policies, costs.robustness)
     draws += (supply_chain.flows, supply_chain.stock, supply_chain.backorders)
     names = list(sites(results.scenario.plant))[:MOST_SITES] if results.scenario else []

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from ..network import Order, Plant
+from ..network import Order, Plant, Range
+from ..network.plant import AMOUNT_TOLERANCE
 from ..network.properties import to_contents
 from ..network.qualities import Limit, limits
 from ..sim import Certificate
 from ..sim.auditing.periods import Backorder
-from .results import Results, Row
+from .results import Case, Results, Row
 from .wording import number
 
 # An order that is loaded with fewer hours than this to spare is at risk.
@@ -40,6 +41,15 @@ class Debt(NamedTuple):
     left: float
 
 
+class ClosingMiss(NamedTuple):
+    """A tank whose `level` at the horizon is `by` so much outside the range that is `wanted`."""
+
+    tank: str
+    level: float
+    wanted: Range
+    by: float
+
+
 def standings(results: Results) -> list[Standing]:
     """Every order, the worst off first."""
     found = [_standing(results, *item) for item in results.summary.get("orders", {}).items()]
@@ -65,6 +75,15 @@ def _misses(outcome: Row, measure: str) -> Iterator[str]:
     units = {"short": measure, "late": "h", "early": "h", "over": measure}
     for word in filter(outcome.get, units):
         yield " ".join(filter(None, (number(outcome[word]), units[word], word)))
+
+
+def closing_misses(case: Case) -> list[ClosingMiss]:
+    found = []
+    for name, tank in case.scenario.plant.tanks.items():
+        level, wanted = case.verdict.levels[name][-1][1], tank.closing
+        if wanted and (by := max(wanted.low - level, level - wanted.high)) > AMOUNT_TOLERANCE:
+            found.append(ClosingMiss(name, level, wanted, by))
+    return found
 
 
 def missed_limits(plant: Plant, lift: Certificate) -> list[Limit]:

@@ -2,7 +2,9 @@
 
 import html
 from datetime import datetime
+from math import inf
 
+from ..network import Range
 from ..network.dates import time_text
 
 DASH = "\N{EN DASH}"
@@ -15,6 +17,12 @@ def number(value: float | None) -> str:
     if 1e-9 < abs(value) < 1:
         return f"{value:.3g}"
     return f"{round(value, 2) + 0.0:,.2f}".removesuffix(".00")
+
+
+def between(span: Range) -> str:
+    if span.high == inf:
+        return f"{number(span.low)} or more"
+    return " to ".join(dict.fromkeys(map(number, span)))
 
 
 def percent(share: float | None) -> str:

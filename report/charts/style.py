@@ -12,6 +12,7 @@ Trace = dict[str, Any]
 INK, MUTED, GRID, NEUTRAL = "#1d2733", "#5c6978", "#e6eaef", "#a9b6c4"
 # Red is kept for what is wrong, so the palette has none.
 FAULT, EVENT, REPLAN = "#d11a2a", "#3a3f47", "#7b3fb8"
+GOOD = "#1f8452"
 PALETTE = ("#3d7fc4", "#3fa577", "#e5973a", "#9a7bd0", "#4fb8c9", "#c9b23c")
 PALETTE += ("#d981b5", "#9a7357", "#8fb84e", "#51609c", "#e8b48c", "#2b7f7f")
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
@@ -73,7 +74,8 @@ def mode_series(scenario: Scenario, unit: str, mode: str) -> str | None:
 
 
 def products(scenario: Scenario) -> list[str]:
-    wanted = [order.material for order in scenario.book.values()]
+    wanted = [shipment.material for shipment in scenario.shipments.values()]
+    wanted += [outlet.material for outlet in scenario.plant.outlets.values() if outlet.rate]
     return sorted({*wanted, *(material for _, material in scenario.needs)})
 
 

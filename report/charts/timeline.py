@@ -42,12 +42,21 @@ def time_axis(case: Case, **more: Any) -> dict[str, Any]:
     return axis(type="linear", range=ends, ticksuffix=" h", zeroline=False) | more
 
 
-def timeline(case: Case, traces: list[Trace], labels: list[str], row_height: int) -> Chart:
-    """The time axis shows above and below. `meta` tells the page to link the zoom."""
+def timeline(
+    case: Case,
+    traces: list[Trace],
+    labels: list[str],
+    row_height: int,
+    notes: list[str] | None = None,
+) -> Chart:
+    """The time axis shows above and below, and any `notes` to the right of the rows.
+
+    `meta` tells the page to link the zoom.
+    """
     below = {"type": "scatter", "x": [], "y": [], "xaxis": "x2", "showlegend": False}
     # Ticks that are kept in step with another axis can fall a hair short, and name the day before.
     echo = {"overlaying": "x", "matches": "x", "tickmode": "auto", "showgrid": False}
-    return chart(
+    drawn = chart(
         [*traces, below],
         MARGIN["t"] + MARGIN["b"] + row_height * len(labels),
         meta={"timeline": True},
@@ -60,6 +69,10 @@ def timeline(case: Case, traces: list[Trace], labels: list[str], row_height: int
         xaxis2=time_axis(case, automargin=False, **echo),
         yaxis=rows_axis(labels, automargin=False),
     )
+    if notes:
+        drawn["layout"]["yaxis2"] = rows_axis(notes, overlaying="y", side="right", automargin=False)
+        drawn["data"].append(below | {"xaxis": "x", "yaxis": "y2"})
+    return drawn
 
 
 def first_rows(names: Sequence[str], results: Results) -> list[str]:

@@ -13,7 +13,7 @@ from ullage.network import Run, Schedule
 from ullage.report import Results
 from ullage.report.charts.layers import layered
 from ullage.report.charts.timelines.drawing import MOST_BARS
-from ullage.report.charts.timelines.levels import thinned
+from ullage.report.charts.timelines.strips import thinned
 from ullage.scenarios.generator.cases import generate_with_witness
 
 SULFUR = """\

@@ -20,6 +20,7 @@ EVERYDAY = {"small-refinery": 7800, "filling-plant": 1950}
 PUBLIC = ("chu-h1218", "kondili-var-h10", "kondili-var-h12")
 # No plant of these seeds was used in tuning.
 SEEDS, SCALES = range(5001, 5101), (1, 1e6, 0.01, 1, 1e3, 1, 100)
+PROCESS_PLANTS = [shape for shape in SHAPES if shape != "terminal"]
 
 
 def misses(run: Measured) -> str:
@@ -54,7 +55,7 @@ def generated() -> Rows:
     """Each solve has 10 s, but is stopped once it meets every order for less than the witness."""
     yield "shape", "plants", "feasible", "all demand met", "beats the witness", "misses"
     results = defaultdict(list)
-    kinds = cycle(product(("small", "medium", "large"), SHAPES))
+    kinds = cycle(product(("small", "medium", "large"), PROCESS_PLANTS))
     for seed, (size, shape), scale in zip(SEEDS, kinds, cycle(SCALES), strict=False):
         scenario, witness = generate_with_witness(seed, size=size, shape=shape, scale=scale)
         to_beat = ullage.audit(scenario, witness).cost

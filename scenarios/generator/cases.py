@@ -16,16 +16,18 @@ from .shapes.batches import lay_out_batch, lay_out_mixed
 from .shapes.blending import lay_out_blending
 from .shapes.builder import PlantBuilder
 from .shapes.refinery import lay_out_refinery
+from .terminals.terminal import SIZES as TERMINAL_SIZES
+from .terminals.terminal import terminal
 
 IDLE = SteadyState({}, {})
-BASIC = "basic"
+BASIC, TERMINAL = "basic", "terminal"
 LAYOUTS = {
     "refinery": lay_out_refinery,
     "blending": lay_out_blending,
     "batch": lay_out_batch,
     "mixed": lay_out_mixed,
 }
-SHAPES = (BASIC, *LAYOUTS)
+SHAPES = (BASIC, *LAYOUTS, TERMINAL)
 
 
 def generate(
@@ -41,6 +43,7 @@ def generate(
     """A scenario whose orders can all be met in full and on time. A seed always gives the same one.
 
     The plant is a random one of that `size` (small, medium or large) and `shape` (see `SHAPES`).
+    A terminal may also be huge.
     With `base`, it is that scenario's plant and prices, and the orders come from its `lineups`
     (by default, worked out). `scale` restates it with amounts that many times as large.
     """
@@ -62,8 +65,8 @@ def generate_with_witness(
     """What `generate` gives, and a feasible schedule that meets every order."""
     if not 1 <= days <= MAX_HORIZON / 24:
         raise ValueError(f"days must be from 1 to {MAX_HORIZON // 24}")
-    if size not in SIZES:
-        raise ValueError(f"size must be one of {', '.join(SIZES)}")
+    if size not in (sizes := TERMINAL_SIZES if shape == TERMINAL else SIZES):
+        raise ValueError(f"size must be one of {', '.join(sizes)}")
     if shape not in SHAPES:
         raise ValueError(f"shape must be one of {', '.join(SHAPES)}")
     if base and shape != BASIC:
@@ -77,6 +80,8 @@ def generate_with_witness(
         return _checked(*scaled(*booked, scale))
     if shape == BASIC:
         return scaled(*_basic(f"{size}-{label}", size, horizon, random), scale)
+    if shape == TERMINAL:
+        return scaled(*terminal(f"{shape}-{size}-{label}", size, horizon, random), scale)
     builder = PlantBuilder(horizon, random)
     LAYOUTS[shape](builder, size)
     return scaled(*builder.finished(f"{shape}-{size}-{label}"), scale)

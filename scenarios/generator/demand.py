@@ -54,7 +54,9 @@ def with_minimums(plant: Plant, schedule: Schedule, random: Random) -> Plant:
     return replace(plant, outlets=outlets)
 
 
-def outages(plant: Plant, schedule: Schedule, horizon: float, random: Random) -> list[Outage]:
+def outages(
+    plant: Plant, schedule: Schedule, horizon: float, random: Random, longest: int = 36
+) -> list[Outage]:
     """Up to three outages, known from the start, on equipment that stands idle meanwhile."""
     names = [*plant.units, *plant.tanks]
     found = []
@@ -63,7 +65,7 @@ def outages(plant: Plant, schedule: Schedule, horizon: float, random: Random) ->
         busy += [(row.start, row.end) for row in schedule.transfers if name in row[:2]]
         if gaps := list(_gaps(busy, horizon)):
             start, end = random.choice(gaps)
-            duration = random.randint(SHORTEST_OUTAGE, min(end - start, 36))
+            duration = random.randint(SHORTEST_OUTAGE, min(end - start, longest))
             at = random.randint(start, end - duration)
             found.append(Outage(target=name, at=float(at), known=0.0, duration=float(duration)))
     return found[: random.randint(0, 3)]

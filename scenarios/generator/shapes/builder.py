@@ -73,7 +73,7 @@ class PlantBuilder:
         rows = [*self.transfers, *self.lifts]
         openings, peak = {}, bottom + usual
         for name in tanks:
-            swing = _swing(name, rows)
+            swing = level_swing(name, rows)
             needed = round(-swing.low, 6) + self.random.uniform(0, spare)
             openings[name] = bottom + ceil(needed)
             peak = max(peak, openings[name] + swing.high)
@@ -110,7 +110,7 @@ class PlantBuilder:
         return scenario, Schedule(tuple(self.runs), (*self.transfers, *lifts)).joined()
 
 
-def _swing(tank: str, rows: Sequence[Transfer]) -> Range:
+def level_swing(tank: str, rows: Sequence[Transfer]) -> Range:
     """How far a tank's level gets below and above its opening level."""
     jumps: dict[float, float] = defaultdict(float)
     bends: dict[float, float] = defaultdict(float)

@@ -48,3 +48,8 @@ def cleaning(
 def quarters(hours: float) -> float:
     """Hours rounded up to a quarter."""
     return ceil(hours * 4) / 4
+
+
+def round_up(figure: float, step: float) -> float:
+    """A figure rounded up to a whole number of steps."""
+    return float(step * ceil(round(figure / step, 9)))

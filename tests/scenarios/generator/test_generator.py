@@ -110,6 +110,7 @@ def test_any_measure_is_a_valid_file_with_the_same_cost(tmp_path, shape, scale):
     ("options", "message"),
     [
         ({"shape": "brewery"}, "shape must be one of basic, refinery"),
+        ({"size": "huge"}, "size must be one of small, medium, large$"),
         ({"scale": 0.001}, "scale must be from 0.01 to 1,000,000"),
         ({"scale": 2e6}, "scale must be from"),
         ({"scale": float("nan")}, "scale must be from"),
@@ -125,7 +126,27 @@ def any_tank(case, test):
     return any(map(test, case.plant.tanks.values()))
 
 
+def any_shipment(case, test):
+    return any(map(test, case.shipments.values()))
+
+
 FEATURES = {
+    "terminal": (
+        lambda case: "swing_tank_1" in case.plant.tanks,
+        lambda case: case.plant.tanks["diesel_tank_1"].standing,
+        lambda case: "berth_2" in case.plant.resources,
+        lambda case: "diesel_header" in case.plant.resources,
+        lambda case: any(
+            name.startswith("berth") for name in case.shut_hours if case.shut_hours[name]
+        ),
+        lambda case: bool(case.shut_hours.get("crew")),
+        lambda case: any(line.uses for line in case.plant.lines.values()),
+        lambda case: any(name.startswith("batch") for name in case.receipts),
+        lambda case: any(name.startswith("train") for name in case.shipments),
+        lambda case: any_shipment(case, lambda shipment: shipment.tanks),
+        lambda case: any_shipment(case, lambda one: one.after and "pipeline" not in one.uses),
+        lambda case: bool(case.events),
+    ),
     "refinery": (
         lambda case: "jetty" in case.plant.units,
         lambda case: len(case.plant.units["still"].modes) > 1,

@@ -1,0 +1,1 @@
+"""Terminals: a tank farm is worked hour by hour, and its shipments are written down after."""

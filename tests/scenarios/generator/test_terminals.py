@@ -1,0 +1,55 @@
+import pytest
+import ullage
+from ullage.scenarios import generate, write_scenario
+from ullage.scenarios.generator import generate_with_witness
+from ullage.scenarios.loading.loader import load_with_warnings
+
+MISSES = {"order_short", "order_over", "receipt_short", "outlet_short", "early", "late", "closing"}
+CASES = [("small", 1), ("small", 10), ("medium", 14), ("large", 5.3)]
+
+
+def assert_nothing_is_missed(scenario, witness):
+    verdict = ullage.audit(scenario, witness)
+    assert verdict.violations == ()
+    assert not {*MISSES, "heel_excess"} & verdict.costs.keys()
+
+
+@pytest.mark.parametrize(("size", "days"), CASES)
+def test_the_witness_misses_nothing(size, days):
+    for seed in range(8):
+        assert_nothing_is_missed(*generate_with_witness(seed, days, size=size, shape="terminal"))
+
+
+@pytest.mark.parametrize(("size", "days"), CASES)
+def test_a_terminal_saves_whole_and_every_key_has_an_effect(tmp_path, size, days):
+    for seed in range(4):
+        scenario = generate(seed, days, size=size, shape="terminal")
+        write_scenario(scenario, tmp_path / "case.yaml")
+        assert load_with_warnings(tmp_path / "case.yaml", ()) == (scenario, [])
+
+
+def berths(scenario):
+    return {name: one for name, one in scenario.plant.resources.items() if name.startswith("berth")}
+
+
+def test_a_huge_terminal():
+    scenario, witness = generate_with_witness(1, 60, size="huge", shape="terminal")
+    assert (len(scenario.plant.tanks), len(scenario.shipments)) == (40, 150)
+    assert sum(berth.capacity for berth in berths(scenario).values()) == 3
+    assert_nothing_is_missed(scenario, witness)
+    tanks = scenario.plant.tanks
+    drawn = sum(row.amount for row in witness.transfers if row.source in tanks)
+    assert drawn > 2 * sum(tank.capacity - tank.min_level for tank in tanks.values())
+
+
+@pytest.mark.parametrize("size", ["small", "medium", "large"])
+def test_berths_are_busy_and_windows_have_slack(size):
+    for seed in range(10):
+        scenario, witness = generate_with_witness(seed, size=size, shape="terminal")
+        quay, held = berths(scenario), 0.0
+        for name, shipment in scenario.shipments.items():
+            rows = [row for row in witness.transfers if name in row[:2]]
+            hours = max(row.end for row in rows) - min(row.start for row in rows)
+            held += sum(hours + quay[used].turnaround for used in shipment.uses if used in quay)
+            assert shipment.window.high - shipment.window.low > hours
+        assert 0.35 < held / scenario.horizon / sum(one.capacity for one in quay.values()) < 0.7

@@ -8,9 +8,7 @@ from ..network.plant import AMOUNT_TOLERANCE
 from .advice import search_remedies
 from .results import Case, Results, Row
 from .service import Want, out_of_reach, serves_any, wants
-from .wording import number
-
-MOST_NAMES = 3
+from .wording import listed, number
 
 
 class Unserved(NamedTuple):
@@ -81,7 +79,7 @@ def _unreachable(scenario: Scenario, wanted: list[Want]) -> Iterator[str]:
         if ordered and not tanks:
             remedy = f"give a tank of {material} a lift_rate"
         else:
-            ends = _listed(tanks) if ordered else _names(group)
+            ends = listed(tanks) if ordered else _names(group)
             remedy = f"add connections that bring it to {ends} from a supply, unit or stock"
         yield f"No {material} can reach {_names(group)}: {remedy}."
 
@@ -126,19 +124,11 @@ def _price(scenario: Scenario, want: Want) -> float:
 
 def _keys(wanted: list[Want]) -> str:
     """The keys of the scenario that price these shortfalls."""
-    return _listed(
+    return listed(
         f"markets.{name}.backorder_cost.{material}" if kind == "market" else f"costs.{kind}_short"
         for kind, name, material in wanted
     )
 
 
 def _names(wanted: list[Want]) -> str:
-    return _listed(want.name for want in wanted)
-
-
-def _listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) > MOST_NAMES + 1:
-        distinct[MOST_NAMES:] = [f"{len(distinct) - MOST_NAMES} more"]
-    *others, last = distinct
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(want.name for want in wanted)

@@ -1,6 +1,7 @@
 """Figures and names as a reader sees them."""
 
 import html
+from collections.abc import Iterable
 from datetime import datetime
 from math import inf
 
@@ -8,6 +9,7 @@ from ..network import Range
 from ..network.dates import time_text
 
 DASH = "\N{EN DASH}"
+MOST_NAMES = 3
 
 
 def number(value: float | None) -> str:
@@ -23,6 +25,14 @@ def between(span: Range) -> str:
     if span.high == inf:
         return f"{number(span.low)} or more"
     return " to ".join(dict.fromkeys(map(number, span)))
+
+
+def listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) > MOST_NAMES + 1:
+        distinct[MOST_NAMES:] = [f"{len(distinct) - MOST_NAMES} more"]
+    *others, last = distinct
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def percent(share: float | None) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from ...network import Flowsheet, Scenario, State, unreachable_products
+from ...network import Flowsheet, Order, Receipt, Scenario, State, unreachable_products
 from ...network.dates import time_text
 from ...scenarios.loading.loader import load_with_warnings
 from .. import options
@@ -21,6 +21,8 @@ def check(source: options.ScenarioName, overlays: options.Overlays = None) -> No
             say(f"Tied by rundown, so they start and stop together: {', '.join(group)}")
     _show_sites(scenario, flowsheet)
     _show_markets(scenario, flowsheet)
+    _show_receipts(scenario)
+    _show_resources(scenario)
     show_table(
         ("Held below nameplate", "Mode", f">Nameplate, {scenario.measure}/h", ">Peak rate"),
         (
@@ -40,17 +42,23 @@ def _show_sizes(scenario: Scenario) -> None:
     plant = scenario.plant
     batch = len(plant.batch_units)
     sizes = (
-        count(len(plant.units), "unit") + (f" ({batch} batch)" if batch else ""),
-        count(len(plant.tanks), "tank"),
-        count(len(plant.supplies), "supply", "supplies"),
-        count(len(plant.outlets), "outlet"),
-        *([count(len(plant.markets), "market")] if plant.markets else []),
-        count(len(plant.connections), "pipe"),
+        (plant.units, "unit", ""),
+        (plant.tanks, "tank", ""),
+        (plant.supplies, "supply", "supplies"),
+        (plant.outlets, "outlet", ""),
+        (plant.markets, "market", ""),
+        (plant.connections, "pipe", ""),
+        (plant.resources, "resource", ""),
     )
-    say(", ".join(sizes))
+    parts = [count(len(some), *nouns) for some, *nouns in sizes if some]
+    if batch:
+        parts[0] += f" ({batch} batch)"
+    say(", ".join(parts) or "No equipment")
     known = len(scenario.known_at(0).events)
     events = count(len(scenario.events), "event") + f" ({known} known at the start)" * bool(known)
-    say(f"{count(len(scenario.orders), 'order')} and {events} in {scenario.horizon:g} hours")
+    receipts = f"{count(len(scenario.receipts), 'receipt')}, " * bool(scenario.receipts)
+    orders = count(len(scenario.orders), "order")
+    say(f"{receipts}{orders} and {events} in {scenario.horizon:g} hours")
     if scenario.start:
         say("From {} to {}".format(*(time_text(scenario.start, t) for t in (0, scenario.horizon))))
     if scenario.period:
@@ -75,14 +83,43 @@ def _show_markets(scenario: Scenario, flowsheet: Flowsheet) -> None:
     show_table(("Market", "Material", f">Demand, {scenario.measure}", ">Lanes"), rows)
 
 
+def _show_receipts(scenario: Scenario) -> None:
+    """By material: what comes in, beside what the orders take out."""
+    rows = []
+    for material in dict.fromkeys(receipt.material for receipt in scenario.receipts.values()):
+        row = [material]
+        for book in (scenario.receipts, scenario.orders):
+            amounts = [one.amount.low for one in book.values() if one.material == material]
+            row += [str(len(amounts)), figure(sum(amounts))]
+        rows.append((*row, str(len(scenario.plant.receipt_tanks(material)))))
+    inward, outward = (f">{way}, {scenario.measure}" for way in ("In", "Out"))
+    show_table(("Material", ">Receipts", inward, ">Orders", outward, ">Receiving tanks"), rows)
+
+
+def _show_resources(scenario: Scenario) -> None:
+    plant, rows = scenario.plant, []
+    users = {
+        "receipt": scenario.receipts.values(),
+        "order": scenario.orders.values(),
+        "mode": [mode for unit in plant.units.values() for mode in unit.modes.values()],
+        "pipe": plant.lines.values(),
+    }
+    for name, resource in plant.resources.items():
+        counts = {noun: sum(name in one.uses for one in some) for noun, some in users.items()}
+        used_by = ", ".join(count(number, noun) for noun, number in counts.items() if number)
+        hours = scenario.horizon - sum(high - low for low, high in scenario.shut_hours[name])
+        sizes = (f"{size:g}" for size in (resource.capacity, resource.turnaround, hours))
+        rows.append((name, *sizes, used_by or "nothing"))
+    show_table(("Resource", ">Capacity", ">Turnaround, h", ">Open, h", "Used by"), rows)
+
+
 def _warnings(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
     plant = scenario.plant
     yield from _unlimited_profits(scenario)
     for unit, material in flowsheet.dead_ends():
         yield f"dead end: {unit} makes {material} and has no connection to send it away."
     yield from _unreachable(scenario, flowsheet)
-    if scenario.objective == "cost" and scenario.book and not scenario.costs.order_short:
-        yield "costs.order_short is 0, so the cheapest schedule may ship nothing."
+    yield from _unpriced_shipments(scenario)
     yield from _unpriced_demand(scenario)
     for pipe in plant.connections:
         if plant.is_instant(pipe) and plant.needs_time(pipe):
@@ -123,6 +160,17 @@ def _unreachable(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
 
 def _wanted(scenario: Scenario) -> list[tuple[str, str]]:
     return [need for need, amounts in scenario.needs.items() if any(amounts)]
+
+
+def _unpriced_shipments(scenario: Scenario) -> Iterator[str]:
+    """A shipment that sets its own `short_cost` to 0 is meant to be optional."""
+    costs = scenario.costs
+    for kind, key, verb in ((Order, "order_short", "ship"), (Receipt, "receipt_short", "receive")):
+        some = [one for one in scenario.shipments.values() if isinstance(one, kind)]
+        free = sum(one.short_cost is None for one in some)
+        if scenario.objective == "cost" and free and not getattr(costs, key):
+            but = " that has no short_cost" * (free < len(some))
+            yield f"costs.{key} is 0, so the cheapest schedule may {verb} nothing{but}."
 
 
 def _unpriced_demand(scenario: Scenario) -> Iterator[str]:

@@ -1,5 +1,6 @@
-"""The plant as boxes and arrows, from its supplies at the top to its sinks at the bottom."""
+"""The plant as boxes and arrows, from its sources at the top to its sinks at the bottom."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from itertools import cycle, pairwise
 from math import isfinite
@@ -7,29 +8,37 @@ from typing import Any
 
 import networkx as nx
 
-from ...network import Flowsheet, Plant
-from ..results import Results
-from ..wording import inert, number
+from ...network import Flowsheet, Line, Pipe, Plant, Receipt, Scenario
+from ..results import Results, Row
+from ..wording import between, inert, listed, number
 from .layers import Point, layered
 from .style import FAULT, INK, MUTED, NEUTRAL, PALETTE, Chart, Trace, chart
 from .timeline import LONGEST_LABEL, marks, segments, swatch
 
 FILLS = {
     "supply": "#e4f2e4",
+    "receipts": "#c4e5d0",
     "unit": "#d5e4f5",
     "blender": "#e3d9f5",
     "tank": "#fcebcd",
     "outlet": "#eceff2",
+    "orders": "#f7dfea",
     "market": "#d3eff0",
 }
 MOST_PLACES, MOST_PIPES, MOST_MARKETS = 200, 600, 3
+# With no units, a plant's tanks lie side by side. So many fit on a page.
+MOST_TANKS_ABREAST = 14
 LAYER_HEIGHT, LETTER_WIDTH, PADDING, LEAST_WIDTH = 68, 6.6, 26, 1000
 # The share of the way between two layers that half a box takes up.
 HALF_BOX = 0.17
 
 
 def sites(plant: Plant) -> dict[str, tuple[str, ...]]:
-    """The sites that have units, if there are several."""
+    """The sites that have units, if there are several. A large tank farm goes by material."""
+    if not plant.units and len(plant.tanks) > MOST_TANKS_ABREAST:
+        tanks = plant.tanks.items()
+        materials = dict.fromkeys(material for _, tank in tanks for material in tank.materials)
+        return {m: tuple(name for name, tank in tanks if m in tank.materials) for m in materials}
     found = Flowsheet(plant).sites()
     working = {site: places for site, places in found.items() if set(places) & set(plant.units)}
     return working if len(working) > 1 else {}
@@ -40,13 +49,13 @@ def flowsheet(results: Results, site: str | None = None) -> Chart | None:
     if not results.scenario:
         return None
     plant = results.scenario.plant
-    graph = _graph(plant, sites(plant).get(site, ()) if site else None)
+    graph = _graph(results.scenario, sites(plant).get(site, ()) if site else None)
     if not 0 < len(graph) <= MOST_PLACES or graph.number_of_edges() > MOST_PIPES:
         return None
     widths = {name: min(len(name), LONGEST_LABEL) * LETTER_WIDTH + PADDING for name in graph}
     places, routes = layered(graph, widths)
     faulty = {fault["where"] for fault in results.rows("violations")}
-    boxes = [_box(plant, name, graph.nodes[name]["kind"], places[name], faulty) for name in graph]
+    boxes = [_box(plant, name, graph.nodes[name], places[name], faulty) for name in graph]
     edges = [x + side * widths[name] / 2 for name, (x, _) in places.items() for side in (-1, 1)]
     edges += [x for route in routes.values() for x, _ in route]
     middle, half = (min(edges) + max(edges)) / 2, max(max(edges) - min(edges), LEAST_WIDTH) / 2
@@ -64,8 +73,9 @@ def flowsheet(results: Results, site: str | None = None) -> Chart | None:
     )
 
 
-def _graph(plant: Plant, site: Collection[str] | None) -> nx.DiGraph:
+def _graph(scenario: Scenario, site: Collection[str] | None) -> nx.DiGraph:
     """One edge for all the materials between two places, and one node for many markets."""
+    plant = scenario.plant
     whole = Flowsheet(plant).graph
     kinds = dict(whole.nodes(data="kind"))
     kinds |= {name: "blender" for name, unit in plant.units.items() if unit.blender}
@@ -75,36 +85,73 @@ def _graph(plant: Plant, site: Collection[str] | None) -> nx.DiGraph:
     graph = nx.DiGraph()
     for name in [*plant.units, *plant.tanks] if site is None else site:
         graph.add_node(name, kind=kinds[name])
-    for source, target, material in pipes:
+    for pipe in pipes:
+        source, target, material = pipe
         end = merged.get(target, target)
         graph.add_nodes_from([(source, {"kind": kinds[source]}), (end, {"kind": kinds[target]})])
-        carried = graph.get_edge_data(source, end, {}).get("materials", {})
-        graph.add_edge(source, end, materials=carried | {material: None})
+        _join(graph, Pipe(source, end, material), plant.lines.get(pipe))
+    _add_shipments(graph, scenario)
     return graph
 
 
-def _box(plant: Plant, name: str, kind: str, at: Point, faulty: Collection[str]) -> dict[str, Any]:
+def _join(graph: nx.DiGraph, pipe: Pipe, line: Line | None = None) -> None:
+    """Add a pipe to its edge, with any terms that it has."""
+    before = graph.get_edge_data(*pipe[:2], {"materials": {}, "uses": {}})
+    rate = f" at {between(line.rate)} an hour" if line and line.rate else ""
+    materials = before["materials"] | {pipe.material + rate: None}
+    graph.add_edge(
+        *pipe[:2], materials=materials, uses={**before["uses"], **(line.uses if line else {})}
+    )
+
+
+def _add_shipments(graph: nx.DiGraph, scenario: Scenario) -> None:
+    """One node for each material's receipts and one for its orders, joined to their tanks."""
+    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, one in scenario.shipments.items():
+        groups[one.material, "receipts" if isinstance(one, Receipt) else "orders"].append(name)
+    for (material, kind), names in groups.items():
+        node, inward = f"{material} {kind}", kind == "receipts"
+        ends = (pipe[inward] for name in names for pipe in scenario.pipes_of(name))
+        for tank in [tank for tank in dict.fromkeys(ends) if tank in graph]:
+            _join(graph, Pipe(node, tank, material) if inward else Pipe(tank, node, material))
+        if node in graph:
+            uses = [used for name in names for used in scenario.shipments[name].uses]
+            graph.add_node(node, kind=kind, members=names, uses=uses)
+
+
+def _box(plant: Plant, name: str, node: Row, at: Point, faulty: Collection[str]) -> dict[str, Any]:
+    broken = any(one in faulty for one in node.get("members", [name]))
     return {
         "x": round(at[0], 1),
         "y": at[1],
         "text": inert(name, LONGEST_LABEL),
-        "hovertext": f"<b>{inert(name)}</b><br>{inert(_about(plant, name, kind))}",
+        "hovertext": f"<b>{inert(name)}</b><br>{inert(_about(plant, name, node))}",
         "showarrow": False,
         "font": {"size": 11, "color": INK},
-        "bgcolor": FILLS[kind],
-        "bordercolor": FAULT if name in faulty else NEUTRAL,
-        "borderwidth": 2 if name in faulty else 1,
+        "bgcolor": FILLS[node["kind"]],
+        "bordercolor": FAULT if broken else NEUTRAL,
+        "borderwidth": 2 if broken else 1,
         "borderpad": 3,
     }
 
 
-def _about(plant: Plant, name: str, kind: str) -> str:
+def _about(plant: Plant, name: str, node: Row) -> str:
+    kind = node["kind"]
+    if "members" in node:
+        return listed(node["members"]) + _using(node["uses"])
     if unit := plant.units.get(name):
-        return f"{kind}, modes: {', '.join(unit.modes)}"
+        uses = [used for mode in unit.modes.values() for used in mode.uses]
+        return f"{kind}, modes: {', '.join(unit.modes)}{_using(uses)}"
+    if (outlet := plant.outlets.get(name)) and outlet.rate:
+        return f"{kind}, {between(outlet.rate)} an hour"
     if tank := plant.tanks.get(name):
         capacity = f", capacity {number(tank.capacity)}" if isfinite(tank.capacity) else ""
         return f"tank for {', '.join(tank.materials)}{capacity}"
     return kind
+
+
+def _using(resources: Collection[str]) -> str:
+    return f"; uses {listed(resources)}" if resources else ""
 
 
 def _pipes(graph: nx.DiGraph, routes: dict[tuple[str, str], list[Point]]) -> list[Trace]:
@@ -113,11 +160,15 @@ def _pipes(graph: nx.DiGraph, routes: dict[tuple[str, str], list[Point]]) -> lis
     middles = [curve[len(curve) // 2] for curve in curves.values()]
     texts = [
         inert(f"{', '.join(graph.edges[edge]['materials'])}: {edge[0]} to {edge[1]}")
+        + inert(_using(graph.edges[edge]["uses"]))
         for edge in curves
     ]
     symbols = [f"arrow-{'down' if c[-1][1] > c[0][1] else 'up'}" for c in curves.values()]
     heads = _points(tips, [], {"symbol": symbols, "size": 7, "color": MUTED})
     dots = _points(middles, texts, {"size": 4, "color": NEUTRAL})
+    held = [inert(", ".join(graph.edges[edge]["uses"]), LONGEST_LABEL) for edge in curves]
+    dots |= {"mode": "markers+text", "text": held, "textposition": "middle right"}
+    dots["textfont"] = {"size": 10, "color": MUTED}
     silent = {"hoverinfo": "skip", "hovertemplate": None}
     # Pipes from one place share a colour, so that they can be followed where they cross.
     tints = dict(zip(nx.dfs_preorder_nodes(graph), cycle(PALETTE[:8])))

@@ -151,7 +151,8 @@ def test_the_flowsheet_has_every_place_or_those_of_one_site():
     plant, figure = refinery.scenario.plant, report.flowsheet(refinery)
     assert isinstance(figure, Figure)
     boxes = {box.text for box in figure.layout.annotations}
-    assert boxes == {*plant.units, *plant.tanks, *plant.supplies, *plant.outlets}
+    orders = {f"{order.material} orders" for order in refinery.scenario.orders.values()}
+    assert boxes == {*orders, *plant.units, *plant.tanks, *plant.supplies, *plant.outlets}
     names = {box.text[:2] for box in report.flowsheet(sites, "s2").layout.annotations}
     assert "s2" in names and "s1" not in names
 

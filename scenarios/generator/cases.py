@@ -16,6 +16,7 @@ from .shapes.batches import lay_out_batch, lay_out_mixed
 from .shapes.blending import lay_out_blending
 from .shapes.builder import PlantBuilder
 from .shapes.refinery import lay_out_refinery
+from .site_rules import with_site_rules
 from .terminals.terminal import SIZES as TERMINAL_SIZES
 from .terminals.terminal import terminal
 
@@ -37,18 +38,26 @@ def generate(
     size: str = "medium",
     shape: str = BASIC,
     scale: float = 1.0,
+    site_rules: bool = False,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> Scenario:
     """A scenario whose orders can all be met in full and on time. A seed always gives the same one.
 
     The plant is a random one of that `size` (small, medium or large) and `shape` (see `SHAPES`).
-    A terminal may also be huge.
+    A terminal may also be huge. `site_rules` gives the others receipts, berths, crews and start costs.
     With `base`, it is that scenario's plant and prices, and the orders come from its `lineups`
     (by default, worked out). `scale` restates it with amounts that many times as large.
     """
     return generate_with_witness(
-        seed, days, size=size, shape=shape, scale=scale, base=base, lineups=lineups
+        seed,
+        days,
+        size=size,
+        shape=shape,
+        scale=scale,
+        site_rules=site_rules,
+        base=base,
+        lineups=lineups,
     )[0]
 
 
@@ -59,6 +68,7 @@ def generate_with_witness(
     size: str = "medium",
     shape: str = BASIC,
     scale: float = 1.0,
+    site_rules: bool = False,
     base: Scenario | None = None,
     lineups: Sequence[SteadyState] | None = None,
 ) -> tuple[Scenario, Schedule]:
@@ -71,6 +81,8 @@ def generate_with_witness(
         raise ValueError(f"shape must be one of {', '.join(SHAPES)}")
     if base and shape != BASIC:
         raise ValueError("give a shape or a base, not both: a base brings its own plant")
+    if site_rules and (base or shape == TERMINAL):
+        raise ValueError("site_rules does not go with a base or a terminal, which have their own")
     if not SCALES.low <= scale <= SCALES.high:
         raise ValueError(f"scale must be from {SCALES.low} to {SCALES.high:,.0f}")
     random, horizon, label = Random(seed), days * 24.0, f"{days:g}d-{seed}"
@@ -78,13 +90,18 @@ def generate_with_witness(
         blank = replace(base, name=f"{base.name}-{label}", horizon=horizon, events=())
         booked = _booked(blank, lineups or derive_lineups(base.plant), random)
         return _checked(*scaled(*booked, scale))
+    staffing = None
     if shape == BASIC:
-        return scaled(*_basic(f"{size}-{label}", size, horizon, random), scale)
-    if shape == TERMINAL:
-        return scaled(*terminal(f"{shape}-{size}-{label}", size, horizon, random), scale)
-    builder = PlantBuilder(horizon, random)
-    LAYOUTS[shape](builder, size)
-    return scaled(*builder.finished(f"{shape}-{size}-{label}"), scale)
+        case = _basic(f"{size}-{label}", size, horizon, random)
+    elif shape == TERMINAL:
+        case = terminal(f"{shape}-{size}-{label}", size, horizon, random)
+    else:
+        builder = PlantBuilder(horizon, random)
+        LAYOUTS[shape](builder, size)
+        case, staffing = builder.finished(f"{shape}-{size}-{label}"), builder.staffing
+    if site_rules:
+        case = with_site_rules(*case, staffing, random)
+    return scaled(*case, scale)
 
 
 def _basic(name: str, size: str, horizon: float, random: Random) -> tuple[Scenario, Schedule]:

@@ -1,11 +1,11 @@
-"""Orders, outlet minimums and outages that a given schedule is sure to satisfy."""
+"""Orders, outlet minimums, closing stocks and outages that a given schedule is sure to satisfy."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil, floor
 from random import Random
 
-from ...network import Costs, Order, Outage, Plant, Range, Schedule, Transfer
+from ...network import Costs, Order, Outage, Plant, Range, Schedule, Tank, Transfer
 
 SHORTEST_OUTAGE = 4
 # The share of a lift that its order insists on. This loads the refinery like its busiest books.
@@ -36,12 +36,25 @@ def ordered(
 def _order_for(lift: Transfer, horizon: float, random: Random, needed: Range) -> Order:
     """An order that `lift` meets, with the slack in amount and time that real ones have."""
     low, high = lift.amount * random.uniform(*needed), lift.amount * random.uniform(1.0, 1.2)
-    opens, closes = lift.start - random.uniform(0, 6), lift.end + random.uniform(1, 10)
     return Order(
         material=lift.material,
         amount=Range(floor(low * 10) / 10, ceil(high * 10) / 10),
-        window=Range(max(float(floor(opens)), 0.0), min(float(ceil(closes)), horizon)),
+        window=window_around(lift, horizon, random),
     )
+
+
+def window_around(row: Transfer, horizon: float, random: Random) -> Range:
+    opens, closes = row.start - random.uniform(0, 6), row.end + random.uniform(1, 10)
+    return Range(max(float(floor(opens)), 0.0), min(float(ceil(closes)), horizon))
+
+
+def closing_range(name: str, tank: Tank, rows: Sequence[Transfer], random: Random) -> Range | None:
+    """Most dedicated tanks are to close with much of what `rows` leave, up to half full."""
+    net = sum(row.amount * ((row.target == name) - (row.source == name)) for row in rows)
+    least = min(tank.initial_level + net, tank.capacity / 2) * random.uniform(0.7, 0.95)
+    least = float(f"{least:.2g}")
+    wanted = len(tank.materials) == 1 and least > tank.min_level + 1 and random.random() < 0.8
+    return Range(least, tank.capacity) if wanted else None
 
 
 def with_minimums(plant: Plant, schedule: Schedule, random: Random) -> Plant:

@@ -7,7 +7,7 @@ from .builder import PlantBuilder
 from .feeds import feed_steadily
 from .figures import numbered
 from .jobs import Jobs
-from .shifts import DAY, Shifts, random_shifts
+from .shifts import DAY, Shifts, random_staffing, shifts_of
 from .shipping import Product, lift_parcels, product_tank, serve_markets
 from .stages import ADDITIVE, BASE, Stage, add_stages
 
@@ -50,7 +50,8 @@ def _make(
     vessels, largest = random.randint(*VESSELS[size]), random.randint(6, 16) * 5.0
     counts = {kind: random.randint((vessels + 1) // 2, max(vessels - 1, 1)) for kind in kinds}
     stages = add_stages(builder, counts | {kinds[0]: vessels}, names, largest)
-    shifts = random_shifts(builder.horizon, random)
+    builder.staffing = random_staffing(list(builder.units), random)
+    shifts = shifts_of(builder.staffing, builder.horizon)
     builder.outages += shifts.outages(builder.units)
     between = [material for stage in stages[:-1] for material in stage.makes.values()]
     sources = {material: f"{material}_tank" for material in (BASE, *between)}

@@ -26,6 +26,7 @@ from ....network import (
     Unit,
 )
 from ..demand import COSTS, NEEDED_BY_SHAPES, ordered
+from .shifts import Staffing
 
 
 class PlantBuilder:
@@ -44,6 +45,7 @@ class PlantBuilder:
         self.period: float | None = None
         self.demand: dict[Need, float] = {}
         self.outages: list[Outage] = []
+        self.staffing: Staffing | None = None
         self.runs: list[Run] = []
         self.transfers: list[Transfer] = []
         self.lifts: list[Transfer] = []

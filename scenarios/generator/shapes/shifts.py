@@ -1,13 +1,25 @@
 """The hours in which a plant is staffed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from math import ceil, inf
 from random import Random
 from typing import NamedTuple
 
-from ....network import Outage
+from ....network import Outage, Shift
+from ....network.dates import DAYS
 
 DAY = 24.0
+MONDAY = datetime(2030, 1, 7)
+DAY_BEGINS = 6.0
+
+
+class Staffing(NamedTuple):
+    """The units that work only in a weekly `shift`, and the date of hour 0."""
+
+    units: Sequence[str]
+    shift: Shift
+    start: datetime
 
 
 class Shifts(NamedTuple):
@@ -38,10 +50,17 @@ def round_the_clock(horizon: float) -> Shifts:
     return Shifts([(0.0, horizon)], horizon)
 
 
-def random_shifts(horizon: float, random: Random) -> Shifts:
+def random_staffing(units: Sequence[str], random: Random) -> Staffing:
     """One, two or three shifts a day. Hour 0 begins a working day, on any day of the week."""
     hours = random.choice((10.0, 12.0, 12.0, 16.0, DAY))
     working_days = 5 if hours == DAY else random.choice((5, 5, 6, 7))
     first = random.randrange(working_days)
-    days = [day for day in range(ceil(horizon / DAY)) if (first + day) % 7 < working_days]
+    shift = Shift(days=DAYS[:working_days], opens=DAY_BEGINS, closes=(DAY_BEGINS + hours) % DAY)
+    return Staffing(units, shift, MONDAY + timedelta(days=first, hours=DAY_BEGINS))
+
+
+def shifts_of(staffing: Staffing, horizon: float) -> Shifts:
+    shift, first = staffing.shift, staffing.start.weekday()
+    hours = (shift.closes - shift.opens) % DAY or DAY
+    days = [day for day in range(ceil(horizon / DAY)) if DAYS[(first + day) % 7] in shift.days]
     return Shifts([(day * DAY, min(day * DAY + hours, horizon)) for day in days], horizon)

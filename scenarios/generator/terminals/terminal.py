@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from random import Random
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from ....network import (
 from ....network.dates import off_shift
 from ..demand import outages
 from ..shapes.figures import round_up
+from ..shapes.shifts import MONDAY
 from .dispatch import Dispatcher, refill_rate
 from .farm import GRADES, Product, random_products
 from .terms import shipment_for, tank_for
@@ -43,7 +44,6 @@ SIZES = {
     "large": Size((4, 5), (13, 17), (2, 3), 3.2),
     "huge": Size((6, 8), (40, 40), (3, 3), 2.5),
 }
-MONDAY = datetime(2030, 1, 7)
 # What the racks sell, in tanks' worth for each shipment.
 TRUCKED = 0.35
 COSTS = Costs(

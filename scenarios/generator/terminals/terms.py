@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import floor
 from random import Random
 
 from ....network import Order, Range, Receipt, Shipment, Tank, Transfer
+from ..demand import closing_range
 from ..shapes.builder import level_swing
 from ..shapes.figures import round_up
 from .dispatch import Parcel
@@ -58,11 +58,7 @@ def tank_for(
     tank = replace(store.tank, min_level=bottom, initial_level=opening, capacity=capacity)
     if len(tank.materials) > 1:
         tank = replace(tank, max_heel=bottom + round_up(HEEL * store.size, 50))
-    else:
-        net = sum(r.amount * ((r.target == store.name) - (r.source == store.name)) for r in rows)
-        least = 100.0 * floor(min(opening + net, capacity / 2) * random.uniform(0.7, 0.95) / 100)
-        wanted = least > bottom and random.random() < 0.8
-        tank = replace(tank, closing=Range(least, capacity) if wanted else None)
+    tank = replace(tank, closing=closing_range(store.name, tank, rows, random))
     if store.is_day_tank:
         return tank
     own = [parcel for parcel in parcels if parcel.product.name in tank.materials]

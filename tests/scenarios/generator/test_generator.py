@@ -111,6 +111,7 @@ def test_any_measure_is_a_valid_file_with_the_same_cost(tmp_path, shape, scale):
     [
         ({"shape": "brewery"}, "shape must be one of basic, refinery"),
         ({"size": "huge"}, "size must be one of small, medium, large$"),
+        ({"shape": "terminal", "site_rules": True}, "site_rules does not go with"),
         ({"scale": 0.001}, "scale must be from 0.01 to 1,000,000"),
         ({"scale": 2e6}, "scale must be from"),
         ({"scale": float("nan")}, "scale must be from"),

@@ -5,12 +5,16 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event
 from time import perf_counter
 from typing import Any
+
+from memory import peak_megabytes
 
 Rows = Iterator[Sequence[object]]
 
@@ -19,13 +23,15 @@ Rows = Iterator[Sequence[object]]
 class Measured:
     """`summary` is the command's own, and `verdict` the audit's. Times include start-up.
 
-    `megabytes` is the peak of the largest process. `files` has the text of each table written.
+    `megabytes` is the peak of the largest process, and `megabytes_in_all` that of all together.
+    `files` has the text of each table written.
     """
 
     summary: dict[str, Any]
     verdict: dict[str, Any]
     seconds: float
     megabytes: float
+    megabytes_in_all: float
     audit_seconds: float
     files: dict[str, str]
 
@@ -47,13 +53,13 @@ def measure(command: str, scenario: Sequence[str], *options: object) -> Measured
     named = [scenario[0], *(word for overlay in scenario[1:] for word in ("--with", overlay))]
     with TemporaryDirectory() as folder:
         made, judged = Path(folder, "made"), Path(folder, "judged")
-        summary, seconds, megabytes = _ullage(made, command, *named, *options)
+        summary, seconds, largest, in_all = _ullage(made, command, *named, *options)
         files = {path.name: path.read_text() for path in made.glob("*.csv")}
         if not summary["feasible"] and summary.get("reason"):
-            return Measured(summary, summary, seconds, megabytes, 0.0, files)
+            return Measured(summary, summary, seconds, largest, in_all, 0.0, files)
         hindsight = ["--hindsight"] if command == "run" else []
-        verdict, audit_seconds, _ = _ullage(judged, "audit", *named, made, *hindsight)
-    return Measured(summary, verdict, seconds, megabytes, audit_seconds, files)
+        verdict, audit_seconds, *_ = _ullage(judged, "audit", *named, made, *hindsight)
+    return Measured(summary, verdict, seconds, largest, in_all, audit_seconds, files)
 
 
 @contextmanager
@@ -63,11 +69,17 @@ def overlay(text: str) -> Iterator[str]:
         yield str(Path(folder, "overlay.yaml"))
 
 
-def _ullage(out: Path, *words: object) -> tuple[dict[str, Any], float, float]:
+def _ullage(out: Path, *words: object) -> tuple[dict[str, Any], float, float, float]:
     started = perf_counter()
     arguments = [sys.executable, "-m", "ullage", *map(str, words), "--out", str(out)]
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    with ThreadPoolExecutor() as watcher:
+        in_all = watcher.submit(peak_megabytes, process.pid, ended := Event())
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            ended.set()
     process.returncode = os.waitstatus_to_exitcode(status)
     seconds = perf_counter() - started
-    return json.loads((out / "summary.json").read_text()), seconds, usage.ru_maxrss / 1024
+    summary = json.loads((out / "summary.json").read_text())
+    return summary, seconds, usage.ru_maxrss / 1024, in_all.result()

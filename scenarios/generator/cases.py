@@ -45,7 +45,7 @@ def generate(
     """A scenario whose orders can all be met in full and on time. A seed always gives the same one.
 
     The plant is a random one of that `size` (small, medium or large) and `shape` (see `SHAPES`).
-    A terminal may also be huge. `site_rules` gives the others receipts, berths, crews and start costs.
+    A terminal may also be huge. `site_rules` gives other shapes receipts, berths, crews and so on.
     With `base`, it is that scenario's plant and prices, and the orders come from its `lineups`
     (by default, worked out). `scale` restates it with amounts that many times as large.
     """

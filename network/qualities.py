@@ -76,11 +76,18 @@ def is_blend(plant: Plant, pipe: Pipe) -> bool:
 
 
 def own_values(
-    plant: Plant, source: str, material: str, drifts: Iterable[Drift] = ()
+    plant: Plant,
+    source: str,
+    material: str,
+    drifts: Iterable[Drift] = (),
+    cargo: Mapping[str, float] | None = None,
 ) -> dict[str, float]:
-    """The properties that a material has of itself as it leaves a supply or a unit."""
+    """The properties that a material has of itself as it leaves a supply, a unit or a receipt.
+
+    `cargo` has the receipt's own.
+    """
     values = dict(plant.materials[material].properties) if material in plant.materials else {}
-    values |= plant.supplies[source].properties if source in plant.supplies else {}
+    values |= plant.supplies[source].properties if source in plant.supplies else cargo or {}
     for drift in drifts:
         if drift.target == material and drift.quality in values:
             values[drift.quality] += drift.by

@@ -127,7 +127,13 @@ class State:
         units = {name: _opening(unit) for name, unit in scenario.plant.units.items()}
         on_stream = {name for name, unit in units.items() if unit.mode}
         moving = tuple(pipe for pipe in scenario.plant.lines if not on_stream.isdisjoint(pipe[:2]))
-        return cls(time=0.0, units=units, tanks=tanks, moving=moving)
+        holds = tuple(
+            Hold(resource=resource, user=name, count=count, until=0.0)
+            for name, unit in scenario.plant.units.items()
+            if unit.initial
+            for resource, count in unit.modes[unit.initial.mode].uses.items()
+        )
+        return cls(time=0.0, units=units, tanks=tanks, moving=moving, holds=holds)
 
     def progress(self, order: str) -> OrderState:
         return self.orders.get(order, OrderState())

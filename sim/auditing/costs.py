@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ...network.plant import AMOUNT_TOLERANCE
 from ..replay.batch_log import BatchLog
 from ..replay.replay import Replay
 from ..replay.tank_log import TankLog
 from ..replay.unit_log import UnitLog
 from .certificates import Certificate
-from .demand import OrderOutcome, outlet_short
+from .demand import OrderOutcome, beyond
 from .periods import Periods
 from .rules.unit_rules import mode_changes
 
@@ -19,7 +20,8 @@ NEGLIGIBLE = 1e-5
 
 def price(
     replay: Replay,
-    orders: Mapping[str, OrderOutcome],
+    shipments: Mapping[str, OrderOutcome],
+    outlets_short: Mapping[str, float],
     periods: Periods,
     certificates: Sequence[Certificate],
 ) -> dict[str, float]:
@@ -27,10 +29,11 @@ def price(
     totals: dict[str, float] = {}
     for charges in (
         *(_unit_charges(log) for log in (*replay.units.values(), *replay.batches.values())),
+        *(_steady_charges(log) for log in replay.units.values()),
         _processing(replay),
         _period_charges(replay, periods),
         *(_tank_charges(log, replay) for log in replay.tanks.values()),
-        _demand_charges(replay, orders),
+        _demand_charges(replay, shipments, outlets_short),
         _flow_charges(replay),
         _quality_charges(replay, certificates),
     ):
@@ -48,6 +51,13 @@ def _unit_charges(log: UnitLog | BatchLog) -> Charges:
             yield "runs", modes[run.mode].run_cost
     for before, _, run in mode_changes(log):
         yield "unit_changeovers", log.unit.changeover(before, run.mode).cost
+
+
+def _steady_charges(log: UnitLog) -> Charges:
+    if cost := log.unit.start_cost:
+        yield "starts", cost * len(log.starts)
+    if cost := log.unit.rate_change_cost:
+        yield "rate_changes", cost * sum(abs(change.by) for change in log.rate_changes)
 
 
 def _processing(replay: Replay) -> Charges:
@@ -83,17 +93,24 @@ def _tank_charges(log: TankLog, replay: Replay) -> Charges:
     level = max(log.levels[-1][1], 0.0)
     fullness = level / tank.capacity if tank.capacity else 0.0
     yield "stock", prices.full_tank * fullness - tank.value * level
+    if tank.closing:
+        outside = max(tank.closing.low - level, level - tank.closing.high)
+        yield "closing", prices.closing * beyond(outside, AMOUNT_TOLERANCE)
 
 
-def _demand_charges(replay: Replay, orders: Mapping[str, OrderOutcome]) -> Charges:
+def _demand_charges(
+    replay: Replay, shipments: Mapping[str, OrderOutcome], outlets_short: Mapping[str, float]
+) -> Charges:
     prices = replay.scenario.costs
-    for outcome in orders.values():
-        yield "order_short", prices.order_short * outcome.short
-        yield "order_over", prices.order_over * outcome.over
-        yield "early", prices.early * outcome.early
-        yield "late", prices.late * outcome.late
-    for name in replay.plant.outlets:
-        yield "outlet_short", prices.outlet_short * outlet_short(replay, name)
+    for name, outcome in shipments.items():
+        log = replay.shipments[name]
+        short = "receipt_short" if log.inward else "order_short"
+        yield short, prices.short_price(log.shipment) * outcome.short
+        yield "late", prices.late_price(log.shipment) * outcome.late
+        if not log.inward:
+            yield "order_over", prices.order_over * outcome.over
+            yield "early", prices.early * outcome.early
+    yield "outlet_short", prices.outlet_short * sum(outlets_short.values())
 
 
 def _quality_charges(replay: Replay, certificates: Sequence[Certificate]) -> Charges:
@@ -109,6 +126,9 @@ def _flow_charges(replay: Replay) -> Charges:
     for pipe, rows in replay.rows.pipes.items():
         amount = sum(row.amount for row in rows)
         yield "transport", plant.connections.get(pipe, 0.0) * amount
+        if (line := plant.lines.get(pipe)) and line.start_cost:
+            new = sum(not replay.is_under_way(pipe, span) for span in replay.movements[pipe])
+            yield "movements", line.start_cost * new
         if pipe.source in plant.supplies:
             yield "materials", plant.supplies[pipe.source].price * amount
         if pipe.target in plant.outlets:

@@ -1,16 +1,19 @@
-"""How orders and outlets fare, and when all demand is met."""
+"""How shipments and outlets fare, and when all demand is met."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from ...network import Order, Scenario
+from ...network import Event, Scenario, Shipment
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.replay import Replay
-from ..replay.spans import total_rates
+from ..replay.shipment_log import ShipmentLog
+from ..replay.spans import excesses, total_rates
 
 
 class OrderOutcome(NamedTuple):
-    """What an order got. `short` and `over` are amounts; `early` and `late` are hours."""
+    """What an order got, or a receipt gave.
+
+    `short` and `over` are amounts; `early` and `late` are hours.
+    """
 
     lifted: float
     short: float
@@ -27,20 +30,20 @@ class OrderOutcome(NamedTuple):
 
 
 def order_outcome(replay: Replay, name: str) -> OrderOutcome:
-    scenario, progress = replay.scenario, replay.progress(name)
-    order = scenario.book[name]
+    log = replay.shipments[name]
+    scenario, progress, order = replay.scenario, log.progress, log.shipment
     unwanted = sum(
         row.rate * (row.end - max(row.start, order.cancelled))
-        for row in replay.inflows[name]
+        for row in log.rows
         if row.end > order.cancelled
     )
     over = unwanted + max(progress.lifted - unwanted - order.amount.high, 0.0)
     early = late = 0.0
     if (first := progress.first_start) is not None:
-        then = _as_known(scenario, name, first)
+        then = _as_known(log, first)
         early = min(order.window.low, then.window.low) - first
     if (last := progress.last_end) is not None:
-        then = _as_known(scenario, name, last - TIME_TOLERANCE)
+        then = _as_known(log, last - TIME_TOLERANCE)
         late = last - max(order.window.high, then.window.high)
     return OrderOutcome(
         lifted=progress.lifted,
@@ -54,12 +57,29 @@ def order_outcome(replay: Replay, name: str) -> OrderOutcome:
 
 
 def outlet_short(replay: Replay, name: str) -> float:
-    return beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)
+    """What an outlet lacks of its `min`, and what it has missed by falling below its `rate`."""
+    lacking = beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)
+    return lacking + _below_rate(replay, name)
+
+
+def _below_rate(replay: Replay, name: str) -> float:
+    rate = replay.plant.outlets[name].rate
+    if not rate or rate.low <= 0:
+        return 0.0
+    start, end, steps = replay.state.time, replay.end, total_rates(replay.inflows[name])
+    first, last = (steps[0][0], steps[-1][1]) if steps else (end, end)
+    steps = [(start, first, 0.0), *steps, (last, end, 0.0)]
+    errors = ((start, end, rate.low - flow) for start, end, flow in steps)
+    return sum(span.amount for span in excesses(errors, replay.scenario.horizon, rate.low))
 
 
 def shortfalls(replay: Replay) -> dict[str, float]:
-    """By how much each order, outlet and market that is short falls short."""
-    gaps = {name: owed - replay.received(name) for name, owed in _owed(replay).items()}
+    """By how much each shipment, outlet's `min` and market that is short falls short."""
+    logs = replay.shipments
+    gaps = {
+        name: owed - (logs[name].moved if name in logs else replay.received(name))
+        for name, owed in _owed(replay).items()
+    }
     gaps |= replay.ledger.shortfalls()
     return {name: gap for name, gap in gaps.items() if gap > AMOUNT_TOLERANCE}
 
@@ -73,11 +93,11 @@ def makespan(replay: Replay) -> float | None:
 
 
 def _owed(replay: Replay) -> dict[str, float]:
-    """What each order and outlet that wants anything still lacks in the starting state."""
+    """What each shipment and outlet that wants anything still lacks in the starting state."""
     scenario, state = replay.scenario, replay.state
     owed = {
         name: wanted - state.progress(name).lifted
-        for name, order in scenario.book.items()
+        for name, order in scenario.shipments.items()
         if (wanted := wanted_of(scenario, order)) > 0
     }
     for name, outlet in replay.plant.outlets.items():
@@ -87,9 +107,9 @@ def _owed(replay: Replay) -> dict[str, float]:
 
 
 def _met_at(replay: Replay, name: str, owed: float) -> float:
-    """An order is met as its last lift ends, and an outlet as it reaches its `min`."""
-    if name in replay.scenario.book:
-        return replay.progress(name).last_end or 0.0
+    """A shipment is met as its last transfer ends, and an outlet as it reaches its `min`."""
+    if name in replay.shipments:
+        return replay.shipments[name].progress.last_end or 0.0
     if owed <= AMOUNT_TOLERANCE:
         return replay.state.time
     for start, end, rate in total_rates(replay.inflows[name]):
@@ -99,16 +119,13 @@ def _met_at(replay: Replay, name: str, owed: float) -> float:
     return replay.end
 
 
-def wanted_of(scenario: Scenario, order: Order) -> float:
+def wanted_of(scenario: Scenario, order: Shipment) -> float:
     return 0.0 if order.cancelled <= scenario.horizon else order.amount.low
 
 
-def _as_known(scenario: Scenario, name: str, time: float) -> Order:
-    """An order as the scheduler knew it at `time`, or as it ends up if it was not yet placed."""
-    if not any(event.target == name for event in scenario.events):
-        return scenario.book[name]
-    events = tuple(e for e in scenario.events if e.target == name and e.known <= time)
-    return replace(scenario, events=events).book.get(name, scenario.book[name])
+def _as_known(log: ShipmentLog, time: float) -> Shipment:
+    """A shipment as the scheduler knew it at `time`."""
+    return log.after(e for e in log.scenario.events_of(Event, log.name) if e.known <= time)
 
 
 def beyond(error: float, tolerance: float) -> float:

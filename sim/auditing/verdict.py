@@ -7,16 +7,20 @@ from typing import TYPE_CHECKING
 from ...network import Scenario, Schedule, State
 from ...network.schedule import table
 from ..replay.replay import Replay
+from ..replay.resource_log import Holding
 from ..replay.violations import Violation, merged
 from .certificates import Certificate, Reading, certify, quality, readings
 from .costs import price
-from .demand import OrderOutcome, makespan, order_outcome
+from .demand import OrderOutcome, makespan, order_outcome, outlet_short
 from .periods import Backorder, Periods, Production, Shipment, Stock, tally
 from .rules.batch_rules import BATCH_RULES
 from .rules.exemptions import Exemptions
 from .rules.plant_rules import PLANT_RULES
+from .rules.resource_rules import RESOURCE_RULES
+from .rules.shipment_rules import shipment_faults
 from .rules.tank_rules import TANK_RULES
 from .rules.unit_rules import UNIT_RULES
+from .steadiness import Steadiness, steadiness
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -27,7 +31,8 @@ class Audit:
     """The verdict on a schedule.
 
     `state` is the plant at the horizon. `levels` gives each tank's hour and level at every
-    breakpoint, with straight lines between.
+    breakpoint, with straight lines between. `outlets_short` has what each outlet that is short
+    has missed, of its `min` and of its `rate`. `holds` are by resource, earliest first.
     """
 
     violations: tuple[Violation, ...]
@@ -38,6 +43,15 @@ class Audit:
     levels: Mapping[str, Sequence[tuple[float, float]]] = field(repr=False)
     periods: Periods = field(default_factory=Periods, repr=False)
     certificates: tuple[Certificate, ...] = field(default=(), repr=False)
+    receipts: Mapping[str, OrderOutcome] = field(default_factory=dict, repr=False)
+    outlets_short: Mapping[str, float] = field(default_factory=dict, repr=False)
+    holds: tuple[Holding, ...] = field(default=(), repr=False)
+    steadiness: Steadiness = field(default=Steadiness(), repr=False)
+
+    @property
+    def shipments(self) -> Mapping[str, OrderOutcome]:
+        """The orders and the receipts."""
+        return {**self.orders, **self.receipts} if self.receipts else self.orders
 
     @property
     def feasible(self) -> bool:
@@ -56,6 +70,13 @@ class Audit:
     def orders_table(self) -> "DataFrame":
         rows = ((name, *outcome) for name, outcome in self.orders.items())
         return table(rows, ("order", *OrderOutcome._fields))
+
+    def receipts_table(self) -> "DataFrame":
+        rows = ((name, *outcome) for name, outcome in self.receipts.items())
+        return table(rows, ("receipt", *OrderOutcome._fields))
+
+    def holds_table(self) -> "DataFrame":
+        return table(self.holds, Holding._fields)
 
     def levels_table(self) -> "DataFrame":
         rows = ((tank, *point) for tank, points in self.levels.items() for point in points)
@@ -80,15 +101,21 @@ class Audit:
 def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) -> Audit:
     """Judges a schedule from `state` (default: hour zero), under all of the scenario's events."""
     replay = Replay(scenario, schedule, state or State.opening(scenario), scenario.horizon)
-    orders = {name: order_outcome(replay, name) for name in scenario.book}
+    shipments = {name: order_outcome(replay, name) for name in scenario.shipments}
+    short = {name: gap for name in scenario.plant.outlets if (gap := outlet_short(replay, name))}
+    holds = (hold for log in replay.resources.values() for hold in log.holds)
     periods, certificates = tally(replay), certify(replay)
     return Audit(
         violations=merged(_faults(replay)),
-        costs=price(replay, orders, periods, certificates),
+        costs=price(replay, shipments, short, periods, certificates),
         certificates=certificates,
         periods=periods,
         makespan=makespan(replay),
-        orders=orders,
+        orders={name: shipments[name] for name in scenario.book},
+        receipts={name: one for name, one in shipments.items() if name not in scenario.book},
+        outlets_short=short,
+        holds=tuple(hold for hold in holds if hold.released > replay.state.time),
+        steadiness=steadiness(replay),
         state=replay.closing_state(),
         levels={name: tuple(log.levels) for name, log in replay.tanks.items()},
     )
@@ -96,7 +123,7 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
 
 def _faults(replay: Replay) -> Iterator[Violation]:
     exemptions = Exemptions(replay)
-    for plant_rule in (*PLANT_RULES, quality):
+    for plant_rule in (*PLANT_RULES, shipment_faults, quality):
         yield from plant_rule(replay)
     for unit in replay.units.values():
         for unit_rule in UNIT_RULES:
@@ -107,3 +134,6 @@ def _faults(replay: Replay) -> Iterator[Violation]:
     for tank in replay.tanks.values():
         for tank_rule in TANK_RULES:
             yield from tank_rule(tank, replay.scenario)
+    for resource in replay.resources.values():
+        for resource_rule in RESOURCE_RULES:
+            yield from resource_rule(resource, exemptions)

@@ -5,12 +5,13 @@ from collections.abc import Collection, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...network import Drift, LabResult, Pipe, Scenario, State
+from ...network import Drift, LabResult, Pipe, Receipt, ReceiptChange, Scenario, State
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...network.properties import Contents, to_contents, to_values
 from ...network.qualities import is_blend, mixes, overlaid, own_values, stock_values
 from .mixing import TRACE, Course, merge, mix, through_tank
 from .rows import INSTANT, ScheduleRows
+from .shipment_log import ShipmentLog
 from .spans import breakpoints
 from .tank_log import TankLog
 
@@ -37,8 +38,10 @@ class QualityLog:
         end: float,
         rows: ScheduleRows,
         tanks: Mapping[str, TankLog],
+        receipts: Mapping[str, ShipmentLog],
     ) -> None:
         self.plant, self.rows, self.tank_logs = scenario.plant, rows, tanks
+        self.receipts = receipts
         materials = _traced(scenario, opening)
         self.stocks: dict[str, Contents] = {
             name: to_contents(self.plant.properties, stock_values(self.plant, state))
@@ -58,6 +61,7 @@ class QualityLog:
         hours = [t for e in self._drifts for t in (e.at, e.end) if start < t < end]
         hours += [lab.at for lab in labs]
         hours += [e.at for log in tanks.values() for e in log.corrections if start < e.at < end]
+        hours += [e.end for log in receipts.values() for e in log.eras if start < e.end < end]
         for (first, last), rates in self._steps(materials, [start, end, *hours]):
             self._advance(first, last, rates)
             while labs and labs[0].at <= last:
@@ -136,7 +140,10 @@ class _Step:
         plant = self.plant
         if pipe.source in plant.tanks:
             return self.tank(pipe.source)
-        own = own_values(plant, pipe.source, pipe.material, self.drifts)
+        log = self.log.receipts.get(pipe.source)
+        terms = log.terms_at(self.start) if log else None
+        cargo = terms.properties if isinstance(terms, Receipt) else None
+        own = own_values(plant, pipe.source, pipe.material, self.drifts, cargo)
         if not is_blend(plant, pipe):
             return Course(to_contents(plant.properties, own))
         charged = Course(self.log.charges.get(pipe.source, {}))
@@ -175,6 +182,8 @@ def _traced(scenario: Scenario, opening: State) -> set[str]:
     plant = scenario.plant
     found = {name for name, entry in plant.materials.items() if entry.properties or entry.specs}
     found |= {supply.material for supply in plant.supplies.values() if supply.properties}
+    changed = (event.receipt for event in scenario.events_of(ReceiptChange))
+    found |= {one.material for one in (*scenario.receipts.values(), *changed) if one.properties}
     tested = {lab.target for lab in scenario.events_of(LabResult)}
     links = [(tank.materials, tank.materials) for tank in plant.tanks.values()]
     for name, tank in plant.tanks.items():

@@ -1,25 +1,31 @@
 """A schedule followed to the letter, as the logs that rules and prices read."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from math import inf, isfinite
 from typing import Any
 
 from ...network import (
     LevelCorrection,
     OrderState,
+    Pipe,
+    Receipt,
     Scenario,
     Schedule,
     State,
     Transfer,
 )
 from ...network.dates import time_text
+from ...network.plant import TIME_TOLERANCE
 from .batch_log import BatchLog
 from .markets import Ledger
 from .quality_log import QualityLog
+from .resource_log import ResourceLog, Use, resource_logs, shipment_uses, unit_uses
 from .rows import ScheduleRows
-from .spans import movements
+from .shipment_log import ShipmentLog
+from .spans import Span, flowing, movements
 from .tank_log import TankLog
 from .unit_log import UnitLog
 
@@ -48,8 +54,9 @@ class Replay:
         self.units = {name: self._unit_log(name) for name in self.plant.continuous_units}
         self.batches = {name: BatchLog(**self._unit_rows(name)) for name in self.plant.batch_units}
         self.tanks = {name: self._tank_log(name) for name in self.plant.tanks}
-        shipments = (row for name in self.plant.markets for row in self.inflows[name])
-        self.ledger = Ledger(scenario, state, shipments)
+        self.shipments = {name: self._shipment_log(name) for name in scenario.shipments}
+        sent = (row for name in self.plant.markets for row in self.inflows[name])
+        self.ledger = Ledger(scenario, state, sent)
 
     def _blends(self, place: str) -> bool:
         return place in self.plant.units and self.plant.units[place].blender
@@ -86,9 +93,43 @@ class Replay:
             corrections=self.scenario.events_of(LevelCorrection, name),
         )
 
+    def _shipment_log(self, name: str) -> ShipmentLog:
+        shipment, before = self.scenario.shipments[name], self.state.progress(name)
+        inward = isinstance(shipment, Receipt)
+        rows, moved = (self.outflows, self.departures) if inward else (self.inflows, self.arrivals)
+        return ShipmentLog(
+            name, shipment, self.scenario, before, self.state.time, rows[name], moved[name]
+        )
+
     @cached_property
     def qualities(self) -> QualityLog:
-        return QualityLog(self.scenario, self.state, self.end, self.rows, self.tanks)
+        receipts = {name: log for name, log in self.shipments.items() if log.inward}
+        return QualityLog(self.scenario, self.state, self.end, self.rows, self.tanks, receipts)
+
+    @cached_property
+    def movements(self) -> dict[Pipe, list[Span]]:
+        """Each pipe's movements, as they are counted and priced: a trickle keeps none going."""
+        return {pipe: flowing(rows) for pipe, rows in self.rows.pipes.items()}
+
+    def is_under_way(self, pipe: Pipe, movement: Span) -> bool:
+        """Whether a movement began before the starting state, and so is paid for."""
+        return movement.start <= self.state.time + TIME_TOLERANCE and pipe in self.state.moving
+
+    @cached_property
+    def resources(self) -> dict[str, ResourceLog]:
+        return (
+            resource_logs(self.scenario, self.state, self._uses()) if self.plant.resources else {}
+        )
+
+    def _uses(self) -> Iterator[Use]:
+        for unit in (*self.units.values(), *self.batches.values()):
+            yield from unit_uses(unit)
+        for shipment in self.shipments.values():
+            yield from shipment_uses(shipment)
+        for pipe, line in self.plant.lines.items():
+            for span in self.movements.get(pipe, ()) if line.uses else ():
+                resumes = self.state.time if self.is_under_way(pipe, span) else inf
+                yield Use(pipe, line.uses, span.start, span.end, resumes)
 
     def received(self, place: str) -> float:
         return sum(row.amount for row in self.inflows[place])
@@ -97,18 +138,41 @@ class Replay:
         """An outlet's total, with what it had before."""
         return self.state.delivered.get(outlet, 0.0) + self.received(outlet)
 
-    def progress(self, order: str) -> OrderState:
-        """An order's totals, with what it had before."""
-        before, lifts = self.state.progress(order), self.arrivals[order]
-        first = min((lift.start for lift in lifts), default=None)
-        return OrderState(
-            lifted=before.lifted + self.received(order),
-            first_start=first if before.first_start is None else before.first_start,
-            last_end=max((lift.end for lift in lifts), default=before.last_end),
-        )
+    def supplied(self, supply: str) -> float:
+        """A supply's total, with what it gave before."""
+        given = sum(row.amount for row in self.outflows[supply])
+        return self.state.supplied.get(supply, 0.0) + given
+
+    def _progress(self) -> dict[str, OrderState]:
+        """How far each shipment has got by the end, and whether it has left."""
+        logs, found = self.shipments.values(), dict(self.state.orders)
+        overtaken = {log.shipment.after for log in logs if log.progress.first_start is not None}
+        for log in logs:
+            if log.name in overtaken or self._has_stopped_for_good(log):
+                found[log.name] = replace(log.progress, left=True)
+            elif log.rows:
+                found[log.name] = log.progress
+        return found
+
+    def _has_stopped_for_good(self, log: ShipmentLog) -> bool:
+        if (last := log.progress.last_end) is None:
+            return False
+        if log.shipment.unbroken:
+            pauses = log.pauses(self.end)
+            if pauses and pauses[-1].end >= self.end:
+                return True
+        uses = log.shipment.uses.items()
+        return any(self.resources[name].is_lost(count, last, self.end) for name, count in uses)
+
+    def _moving(self) -> tuple[Pipe, ...]:
+        if self.end <= self.state.time + TIME_TOLERANCE:
+            return self.state.moving
+        lasts = ((pipe, span) for pipe in self.plant.lines for span in self.movements.get(pipe, ()))
+        return tuple(pipe for pipe, span in lasts if span.end >= self.end - TIME_TOLERANCE)
 
     def closing_state(self) -> State:
-        lifted = {name: self.progress(name) for name in self.scenario.book if self.inflows[name]}
+        limited = (name for name, supply in self.plant.supplies.items() if isfinite(supply.max))
+        bought = {name: self.supplied(name) for name in limited if self.outflows[name]}
         sold = {name: self.delivered(name) for name in self.plant.outlets if self.inflows[name]}
         arrived, in_transit = self.ledger.at(self.end)
         logs = self.units | self.batches
@@ -116,10 +180,13 @@ class Replay:
             time=self.end,
             units={name: logs[name].state_at(self.end) for name in self.plant.units},
             tanks={name: log.closing_state() for name, log in self.tanks.items()},
-            orders={**self.state.orders, **lifted},
+            orders=self._progress(),
             delivered={**self.state.delivered, **sold},
             arrived=arrived,
             in_transit=in_transit,
+            supplied={**self.state.supplied, **bought},
+            moving=self._moving(),
+            holds=tuple(hold for log in self.resources.values() for hold in log.holds_at(self.end)),
         )
         return self.with_qualities(state) if self.plant.properties else state
 

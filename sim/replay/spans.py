@@ -1,13 +1,11 @@
 """Stretches of time, and what the tolerances mean for them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import isfinite
 from typing import NamedTuple, Protocol, TypeVar
 
-from ...network import Transfer
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-
-# A flow slower than this, per hour, may be solver noise however long it lasts.
-TRICKLE = AMOUNT_TOLERANCE
+from ...network import Range, Transfer
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE, TRICKLE
 
 
 class Timed(Protocol):
@@ -38,6 +36,23 @@ def unbroken(parts: Iterable[Span]) -> list[Span]:
             part = Span(start, max(end, part.end), amount + part.amount)
         spans.append(part)
     return spans
+
+
+def unbroken_spans(rows: Iterable[Transfer]) -> list[Span]:
+    """The stretches that some rows cover between them, each with its amount."""
+    return unbroken(Span(*row[3:]) for row in rows)
+
+
+def flowing(rows: Sequence[Transfer]) -> list[Span]:
+    """The unbroken stretches in which the rows together carry more than a trickle."""
+    slow = TRICKLE * (1 + 1e-6)
+    parts = [Span(*row[3:]) for row in rows if row.amount > slow * (row.end - row.start)]
+    if len(parts) < len(rows):
+        steps = total_rates(rows)
+        parts = [
+            Span(start, end, rate * (end - start)) for start, end, rate in steps if rate > slow
+        ]
+    return [span for span in unbroken(parts) if span.amount > AMOUNT_TOLERANCE]
 
 
 def movements(rows: Iterable[Transfer]) -> list[Transfer]:
@@ -126,6 +141,40 @@ def excesses(
         amount = sum((end - start) * error for start, end, error in stretch)
         if amount > AMOUNT_TOLERANCE and amount - _forgiven(stretch, rated) > AMOUNT_TOLERANCE:
             yield Span(stretch[0][0], stretch[-1][1], amount)
+
+
+def too_fast(rows: Sequence[Transfer], limit: float, horizon: float) -> Iterator[Span]:
+    """The stretches in which the rows together pass a rate, each with the amount too much."""
+    steps = total_rates(rows) if isfinite(limit) else ()
+    return excesses(((start, end, rate - limit) for start, end, rate in steps), horizon, limit)
+
+
+def out_of_range(
+    rows: Sequence[Transfer], limits: Range, horizon: float
+) -> Iterator[tuple[Span, str]]:
+    """Where the rows together flow, but outside a range of rates, and in words which way."""
+    for span in too_fast(rows, limits.high, horizon):
+        yield span, f"faster than {limits.high:g} an hour"
+    slow = [step for step in total_rates(rows) if 0 < step[2] < limits.low]
+    moving = unbroken_spans(all_movements(rows)) if slow else ()
+    errors = (
+        (start, end, limits.low - rate)
+        for start, end, rate in slow
+        if any(span.start <= start < span.end for span in moving)
+    )
+    for span in excesses(errors, horizon, limits.low):
+        yield span, f"slower than {limits.low:g} an hour"
+
+
+def surplus(rows: Sequence[Transfer], room: float) -> Iterator[Span]:
+    """What the rows carry beyond `room`, if anything: from when, until when, and how much."""
+    room = max(room, 0.0)
+    if (amount := sum(row.amount for row in rows) - room) > AMOUNT_TOLERANCE:
+        for start, end, rate in total_rates(rows):
+            if rate * (end - start) > room:
+                yield Span(start + room / rate, max(row.end for row in rows), amount)
+                return
+            room -= rate * (end - start)
 
 
 def _forgiven(stretch: list[tuple[float, float, float]], rated: float) -> float:

@@ -37,6 +37,21 @@ class RateStep(NamedTuple):
     outflow: float
 
 
+class Start(NamedTuple):
+    """A unit goes from idle to running. It had `stopped` at that hour, if it ever ran."""
+
+    time: float
+    stopped: float | None
+
+
+class RateChange(NamedTuple):
+    """A unit that keeps running steps its throughput `by` so much, and is then in `mode`."""
+
+    time: float
+    mode: str
+    by: float
+
+
 @dataclass(frozen=True)
 class UnitRows:
     """A unit's part of a schedule that starts at `start`."""
@@ -123,6 +138,33 @@ class UnitLog(UnitRows):
         ]
 
     @cached_property
+    def starts(self) -> list[Start]:
+        starts, last = [], self.before.last_ran
+        for run in self.runs:
+            if not run.carried and (last is None or run.start > last + TIME_TOLERANCE):
+                starts.append(Start(run.start, last))
+            last = run.end if last is None else max(last, run.end)
+        return starts
+
+    @cached_property
+    def _held_steps(self) -> list[RateStep]:
+        """The steps in which it runs, without the slivers between nearly equal times."""
+        return [step for step in self.steps if step.mode and step.end - step.start > TIME_TOLERANCE]
+
+    @cached_property
+    def rate_changes(self) -> list[RateChange]:
+        changes, rate = [], self.before.rate
+        starts = [start.time for start in reversed(self.starts)]
+        for step in self._held_steps:
+            while starts and starts[-1] <= step.start:
+                rate = None
+                starts.pop()
+            if rate is not None and step.inflow != rate:
+                changes.append(RateChange(step.start, step.mode or "", step.inflow - rate))
+            rate = step.inflow
+        return changes
+
+    @cached_property
     def rated(self) -> float:
         """The fastest flow to be expected: the top rate, or the mean if there is no top."""
         top = max((mode.rate.high for mode in self.unit.modes.values()), default=0.0)
@@ -137,7 +179,10 @@ class UnitLog(UnitRows):
         last = self.runs[-1]
         if last.end < end - TIME_TOLERANCE:
             return UnitState(mode=last.mode, last_ran=last.end)
-        return UnitState(mode=last.mode, running_since=last.start, target=last.target, last_ran=end)
+        rate = round(self._held_steps[-1].inflow, 9) if self._held_steps else self.before.rate
+        return UnitState(
+            mode=last.mode, running_since=last.start, target=last.target, last_ran=end, rate=rate
+        )
 
 
 def _continues(before: WholeRun, after: WholeRun) -> bool:

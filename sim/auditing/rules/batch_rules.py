@@ -6,7 +6,7 @@ from ....network import Outage, Range, Transfer
 from ....network.dates import time_text
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.batch_log import BatchLog, BatchRun, by_material
-from ...replay.spans import Span, clash, overlap, unbroken
+from ...replay.spans import Span, clash, overlap, unbroken_spans
 from ...replay.violations import Faults, Violation, timing_fault
 from .exemptions import Exemptions
 from .unit_rules import changeover_time, one_mode, share_errors
@@ -16,7 +16,7 @@ def idle_flow(log: BatchLog, _: Exemptions) -> Faults:
     pairs = [(row, run) for run in log.runs for row in (*run.charges, *run.outputs)]
     strays = [row for row, run in pairs if not _is_within(row, run)]
     strays += [] if log.runs else [*log.inflows, *log.outflows]
-    for start, end, amount in unbroken(Span(*row[3:]) for row in strays):
+    for start, end, amount in unbroken_spans(strays):
         if amount > AMOUNT_TOLERANCE:
             message = f"{log.name} has flow while it is not running"
             yield Violation("idle_flow", log.name, start, end - start, amount, message)

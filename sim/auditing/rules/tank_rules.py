@@ -6,7 +6,7 @@ from ....network import Outage, Scenario
 from ....network.dates import time_text
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.rows import INSTANT
-from ...replay.spans import Span, clash, clashes, excesses, overlap, total_rates
+from ...replay.spans import Span, clash, clashes, overlap, too_fast
 from ...replay.tank_log import TankLog
 from ...replay.violations import Faults, Violation, timing_fault
 
@@ -82,11 +82,18 @@ def one_order(log: TankLog, _: Scenario) -> Faults:
 
 def lift_rate(log: TankLog, scenario: Scenario) -> Faults:
     if limit := log.tank.lift_rate:
-        steps = total_rates([row for row in log.outflows if row.target in scenario.book])
-        errors = ((start, end, rate - limit) for start, end, rate in steps)
-        for start, end, amount in excesses(errors, scenario.horizon, limit):
+        lifts = [row for row in log.outflows if row.target in scenario.book]
+        for start, end, amount in too_fast(lifts, limit, scenario.horizon):
             message = f"{log.name} is lifted faster than {limit:g} an hour"
             yield Violation("lift_rate", log.name, start, end - start, amount, message)
+
+
+def receipt_rate(log: TankLog, scenario: Scenario) -> Faults:
+    if limit := log.tank.receipt_rate:
+        received = [row for row in log.inflows if row.source in scenario.shipments]
+        for start, end, amount in too_fast(received, limit, scenario.horizon):
+            message = f"{log.name} takes receipts faster than its receipt_rate of {limit:g} an hour"
+            yield Violation("shipment", log.name, start, end - start, amount, message)
 
 
 def outage(log: TankLog, scenario: Scenario) -> Faults:
@@ -107,6 +114,7 @@ TANK_RULES = (
     settle,
     one_order,
     lift_rate,
+    receipt_rate,
     outage,
 )
 

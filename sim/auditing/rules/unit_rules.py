@@ -75,6 +75,14 @@ def min_run(log: UnitLog, context: Exemptions) -> Faults:
             yield Violation("min_run", log.name, run.start, hours, least - hours, message)
 
 
+def min_down(log: UnitLog, _: Exemptions) -> Faults:
+    least = log.unit.min_down
+    for start, stopped in log.starts if least else ():
+        if stopped is not None and (hours := start - stopped) < least - TIME_TOLERANCE:
+            message = f"{log.name} starts again after {hours:.6g} h idle, and needs {least:g} h"
+            yield timing_fault("min_down", log.name, start, stopped + least, message)
+
+
 def one_outlet(log: UnitLog, _: Exemptions) -> Faults:
     for first, second in clashes(log.feeds):
         if first.target != second.target:
@@ -123,6 +131,7 @@ UNIT_RULES = (
     rate,
     recipe,
     min_run,
+    min_down,
     one_outlet,
     changeover_time,
     outage,

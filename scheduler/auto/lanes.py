@@ -251,7 +251,8 @@ class Lane:
         """The costly units that a candidate does without. Moves mostly leave them idle."""
         if current.missed or self.random.random() < 0.1:
             return ()
-        return tuple(name for name in self.optional if not current.audit.state.units[name].mode)
+        used = {run.unit for run in current.schedule.runs}
+        return tuple(name for name in self.optional if name not in used)
 
     def _meets_all(self) -> bool:
         return bool((leader := self.leader) and leader.audit.feasible and not troubles(leader))

@@ -78,12 +78,19 @@ class Hours:
         return max(batch.hours(batch.size.high) for batch in batches)
 
     def unsettled(self, start: float, end: float) -> float:
-        """The hours in which an event might excuse a stop: during it, or too late for a run."""
+        """The hours in which an event might excuse a stop, also for `min_down` or `min_run`."""
         if not self.problem.scenario.events:
             return 0.0
         longest = max((unit.min_run for unit in self.plant.units.values()), default=0.0)
         eras, last = self.eras(start, end), self.problem.end - longest
-        return sum(hours for era, hours in eras if era.disturbed or era.start > last)
+        stops = [stop for own in self.problem.forced_stops.values() for stop in own]
+        return sum(
+            hours
+            for era, hours in eras
+            if era.disturbed
+            or era.start > last
+            or any(a < era.end and era.start < b for a, b in stops)
+        )
 
     def in_service(self, place: str, start: float, end: float) -> float:
         if not self.problem.scenario.events:

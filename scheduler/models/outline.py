@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from ...network import Tank
+from ...network import Schedule, Tank
 from ..problem.eras import Era
 from ..problem.problem import Problem
 
@@ -78,7 +78,7 @@ class Outline:
     With `rests`, a resting tank's lifts keep their own times, in the order of `lift_times`. Other
     lifts take whole slots. The `overdue` orders are worth trying well outside their windows. If
     `elastic`, a must-run unit may stand idle at a price. On a grid, a finished batch may wait in
-    its unit for `holds` more slots.
+    its unit for `holds` more slots. Rates are expected to be like those that it was `traced_from`.
     """
 
     slots: tuple[TimeSlot, ...]
@@ -88,6 +88,7 @@ class Outline:
     overdue: frozenset[str] = frozenset()
     elastic: bool = False
     holds: int = 0
+    traced_from: Schedule = field(default=Schedule(), repr=False)
 
     @property
     def hinted(self) -> bool:

@@ -1,11 +1,11 @@
 """The stretches of time between the known events that change what equipment can do."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ...network import Drift, LabResult, LevelCorrection, Outage, Scenario, YieldLoss
+from ...network import Drift, LabResult, LevelCorrection, Outage, Range, Scenario, State, YieldLoss
 from ...network.events import Spell
 from ...network.plant import TIME_TOLERANCE
 
@@ -46,6 +46,21 @@ def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> lis
     inside = [t for t in times if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
     edges = with_cuts(sorted({start, *inside, end}), cuts)
     return [_era(scenario, *span) for span in pairwise(edges)]
+
+
+def forced_stops(scenario: Scenario, state: State, group: Sequence[str]) -> list[Range]:
+    """For tied units that must run: each stop that an event may force, as long as `min_down`."""
+    units, before = [scenario.plant.units[name] for name in group], state.units[group[0]]
+    down = max(unit.min_down for unit in units)
+    if not (down and scenario.events and any(unit.must_run for unit in units)):
+        return []
+    spells = scenario.events_of(Spell)
+    times = [spell.at for spell in spells if spell.at > state.time]
+    if before.running_since is None and before.last_ran is not None:
+        times.append(before.last_ran)
+    elif any(spell.covers(state.time) for spell in spells):
+        times.append(state.time)
+    return [Range(time, time + down) for time in times]
 
 
 def with_cuts(

@@ -6,6 +6,9 @@ from math import inf
 from ...network import Schedule
 from ...network.plant import AMOUNT_TOLERANCE
 
+# More keeps a plant on stream to the horizon at a higher real cost. At 0 it stops once all is made.
+RESTART_SHARE = 0.05
+
 
 @dataclass(frozen=True, kw_only=True)
 class Preferences:
@@ -13,7 +16,8 @@ class Preferences:
 
     Each unit of nervousness against the `promised` plan, up to hour `promised_until`, costs
     `change_price`. Unless `bounded`, no time is spent on a bound. Demand within `tolerance`
-    of being met is met.
+    of being met is met. A unit with `initial` that ends stopped is scored `restart_share` of its
+    `start_cost`.
     """
 
     blends_on_spec: bool = True
@@ -23,3 +27,4 @@ class Preferences:
     change_price: float = 0.0
     bounded: bool = True
     tolerance: float = AMOUNT_TOLERANCE
+    restart_share: float = RESTART_SHARE

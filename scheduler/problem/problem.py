@@ -22,7 +22,7 @@ from ...network import (
 )
 from ...sim.replay.markets import Ledger
 from .assays import StreamAssays
-from .eras import Era, eras_of
+from .eras import Era, eras_of, forced_stops
 from .preferences import Preferences
 
 # A pipe that nothing limits is taken to move the plant's largest amount in this many hours.
@@ -139,7 +139,13 @@ class Problem:
                 batch = unit.batches[before.mode]
                 hours = (batch.hours(before.batch.size), *batch.release.values())
                 cuts += [scenario.done_at(name, before.running_since, h) for h in hours]
+        cuts += [stop.high for stops in self.forced_stops.values() for stop in stops]
         return eras_of(scenario, self.start, cuts)
+
+    @cached_property
+    def forced_stops(self) -> Mapping[str, list[Range]]:
+        """By the first unit of each tied group."""
+        return {own[0]: forced_stops(self.scenario, self.state, own) for own in self.tied_units}
 
     @cached_property
     def has_flows(self) -> bool:
@@ -259,6 +265,7 @@ class Problem:
         """A price per amount above all that the scenario has."""
         prices = [p for m in self.plant.markets.values() for p in m.backorder_cost.values()]
         prices += [tank.holding_cost + abs(tank.value) for tank in self.plant.tanks.values()]
+        prices.append(self.costs.closing)
         per_period = max(prices, default=0.0) * len(self.scenario.period_ends)
         return 1 + per_period + self.costs.order_short + self.costs.outlet_short
 
@@ -304,6 +311,7 @@ class Problem:
         """More than any sensible schedule moves through one pipe between two line-up changes."""
         amounts = [rate * self.hours for rate in self.pipe_limits.values()]
         amounts += [tank.capacity for tank in self.plant.tanks.values()]
+        amounts += [sum(tank.closing.low for tank in self.plant.tanks.values() if tank.closing)]
         amounts += [sum(tank.level for tank in self.state.tanks.values()), 1.0]
         amounts += [sum(o.amount.low for o in self.orders.values()) + sum(self.wanted.values())]
         amounts += [sum(sum(dues.values()) for dues in self.dues.values())]

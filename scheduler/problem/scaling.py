@@ -29,7 +29,7 @@ def units_for(problem: Problem) -> Units:
     prices = [one.price for one in (*plant.supplies.values(), *plant.outlets.values())]
     prices += [*plant.connections.values(), *(mode.amount_cost for mode in modes)]
     prices += [price for t in plant.tanks.values() for price in (t.value, t.holding_cost)]
-    misses = [costs.order_short, costs.outlet_short]
+    misses = [costs.order_short, costs.outlet_short, costs.closing]
     misses += [price for one in plant.markets.values() for price in one.backorder_cost.values()]
     # With no fixed costs, a hundredth of what a typical amount is worth stands in for them.
     cost = _typical(fixed_costs(plant)) or (_typical(prices) or _typical(misses)) * amount / 100
@@ -38,10 +38,11 @@ def units_for(problem: Problem) -> Units:
 
 
 def fixed_costs(plant: Plant) -> list[float]:
-    """The prices of runs, lifts, changeovers and first use, where there are any."""
+    """The prices of starts, runs, lifts, changeovers and first use, where there are any."""
     equipment = [*plant.units.values(), *plant.tanks.values()]
     prices = [mode.run_cost for unit in plant.units.values() for mode in unit.modes.values()]
     prices += [*(t.lift_cost for t in plant.tanks.values()), *(one.use_cost for one in equipment)]
+    prices += [unit.start_cost for unit in plant.units.values()]
     prices += [change.cost for one in equipment for change in one.changeovers.values()]
     return [price for price in prices if price]
 

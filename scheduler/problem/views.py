@@ -51,17 +51,18 @@ def shortened(rest: Problem, end: float) -> Problem:
         name: replace(outlet, min=outlet.min - (1 - share) * rest.wanted.get(name, 0.0))
         for name, outlet in plant.outlets.items()
     }
-    # A window does not pay to close with low stocks, nor gain by leaving equipment unused for now.
+    # A window does not pay for the stocks that it closes with, nor gain by leaving equipment unused
+    # or stopped for now.
     units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
     due = [name for name, order in rest.orders.items() if order.window.high <= end]
     shorter = replace(
         with_only(scenario, due),
         horizon=end,
         plant=replace(plant, outlets=outlets, units=units),
-        costs=replace(scenario.costs, full_tank=0.0),
+        costs=replace(scenario.costs, full_tank=0.0, closing=0.0),
     )
     orders = {name: one for name, one in rest.state.orders.items() if name in shorter.orders}
-    return rest.about(shorter, replace(rest.state, orders=orders))
+    return rest.preferring(restart_share=1.0).about(shorter, replace(rest.state, orders=orders))
 
 
 def without_periods(problem: Problem) -> Problem:
@@ -74,7 +75,7 @@ def without_periods(problem: Problem) -> Problem:
 
 
 def without_fixed_costs(problem: Problem) -> Problem:
-    """With no price on runs, lifts, changeovers or use, an LP is a far better guide to a MIP.
+    """With no price on starts, runs, lifts, changeovers or use, an LP is a better guide to a MIP.
 
     Batches keep a price that is a share of an order's worth, or small ones would waste the units.
     """
@@ -88,7 +89,9 @@ def without_fixed_costs(problem: Problem) -> Problem:
 
     plant = with_modes(problem.plant, lambda m: replace(m, run_cost=per_batch * bool(m.batch)))
     return problem.with_plant(
-        units={name: free(unit) for name, unit in plant.units.items()},
+        units={
+            n: free(unit, start_cost=0.0, rate_change_cost=0.0) for n, unit in plant.units.items()
+        },
         tanks={name: free(tank, lift_cost=0.0) for name, tank in plant.tanks.items()},
     )
 

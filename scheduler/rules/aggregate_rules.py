@@ -13,6 +13,7 @@ from .demand.makespan import aggregate_makespan
 from .demand.markets import aggregate_markets
 from .demand.orders import aggregate_orders
 from .demand.outlets import aggregate_outlets
+from .tanks.closing import aggregate_closing
 from .tanks.levels import aggregate_holding, aggregate_levels
 from .tanks.services import aggregate_services
 from .tanks.standing import aggregate_settling
@@ -21,6 +22,7 @@ from .units.changeovers import aggregate_changeovers, aggregate_cleanings
 from .units.must_run import aggregate_must_run
 from .units.rates import aggregate_rates
 from .units.run_costs import aggregate_run_costs
+from .units.starts import aggregate_min_down, aggregate_starts
 from .units.use_costs import aggregate_tank_use, aggregate_unit_use
 
 PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLANATION
@@ -28,11 +30,13 @@ PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLA
 AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_rates, PRICED | PROOFS),
     (aggregate_must_run, PRICED),
+    (aggregate_min_down, PRICED),
     (aggregate_batches, PRICED | PROOFS),
     (aggregate_work_in_process, PROOFS),
     (aggregate_lifts, PRICED | PROOFS),
     (aggregate_levels, PRICED | PROOFS),
     (aggregate_holding, PRICED),
+    (aggregate_closing, PRICED),
     (aggregate_settling, PRICED | PROOFS),
     (aggregate_markets, PRICED | PROOFS),
     (aggregate_orders, PRICED),
@@ -43,6 +47,7 @@ AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
 # These need whole numbers, and make the model a MIP where the plant has such costs.
 FIXED_COSTS = (
     aggregate_unit_use,
+    aggregate_starts,
     aggregate_tank_use,
     aggregate_services,
     aggregate_changeovers,

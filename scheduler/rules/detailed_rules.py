@@ -15,6 +15,7 @@ from .demand.outlets import add_outlets
 from .demand.rests import add_rests
 from .links import add_instant_links, add_link_inequalities, own_clocks
 from .margins import add_margins
+from .tanks.closing import add_closing
 from .tanks.levels import add_levels
 from .tanks.services import add_service_changes, add_services
 from .tanks.specs import add_specs
@@ -25,8 +26,10 @@ from .units.changeovers import add_changeovers
 from .units.min_run import add_min_runs
 from .units.modes import add_modes
 from .units.must_run import add_must_run
+from .units.rate_changes import add_rate_changes
 from .units.rates import add_rates
 from .units.run_costs import add_run_costs
+from .units.starts import add_starts
 from .units.use_costs import add_use_costs
 from .valves import add_instant_valves, add_valves
 
@@ -37,11 +40,13 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_run_costs,
     add_must_run,
     add_min_runs,
+    add_starts,
     add_batches,
     add_changeovers,
     add_valves,
     add_services,
     add_rates,
+    add_rate_changes,
     add_markets,
     add_instant_valves,
     add_instant_links,
@@ -49,6 +54,7 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_rests,
     add_standing,
     add_levels,
+    add_closing,
     add_standing_stocks,
     add_service_changes,
     add_specs,

@@ -45,10 +45,15 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
 
 def optional_units(problem: Problem) -> list[str]:
     """The dearest of the units that a schedule might do without, and so not pay for."""
-    units = problem.plant.units
+    units, states = problem.plant.units, problem.state.units
     needed = {problem.leaders[name] for name, unit in units.items() if unit.must_run}
-    unpaid = [n for n in units if problem.owes_use(n) and problem.leaders[n] not in needed]
-    return sorted(unpaid, key=lambda name: -units[name].use_cost)[:MOST_OPTIONAL_UNITS]
+    needed |= {problem.leaders[n] for n, u in states.items() if u.running_since is not None}
+    prices = {
+        name: unit.use_cost * problem.owes_use(name) + unit.start_cost
+        for name, unit in units.items()
+        if problem.leaders[name] not in needed
+    }
+    return sorted(filter(prices.get, prices), key=lambda name: -prices[name])[:MOST_OPTIONAL_UNITS]
 
 
 def bucket_edges(problem: Problem) -> list[float]:

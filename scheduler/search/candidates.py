@@ -13,6 +13,7 @@ from ..models.tracing import trace
 from ..problem.problem import UNMET_DEMAND, Problem
 from ..rules.calm import change_cost
 from ..rules.margins import margin_cost
+from ..rules.units.starts import restart_cost
 from ..solvers.statistics import REJECTED, count
 
 log = logging.getLogger(__name__)
@@ -24,8 +25,8 @@ ELASTIC_RULES = ("demand", "must_run")
 class Candidate:
     """A schedule that breaks no rule but, perhaps, the elastic ones.
 
-    `cost` is the objective's own figure. `score` adds the price of what is broken, of changes and
-    of thin margins.
+    `cost` is the objective's own figure. `score` adds the price of what is broken, of changes, of
+    thin margins and of units left stopped.
     """
 
     problem: Problem
@@ -67,7 +68,9 @@ class Candidate:
     def traced(self, *, rests: bool) -> Outline:
         outline = trace(self.problem, self.schedule, self.audit.makespan, rests)
         overdue = (name for name, order in self.audit.orders.items() if order.missed or self.idles)
-        return replace(outline, overdue=frozenset(overdue), elastic=self.idles)
+        return replace(
+            outline, overdue=frozenset(overdue), elastic=self.idles, traced_from=self.schedule
+        )
 
 
 def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Candidate | None:
@@ -86,7 +89,7 @@ def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Ca
     if problem.for_makespan:
         cost = problem.end + UNMET_DEMAND * unmet if verdict.makespan is None else verdict.makespan
     score = cost + change_cost(problem, schedule) + margin_cost(problem, schedule, verdict)
-    score += problem.violation_price * (idle + bool(idle))
+    score += restart_cost(problem, verdict) + problem.violation_price * (idle + bool(idle))
     return Candidate(problem, schedule, verdict, cost, score)
 
 

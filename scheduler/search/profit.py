@@ -114,7 +114,8 @@ def _sales(
     for node in graph:
         tank = plant.tanks.get(node[0])
         if tank and tank.capacity == inf and not node[2]:
-            yield node, [], tank.value - tank.holding_cost * counts
+            over = problem.costs.closing * bool(tank.closing and tank.closing.high < inf)
+            yield node, [], tank.value - tank.holding_cost * counts - over
 
 
 def _graph(problem: Problem, era: Era, sure: bool) -> nx.DiGraph:

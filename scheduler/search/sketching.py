@@ -9,6 +9,7 @@ from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope
 from ..models.outline import Choice, Outline, TimeSlot, duties_of
 from ..problem.problem import Problem
+from ..rules.units.starts import paid_for_starts
 from .candidates import Candidate
 
 # CP-SAT's steps, as a share of the hours to plan and of a typical order. Finer ones lose less to
@@ -16,6 +17,7 @@ from .candidates import Candidate
 TIME_SHARE, AMOUNT_SHARE = 1 / 450, 1 / 40
 # More slots leave room for more runs, and are slower to search.
 SLOTS_PER_ORDER = 0.3
+UNSKETCHED_TERMS = ("materials", "processing", "transport", "rate_changes")
 
 
 def sketch_for(
@@ -89,7 +91,7 @@ def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:
     problem, verdict = envelope.problem, candidate.audit
     if problem.for_makespan:
         return 0.0
-    cost = sum(verdict.costs.get(term, 0.0) for term in ("materials", "processing", "transport"))
+    cost = sum(verdict.costs.get(term, 0.0) for term in UNSKETCHED_TERMS)
     for name, unit in problem.plant.units.items():
         if (
             problem.owes_use(name)
@@ -97,10 +99,13 @@ def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:
             and name not in envelope.places
         ):
             cost += unit.use_cost
+        if unit.start_cost and envelope.leaves_out(Choice("on", problem.leaders[name])):
+            cost += paid_for_starts(problem, name, candidate.schedule)
     for name, tank in problem.plant.tanks.items():
         if name not in envelope.places:
-            price = problem.costs.full_tank / tank.capacity - tank.value
-            cost += price * verdict.state.tanks[name].level
+            level, (low, high) = verdict.state.tanks[name].level, tank.closing or (0.0, inf)
+            cost += (problem.costs.full_tank / tank.capacity - tank.value) * level
+            cost += problem.costs.closing * max(low - level, level - high, 0.0)
     return cost
 
 

@@ -16,6 +16,9 @@ def add_min_runs(model: Model) -> None:
     for name, duties in model.duties.items():
         unit, since = problem.plant.units[name], problem.state.units[name].running_since
         shortest = max(unit.min_run, SHORTEST_RUN if unit.changeovers else 0.0)
+        if since is not None:
+            # A run under way has taken place, so only its own minimum holds it.
+            since -= shortest - unit.min_run
         # Tied units with one duty each have the same runs, so one rule serves them all.
         pattern = name if len(duties[0]) > 1 else (problem.leaders[name], shortest, since)
         if shortest and pattern not in timed:

@@ -59,7 +59,14 @@ def _add_companions(model: Model) -> None:
 
 
 def duty_under_way(model: Model, name: str) -> Duties:
-    """The duty that a unit is on as the plan begins."""
-    state = model.problem.state.units[name]
-    present = (state.mode, state.target or "") if state.running_since is not None else None
-    return {duty: float((duty.what, duty.target) == present) for duty in model.duties[name][0]}
+    """The duty that a unit is on as the plan begins.
+
+    A blender that has served its minimum run with no target goes on into whichever it takes first.
+    """
+    problem, state, first = model.problem, model.problem.state.units[name], model.duties[name][0]
+    if state.running_since is None:
+        return dict.fromkeys(first, 0.0)
+    unit = problem.plant.units[name]
+    if unit.blender and not state.target and state.running_since + unit.min_run <= problem.start:
+        return {duty: on if duty.what == state.mode else 0.0 for duty, on in first.items()}
+    return {duty: float(duty[2:] == (state.mode, state.target or "")) for duty in first}

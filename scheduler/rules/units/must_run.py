@@ -5,8 +5,9 @@ from math import inf
 from ....network.plant import TIME_TOLERANCE
 from ...models.aggregate import Aggregate, NamedLimit
 from ...models.detailed import Model
+from ...models.timeline import NEAR
 from ...problem.problem import LAST_RESORT, UNMET_DEMAND, Problem
-from ...solvers.program import Sum
+from ...solvers.program import Sum, Switch
 
 
 def must_run(problem: Problem, name: str) -> bool:
@@ -26,7 +27,9 @@ def add_must_run(model: Model) -> None:
             era, running = model.outline.slots[slot].era, model.running(slot, group[0])
             if not era.out.isdisjoint(group) or _no_time_to_restart(model, group, slot):
                 continue
-            if era.disturbed or model.outline.elastic:
+            if 0 in (struck := _when_struck(model, group[0], slot)):
+                continue
+            if era.disturbed or model.outline.elastic or struck:
                 hours = model.clock(group[0]).hours[slot]
                 idle = program.gated(hours, 1 - running, model.time_step)
                 if model.time_indexed and isinstance(idle, Sum):
@@ -35,6 +38,16 @@ def add_must_run(model: Model) -> None:
                 model.penalties.append(idle * price)
             else:
                 program.equal(running, 1.0)
+
+
+def _when_struck(model: Model, leader: str, slot: int) -> list[Switch]:
+    """Whether the group ran on, at each event that struck less than its `min_down` before a slot."""
+    slots, era = model.outline.slots, model.outline.slots[slot].era
+    return [
+        model.running(next(n for n, one in enumerate(slots) if one.era.end > time + NEAR), leader)
+        for time, until in model.problem.forced_stops[leader]
+        if time < era.start + NEAR and era.end < until + NEAR
+    ]
 
 
 def _no_time_to_restart(model: Model, group: tuple[str, ...], slot: int) -> bool:

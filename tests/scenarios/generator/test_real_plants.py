@@ -4,14 +4,16 @@ from ullage.scenarios import generate, write_scenario
 from ullage.scenarios.generator import SHAPES, generate_with_witness
 from ullage.scenarios.loading.loader import load_with_warnings
 
-MISSES = {"order_short", "order_over", "receipt_short", "outlet_short", "early", "late", "closing"}
 CASES = [("small", 1), ("small", 10), ("medium", 14), ("large", 5.3)]
 
 
 def assert_nothing_is_missed(scenario, witness):
     verdict = ullage.audit(scenario, witness)
     assert verdict.violations == ()
-    assert not {*MISSES, "backorders"} & verdict.costs.keys()
+    assert verdict.shipments.keys() == scenario.shipments.keys()
+    assert not any(o.short or o.over or o.early or o.late for o in verdict.shipments.values())
+    assert not verdict.outlets_short
+    assert not {"closing", "backorders"} & verdict.costs.keys()
 
 
 @pytest.mark.parametrize(("size", "days"), CASES)

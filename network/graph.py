@@ -1,13 +1,14 @@
 """The plant as a networkx graph, and what follows from its shape."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import takewhile
 from math import inf
 
 import networkx as nx
 
+from .orders import Receipt
 from .plant import Mode, Pipe, Plant
 from .scenario import Scenario
 
@@ -33,6 +34,11 @@ class Flowsheet:
     def pipes_from(self, place: str, material: str | None = None) -> list[Pipe]:
         edges = self.graph.out_edges(place, keys=True)
         return [Pipe(*edge) for edge in edges if material in (None, edge[2])]
+
+    def feeds(self, unit: str, mode: Mode) -> list[Pipe]:
+        """The pipes that may feed a unit in one of its modes."""
+        pipes = (pipe for pipe in self.pipes_into(unit) if pipe.material in mode.inputs)
+        return [pipe for pipe in pipes if self.plant.may_feed(pipe.source, mode)]
 
     def sites(self) -> dict[str, tuple[str, ...]]:
         """The units and tanks that pipes join, each group under the name that its members share.
@@ -160,11 +166,14 @@ class Flowsheet:
         ]
         return list(dict.fromkeys(found))
 
-    def reachable(self) -> set[tuple[str, str]]:
-        """Each place and material that can get there from a supply or an opening stock."""
+    def reachable(self, inlets: Iterable[Pipe] = ()) -> set[tuple[str, str]]:
+        """Each place and material that can get there from a supply, an opening stock or one of
+        the `inlets` by which receipts come in.
+        """
         graph = nx.DiGraph()
         origin = ("", "")
         graph.add_node(origin)
+        graph.add_edges_from((origin, (pipe.target, pipe.material)) for pipe in inlets)
         for name, supply in self.plant.supplies.items():
             graph.add_edge(origin, (name, supply.material))
         for source, target, material in self.plant.connections:
@@ -180,10 +189,13 @@ class Flowsheet:
             )
         for name, unit in self.plant.units.items():
             for mode in unit.modes.values():
-                needed = [material for material, share in mode.inputs.items() if share.low > 0]
-                if all(self.pipes_into(name, material) for material in needed):
+                feeds = self.feeds(name, mode)
+                needed = {material for material, share in mode.inputs.items() if share.low > 0}
+                if needed <= {pipe.material for pipe in feeds}:
                     graph.add_edges_from(
-                        ((name, fed), (name, made)) for fed in mode.inputs for made in mode.outputs
+                        ((pipe.source, pipe.material), (name, made))
+                        for pipe in feeds
+                        for made in mode.outputs
                     )
         return set(nx.descendants(graph, origin))
 
@@ -239,19 +251,26 @@ def _shared_start(names: tuple[str, ...]) -> str:
     return "".join(letters[0] for letters in shared)
 
 
+def inlets(scenario: Scenario) -> list[Pipe]:
+    """The way from each receipt to each tank that may take it."""
+    receipts = (name for name, one in scenario.shipments.items() if isinstance(one, Receipt))
+    return [pipe for name in receipts for pipe in scenario.pipes_of(name)]
+
+
 def unreachable_products(scenario: Scenario) -> list[str]:
-    """The orders, outlets with a `min` and markets, whose material cannot get to them."""
+    """The orders, markets and outlets that want a material which cannot get to them."""
     plant = scenario.plant
-    reached = Flowsheet(plant).reachable()
+    reached = Flowsheet(plant).reachable(inlets(scenario))
     orders = [
         name
-        for name, order in scenario.book.items()
-        if not any((tank, order.material) in reached for tank in plant.lift_tanks(order.material))
+        for name in scenario.book
+        if not any((pipe.source, pipe.material) in reached for pipe in scenario.pipes_of(name))
     ]
     outlets = [
         name
         for name, outlet in plant.outlets.items()
-        if outlet.min > 0 and (name, outlet.material) not in reached
+        if (outlet.min > 0 or (outlet.rate and outlet.rate.low > 0))
+        and (name, outlet.material) not in reached
     ]
     markets = [need[0] for need, due in scenario.needs.items() if any(due) and need not in reached]
     return orders + outlets + list(dict.fromkeys(markets))

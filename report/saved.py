@@ -17,7 +17,8 @@ from ..scenarios.loading.layers import Source
 from ..scenarios.schema.convert import to_scenario
 from ..scenarios.schema.plain import to_document
 from ..scenarios.schema.sections import FORMAT, ScenarioFile
-from ..scenarios.states import StateFile, state_document, to_state
+from ..scenarios.schema.state_file import StateFile
+from ..scenarios.states import state_document, to_state
 from ..sim import Alert
 from .results import Results
 

@@ -14,7 +14,8 @@ from .files.limits import MAX_TABLE_BYTES
 from .loading.layers import Source
 from .schema.plain import to_document
 from .schema.sections import FORMAT
-from .states import StateFile, state_document, state_text, to_state
+from .schema.state_file import StateFile
+from .states import state_document, state_text, to_state
 
 if TYPE_CHECKING:
     from ..scheduler import Checkpoint

@@ -71,8 +71,8 @@ class ScheduleReader:
 
     def __init__(self, scenario: Scenario, grids: Callable[[str], Sequence[Grid]]) -> None:
         plant = scenario.plant
-        places = [*plant.supplies, *plant.units, *plant.tanks, *plant.outlets, *scenario.book]
-        places += plant.markets
+        places = [*plant.supplies, *plant.units, *plant.tanks, *plant.outlets, *plant.markets]
+        places += scenario.shipments
         self.units, self.grids, self.notation = plant.units, grids, schedule_notation(scenario)
         self.names: dict[str, Collection[str]] = {
             "unit": plant.units,
@@ -104,7 +104,7 @@ class ScheduleReader:
 
 def _materials(scenario: Scenario) -> Iterable[str]:
     plant = scenario.plant
-    for end in (*plant.supplies.values(), *plant.outlets.values(), *scenario.book.values()):
+    for end in (*plant.supplies.values(), *plant.outlets.values(), *scenario.shipments.values()):
         yield end.material
     for tank in plant.tanks.values():
         yield from tank.materials

@@ -1,6 +1,5 @@
 """The kinds of value in a scenario file, each with its own checks and remedies."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -9,15 +8,17 @@ from typing import Annotated, NewType
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from pydantic_core import PydanticCustomError
 
-from ...network.dates import DAYS, time_text
+from ...network.dates import time_text
 from ...network.settings import TRIGGERS
 from ..files.faults import quoted, suggest
 from ..files.limits import MAX_HORIZON, MAX_NAME_LENGTH, MAX_NUMBER
+from ..tables.clocks import clock_hours, days_in
 from ..tables.dates import Calendar
 from ..tables.grid import Unusable
 
 # A point in time, as against a length of time. It may be written as a date.
 Hour = NewType("Hour", float)
+TimeOfDay = NewType("TimeOfDay", float)
 
 # Invisible, but part of ordinary spelling in some scripts.
 JOINERS = str.maketrans("", "", "\u200c\u200d")
@@ -63,14 +64,18 @@ def _calendar(info: ValidationInfo) -> Iterator[Calendar]:
         raise invalid(*error.args) from None
 
 
-def _hour(value: object, info: ValidationInfo) -> object:
+def _hour(value: object, info: ValidationInfo, early: bool = False) -> object:
     if not isinstance(value, str):
         return value
     with suppress(ValueError):
         float(value)
         return value
     with _calendar(info) as calendar:
-        return calendar.hour_from_start(value)
+        return calendar.hour(value) if early else calendar.hour_from_start(value)
+
+
+def _any_hour(value: object, info: ValidationInfo) -> object:
+    return _hour(value, info, early=True)
 
 
 def _in_sequence(window: tuple[float, float], info: ValidationInfo) -> tuple[float, float]:
@@ -106,23 +111,33 @@ def _can_sum_to_one(shares: dict[str, tuple[float, float]]) -> dict[str, tuple[f
     return shares
 
 
-def _clock_time(value: object) -> float:
-    """A time of day, in hours."""
-    found = re.fullmatch(r"(\d?\d):([0-5]\d)", str(value))
-    if not found or (hours := int(found[1]) + int(found[2]) / 60) > 24:
-        raise invalid(f"{quoted(str(value))} is not a time of day", "Write it like 06:00 or 22:30.")
-    return hours
+def _clock_time(value: object, info: ValidationInfo) -> float:
+    with _calendar(info):
+        return clock_hours(str(value))
 
 
-def _day(text: str) -> str:
-    if text not in DAYS:
-        raise invalid(f"{quoted(text)} is not a day of the week", suggest(text, DAYS))
-    return text
+def _days(value: object, info: ValidationInfo) -> object:
+    words = _listed(value)
+    if not (isinstance(words, list) and all(isinstance(word, str) for word in words)):
+        return words
+    with _calendar(info):
+        return [day for word in words for day in days_in(word)]
 
 
 def _counted(value: object) -> object:
-    names = _listed(value)
-    return dict.fromkeys(map(str, names), 1) if isinstance(names, list) else value
+    """A list has names, each of which counts once, and may have the likes of `crew: 2` too."""
+    items, counts = _listed(value), {}
+    if not isinstance(items, list):
+        return value
+    for item in items:
+        if not isinstance(item, str | dict):
+            raise invalid("expected names of resources", "Write it like [berth] or {crew: 2}.")
+        for name, count in (item if isinstance(item, dict) else {item: 1}).items():
+            if name in counts:
+                problem = f"{quoted(name)} is listed twice"
+                raise invalid(problem, "List it once, with how many, like {crew: 2}.")
+            counts[name] = count
+    return counts
 
 
 Name = Annotated[str, AfterValidator(_name)]
@@ -133,6 +148,10 @@ Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=MAX_NUMBER)]
 Fraction = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1)]
 Span = Annotated[tuple[Amount, Amount], BeforeValidator(_pair), AfterValidator(_in_order)]
 Time = Annotated[Hour, Field(allow_inf_nan=False, ge=0, le=MAX_NUMBER), BeforeValidator(_hour)]
+# A unit that is on stream at hour 0 has been running since before it.
+Since = Annotated[
+    Hour, Field(allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER), BeforeValidator(_any_hour)
+]
 Horizon = Annotated[Hour, Field(allow_inf_nan=False, gt=0, le=MAX_HORIZON), BeforeValidator(_hour)]
 Start = Annotated[datetime, BeforeValidator(_start)]
 Window = Annotated[tuple[Time, Time], BeforeValidator(_pair), AfterValidator(_in_sequence)]
@@ -142,9 +161,6 @@ Periods = Annotated[tuple[Period, Period], BeforeValidator(_pair), AfterValidato
 Triggers = Annotated[list[Annotated[str, AfterValidator(_trigger)]], BeforeValidator(_listed)]
 Share = Annotated[tuple[Fraction, Fraction], BeforeValidator(_pair), AfterValidator(_in_order)]
 Shares = Annotated[dict[Name, Share], AfterValidator(_can_sum_to_one)]
-ClockTime = Annotated[float, BeforeValidator(_clock_time)]
-Days = Annotated[
-    list[Annotated[str, AfterValidator(_day)]], Field(min_length=1), BeforeValidator(_listed)
-]
-Count = Annotated[float, Field(allow_inf_nan=False, gt=0, le=MAX_NUMBER)]
-Uses = Annotated[dict[Name, Count], BeforeValidator(_counted)]
+ClockTime = Annotated[TimeOfDay, BeforeValidator(_clock_time)]
+Days = Annotated[list[str], Field(min_length=1), BeforeValidator(_days)]
+Uses = Annotated[dict[Name, Positive], BeforeValidator(_counted)]

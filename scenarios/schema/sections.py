@@ -11,7 +11,6 @@ from .fields import (
     Amount,
     Change,
     ClockTime,
-    Count,
     Days,
     Fraction,
     Horizon,
@@ -117,7 +116,7 @@ class ShiftEntry(Entry):
 
 
 class ResourceEntry(Entry):
-    capacity: Count | None = optional("How many can be held at once. By default, 1")
+    capacity: Positive | None = optional("How many can be held at once. By default, 1")
     turnaround: Amount | None = optional("The hours for which each hold goes on after its user")
     open: list[ShiftEntry] = optional("Its weekly spells. By default it is always open", [])
 

@@ -5,9 +5,20 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import isfinite
-from typing import Any
+from typing import Any, TypeVar
 
-from ...network import Order, OrderChange, Range, Scenario, Schedule, State
+from ...network import (
+    Event,
+    OrderChange,
+    Outlet,
+    Range,
+    ReceiptChange,
+    Scenario,
+    Schedule,
+    Shipment,
+    State,
+    Tank,
+)
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.violations import Violation
 from .demand import OrderOutcome
@@ -17,11 +28,14 @@ from .verdict import Audit, audit
 TIMING_RULES = (
     *("horizon", "one_mode", "must_run", "min_run", "one_outlet", "changeover_time"),
     *("fill_and_draw", "settle", "one_order", "outage", "batch"),
+    *("min_down", "arrival", "resource"),
 )
 # The rules that hold an amount against a length of time, and so feel a rounded time too.
-RATE_RULES = ("rate", "lift_rate")
+RATE_RULES = ("rate", "lift_rate", "shipment")
 # Keeps a miss of exactly the tolerance, give or take the last bit, within it.
 HAIR = 1e-9
+
+ShipmentType = TypeVar("ShipmentType", bound=Shipment)
 
 
 @dataclass(frozen=True)
@@ -66,60 +80,92 @@ def _is_slight(scenario: Scenario, fault: Violation, tolerances: Tolerances) -> 
         return TIME_TOLERANCE < fault.amount <= tolerances.time + HAIR
     allowed = tolerances.amount + HAIR
     if fault.rule in RATE_RULES:
-        allowed += tolerances.time * _top_rate(scenario, fault.where)
+        allowed += tolerances.time * _top_rate(scenario, fault)
     return fault.rule != "unknown_name" and 0 < fault.amount <= allowed
 
 
 def _is_mistimed_shipment(scenario: Scenario, fault: Violation) -> bool:
-    """The rule `market` is broken by hours if a shipment is off time, and else by an amount."""
+    """The rules `market` and `shipment` are broken by hours if off time, and else by an amount."""
+    if fault.rule == "shipment":
+        return fault.amount == fault.duration
     on_time = (abs(end - fault.time) <= TIME_TOLERANCE for end in scenario.period_ends)
     return fault.rule == "market" and not any(on_time)
 
 
-def _top_rate(scenario: Scenario, place: str) -> float:
-    plant = scenario.plant
+def _top_rate(scenario: Scenario, fault: Violation) -> float:
+    """The highest of the limits that a fault of this rule at this place may have passed."""
+    plant, place = scenario.plant, fault.where
+    tank, rates = plant.tanks.get(place), []
     if place in plant.continuous_units:
-        rate = max(mode.rate.high for mode in plant.units[place].modes.values())
+        rates.append(max(mode.rate.high for mode in plant.units[place].modes.values()))
     elif place in plant.supplies:
-        rate = plant.supplies[place].max_rate
-    else:
-        rate = plant.tanks[place].lift_rate if place in plant.tanks else None
-    return rate if rate and isfinite(rate) else 0.0
+        rates.append(plant.supplies[place].max_rate)
+    elif tank:
+        rates.append(tank.receipt_rate if fault.rule == "shipment" else tank.lift_rate)
+    terms = [plant.outlets.get(place), scenario.shipments.get(place)]
+    terms += [
+        line for pipe, line in plant.lines.items() if (pipe.source, "rate") == (place, fault.rule)
+    ]
+    rates += [end for one in terms if one and one.rate for end in one.rate]
+    return max((rate for rate in rates if rate and isfinite(rate)), default=0.0)
 
 
 def _eased(scenario: Scenario, verdict: Audit, tolerances: Tolerances) -> Scenario:
     """The scenario with each demand that was slightly missed moved just enough to be met."""
+    plant, outcomes = scenario.plant, verdict.shipments
 
-    def eased(name: str, order: Order) -> Order:
-        return _widened(order, verdict.orders[name], tolerances)
+    def eased(name: str, shipment: ShipmentType) -> ShipmentType:
+        return _widened(shipment, outcomes[name], tolerances)
 
-    outlets = dict(scenario.plant.outlets)
-    for name, outlet in outlets.items():
-        short = outlet.min - verdict.state.delivered.get(name, 0.0)
-        outlets[name] = replace(outlet, min=outlet.min - _slight(short, tolerances.amount))
-    events = (
-        replace(event, order=eased(event.target, event.order))
-        if isinstance(event, OrderChange)
-        else event
-        for event in scenario.events
-    )
+    def eased_event(event: Event) -> Event:
+        if isinstance(event, OrderChange):
+            return replace(event, order=eased(event.target, event.order))
+        if isinstance(event, ReceiptChange):
+            return replace(event, receipt=eased(event.target, event.receipt))
+        return event
+
+    outlets = {
+        name: _eased_outlet(name, one, verdict, tolerances) for name, one in plant.outlets.items()
+    }
+    tanks = {
+        name: _eased_tank(tank, verdict.levels[name][-1][1], tolerances.amount)
+        for name, tank in plant.tanks.items()
+    }
     return replace(
         scenario,
-        plant=replace(scenario.plant, outlets=outlets),
+        plant=replace(plant, outlets=outlets, tanks=tanks),
         orders={name: eased(name, order) for name, order in scenario.orders.items()},
-        events=tuple(events),
+        receipts={name: eased(name, receipt) for name, receipt in scenario.receipts.items()},
+        events=tuple(map(eased_event, scenario.events)),
     )
 
 
-def _widened(order: Order, outcome: OrderOutcome, tolerances: Tolerances) -> Order:
-    def stretched(span: Range, below: float, above: float, tolerance: float) -> Range:
-        return Range(span.low - _slight(below, tolerance), span.high + _slight(above, tolerance))
+def _eased_outlet(name: str, outlet: Outlet, verdict: Audit, tolerances: Tolerances) -> Outlet:
+    short = max(outlet.min - verdict.state.delivered.get(name, 0.0), 0.0)
+    missed, rate = verdict.outlets_short.get(name, 0.0) - short, outlet.rate
+    if rate and _slight(missed, tolerances.amount + tolerances.time * rate.low):
+        rate = Range(0.0, rate.high)
+    return replace(outlet, min=outlet.min - _slight(short, tolerances.amount), rate=rate)
 
+
+def _eased_tank(tank: Tank, level: float, tolerance: float) -> Tank:
+    if not (wanted := tank.closing):
+        return tank
     return replace(
-        order,
-        amount=stretched(order.amount, outcome.short, outcome.over, tolerances.amount),
-        window=stretched(order.window, outcome.early, outcome.late, tolerances.time),
+        tank, closing=_stretched(wanted, wanted.low - level, level - wanted.high, tolerance)
     )
+
+
+def _widened(shipment: ShipmentType, outcome: OrderOutcome, tolerances: Tolerances) -> ShipmentType:
+    return replace(
+        shipment,
+        amount=_stretched(shipment.amount, outcome.short, outcome.over, tolerances.amount),
+        window=_stretched(shipment.window, outcome.early, outcome.late, tolerances.time),
+    )
+
+
+def _stretched(span: Range, below: float, above: float, tolerance: float) -> Range:
+    return Range(span.low - _slight(below, tolerance), span.high + _slight(above, tolerance))
 
 
 def _slight(miss: float, tolerance: float) -> float:
@@ -127,11 +173,12 @@ def _slight(miss: float, tolerance: float) -> float:
 
 
 def _snapped(scenario: Scenario, schedule: Schedule, tolerance: float) -> Schedule:
-    """Each time moved onto a period's end or an event, or else onto a more common time nearby."""
+    """Each time moved onto the edge of a period, shift or event, or else a commoner time."""
     rows = (*schedule.runs, *schedule.transfers)
     uses = Counter(time for row in rows for time in (row.start, row.end) if isfinite(time))
     fixed = [0.0, *scenario.period_ends]
     fixed += [time for e in scenario.events for time in (e.at, getattr(e, "end", e.at))]
+    fixed += [time for shut in scenario.shut_hours.values() for hours in shut for time in hours]
     moves = _moves(sorted(uses, key=lambda time: (-uses[time], time)), sorted(fixed), tolerance)
 
     def moved(rows: Iterable[Any]) -> tuple[Any, ...]:

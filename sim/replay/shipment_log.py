@@ -55,8 +55,10 @@ class ShipmentLog:
 
     def pauses(self, until: float) -> list[Span]:
         """The stretches from its first transfer to `until` with no more than a trickle."""
-        since = self.progress.first_start if self.before.last_end is None else self.before.last_end
-        return [] if since is None else list(gaps(flowing(self.rows), since, until))
+        if (first := self.progress.first_start) is None:
+            return []
+        since = max(first, self.start) if self.before.last_end is None else self.before.last_end
+        return list(gaps(flowing(self.rows), since, until))
 
     @cached_property
     def eras(self) -> list[Era]:

@@ -11,7 +11,8 @@ from ....network import Drift, Event, Flowsheet, Mode, Outage, Pipe
 from ....network.events import Spell
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...replay.replay import Replay
-from ...replay.spans import Span, unbroken
+from ...replay.resource_log import SAME_COUNT
+from ...replay.spans import Span, clash, unbroken
 from ...replay.tank_log import TankLog
 
 
@@ -31,7 +32,7 @@ class Exemptions:
 
     @cached_property
     def _links(self) -> nx.Graph:
-        """Units, tanks, markets and orders, joined where one can hold up the other."""
+        """Units, tanks, markets, shipments and resources, joined where one can hold up another."""
         equipment = {**self.plant.units, **self.plant.tanks, **self.plant.markets}
         links = nx.Graph()
         links.add_nodes_from(equipment)
@@ -40,8 +41,15 @@ class Exemptions:
             for pipe in self.plant.connections
             if pipe.source in equipment and pipe.target in equipment
         )
-        for name, order in self.scenario.book.items():
-            links.add_edges_from((tank, name) for tank in self.plant.lift_tanks(order.material))
+        for name, shipment in self.scenario.shipments.items():
+            links.add_edges_from(pipe[:2] for pipe in self.scenario.pipes_of(name))
+            links.add_edges_from((name, resource) for resource in shipment.uses)
+            links.add_edges_from([(name, shipment.after)] if shipment.after else [])
+        for name, unit in self.plant.units.items():
+            links.add_edges_from((name, used) for m in unit.modes.values() for used in m.uses)
+        for pipe, line in self.plant.lines.items():
+            ends = (end for end in pipe[:2] if end in equipment)
+            links.add_edges_from((end, resource) for end in ends for resource in line.uses)
         return links
 
     def _events_near(self, unit: str) -> list[Event]:
@@ -66,12 +74,40 @@ class Exemptions:
         places = {*group, *(end for pipe in pipes for end in pipe[:2])}
         if any(isinstance(e, Spell) and e.target in places and e.covers(time) for e in struck):
             return True
+        needs = [mode.uses for name in group for mode in self.plant.units[name].modes.values()]
+        needs += [self.plant.lines[pipe].uses for pipe in pipes if pipe in self.plant.lines]
+        if any(self._is_denied(*use, group, time) for uses in needs for use in uses.items()):
+            return True
+        if any(self._is_used_up(place, time) for place in places):
+            return True
         tanks = self.replay.tanks
         return any(
             (pipe.source in tanks and self._cannot_give(tanks[pipe.source], pipe, time))
             or (pipe.target in tanks and self._cannot_take(tanks[pipe.target], pipe, time))
             for pipe in pipes
         )
+
+    def _is_denied(self, resource: str, count: float, group: tuple[str, ...], time: float) -> bool:
+        """Whether a resource is shut, out or taken by others than `group`, just after `time`."""
+        log, soon = self.replay.resources[resource], Span(time, time + 3 * TIME_TOLERANCE)
+        taken = sum(
+            hold.count
+            for hold in log.holds
+            if clash(Span(hold.start, hold.released), soon)
+            and {*group}.isdisjoint(hold.user[:2] if isinstance(hold.user, Pipe) else [hold.user])
+        )
+        return log.is_closed(soon) or taken + count > log.resource.capacity + SAME_COUNT
+
+    def _is_used_up(self, place: str, time: float) -> bool:
+        """Whether a supply or an outlet has reached its `max` by `time`."""
+        replay = self.replay
+        if place in self.plant.supplies:
+            room, rows = self.plant.supplies[place].max - replay.supplied(place), replay.outflows
+        elif place in self.plant.outlets:
+            room, rows = self.plant.outlets[place].max - replay.delivered(place), replay.inflows
+        else:
+            return False
+        return room <= AMOUNT_TOLERANCE and all(r.end <= time + TIME_TOLERANCE for r in rows[place])
 
     def _cannot_give(self, log: TankLog, pipe: Pipe, time: float) -> bool:
         tank = log.tank
@@ -98,7 +134,7 @@ class Exemptions:
         return time < ready or (holds and not self.plant.may_downgrade(service, material))
 
     def standstills(self, unit: str) -> Iterator[Span]:
-        """The stretches in which outages and derates leave `unit` no way to run."""
+        """The stretches in which outages, derates and the `min_down` after them idle `unit`."""
         horizon = self.scenario.horizon
         tied = next(group for group in self._flowsheet.tied_units() if unit in group)
         shortest = max(self.plant.units[name].min_run for name in tied)
@@ -108,12 +144,32 @@ class Exemptions:
 
     @cached_property
     def _stuck(self) -> list[tuple[tuple[float, float], set[str]]]:
-        spells = self.scenario.events_of(Spell)
-        times = sorted({time for spell in spells for time in (spell.at, spell.end)})
-        return [(hours, self._stuck_at(hours[0])) for hours in pairwise(times)]
+        spells, stretches = self.scenario.events_of(Spell), []
+        times = {time for spell in spells for time in (spell.at, spell.end)}
+        rests = list(self._rests()) if spells else []
+        times.update(time for _, rest in rests for time in (rest.start, rest.end))
+        forced: list[tuple[str, Span]] = []
+        for start, end in pairwise(sorted(times)):
+            stuck = self._stuck_at(start, {name for name, rest in forced if start < rest.end})
+            stretches.append(((start, end), stuck))
+            forced += [
+                (name, rest)
+                for name, rest in rests
+                if name in stuck and abs(rest.start - start) <= TIME_TOLERANCE
+            ]
+        return stretches
 
-    def _stuck_at(self, time: float) -> set[str]:
-        stuck = {event.target for event in self.scenario.events_of(Outage) if event.covers(time)}
+    def _rests(self) -> Iterator[tuple[str, Span]]:
+        """The `min_down` that follows each stop of each unit."""
+        for name, log in self.replay.units.items():
+            last = log.runs[-1].end if log.runs else log.before.last_ran
+            for stop in (*(start.stopped for start in log.starts), last):
+                if log.unit.min_down and stop is not None:
+                    yield name, Span(stop, stop + log.unit.min_down)
+
+    def _stuck_at(self, time: float, resting: set[str]) -> set[str]:
+        outages = self.scenario.events_of(Outage)
+        stuck = resting | {event.target for event in outages if event.covers(time)}
         while found := [
             name
             for name, unit in self.plant.continuous_units.items()
@@ -127,13 +183,16 @@ class Exemptions:
         factor = self.scenario.rate_factor(unit, time)
         if factor < 1 and factor * mode.rate.high < mode.rate.low:
             return False
-        sides = (
-            (mode.inputs, [(p.material, p.source) for p in self._flowsheet.pipes_into(unit)]),
-            (mode.outputs, [(p.material, p.target) for p in self._flowsheet.pipes_from(unit)]),
-        )
-        for shares, ends in sides:
-            lost = {name for name, end in ends if end in stuck}
-            lost -= {name for name, end in ends if end not in stuck}
+        if not stuck.isdisjoint(mode.uses):
+            return False
+        flowsheet, lines = self._flowsheet, self.plant.lines
+        feeds = [p for p in flowsheet.pipes_into(unit) if self.plant.may_feed(p.source, mode)]
+        for shares, pipes in ((mode.inputs, feeds), (mode.outputs, flowsheet.pipes_from(unit))):
+            needs = {
+                pipe: (*pipe[:2], *(lines[pipe].uses if pipe in lines else ())) for pipe in pipes
+            }
+            lost = {pipe.material for pipe in pipes}
+            lost -= {pipe.material for pipe in pipes if stuck.isdisjoint(needs[pipe])}
             left = sum(share.high for name, share in shares.items() if name not in lost)
             needed = any(share.low > 0 for name, share in shares.items() if name in lost)
             if lost and mode.rate.low > 0 and (needed or left < 1 - 1e-9):

@@ -103,7 +103,7 @@ def finite_rate(replay: Replay) -> Faults:
         for name, unit in plant.continuous_units.items()
         if all(isfinite(mode.rate.high) for mode in unit.modes.values())
     )
-    for pipe, instants in replay.rows.instants.items():
+    for pipe, instants in (*replay.rows.instants.items(), *_slugs(replay)):
         (source, target, material), line = pipe, plant.lines.get(pipe)
         if (plant.is_discrete and not plant.needs_time(pipe)) or (line and _has_top(line.rate)):
             continue
@@ -143,6 +143,14 @@ def _rate_fault(where: str, span: Span, message: str) -> Violation:
 
 def _has_top(rate: Range | None) -> bool:
     return rate is not None and isfinite(rate.high)
+
+
+def _slugs(replay: Replay) -> Iterator[tuple[Pipe, list[Span]]]:
+    """The movements that are over so soon that they would slip past a resource's rules."""
+    for pipe, line in replay.plant.lines.items():
+        if line.uses:
+            brief = (s for s in replay.movements.get(pipe, ()) if s.end - s.start <= TIME_TOLERANCE)
+            yield pipe, [span for span in brief if not replay.is_under_way(pipe, span)]
 
 
 def _feeds(replay: Replay, unit: str) -> Iterator[tuple[Transfer, WholeRun | BatchRun]]:

@@ -48,8 +48,8 @@ class DivingSteps:
             usual,
             any(b.duration_per_amount for b in batches_of(problem.plant)),
         )
-        # Pools, and batches that were rounded down, are right only once they have been retimed.
-        self._approximate = self._varying or bool(problem.assays.limits)
+        # Pools, tapers and batches that were rounded down are right only once they are retimed.
+        self._approximate = self._varying or bool(problem.assays.limits) or problem.has_movements
 
     def priced(self, leader: Candidate | None) -> Step:
         return self._dive(leader, Schedule(), self.problem, priced=True)
@@ -166,6 +166,6 @@ def _worth_missed(leader: Candidate | None) -> float:
     ):
         return inf
     verdict = leader.audit
-    short = sum(order.short for order in verdict.orders.values())
+    short = sum(order.short for order in verdict.shipments.values())
     short += sum(row.owed for row in verdict.periods.backorders)
     return 0.9 * short * leader.problem.dearest + verdict.costs.get("late", 0.0)

@@ -8,7 +8,7 @@ from ..models.detailed import Model
 from ..models.outline import Opening, Outline, everything
 from ..problem.problem import Problem
 from ..rules.detailed_rules import build, build_apart, build_for_tanks
-from ..rules.links import linked
+from ..rules.links import can_keep_own_clocks, linked
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, gains, score_of
 from ..search.grids import batch_times, fits_grid, has_tight_storage
@@ -89,7 +89,9 @@ class MipSteps:
 
     def _promise_apart(self, current: Candidate) -> float:
         return (3.0 if troubles(current) else 30.0) * (
-            self._off_grid and current.score not in self._retimed
+            self._off_grid
+            and current.score not in self._retimed
+            and can_keep_own_clocks(self.problem)
         )
 
     def _apart(self, current: Candidate) -> Step:
@@ -179,7 +181,7 @@ def _is_exact(problem: Problem) -> bool:
         and not (plant.properties or problem.preferences.promised)
         and problem.scenario.margins == Margins()
         and not (counted and not all(map(plant.is_instant, plant.connections)))
-        and not (problem.has_flows or has_tight_storage(problem))
+        and not (problem.has_flows or has_tight_storage(problem) or problem.has_movements)
         and not any(unit.batch for unit in problem.state.units.values())
         and fits_grid(problem)
     )

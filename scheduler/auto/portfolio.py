@@ -34,12 +34,13 @@ class Portfolio:
         diving = DivingSteps(
             problem, means, usual=not core or (self.sequenced and not self._long_book)
         )
-        plain = not (problem.orders or problem.plant.is_discrete)
+        plain = not (problem.orders or problem.plant.is_discrete or problem.has_movements)
         self.afresh = Operator("CP-SAT", SequencingStarts(self.sequencing).next, self._sketched)
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
         self.dive = Operator("dive", diving.priced, self._dive_for_cost)
         self.dive_for_demand = Operator("dive for demand", diving.unpriced, self._dive_for_demand)
-        self._first_dive = self.dive_for_demand if problem.orders or problem.dues else self.dive
+        demands = problem.shipments or problem.dues
+        self._first_dive = self.dive_for_demand if demands else self.dive
         self.campaigns = Operator("dive in campaigns", diving.in_campaigns, self._in_campaigns)
         self.starts = [
             self.campaigns,
@@ -153,7 +154,7 @@ def _misses_much(best: Candidate | None) -> bool:
     """Whether what it misses costs more than a few runs or changeovers would."""
     if not best or not best.audit.feasible:
         return True
-    misses = ("order_short", "late", "backorders")
+    misses = ("order_short", "receipt_short", "late", "backorders")
     return sum(best.audit.costs.get(term, 0.0) for term in misses) > 5 * petty_cost(best.problem)
 
 

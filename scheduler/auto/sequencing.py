@@ -36,11 +36,12 @@ MOST_ORDERS = 26
 def promise_of_sequencing(problem: Problem) -> float:
     """From 0 to 1, how much of a plant's difficulty the sketch can see.
 
-    It knows nothing of instants. It takes the process side as steady, which tanks with valves
-    there are not, and it is slow where lifts need slots of their own.
+    It knows nothing of instants or movements. It takes the process side as steady, which tanks
+    with valves there are not, and it is slow where lifts need slots of their own.
     """
     tanks = problem.plant.tanks.values()
-    if problem.plant.is_discrete or not (problem.orders and any(t.lift_rate for t in tanks)):
+    unseen = problem.plant.is_discrete or problem.has_movements
+    if unseen or not (problem.orders and any(t.lift_rate for t in tanks)):
         return 0.0
     steady = not any(has_valves(tank) and not tank.lift_rate for tank in tanks)
     in_rests = all(map(problem.lifts_in_rests, problem.orders))

@@ -19,7 +19,7 @@ def add_tail(subprogram: Subprogram, points: Sequence[int]) -> Aggregate:
     """Buckets between the points, of which the first is the subprogram's cut."""
     model, program, cut = subprogram.index.model, subprogram.program, points[0]
     hours = [model.timeline.limits[point].high for point in points]
-    later = dict.fromkeys(lift.order for lift in model.lifts if lift.slot > cut)
+    later = dict.fromkeys(one.order for one in (*model.lifts, *model.discharges) if one.slot > cut)
     windows = {name: _safe_window(model.problem.loading_hours(name), hours) for name in later}
     position = _position(subprogram, cut)
     tail = for_estimate(program, model.problem, position, hours, USUAL_FILL, windows)
@@ -49,11 +49,13 @@ def _position(subprogram: Subprogram, cut: int) -> PlantPosition:
             shipped = model.instants[closings[period]].get(lane, 0.0)
             if (arrives := problem.arrival(lane, period)) >= first:
                 arriving[lane[1:], arrives] += subprogram.term(shipped)
-    had: dict[str, list[Term]] = {name: [] for name in (*problem.orders, *problem.wanted)}
-    for flows in (*model.instants[: cut + 1], *model.flows[:cut]) if problem.wanted else ():
-        for pipe in (pipe for pipe in flows if pipe.target in had):
-            had[pipe.target].append(flows[pipe])
-    for lift in (lift for lift in model.lifts if lift.slot < cut):
+    ends = {*problem.wanted, *problem.allowances}
+    had: dict[str, list[Term]] = {name: [] for name in (*problem.shipments, *sorted(ends))}
+    for flows in (*model.instants[: cut + 1], *model.flows[:cut]) if ends else ():
+        for pipe, amount in flows.items():
+            for end in ends.intersection(pipe[:2]):
+                had[end].append(amount)
+    for lift in (lift for lift in (*model.lifts, *model.discharges) if lift.slot < cut):
         had[lift.order].append(lift.amount)
     totals = {name: subprogram.term(total(amounts)) for name, amounts in had.items()}
     return PlantPosition(first, _stocks(subprogram, cut), owed, arriving, totals)

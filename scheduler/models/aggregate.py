@@ -48,8 +48,8 @@ class NamedLimit(NamedTuple):
 class PlantPosition:
     """Where the plant stands as the first bucket begins. Period `first` is the next to close.
 
-    `arriving` is by account and period, and `had` by order or outlet, since the problem's own
-    start. `inside` is what batches under way may yet release, by unit and material.
+    `arriving` is by account and period, and `had` by shipment, outlet or supply, since the
+    problem's own start. `inside` is what batches under way may yet release, by unit and material.
     """
 
     first: int
@@ -101,7 +101,7 @@ class Bucket:
 
 
 class Aggregate:
-    """The buckets between `edges`. Each order in `windows` can be lifted, and on time in those."""
+    """The buckets between `edges`. Each shipment in `windows` can flow, and on time in those."""
 
     def __init__(
         self,
@@ -158,8 +158,8 @@ class Aggregate:
         return total(b.mode_hours.get((unit, one), 0.0) for b in buckets for one in modes)
 
     def lift_pipes(self, order: str) -> list[Pipe]:
-        material = self.problem.scenario.book[order].material
-        return [Pipe(tank, order, material) for tank in self.plant.lift_tanks(material)]
+        """Those of an order, or of a receipt."""
+        return list(self.problem.serving[order].values())
 
     def lifted(self, order: str) -> Term:
         return self.moved(self.lift_pipes(order))

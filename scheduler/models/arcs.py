@@ -67,7 +67,7 @@ def new_arcs(
         era_ends = index + 1 < len(slots) and era.end < slots[index + 1].era.end
         if era_ends and era.end > deadline - NEAR:
             last = index + 1
-        if not free[index] or unit in era.out or era.start > deadline - NEAR:
+        if not free[index] or not problem.can_work(unit, era) or era.start > deadline - NEAR:
             last = index
         lasts[index] = last
     ends = _grid_ends if outline.grid else _free_ends

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
-from ...network import Range, Tank
+from ...network import Pipe, Range, Tank
 from ..problem.problem import UNMET_DEMAND, Problem
 from ..solvers.program import Program, Sum, Switch, Term, total
 from .arcs import Arc
@@ -23,7 +23,7 @@ Duties = dict[Choice, Switch]
 
 
 class LiftTerms(NamedTuple):
-    """A lift, or the part of one that falls in a slot."""
+    """A lift, or the part of one that falls in a slot. With a receipt as `order`, a discharge."""
 
     tank: str
     order: str
@@ -32,6 +32,20 @@ class LiftTerms(NamedTuple):
     start: Term
     end: Term
     amount: Term
+
+
+class Use(NamedTuple):
+    """A user of resources: whether it holds them as the plan begins, and in each slot.
+
+    `starts` and `ends` are points, each with the switch for a hold that does so there.
+    """
+
+    user: str | Pipe
+    uses: Mapping[str, float]
+    before: float
+    held: Mapping[int, Term]
+    starts: list[tuple[int, Switch]]
+    ends: list[tuple[int, Switch]]
 
 
 class Owner(NamedTuple):
@@ -121,6 +135,11 @@ class Model:
         self.tanks: dict[str, TankTerms] = {}
         self.openings: dict[str, Term] = {n: self.opening_level(n) for n in problem.plant.tanks}
         self.lifts: list[LiftTerms] = []
+        self.discharges: list[LiftTerms] = []
+        self.uses: list[Use] = []
+        # On a grid: a slot, and pipes that stop within it sooner than flow slower than some rate.
+        self.tapers: list[tuple[int, list[Pipe], float]] = []
+        self.starved: list[Term] = []
         self.lift_starts: dict[str, Term] = {}
         self.short: dict[str, Term] = {}
         self.served: dict[str, Term] = {}
@@ -145,7 +164,8 @@ class Model:
     def missed(self) -> Term:
         """What the demand and the running that a finished model goes without are worth."""
         owed = (left for owing in self.owed.values() for left in owing.values())
-        return total([total([*self.short.values(), *owed]) * self.problem.dearest, *self.penalties])
+        short = total([*self.short.values(), *self.starved, *owed])
+        return total([short * self.problem.dearest, *self.penalties])
 
     @contextmanager
     def at(self, point: int, place: str = "") -> Iterator[None]:
@@ -217,9 +237,25 @@ class Model:
         self.program.at_least(begun := self.program.variable(0.0, 1.0), now - before)
         return begun
 
+    def running_totals(self, amounts: Mapping[int, Term], most: float) -> dict[int, Term]:
+        """By point, the sum of the amounts up to it. None is above `most`.
+
+        On a grid each is a column, so that a stretch that is cut out still keeps to that.
+        """
+        totals: dict[int, Term] = {}
+        so_far: Term = 0.0
+        for point in self.each(sorted(point for point in amounts if amounts[point] != 0)):
+            so_far = so_far + amounts[point]
+            if self.time_indexed:
+                self.program.equal(so_far, so_far := self.amount(most))
+            totals[point] = so_far
+        if not self.time_indexed:
+            self.program.at_most(so_far, most)
+        return totals
+
     def ordered(self, order: str) -> Range:
-        """What is left of an order: for CP-SAT, in whole steps."""
-        amount = self.problem.orders[order].amount
+        """What is left of a shipment: for CP-SAT, in whole steps."""
+        amount = self.problem.shipments[order].amount
         if not self.sketch:
             return amount
         low, high = (end / self.amount_step for end in amount)

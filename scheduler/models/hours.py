@@ -98,6 +98,9 @@ class Hours:
         eras = self.eras(start, end)
         return sum(hours * self._share(place, era) for era, hours in eras if place not in era.out)
 
+    def open(self, resource: str, start: float, end: float) -> float:
+        return sum(hours for era, hours in self.eras(start, end) if resource not in era.shut)
+
     def _share(self, place: str, era: Era) -> float:
         factor, unit = era.factor(place) if self.derated else 1.0, self.plant.units.get(place)
         if not unit or factor == 1:
@@ -149,6 +152,7 @@ class Hours:
         corrected = {event.target for event in problem.scenario.events if event.kind == "level"}
         empty = [n for n, tank in problem.state.tanks.items() if not (tank.level or n in corrected)]
         soonest = dict.fromkeys(problem.flowsheet.graph, problem.start)
+        soonest |= dict.fromkeys((pipe.source for pipe in problem.receipt_pipes), problem.start)
         soonest |= dict.fromkeys([*empty, *plant.batch_units], inf)
 
         def arrival(place: str, material: str | None = None) -> float:

@@ -1,16 +1,19 @@
 """A schedule's choices without its times and amounts, some of them left open."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ...network import Schedule, Tank
+from ...network import Pipe, Schedule, Tank
 from ..problem.eras import Era
 from ..problem.problem import Problem
 
 Kind = Literal[
-    "on", "duty", "batch", "release", "fill", "draw", "service", "lift", "deliver", "link"
-]
+    "on", "duty", "batch", "release", "fill", "draw", "service", "lift", "receive", "move",
+    "move at start", "move at end", "deliver", "link",
+]  # fmt: skip
 # A tank's fills and draws in an instant: as a slot starts, or as the last one ends.
 AT_START, AT_END = "at start", "at end"
 
@@ -26,7 +29,8 @@ class Choice(NamedTuple):
     | release | a unit that gives an early output as the slot starts | the material | |
     | fill, draw | a tank that `has_valves` | nothing, `AT_START` or `AT_END` | |
     | service | a tank that takes several materials | the material | |
-    | lift | a tank | the order | |
+    | lift, receive | a tank | the order, or the receipt | |
+    | move, move at start, move at end | the source of a switched line | its material | its target |
     | deliver | | | |
     | link | a place with a clock of its own | another | |
 
@@ -42,7 +46,7 @@ class Choice(NamedTuple):
     def is_instant(self) -> bool:
         """Whether it is about the moment at which its slot starts."""
         valve = self.kind in ("fill", "draw") and self.what == AT_START
-        return valve or self.kind in ("batch", "release")
+        return valve or self.kind in ("batch", "release", "move at start")
 
 
 Opening = Callable[[Choice], bool]
@@ -94,6 +98,18 @@ class Outline:
     def hinted(self) -> bool:
         return any(choice.kind != "deliver" for slot in self.slots for choice in slot.chosen)
 
+    def slots_for(self, choice: Choice) -> list[int]:
+        """The slots that have made a choice, or may have it open."""
+        return sorted({*self._slots_by_choice[choice], *self._slots_by_choice[None]})
+
+    @cached_property
+    def _slots_by_choice(self) -> dict[Choice | None, list[int]]:
+        found = defaultdict(list)
+        for index, slot in enumerate(self.slots):
+            for choice in slot.chosen if slot.is_open is nothing else [None]:
+                found[choice].append(index)
+        return found
+
     def opened(self, opening: Opening) -> "Outline":
         return replace(self, slots=tuple(replace(slot, is_open=opening) for slot in self.slots))
 
@@ -105,6 +121,12 @@ class Outline:
         resting = self.resting_tanks(problem)
         lifts = {c for c in slot.chosen if c.kind == "lift" and c.place in resting}
         return replace(slot, chosen=frozenset(c for c in slot.chosen if not c.is_instant) - lifts)
+
+
+def move(pipe: Pipe, when: str = "") -> Choice:
+    """That a pipe flows in a slot or, given `AT_START` or `AT_END`, in an instant."""
+    kind = "move at start" if when == AT_START else "move at end" if when else "move"
+    return Choice(kind, pipe.source, pipe.material, pipe.target)
 
 
 def has_valves(tank: Tank) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import groupby, zip_longest
 
-from ...network import Run, Schedule, Transfer, Unit
+from ...network import Pipe, Run, Schedule, Transfer, Unit
 from ..solvers.answer import Answer
 from .arcs import Arc
 from .detailed import Model
@@ -55,7 +55,7 @@ def read_schedule(model: Model, answer: Answer) -> Schedule:
     problem, timeline = model.problem, model.timeline
     clocks = (timeline.shared, *timeline.clocks.values())
     hours = {id(clock): _hours(model, clock, answer) for clock in clocks}
-    runs, transfers = [], []
+    runs, transfers, shorter = [], [], _tapered(model, answer)
     for name, duties in model.duties.items():
         times = hours[id(model.clock(name))]
         for slot in (slot for slot in model.slots if times[slot] < times[slot + 1]):
@@ -67,6 +67,9 @@ def read_schedule(model: Model, answer: Answer) -> Schedule:
                 if (amount := answer[flow]) > NOTHING:
                     times = hours[id(timeline.clock_of(pipe))]
                     start, end = times[point], times[point + length]
+                    end = (
+                        start + shorter[point, pipe] if length and (point, pipe) in shorter else end
+                    )
                     if end > start or not length:
                         transfers.append(Transfer(*pipe, start, end, amount))
     for lift in model.lifts:
@@ -74,9 +77,10 @@ def read_schedule(model: Model, answer: Answer) -> Schedule:
         start, end = times[lift.slot : lift.slot + 2]
         if lift.tank in model.resting:
             start, end = (_rounded(answer[t], problem.start, problem.end) for t in lift[4:6])
+        pipe = Pipe(lift.tank, lift.order, problem.orders[lift.order].material)
+        end = start + shorter[lift.slot, pipe] if (lift.slot, pipe) in shorter else end
         if (amount := answer[lift.amount]) > 100 * NOTHING and end > start:
-            material = problem.orders[lift.order].material
-            transfers.append(Transfer(lift.tank, lift.order, material, start, end, amount))
+            transfers.append(Transfer(*pipe, start, end, amount))
     joined = Schedule(tuple(runs), tuple(transfers)).joined()
     batches = [
         Run(arc.unit, arc.mode, times[max(arc.start, 0)], times[arc.end])
@@ -86,6 +90,17 @@ def read_schedule(model: Model, answer: Answer) -> Schedule:
     ]
     runs = sorted([*joined.runs, *batches], key=lambda run: (run.unit, run.start))
     return Schedule(tuple(runs), joined.transfers)
+
+
+def _tapered(model: Model, answer: Answer) -> dict[tuple[int, Pipe], float]:
+    """By slot, the hours that pipes flow for, where all of the slot would make them too slow."""
+    lifted = {(lift.slot, *lift[:2]): lift.amount for lift in model.lifts} if model.tapers else {}
+    shorter = {}
+    for slot, pipes, rate in model.tapers:
+        amounts = (lifted.get((slot, *p[:2]), model.flows[slot].get(p, 0.0)) for p in pipes)
+        if (hours := sum(answer[one] for one in amounts) / rate) < answer[model.hours[slot]] - 1e-7:
+            shorter |= {(slot, pipe): hours for pipe in pipes}
+    return shorter
 
 
 def _rounded(time: float, earliest: float, latest: float) -> float:

@@ -36,7 +36,8 @@ def delivery_checks(problem: Problem) -> Iterator[Check]:
     for material, limits in specified if problem.preferences.tanks_on_spec else ():
         pipes = [pipe for pipe in plant.connections if pipe.material == material]
         groups = [[pipe] for pipe in pipes if pipe.target in (*plant.outlets, *plant.markets)]
-        groups += [[p for p in pipes if p.target == tank] for tank in plant.lift_tanks(material)]
+        for tank in plant.lift_tanks(material):
+            groups.append([pipe for pipe in problem.pipes_into[tank] if pipe.material == material])
         yield from (Check(group, limit) for group in groups for limit in limits)
 
 

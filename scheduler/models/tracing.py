@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
 from ..problem.problem import Problem
-from .outline import AT_END, AT_START, Choice, Outline, TimeSlot, has_valves
+from .outline import AT_END, AT_START, Choice, Outline, TimeSlot, has_valves, move
 
 # Times closer than this are one time.
 SAME_TIME = 1e-6
@@ -20,7 +20,13 @@ def trace(
     schedule = schedule.between(problem.start, problem.end)
     plant, resting = problem.plant, problem.resting_tanks if rests else ()
     rows = sorted(schedule.transfers, key=lambda row: (row.start, row.end))
-    rows = [row for row in rows if row.pipe in plant.connections or row.target in problem.orders]
+    rows = [
+        row
+        for row in rows
+        if row.pipe in plant.connections
+        or row.target in problem.orders
+        or row.source in problem.receipts
+    ]
     in_rests = [r for r in rows if r.target in problem.orders and r.source in resting]
     in_slots = [r for r in rows if r.target not in problem.orders or r.source not in resting]
     services = {n: _services(problem, n, rows) for n, t in plant.tanks.items() if t.materials[1:]}
@@ -93,6 +99,10 @@ def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> 
     when = "" if row.start < row.end else AT_END if closing else AT_START
     valves = (Choice("draw", row.source, when), Choice("fill", row.target, when))
     choices = [valve for valve in valves if valve.place in tanks and has_valves(tanks[valve.place])]
+    if row.source in problem.receipts:
+        choices.append(Choice("receive", row.target, row.source))
+    if row.pipe in problem.switched_lines:
+        choices.append(move(row.pipe, when))
     for run in runs[row.target] if row.target in problem.plant.batch_units else ():
         if abs(run.start - row.start) < SAME_TIME:
             choices.append(Choice("batch", run.unit, run.mode))

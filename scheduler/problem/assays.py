@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...network import Drift, Flowsheet, LabResult, Pipe, Range, Scenario, State
+from ...network import Drift, Flowsheet, LabResult, Pipe, Range, Receipt, Scenario, State
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.properties import Contents, to_contents
 from ...network.qualities import Limit, is_blend, limits, overlaid, own_values, stock_values
@@ -24,6 +24,7 @@ class StreamAssays:
         self.flowsheet, self.blends_on_spec = Flowsheet(self.plant), blends_on_spec
         specified = (name for name, material in self.plant.materials.items() if material.specs)
         self.limits = {name: limits(self.plant, name) for name in specified}
+        self._receipts = {n: r for n, r in scenario.shipments.items() if isinstance(r, Receipt)}
         self._phases = list(dict.fromkeys(era.drifts for era in eras))
         self._spans: dict[tuple[Pipe, Limit, Drifts], Range | None] = {}
 
@@ -65,8 +66,9 @@ class StreamAssays:
         elif self.is_blend(pipe, limit):
             yield from self._blended(pipe, limit, phases, seen)
         else:
+            cargo = self._receipts[source].properties if source in self._receipts else {}
             for drifts in phases:
-                values = own_values(plant, source, pipe.material, drifts)
+                values = own_values(plant, source, pipe.material, drifts, cargo)
                 yield limit.excess(to_contents(plant.properties, values))
 
     def _in_tank(self, pipe: Pipe, limit: Limit, seen: set[object]) -> Iterator[float | None]:
@@ -78,7 +80,9 @@ class StreamAssays:
             yield limit.excess(self.stock(pipe.source))
         for lab in self.labs(pipe.source, limit):
             yield limit.excess(self.stock(pipe.source, lab))
-        for feed in self.flowsheet.pipes_into(pipe.source):
+        coming = (p for name in self._receipts for p in self.scenario.pipes_of(name))
+        received = [p for p in coming if p.target == pipe.source]
+        for feed in (*self.flowsheet.pipes_into(pipe.source), *received):
             if can_become(feed.material):
                 yield from self._origins(feed, limit, tuple(self._phases), seen)
 

@@ -12,7 +12,10 @@ from ...network.plant import TIME_TOLERANCE
 
 @dataclass(frozen=True)
 class Era:
-    """A stretch of time in which no known event changes what the equipment can do."""
+    """A stretch of time in which no known event or calendar changes what the equipment can do.
+
+    Resources are not among what is `out`, but `shut`.
+    """
 
     start: float
     end: float
@@ -20,6 +23,7 @@ class Era:
     factors: tuple[tuple[str, float], ...] = ()
     yields: tuple[tuple[tuple[str, str], float], ...] = ()
     drifts: tuple[Drift, ...] = ()
+    shut: frozenset[str] = frozenset()
 
     def factor(self, unit: str) -> float:
         return dict(self.factors).get(unit, 1.0)
@@ -43,6 +47,7 @@ def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> lis
     times += [correction.at for correction in scenario.events_of(LevelCorrection)]
     times += [result.at for result in scenario.events_of(LabResult)]
     end = scenario.horizon
+    cuts = [*cuts, *(time for shut in scenario.shut_hours.values() for one in shut for time in one)]
     inside = [t for t in times if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
     edges = with_cuts(sorted({start, *inside, end}), cuts)
     return [_era(scenario, *span) for span in pairwise(edges)]
@@ -77,7 +82,12 @@ def with_cuts(
 
 def _era(scenario: Scenario, start: float, end: float) -> Era:
     middle = (start + end) / 2
-    out = [outage.target for outage in scenario.events_of(Outage) if outage.covers(middle)]
+    out = frozenset(outage.target for outage in scenario.events_of(Outage) if outage.covers(middle))
+    shut = frozenset(
+        name
+        for name, spells in scenario.shut_hours.items()
+        if name in out or any(low <= middle < high for low, high in spells)
+    )
     names = (*scenario.plant.units, *scenario.plant.supplies)
     factors = {name: scenario.rate_factor(name, middle) for name in names}
     derated = tuple((unit, factor) for unit, factor in factors.items() if factor != 1)
@@ -88,4 +98,4 @@ def _era(scenario: Scenario, start: float, end: float) -> Era:
         for material, share in scenario.yields(unit, middle).items()
     )
     drifts = tuple(drift for drift in scenario.events_of(Drift) if drift.at <= middle < drift.end)
-    return Era(start, end, frozenset(out), derated, yields, drifts)
+    return Era(start, end, out - shut, derated, yields, drifts, shut)

@@ -12,13 +12,18 @@ from .views import with_only
 
 
 def independent_parts(problem: Problem) -> list[Problem]:
-    """Sites belong together if they share an order, a market's product, or a pipe's limit."""
+    """Sites belong together if they share a shipment, a resource, a market's product or a limit."""
     plant, graph = problem.plant, nx.Graph()
     equipment = [*plant.units, *plant.tanks]
     graph.add_nodes_from(equipment)
     graph.add_edges_from(_ends(problem, pipe) for pipe in plant.connections)
-    for name, order in problem.scenario.book.items():
-        graph.add_edges_from((name, tank) for tank in plant.lift_tanks(order.material))
+    for name, one in problem.scenario.shipments.items():
+        others = (*problem.serving[name], *one.uses, *filter(None, [one.after]))
+        graph.add_edges_from((name, other) for other in others)
+    for name, unit in plant.units.items():
+        graph.add_edges_from((name, used) for mode in unit.modes.values() for used in mode.uses)
+    for pipe, line in plant.lines.items():
+        graph.add_edges_from((_ends(problem, pipe)[0], used) for used in line.uses)
     position = {name: place for place, name in enumerate(equipment)}
     groups = [(min(position.get(n, inf) for n in g), g) for g in nx.connected_components(graph)]
     groups.sort(key=lambda group: group[0])
@@ -34,10 +39,11 @@ def _ends(problem: Problem, pipe: Pipe) -> tuple[Hashable, Hashable]:
     """A pipe's ends. One that limits nothing stands for this pipe alone."""
     plant = problem.plant
     supply = plant.supplies.get(pipe.source)
-    source = pipe if supply and supply.max_rate == inf else pipe.source
+    source = pipe if supply and supply.max_rate == supply.max == inf else pipe.source
     if pipe.target in plant.markets:
         return source, pipe[1:]
-    free = pipe.target in plant.outlets and pipe.target not in problem.wanted
+    limited = (*problem.wanted, *problem.allowances, *problem.racks)
+    free = pipe.target in plant.outlets and pipe.target not in limited
     return source, pipe if free else pipe.target
 
 
@@ -48,13 +54,14 @@ def part_of(problem: Problem, nodes: Collection[Hashable]) -> Problem:
     places = {*nodes, *(end for pipe in pipes for end in pipe[:2])}
     kept = {
         group: {name: item for name, item in getattr(plant, group).items() if name in places}
-        for group in ("units", "tanks", "supplies", "outlets", "markets")
+        for group in ("units", "tanks", "supplies", "outlets", "markets", "resources")
     }
     transit = {pipe: hours for pipe, hours in plant.transit.items() if pipe in pipes}
-    whole = with_only(problem.scenario, [name for name in problem.scenario.book if name in nodes])
+    lines = {pipe: line for pipe, line in plant.lines.items() if pipe in pipes}
+    whole = with_only(problem.scenario, [n for n in problem.scenario.shipments if n in nodes])
     scenario = replace(
         whole,
-        plant=replace(plant, connections=pipes, transit=transit, **kept),
+        plant=replace(plant, connections=pipes, transit=transit, lines=lines, **kept),
         demand={need: amount for need, amount in whole.demand.items() if need[1:] in nodes},
         events=tuple(
             event
@@ -70,5 +77,7 @@ def part_of(problem: Problem, nodes: Collection[Hashable]) -> Problem:
         tanks={name: state.tanks[name] for name in scenario.plant.tanks},
         orders={name: order for name, order in state.orders.items() if name in nodes},
         in_transit=tuple(row for row in state.in_transit if row.pipe[1:] in nodes),
+        moving=tuple(pipe for pipe in state.moving if pipe in pipes),
+        holds=tuple(hold for hold in state.holds if hold.resource in nodes),
     )
     return problem.about(scenario, state)

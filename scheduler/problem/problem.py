@@ -14,10 +14,13 @@ from ...network import (
     Flowsheet,
     LabResult,
     LevelCorrection,
+    Line,
     Order,
     Pipe,
     Range,
+    Receipt,
     Scenario,
+    Shipment,
     State,
 )
 from ...sim.replay.markets import Ledger
@@ -77,6 +80,10 @@ class Problem:
         places = list(self.flowsheet.graph)
         self.pipes_into = {place: self.flowsheet.pipes_into(place) for place in places}
         self.pipes_from = {place: self.flowsheet.pipes_from(place) for place in places}
+        inward = (name for name, one in scenario.shipments.items() if isinstance(one, Receipt))
+        self.receipt_pipes = [pipe for name in inward for pipe in scenario.pipes_of(name)]
+        for pipe in self.receipt_pipes:
+            self.pipes_into[pipe.target].append(pipe)
 
     @staticmethod
     def known(scenario: Scenario, state: State | None, hindsight: bool, **wishes: Any) -> "Problem":
@@ -151,7 +158,7 @@ class Problem:
     def has_flows(self) -> bool:
         """Whether anything takes time to move."""
         timed = any(map(self.plant.needs_time, self.plant.connections))
-        return timed or bool(self.orders) or not self.plant.is_discrete
+        return timed or bool(self.shipments) or not self.plant.is_discrete
 
     @cached_property
     def instant_pipes(self) -> frozenset[Pipe]:
@@ -161,8 +168,9 @@ class Problem:
 
     @cached_property
     def resting_tanks(self) -> frozenset[str]:
-        """The standing tanks on whose level nothing depends between their fills."""
+        """The standing tanks on whose level and lifts nothing depends between their fills."""
         touched = {end for pipe in self.instant_pipes for end in pipe[:2]}
+        touched.update(tank for name in self.with_terms for tank in self.serving[name])
         tanks = self.plant.tanks.items()
         return frozenset(n for n, t in tanks if t.standing and not t.holding_cost) - touched
 
@@ -173,6 +181,11 @@ class Problem:
 
     def era_at(self, time: float) -> Era:
         return self.eras[max(bisect_right(self.eras, time, key=lambda era: era.start) - 1, 0)]
+
+    def can_work(self, unit: str, era: Era) -> bool:
+        """Whether a unit is in service, and has a mode for which nothing is shut."""
+        modes = self.plant.units[unit].modes.values()
+        return unit not in era.out and any(era.shut.isdisjoint(mode.uses) for mode in modes)
 
     def corrections(self, tank: str, time: float) -> list[float]:
         """The gauge corrections still to come that fall at `time`."""
@@ -204,33 +217,98 @@ class Problem:
 
     def lifts_in_rests(self, name: str) -> bool:
         """Whether only resting tanks can serve an order."""
-        return self.resting_tanks.issuperset(self.plant.lift_tanks(self.orders[name].material))
+        return self.resting_tanks.issuperset(self.serving[name])
 
     def loading_hours(self, name: str) -> Range:
-        """The hours in which an order can be lifted at no further cost."""
-        order, progress = self.orders[name], self.state.progress(name)
+        """The hours in which a shipment can flow at no further cost."""
+        order, progress = self.shipments[name], self.state.progress(name)
         opens = order.window.low if progress.first_start is None else self.start
         closes = max(order.window.high, progress.last_end or 0.0)
         return Range(max(opens, order.arrival, self.start), min(closes, order.cancelled, self.end))
 
     @cached_property
-    def orders(self) -> dict[str, Order]:
-        """The orders that are still worth lifting, with the amounts that are left of them."""
+    def shipments(self) -> dict[str, Shipment]:
+        """Those that are still worth moving, with the amounts that are left of them."""
         remaining = {}
-        for name, order in self.scenario.book.items():
-            lifted = self.state.progress(name).lifted
-            low, high = (self._beyond_tolerance(end - lifted) for end in order.amount)
-            if order.cancelled < inf:
-                low = 0.0
-            over_with = not low and order.window.high <= self.start
-            if order.cancelled > self.start and high and not over_with:
-                window = Range(self.start, self.end) if self.for_makespan else order.window
-                remaining[name] = replace(order, amount=Range(low, high), window=window)
+        for name, one in self.scenario.shipments.items():
+            low, high = self.left_of(name)
+            over_with = self.state.progress(name).left or (
+                not low and one.window.high <= self.start
+            )
+            if one.cancelled > self.start and high and not over_with:
+                window = Range(self.start, self.end) if self.for_makespan else one.window
+                remaining[name] = replace(one, amount=Range(low, high), window=window)
         return remaining
+
+    def left_of(self, name: str) -> Range:
+        shipment, moved = self.scenario.shipments[name], self.state.progress(name).lifted
+        low, high = (self._beyond_tolerance(end - moved) for end in shipment.amount)
+        return Range(low if shipment.cancelled == inf else 0.0, high)
+
+    @cached_property
+    def orders(self) -> dict[str, Order]:
+        return {name: one for name, one in self.shipments.items() if isinstance(one, Order)}
+
+    @cached_property
+    def receipts(self) -> dict[str, Receipt]:
+        return {name: one for name, one in self.shipments.items() if isinstance(one, Receipt)}
+
+    @cached_property
+    def serving(self) -> dict[str, dict[str, Pipe]]:
+        """For each shipment, the tanks that may serve it, and the pipe of each."""
+        return {
+            name: {pipe[pipe.source == name]: pipe for pipe in self.scenario.pipes_of(name)}
+            for name in self.scenario.shipments
+        }
+
+    def tank_rate(self, tank: str, shipment: str) -> float:
+        """How fast a tank can load or take shipments of that kind."""
+        own, inward = self.plant.tanks[tank], shipment not in self.scenario.book
+        return (own.receipt_rate if inward else own.lift_rate) or 0.0
+
+    def top_rate(self, name: str) -> float:
+        """How fast a shipment can flow, with all its tanks at once."""
+        rate = self.scenario.shipments[name].rate
+        most = sum(self.tank_rate(tank, name) for tank in self.serving[name])
+        return min(most, rate.high) if rate else most
+
+    @cached_property
+    def with_terms(self) -> list[str]:
+        """The shipments for which it matters when all their tanks serve them, taken together."""
+        shipments = self.shipments.items()
+        followed = {one.after for _, one in shipments}
+        return [
+            name
+            for name, one in shipments
+            if one.rate or one.unbroken or one.uses or one.after or name in followed
+        ]
+
+    @cached_property
+    def switched_lines(self) -> dict[Pipe, Line]:
+        """The pipes for which it matters when they flow, and not only how much."""
+        lines = self.plant.lines.items()
+        return {p: one for p, one in lines if one.start_cost or one.uses or (one.rate or [0])[0]}
+
+    @cached_property
+    def has_movements(self) -> bool:
+        """Whether anything but tanks and units has to take turns, or is paid for as it starts."""
+        return bool(self.receipts or self.with_terms or self.switched_lines or self.plant.resources)
 
     @property
     def windows(self) -> dict[str, Range]:
-        return {name: self.loading_hours(name) for name in self.orders}
+        return {name: self.loading_hours(name) for name in self.shipments}
+
+    @cached_property
+    def allowances(self) -> dict[str, float]:
+        """What the supplies and outlets with a `max` may still give or take."""
+        plant, had = self.plant, {**self.state.supplied, **self.state.delivered}
+        ends = (*plant.supplies.items(), *plant.outlets.items())
+        return {n: max(one.max - had.get(n, 0.0), 0.0) for n, one in ends if one.max < inf}
+
+    @cached_property
+    def racks(self) -> dict[str, Range]:
+        """The outlets that have a `rate`."""
+        return {name: outlet.rate for name, outlet in self.plant.outlets.items() if outlet.rate}
 
     @cached_property
     def wanted(self) -> dict[str, float]:
@@ -267,12 +345,13 @@ class Problem:
         prices += [tank.holding_cost + abs(tank.value) for tank in self.plant.tanks.values()]
         prices.append(self.costs.closing)
         per_period = max(prices, default=0.0) * len(self.scenario.period_ends)
-        return 1 + per_period + self.costs.order_short + self.costs.outlet_short
+        short = max([self.costs.order_short, *map(self.costs.short_price, self.shipments.values())])
+        return 1 + per_period + short + self.costs.outlet_short
 
     @cached_property
     def typical_amount(self) -> float:
-        """That of an order or, failing those, of a batch or an outlet's demand."""
-        amounts = [order.amount for order in self.orders.values()]
+        """That of a shipment or, failing those, of a batch or an outlet's demand."""
+        amounts = [one.amount for one in (self.orders or self.receipts).values()]
         batches = (b for unit in self.plant.batch_units.values() for b in unit.batches.values())
         sizes = [low for low, _ in amounts if low] or [high for _, high in amounts]
         sizes = sizes or [batch.size.high for batch in batches] or list(self.wanted.values())
@@ -281,25 +360,34 @@ class Problem:
     @cached_property
     def violation_price(self) -> float:
         """The price of an hour of a broken rule: more than letting all demand down would cost."""
-        demand = sum(order.amount.low for order in self.orders.values()) + sum(self.wanted.values())
-        demand += sum(sum(dues.values()) for dues in self.dues.values())
+        demand = self._demand + sum(sum(dues.values()) for dues in self.dues.values())
         price = UNMET_DEMAND if self.for_makespan else self.dearest
-        return LAST_RESORT + price * demand + (self.costs.late + self.costs.early) * self.hours
+        late = max([self.costs.late, *map(self.costs.late_price, self.shipments.values())])
+        return LAST_RESORT + price * demand + (late + self.costs.early) * self.hours
+
+    @property
+    def _demand(self) -> float:
+        """What all shipments and outlets want."""
+        amounts = [*(one.amount.low for one in self.shipments.values()), *self.wanted.values()]
+        return sum(amounts) + self.hours * sum(rate.low for rate in self.racks.values())
 
     @cached_property
     def pipe_limits(self) -> Mapping[Pipe, float]:
-        """The highest rate that its two ends allow each pipe; infinite if neither limits it."""
-        return {
+        """The highest rate that each pipe and its two ends allow; infinite if nothing limits it."""
+        limits = {
             pipe: min(self._end_limit(pipe, True), self._end_limit(pipe, False))
             for pipe in self.plant.connections
         }
+        for pipe, line in self.plant.lines.items():
+            limits[pipe] = min(limits[pipe], line.rate.high if line.rate else inf)
+        return limits | {p: self.tank_rate(p.target, p.source) for p in self.receipt_pipes}
 
     def _end_limit(self, pipe: Pipe, giving: bool) -> float:
         place = pipe.source if giving else pipe.target
         if place in self.plant.supplies:
             return self.plant.supplies[place].max_rate
         if place not in self.plant.units:
-            return inf
+            return self.racks[place].high if place in self.racks else inf
         rates = [0.0]
         for name, mode in self.plant.units[place].modes.items():
             share = (mode.outputs if giving else mode.inputs).get(pipe.material, Range(0, 0))
@@ -313,8 +401,7 @@ class Problem:
         amounts += [tank.capacity for tank in self.plant.tanks.values()]
         amounts += [sum(tank.closing.low for tank in self.plant.tanks.values() if tank.closing)]
         amounts += [sum(tank.level for tank in self.state.tanks.values()), 1.0]
-        amounts += [sum(o.amount.low for o in self.orders.values()) + sum(self.wanted.values())]
-        amounts += [sum(sum(dues.values()) for dues in self.dues.values())]
+        amounts += [self._demand, sum(sum(dues.values()) for dues in self.dues.values())]
         return 2 * max(amount for amount in amounts if isfinite(amount))
 
     def pipe_rate(self, pipe: Pipe) -> float:

@@ -19,7 +19,7 @@ USUAL_AMOUNT, USUAL_COST, USUAL_HOURS = Range(2, 2000), Range(0.5, 500), Range(2
 def units_for(problem: Problem) -> Units:
     plant, costs = problem.plant, problem.costs
     modes = [mode for unit in plant.units.values() for mode in unit.modes.values()]
-    amounts = [order.amount.low for order in problem.scenario.book.values()]
+    amounts = [order.amount.low for order in problem.scenario.shipments.values()]
     amounts += [mode.batch.size.high for mode in modes if mode.batch]
     amounts += [figure for t in plant.tanks.values() for figure in (t.capacity, t.initial_level)]
     rates = [*(mode.rate.high for mode in modes), *(s.max_rate for s in plant.supplies.values())]
@@ -29,21 +29,23 @@ def units_for(problem: Problem) -> Units:
     prices = [one.price for one in (*plant.supplies.values(), *plant.outlets.values())]
     prices += [*plant.connections.values(), *(mode.amount_cost for mode in modes)]
     prices += [price for t in plant.tanks.values() for price in (t.value, t.holding_cost)]
-    misses = [costs.order_short, costs.outlet_short, costs.closing]
+    misses = [costs.order_short, costs.outlet_short, costs.receipt_short, costs.closing]
     misses += [price for one in plant.markets.values() for price in one.backorder_cost.values()]
     # With no fixed costs, a hundredth of what a typical amount is worth stands in for them.
     cost = _typical(fixed_costs(plant)) or (_typical(prices) or _typical(misses)) * amount / 100
     figures = (amount, USUAL_AMOUNT), (cost, USUAL_COST), (problem.end, USUAL_HOURS)
-    return Units(*(_factor(figure, usual) for figure, usual in figures))
+    weekly = any(resource.open for resource in plant.resources.values())
+    return Units(*(_factor(figure, usual) for figure, usual in figures[: 2 if weekly else 3]))
 
 
 def fixed_costs(plant: Plant) -> list[float]:
-    """The prices of starts, runs, lifts, changeovers and first use, where there are any."""
+    """The prices of starts, runs, movements, changeovers and first use, where there are any."""
     equipment = [*plant.units.values(), *plant.tanks.values()]
     prices = [mode.run_cost for unit in plant.units.values() for mode in unit.modes.values()]
     prices += [*(t.lift_cost for t in plant.tanks.values()), *(one.use_cost for one in equipment)]
     prices += [unit.start_cost for unit in plant.units.values()]
     prices += [change.cost for one in equipment for change in one.changeovers.values()]
+    prices += [line.start_cost for line in plant.lines.values()]
     return [price for price in prices if price]
 
 

@@ -9,8 +9,11 @@ from ...network import (
     Changeover,
     Delay,
     Mode,
+    Order,
     OrderChange,
     Plant,
+    Receipt,
+    ReceiptChange,
     Scenario,
     Tank,
     Unit,
@@ -22,13 +25,22 @@ BATCH_SHARE = 5e-4
 Equipment = TypeVar("Equipment", Unit, Tank)
 
 
-def with_only(scenario: Scenario, orders: Collection[str]) -> Scenario:
-    """The scenario with just these orders, each as its events have left it."""
-    about_orders = Cancellation | Delay | OrderChange
+def with_only(scenario: Scenario, shipments: Collection[str]) -> Scenario:
+    """The scenario with just these shipments, as their events have left them.
+
+    None of them waits for one that is left out.
+    """
+    about_shipments = Cancellation | Delay | OrderChange | ReceiptChange
+    kept = {
+        name: one if one.after is None or one.after in shipments else replace(one, after=None)
+        for name, one in scenario.shipments.items()
+        if name in shipments
+    }
     return replace(
         scenario,
-        orders={name: order for name, order in scenario.book.items() if name in orders},
-        events=tuple(event for event in scenario.events if not isinstance(event, about_orders)),
+        orders={name: one for name, one in kept.items() if isinstance(one, Order)},
+        receipts={name: one for name, one in kept.items() if isinstance(one, Receipt)},
+        events=tuple(event for event in scenario.events if not isinstance(event, about_shipments)),
     )
 
 
@@ -54,15 +66,25 @@ def shortened(rest: Problem, end: float) -> Problem:
     # A window does not pay for the stocks that it closes with, nor gain by leaving equipment unused
     # or stopped for now.
     units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
-    due = [name for name, order in rest.orders.items() if order.window.high <= end]
+    due = _due_by(rest, end)
     shorter = replace(
         with_only(scenario, due),
         horizon=end,
         plant=replace(plant, outlets=outlets, units=units),
         costs=replace(scenario.costs, full_tank=0.0, closing=0.0),
     )
-    orders = {name: one for name, one in rest.state.orders.items() if name in shorter.orders}
+    orders = {name: one for name, one in rest.state.orders.items() if name in due}
     return rest.preferring(restart_share=1.0).about(shorter, replace(rest.state, orders=orders))
+
+
+def _due_by(rest: Problem, end: float) -> set[str]:
+    """The shipments that fall due by an hour or are under way, and all that those come after."""
+    shipments, begun = rest.shipments, set(rest.with_terms).intersection(rest.state.orders)
+    due = {name for name, one in shipments.items() if one.window.high <= end or name in begun}
+    for name in list(due):
+        while (name := rest.scenario.shipments[name].after) in rest.scenario.shipments:
+            due.add(name)
+    return due
 
 
 def without_periods(problem: Problem) -> Problem:
@@ -75,7 +97,7 @@ def without_periods(problem: Problem) -> Problem:
 
 
 def without_fixed_costs(problem: Problem) -> Problem:
-    """With no price on starts, runs, lifts, changeovers or use, an LP is a better guide to a MIP.
+    """With no price on starts, runs, movements, changeovers or use, an LP guides a MIP better.
 
     Batches keep a price that is a share of an order's worth, or small ones would waste the units.
     """
@@ -93,6 +115,7 @@ def without_fixed_costs(problem: Problem) -> Problem:
             n: free(unit, start_cost=0.0, rate_change_cost=0.0) for n, unit in plant.units.items()
         },
         tanks={name: free(tank, lift_cost=0.0) for name, tank in plant.tanks.items()},
+        lines={pipe: replace(line, start_cost=0.0) for pipe, line in plant.lines.items()},
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import accumulate
 from math import inf
 
-from ...network import OrderChange, Outage, Range, YieldLoss
+from ...network import OrderChange, Outage, Range, ReceiptChange, YieldLoss
 from ..models.aggregate import Aggregate, NamedLimit, PlantPosition, Purpose
 from ..problem.problem import Problem
 from ..solvers.program import Program
@@ -12,7 +12,10 @@ from .demand.lifts import aggregate_lifts
 from .demand.makespan import aggregate_makespan
 from .demand.markets import aggregate_markets
 from .demand.orders import aggregate_orders
-from .demand.outlets import aggregate_outlets
+from .demand.outlets import aggregate_allowances, aggregate_outlets
+from .demand.shipments import aggregate_shipment_rates
+from .movements import aggregate_lines
+from .resources import aggregate_resources
 from .tanks.closing import aggregate_closing
 from .tanks.levels import aggregate_holding, aggregate_levels
 from .tanks.services import aggregate_services
@@ -34,6 +37,10 @@ AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_batches, PRICED | PROOFS),
     (aggregate_work_in_process, PROOFS),
     (aggregate_lifts, PRICED | PROOFS),
+    (aggregate_shipment_rates, PRICED | PROOFS),
+    (aggregate_lines, PRICED | PROOFS),
+    (aggregate_allowances, PRICED | PROOFS),
+    (aggregate_resources, PRICED | PROOFS),
     (aggregate_levels, PRICED | PROOFS),
     (aggregate_holding, PRICED),
     (aggregate_closing, PRICED),
@@ -75,7 +82,7 @@ def for_estimate(
 def for_bound(problem: Problem, edges: Sequence[float]) -> Aggregate:
     """No schedule costs less, if the problem `is_relaxed` and every era starts at an edge."""
     problem = with_buffers(problem)
-    windows = {name: _priced_window(problem, name) for name in problem.scenario.book}
+    windows = {name: _priced_window(problem, name) for name in problem.scenario.shipments}
     position = PlantPosition.opening(problem)
     model = _with_rules(Aggregate(Program(), problem, Purpose.BOUND, position, edges, windows))
     for rule in () if problem.for_makespan else FIXED_COSTS:
@@ -104,14 +111,16 @@ def period_edges(problem: Problem) -> list[float]:
 def is_relaxed(problem: Problem) -> bool:
     """Whether every schedule fits the model. It cannot follow all that events do."""
     scenario = problem.scenario
-    materials = {(name, order.material) for name, order in scenario.orders.items()}
-    materials |= {(e.target, e.order.material) for e in scenario.events_of(OrderChange)}
+    forms = [*scenario.orders.items(), *scenario.receipts.items()]
+    forms += [(event.target, event.order) for event in scenario.events_of(OrderChange)]
+    forms += [(event.target, event.receipt) for event in scenario.events_of(ReceiptChange)]
+    terms = {(name, one.material, one.tanks, one.rate, *one.uses.items()) for name, one in forms}
     losses = [
         *scenario.events_of(YieldLoss),
         *(e for e in scenario.events_of(Outage) if e.loses_batch),
     ]
     spoiled = any(e.target in problem.plant.batch_units and e.end > problem.start for e in losses)
-    return len(materials) <= len(scenario.book) and not spoiled
+    return len(terms) <= len(scenario.shipments) and not spoiled
 
 
 def _with_rules(model: Aggregate) -> Aggregate:
@@ -123,7 +132,7 @@ def _with_rules(model: Aggregate) -> Aggregate:
 
 def _priced_window(problem: Problem, name: str) -> Range:
     """The audit does not hold a lift to a window that was not yet known, nor price one twice."""
-    order = problem.orders.get(name)
+    order = problem.shipments.get(name)
     unknown = any(e.target == name and e.known > problem.start for e in problem.scenario.events)
     begun = problem.state.progress(name).first_start is not None
     free = unknown or begun or (order and order.cancelled < inf)

@@ -11,10 +11,14 @@ from .demand.lifts import add_lifts
 from .demand.makespan import add_makespan
 from .demand.markets import add_markets
 from .demand.orders import add_orders
-from .demand.outlets import add_outlets
+from .demand.outlets import add_allowances, add_outlets, add_racks
+from .demand.receipts import add_receipts
 from .demand.rests import add_rests
-from .links import add_instant_links, add_link_inequalities, own_clocks
+from .demand.shipments import add_shipment_terms
+from .links import add_instant_links, add_link_inequalities, can_keep_own_clocks, own_clocks
 from .margins import add_margins
+from .movements import add_line_terms, add_movements
+from .resources import add_resources
 from .tanks.closing import add_closing
 from .tanks.levels import add_levels
 from .tanks.services import add_service_changes, add_services
@@ -29,6 +33,7 @@ from .units.must_run import add_must_run
 from .units.rate_changes import add_rate_changes
 from .units.rates import add_rates
 from .units.run_costs import add_run_costs
+from .units.sources import add_sources
 from .units.starts import add_starts
 from .units.use_costs import add_use_costs
 from .valves import add_instant_valves, add_valves
@@ -45,13 +50,19 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_changeovers,
     add_valves,
     add_services,
+    add_movements,
     add_rates,
+    add_sources,
     add_rate_changes,
     add_markets,
+    add_line_terms,
     add_instant_valves,
     add_instant_links,
     add_lifts,
     add_rests,
+    add_receipts,
+    add_shipment_terms,
+    add_resources,
     add_standing,
     add_levels,
     add_closing,
@@ -61,6 +72,8 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_use_costs,
     add_orders,
     add_outlets,
+    add_racks,
+    add_allowances,
     add_margins,
     charge_changes,
     add_coverage,
@@ -85,7 +98,8 @@ def build(problem: Problem, outline: Outline) -> Model:
 
 def build_event_points(problem: Problem, outline: Outline, tightened: bool = False) -> Model:
     """The same, with event points of each place's own or, with instants, of each site's."""
-    keepers = problem.sites if problem.instant_pipes else own_clocks(problem)
+    by_site = problem.instant_pipes and can_keep_own_clocks(problem)
+    keepers = problem.sites if by_site else own_clocks(problem)
     return with_rules(Model(problem, outline, keepers=keepers, tightened=tightened))
 
 

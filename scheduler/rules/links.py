@@ -15,9 +15,16 @@ from ..problem.problem import Problem
 from ..solvers.program import Switch, total
 
 
+def can_keep_own_clocks(problem: Problem) -> bool:
+    """Not if places that no pipe joins have to take turns, or to keep a rate together."""
+    return not (problem.has_movements or problem.racks)
+
+
 def own_clocks(problem: Problem) -> dict[str, str]:
     """A clock for each tank and tied group. Supplies with a `max_rate` keep the shared one."""
     plant = problem.plant
+    if not can_keep_own_clocks(problem):
+        return {}
     limited = {name: "" for name, supply in plant.supplies.items() if supply.max_rate < inf}
     return {**problem.leaders, **{name: name for name in plant.tanks}, **limited}
 

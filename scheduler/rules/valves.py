@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...network import Pipe
 from ..models.detailed import Model, TankTerms
-from ..models.outline import AT_END, AT_START, Choice, has_valves
+from ..models.outline import AT_END, AT_START, Choice, has_valves, move
 from ..solvers.program import Switch
 from .links import in_step
 
@@ -74,7 +74,8 @@ def valves_of(model: Model, slot: int, pipe: Pipe) -> list[Switch]:
     else:
         filling = model.chosen(slot, Choice("fill", pipe.target), 1.0)
     drawing = model.chosen(slot, Choice("draw", pipe.source), 1.0)
-    return [filling, in_step(model, slot, pipe), drawing, *_services(model, slot, pipe)]
+    moving = model.chosen(slot, move(pipe), 1.0) if model.problem.switched_lines else 1.0
+    return [filling, in_step(model, slot, pipe), drawing, moving, *_services(model, slot, pipe)]
 
 
 def _services(model: Model, slot: int, pipe: Pipe) -> Iterator[Switch]:
@@ -85,7 +86,7 @@ def add_instant_valves(model: Model) -> None:
     """amount <= 0 unless the valves are open, for the transfers of each instant"""
     valved = {name for name, terms in model.tanks.items() if has_valves(terms.tank)}
     for point, flows in enumerate(model.instants):
-        slot, when = _instant(model, point)
+        slot, when = instant(model, point)
         for pipe, amount in ((p, a) for p, a in flows.items() if not valved.isdisjoint(p[:2])):
             valves = list(_services(model, slot, pipe))
             for choice in (Choice("draw", pipe.source, when), Choice("fill", pipe.target, when)):
@@ -97,14 +98,15 @@ def add_instant_valves(model: Model) -> None:
                 model.program.only_if(amount, valve)
 
 
-def _instant(model: Model, point: int) -> tuple[int, str]:
+def instant(model: Model, point: int) -> tuple[int, str]:
+    """The slot that has the choices about a point, and which end of it that is."""
     return (point, AT_START) if point in model.slots else (point - 1, AT_END)
 
 
 def valve_settings(model: Model, terms: TankTerms) -> Iterator[ValveSetting]:
     """A tank's instants and slots in order of time. Each belongs to its first point."""
     for point in model.each(model.points, terms.name):
-        slot, when = _instant(model, point)
+        slot, when = instant(model, point)
         fill, draw = (model.chosen(slot, Choice(k, terms.name, when)) for k in ("fill", "draw"))
         if fill != 0 or draw != 0:
             yield ValveSetting(point, point, fill, (draw,))

@@ -1,9 +1,10 @@
 """A cost or makespan that no schedule beats, whatever its times and however many runs it has."""
 
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import isfinite
 from typing import NamedTuple
 
+from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_bound, is_relaxed, period_edges
 from ..solvers.budget import Allowance
@@ -59,7 +60,15 @@ def optional_units(problem: Problem) -> list[str]:
 def bucket_edges(problem: Problem) -> list[float]:
     periods = period_edges(problem)[1:] if problem.plant.is_discrete else ()
     deadlines = () if problem.for_makespan else _deadlines(problem)
-    return [problem.start, *sorted({*deadlines, *periods, *(era.end for era in problem.eras)})]
+    shifts = {old.end for old, new in pairwise(problem.eras) if _only_shifts(problem, old, new)}
+    ends = {era.end for era in problem.eras} - shifts
+    return [problem.start, *sorted({*deadlines, *periods, *ends})]
+
+
+def _only_shifts(problem: Problem, old: Era, new: Era) -> bool:
+    """Whether nothing but a resource's opening or shutting lies between two eras."""
+    eventful = any(event.at == new.start for event in problem.scenario.events)
+    return old.shut != new.shut and old.conditions == new.conditions and not eventful
 
 
 def _deadlines(problem: Problem) -> set[float]:
@@ -77,7 +86,7 @@ def _deadlines(problem: Problem) -> set[float]:
     totals = dict(zip(times, accumulate(amounts), strict=True))
     chosen = {times[materials.index(material)] for material in materials}
     chosen.add(max(totals, key=lambda time: totals[time] / (time - problem.start)))
-    most = MOST_FLOWS // (len(problem.plant.connections) + len(problem.orders))
+    most = MOST_FLOWS // (len(problem.plant.connections) + len(problem.shipments))
     while len(chosen) < min(most, len(totals)):
         edges = (problem.start, *chosen, problem.end)
         chosen.add(max(totals, key=lambda time: min(abs(time - edge) for edge in edges)))

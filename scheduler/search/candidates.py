@@ -8,6 +8,7 @@ from math import inf
 from ...network import Schedule
 from ...network.plant import TIME_TOLERANCE
 from ...sim import Audit, audit
+from ...sim.replay.spans import Span, gaps, total_rates
 from ..models.outline import Outline
 from ..models.tracing import trace
 from ..problem.problem import UNMET_DEMAND, Problem
@@ -42,15 +43,25 @@ class Candidate:
 
     @cached_property
     def missed(self) -> list[str]:
-        """The orders for which it pays more than the starting state already owed."""
+        """The shipments for which it pays more than the starting state already owed."""
         problem, missed = self.problem, []
-        for name in problem.orders:
-            outcome, (opens, closes) = self.audit.orders[name], problem.loading_hours(name)
+        for name in problem.shipments:
+            outcome, (opens, closes) = self.audit.shipments[name], problem.loading_hours(name)
             early = outcome.early and problem.start <= (outcome.first_start or 0.0) < opens
             late = outcome.late and (outcome.last_end or 0.0) > closes + TIME_TOLERANCE
             if outcome.short or outcome.over or early or late:
                 missed.append(name)
         return missed
+
+    @cached_property
+    def starving(self) -> list[float]:
+        """The hours at which an outlet falls below its rate."""
+        problem, hours = self.problem, []
+        for name, rate in problem.racks.items() if self.audit.costs.get("outlet_short") else ():
+            rows = [row for row in self.schedule.transfers if row.target == name]
+            fed = (Span(a, b) for a, b, flow in total_rates(rows) if flow > rate.low * (1 - 1e-6))
+            hours += [gap.start for gap in gaps(fed, problem.start, problem.end) if rate.low]
+        return hours
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -59,7 +70,7 @@ class Candidate:
 
     @property
     def meets_all(self) -> bool:
-        return self.audit.feasible and not self.missed
+        return self.audit.feasible and not (self.missed or self.starving)
 
     @cached_property
     def outline(self) -> Outline:
@@ -67,7 +78,9 @@ class Candidate:
 
     def traced(self, *, rests: bool) -> Outline:
         outline = trace(self.problem, self.schedule, self.audit.makespan, rests)
-        overdue = (name for name, order in self.audit.orders.items() if order.missed or self.idles)
+        overdue = (
+            name for name, order in self.audit.shipments.items() if order.missed or self.idles
+        )
         return replace(
             outline, overdue=frozenset(overdue), elastic=self.idles, traced_from=self.schedule
         )

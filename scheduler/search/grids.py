@@ -55,9 +55,10 @@ def batch_step(problem: Problem, finest: float = 0.0) -> float:
 
 
 def _waits(problem: Problem) -> list[float]:
-    """The other times that batch units keep, each once: early releases and changeovers."""
+    """The other times that batch units keep, each once: releases, changeovers and turnarounds."""
     units = problem.plant.batch_units.values()
     waits = [changeover.time for unit in units for changeover in unit.changeovers.values()]
+    waits += [resource.turnaround for resource in problem.plant.resources.values()]
     waits += [hours for batch in batches_of(problem.plant) for hours in batch.release.values()]
     return [hours for hours in dict.fromkeys(waits) if hours]
 
@@ -78,8 +79,8 @@ def fits_grid(problem: Problem) -> bool:
 
 
 def landmarks(problem: Problem) -> list[float]:
-    """The hours at which every grid has a point: the edges of eras and of orders' windows."""
-    windows = (hour for name in problem.orders for hour in problem.loading_hours(name))
+    """The hours at which every grid has a point: the edges of eras and of shipments' windows."""
+    windows = (hour for window in problem.windows.values() for hour in window)
     return with_cuts([*(era.start for era in problem.eras), problem.end], windows)
 
 
@@ -91,8 +92,9 @@ def _thinned(problem: Problem, near: float) -> list[float]:
         if closes - times[bisect_right(times, closes) - 1] > near:
             times = with_cuts(times, [closes])
     for name, (opens, closes) in windows.items():
-        order = problem.orders[name]
-        rate = max(problem.lift_rates(order.material), default=0.0)
+        order = problem.shipments[name]
+        rates = (problem.tank_rate(tank, name) for tank in problem.serving[name])
+        rate = min(max(rates, default=0.0), problem.top_rate(name))
         inside = [time for time in times if opens <= time <= closes] or [closes]
         if (inside[-1] - inside[0]) * rate < 1.2 * order.amount.low:
             closes_too = inside[-1] - opens < (closes - opens) * 0.8
@@ -101,9 +103,10 @@ def _thinned(problem: Problem, near: float) -> list[float]:
 
 
 def working_spells(problem: Problem) -> list[tuple[float, float]]:
-    """The unbroken stretches in which some batch unit is in service."""
+    """The unbroken stretches in which some batch unit can work."""
     spells: list[tuple[float, float]] = []
-    for era in (era for era in problem.eras if not era.out.issuperset(problem.plant.batch_units)):
+    units = problem.plant.batch_units
+    for era in (era for era in problem.eras if any(problem.can_work(name, era) for name in units)):
         start = spells.pop()[0] if spells and spells[-1][1] == era.start else era.start
         spells.append((start, era.end))
     return spells
@@ -111,7 +114,7 @@ def working_spells(problem: Problem) -> list[tuple[float, float]]:
 
 def grid_times(problem: Problem, longest: float, step: float) -> list[float]:
     """The landmarks, every batch `step`, and enough other times for no slot to be `longest`."""
-    crowded = longest < inf and len(problem.orders) > problem.hours / longest
+    crowded = longest < inf and len(problem.shipments) > problem.hours / longest
     times = _thinned(problem, longest / 3) if crowded else landmarks(problem)
     steps = [time for spell in working_spells(problem) for time in _steps(problem, *spell, step)]
     offsets = sorted({h for batch in batches_of(problem.plant) for h in batch.release.values()})
@@ -140,8 +143,13 @@ def _steps(problem: Problem, start: float, end: float, step: float) -> Iterator[
 
 def _is_working(problem: Problem, start: float, end: float) -> bool:
     """Whether anything can flow, so that it helps to cut a slot up."""
-    units, out = problem.plant.units, problem.era_at((start + end) / 2).out
-    return problem.has_flows and not (units and out.issuperset(units))
+    units, era = problem.plant.units, problem.era_at((start + end) / 2)
+    stopped = units and not any(problem.can_work(name, era) for name in units)
+    waiting = (
+        problem.shipments[n] for n, w in problem.windows.items() if w.low < end and start < w.high
+    )
+    moving = problem.racks or any(era.shut.isdisjoint(one.uses) for one in waiting)
+    return problem.has_flows and not (stopped and not (problem.has_movements and moving))
 
 
 def open_grid(problem: Problem, times: list[float]) -> Outline:

@@ -50,7 +50,7 @@ def on_grid(
     others to leave no slot long. Lifts in rests need no slots, and are open throughout.
     """
     (start, end), resting = within, outline.resting_tanks(problem)
-    times = [time for name in problem.orders for time in problem.loading_hours(name)]
+    times = [time for window in problem.windows.values() for time in window]
     times = [time for time in (start, end, *times, *steps) if start <= time <= end]
 
     def elsewhere(choice: Choice) -> bool:
@@ -159,7 +159,8 @@ def troubles(candidate: Candidate) -> list[float]:
     owed = [
         ends[row.period - 1] for row in rows if row.owed > before.get(row[:3], 0.0) * (1 + 1e-6)
     ]
-    return sorted(idle or [*(problem.loading_hours(name).high for name in candidate.missed), *owed])
+    due = (problem.loading_hours(name).high for name in candidate.missed)
+    return sorted(idle or [*due, *owed, *candidate.starving])
 
 
 def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """Profit without limit.
 
-Units, orders and markets all have limits. So the only way is from supplies with no `max_rate`,
-through tanks alone, to an outlet or into a tank that has a `value` and no `capacity`.
+Units, orders and markets all have limits. So the only way is from supplies with no `max_rate`
+or `max`, through tanks alone and pipes with no `rate`, to an outlet with no limit or into a tank
+that has a `value` and no `capacity`.
 """
 
 import logging
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from ...network import Pipe
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.properties import Contents, to_contents, to_values
 from ...network.qualities import Limit, own_values
@@ -61,7 +63,9 @@ def unlimited_profits(problem: Problem) -> list[Profit]:
     plant = problem.plant
     pipes = (pipe for pipe in plant.connections if pipe.target not in plant.units)
     fed = {pipe.source for pipe in pipes}
-    supplies = [n for n, supply in plant.supplies.items() if supply.max_rate == inf and n in fed]
+    supplies = [
+        n for n, one in plant.supplies.items() if one.max_rate == one.max == inf and n in fed
+    ]
     if problem.for_makespan or not supplies:
         return []
     found = []
@@ -102,13 +106,19 @@ def _profits(problem: Problem, era: Era, supplies: list[str], sure: bool) -> Ite
                 yield Profit(gain, [[p for p, _ in groupby(way)] for way in places], not sink, sure)
 
 
+def _unlimited_pipes(problem: Problem) -> dict[Pipe, float]:
+    """With their costs. One that is paid for by the movement, or shares a resource, may not pay."""
+    pipes, limits = problem.plant.connections.items(), problem.pipe_limits
+    return {p: cost for p, cost in pipes if limits[p] == inf and p not in problem.switched_lines}
+
+
 def _sales(
     problem: Problem, era: Era, graph: nx.DiGraph
 ) -> Iterator[tuple[Node, list[str], float]]:
     """Where an amount can earn, the outlet if it goes on to one, and what it earns."""
     plant = problem.plant
-    for (source, target, material), cost in plant.connections.items():
-        if target in plant.outlets:
+    for (source, target, material), cost in _unlimited_pipes(problem).items():
+        if target in plant.outlets and target not in problem.allowances:
             yield (source, material, True), [target], plant.outlets[target].price - cost
     counts = sum(end >= era.end for end in problem.scenario.period_ends)
     for node in graph:
@@ -121,7 +131,7 @@ def _sales(
 def _graph(problem: Problem, era: Era, sure: bool) -> nx.DiGraph:
     """The steps that can carry any amount, with their cost per amount and the hours they take."""
     plant, graph, prices = problem.plant, nx.DiGraph(), problem.costs
-    for (source, target, material), cost in plant.connections.items():
+    for (source, target, material), cost in _unlimited_pipes(problem).items():
         in_service = target in plant.tanks and target not in era.out
         if in_service and _takes(problem, target, material, sure):
             graph.add_edge((source, material, True), (target, material, False), weight=cost, wait=0)

@@ -53,7 +53,7 @@ def _round_step(step: float) -> float:
 
 def _treatment(problem: Problem, name: str, split: bool, on_grid: bool) -> Treatment:
     order = problem.orders[name]
-    tanks = {tank: problem.plant.tanks[tank] for tank in problem.plant.lift_tanks(order.material)}
+    tanks = {tank: problem.plant.tanks[tank] for tank in problem.serving[name]}
     opens, closes = problem.loading_hours(name)
     loads = [(tank.lift_rate or 0.0) * (closes - opens) for tank in tanks.values()]
     if sum(loads) < order.amount.low or closes <= opens:

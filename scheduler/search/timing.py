@@ -65,7 +65,13 @@ def decide(
     """Make the open choices by MIP, on the exact model. Also says if nothing better is there."""
     model = builder(problem, outline)
     answer = solve_linear(model.program, allowance, brief=brief)
-    return retime(problem, read_outline(model, answer), grace) if answer else None, answer.proven
+    if not answer:
+        return None, answer.proven
+    made = read_outline(model, answer)
+    if model.tapers:
+        traced = trace(problem, read_schedule(model, answer), answer[model.makespan], made.rests)
+        made = replace(traced, overdue=made.overdue, elastic=made.elastic)
+    return retime(problem, made, grace), answer.proven
 
 
 def timed(

@@ -8,11 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import floor, inf
 
+from ....network import Range
 from ...models.aggregate import Aggregate, Bucket, NamedLimit
 from ...models.detailed import LiftTerms, Model, TankTerms
 from ...models.outline import Choice
 from ...solvers.program import Sum, Switch, Term, total
-from .makespan import counts_at
+from .makespan import within_makespan
 
 # For each slot that a lift may use: whether it does, and how much it takes.
 Loading = dict[int, tuple[Switch, Term]]
@@ -20,6 +21,8 @@ Loading = dict[int, tuple[Switch, Term]]
 # late and how early a lift is tried, by whether its order is overdue; and how far a slot is thought
 # to move in one solve, by whether the tank is resting.
 LATE_REACH, EARLY_REACH = {True: 0.4, False: 0.03}, {True: 0.15, False: 0.0}
+# What may have to queue is also tried so many times its own length later.
+QUEUE_REACH = 1.0
 DRIFT = {True: 0.4, False: 0.05}
 # A lift that goes on keeps up this share of the pace at which its order would fill its window.
 # More rules out slow lifts that are allowed. Less lets a trickle dodge the price of a second lift.
@@ -44,8 +47,7 @@ def add_lifts(model: Model) -> None:
 
 def queue_of(model: Model, terms: TankTerms) -> list[str]:
     """The orders that a tank could serve."""
-    materials = terms.tank.materials if terms.lift_rate else ()
-    return [name for name, order in model.problem.orders.items() if order.material in materials]
+    return [name for name in model.problem.orders if terms.name in model.problem.serving[name]]
 
 
 def is_under_way(model: Model, terms: TankTerms, name: str) -> bool:
@@ -54,11 +56,17 @@ def is_under_way(model: Model, terms: TankTerms, name: str) -> bool:
     return arrived and problem.state.tanks[terms.name].lifting == name
 
 
+def serve(model: Model, tank: str, shipment: str) -> Choice:
+    return Choice("lift" if shipment in model.problem.orders else "receive", tank, shipment)
+
+
 def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: bool) -> Switch:
-    order, own = model.problem.orders[name], model.outline.slots[slot]
-    service, choice = terms.services[slot][order.material], Choice("lift", terms.name, name)
+    """Whether a tank serves a shipment in a slot."""
+    order, own = model.problem.shipments[name], model.outline.slots[slot]
+    service, choice = terms.services[slot][order.material], serve(model, terms.name, name)
     last_chance = order.cancelled if model.treatment(name) == "priced" else order.window.high
     possible &= own.era.start < last_chance and service != 0 and terms.name not in own.era.out
+    possible &= own.era.shut.isdisjoint(order.uses)
     if choice not in own.chosen:
         placed = model.hinted or model.outline.grid
         worth_trying = possible and own.is_open(choice)
@@ -71,13 +79,20 @@ def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: 
 
 
 def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
-    """Whether a slot lies, or might move, near enough to an order's window to be worth trying."""
-    problem, slot, resting = model.problem, model.outline.slots[index], terms.name in model.resting
+    """Whether a slot lies, or might move, near enough to a window to be worth trying."""
+    problem, slot, shipment = (
+        model.problem,
+        model.outline.slots[index],
+        model.problem.shipments[name],
+    )
+    resting = terms.name in model.resting and name in problem.orders
     opens, closes = problem.loading_hours(name)
     drift = 0.0 if model.outline.grid else problem.hours * DRIFT[resting]
     if model.treatment(name) == "priced":
         overdue = name in model.outline.overdue
-        opens -= problem.hours * EARLY_REACH[overdue]
+        if shipment.uses or shipment.after or name in problem.receipts:
+            closes += QUEUE_REACH * shipment.amount.low / problem.top_rate(name)
+        opens = max(opens - problem.hours * EARLY_REACH[overdue], shipment.arrival)
         if overdue or model.outline.rests:
             closes = max(closes, problem.start) + problem.hours * LATE_REACH[overdue]
     return slot.start - drift < closes - 1e-6 and (resting or slot.end + drift > opens + 1e-6)
@@ -85,10 +100,12 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
 
 def lift_amount(model: Model, terms: TankTerms, name: str, used: Switch, hours: float) -> Term:
     """What one lift, or one slot of it, takes in at most so many hours."""
-    most = terms.lift_rate * hours
+    problem, rate = model.problem, model.problem.shipments[name].rate
+    most = min(problem.tank_rate(terms.name, name), rate.high if rate else inf) * hours
     if terms.tank.standing:
-        most = min(most, model.problem.capacity(terms.name) - terms.tank.min_level)
-    if model.treatment(name) != "priced" or (model.time_indexed and not model.outline.overdue):
+        most = min(most, problem.capacity(terms.name) - terms.tank.min_level)
+    firm = model.treatment(name) != "priced" or name in problem.receipts
+    if firm or (model.time_indexed and not model.outline.overdue):
         most = min(most, model.ordered(name).high)
     model.program.only_if(amount := model.amount(most), used)
     return amount
@@ -98,21 +115,17 @@ def _slot_by_slot(model: Model, terms: TankTerms, name: str) -> Loading:
     """A lift is charged where it starts."""
     program, (times, hours) = model.program, terms.clock
     loading: Loading = {}
-    before: Switch = float(is_under_way(model, terms, name))
-    for slot in model.each(model.slots, terms.name):
-        used = choose_lift(model, terms, slot, name, True)
-        if used != 0:
+    under_way = float(is_under_way(model, terms, name))
+    for slot in model.each(model.outline.slots_for(serve(model, terms.name, name)), terms.name):
+        if (used := choose_lift(model, terms, slot, name, True)) != 0:
+            before = loading[slot - 1][0] if slot - 1 in loading else under_way * (slot == 0)
             amount = lift_amount(model, terms, name, used, program.span(hours[slot])[1])
             if terms.tank.lift_cost:
                 program.charge(terms.tank.lift_cost, model.begins(used, before))
-            if model.time_indexed:
-                program.at_most(used, counts_at(model, slot + 1))
-            else:
-                program.at_most(times[slot + 1], model.makespan, used)
+            within_makespan(model, times, slot, used)
             start, end = times[slot : slot + 2]
             model.lifts.append(LiftTerms(terms.name, name, slot, used, start, end, amount))
             loading[slot] = used, amount
-        before = used
     if terms.tank.lift_cost and not model.sketch:
         _keep_going(model, terms, name, loading)
     return loading
@@ -181,36 +194,41 @@ def _full_rate_lifts(model: Model, terms: TankTerms, name: str) -> Iterator[dict
 
 
 def aggregate_lifts(model: Aggregate) -> None:
-    """lifted <= lift_rate * hours, in each bucket and in the part of it that a window covers."""
-    program = model.program
-    pipes = {name: model.lift_pipes(name) for name in model.windows}
+    """lifted <= lift_rate * hours, in each bucket and in the part of it that a window covers.
+
+    The same goes for receipts, and `receipt_rate`.
+    """
+    program, serving = model.program, model.problem.serving
     for bucket in model.buckets:
         era, by_tank = bucket.era, defaultdict(list)
         for name, window in model.windows.items():
             start, end = max(window.low, era.start), min(window.high, era.end)
             partly = (start, end) != (era.start, era.end)
-            price = _straying_price(model, bucket, name) if partly and pipes[name] else None
-            for pipe in pipes[name]:
+            price = _straying_price(model, bucket, name) if partly and serving[name] else None
+            inward = name not in model.problem.scenario.book
+            for tank, pipe in serving[name].items() if end > start or price is not None else ():
                 bucket.timely[pipe] = timely = program.variable(0.0, inf if end > start else 0.0)
                 if partly and end > start:
-                    _at_lift_rate(model, bucket, pipe.source, timely, start, end)
+                    _at_its_rate(model, bucket, tank, inward, timely, Range(start, end))
                 stray = program.variable(0.0, 0.0 if price is None else inf)
                 program.charge(price or 0.0, stray)
                 model.missed[name] += stray * (era.end > window.high)
                 bucket.flows[pipe] = timely + stray
-                by_tank[pipe.source].append(bucket.flows[pipe])
-        for tank, amounts in by_tank.items():
-            _at_lift_rate(model, bucket, tank, total(amounts), era.start, era.end)
+                by_tank[tank, inward].append(bucket.flows[pipe])
+        for (tank, inward), amounts in by_tank.items():
+            _at_its_rate(model, bucket, tank, inward, total(amounts), Range(era.start, era.end))
             if bucket.hours != bucket.length:
-                rate = model.plant.tanks[tank].lift_rate or 0.0
+                own = model.plant.tanks[tank]
+                rate = (own.receipt_rate if inward else own.lift_rate) or 0.0
                 program.at_most(total(amounts), bucket.hours * rate)
 
 
-def _at_lift_rate(
-    model: Aggregate, bucket: Bucket, tank: str, amount: Term, start: float, end: float
+def _at_its_rate(
+    model: Aggregate, bucket: Bucket, name: str, inward: bool, amount: Term, span: Range
 ) -> None:
-    most = model.hours.lifting(tank, start, end) * (model.plant.tanks[tank].lift_rate or 0.0)
-    model.keep(NamedLimit("lift_rate", tank), amount, most, bucket.era)
+    tank, hours = model.plant.tanks[name], model.hours.in_service if inward else model.hours.lifting
+    key, rate = ("receipt_rate", tank.receipt_rate) if inward else ("lift_rate", tank.lift_rate)
+    model.keep(NamedLimit(key, name), amount, hours(name, *span) * (rate or 0.0), bucket.era)
 
 
 def _straying_price(model: Aggregate, bucket: Bucket, name: str) -> float | None:
@@ -219,11 +237,11 @@ def _straying_price(model: Aggregate, bucket: Bucket, name: str) -> float | None
     It is early or late by at least as long as it takes to load. An estimate also counts the
     bucket's distance from the window, shared over the whole order.
     """
-    order, costs, era = model.problem.orders.get(name), model.problem.costs, bucket.era
-    if model.explains or not order or (model.estimates and era.end <= order.arrival):
+    order, costs, era = model.problem.shipments.get(name), model.problem.costs, bucket.era
+    if model.explains or not order or era.end <= order.arrival:
         return None
-    opens, closes = model.windows[name]
-    sides = [costs.early] * (era.start < opens) + [costs.late] * (era.end > closes)
-    rate = sum(model.problem.lift_rates(order.material))
-    distance = costs.early * max(opens - era.end, 0) + costs.late * max(era.start - closes, 0)
-    return max(min(sides) / rate, distance / order.amount.high * model.estimates)
+    (opens, closes), late = model.windows[name], costs.late_price(order)
+    sides = [costs.early] * (max(era.start, order.arrival) < opens) + [late] * (era.end > closes)
+    distance = costs.early * max(opens - era.end, 0) + late * max(era.start - closes, 0)
+    loading = min(sides, default=inf) / model.problem.top_rate(name)
+    return max(loading, distance / order.amount.high * model.estimates) if sides else None

@@ -4,7 +4,7 @@ from ...models.aggregate import Aggregate
 from ...models.detailed import Model
 from ...models.outline import Choice
 from ...problem.problem import UNMET_DEMAND
-from ...solvers.program import Switch, total
+from ...solvers.program import Switch, Term, total
 
 DELIVER = Choice("deliver")
 
@@ -38,6 +38,14 @@ def counts_at(model: Model, point: int) -> Switch:
     return model.chosen(point - 1, DELIVER, 1.0) if point else 1.0
 
 
+def within_makespan(model: Model, times: list[Term], slot: int, used: Switch) -> None:
+    """A shipment is met as it ends, so it flows only in slots that are over by the makespan."""
+    if model.problem.for_makespan and model.time_indexed:
+        model.program.at_most(used, counts_at(model, slot + 1))
+    elif model.problem.for_makespan:
+        model.program.at_most(times[slot + 1], model.makespan, used)
+
+
 def aggregate_makespan(model: Aggregate) -> None:
     """cost = hours used, in place of all other costs, with no shortfall. An estimate may pay."""
     problem, program = model.problem, model.program
@@ -49,7 +57,7 @@ def aggregate_makespan(model: Aggregate) -> None:
         return
     program.at_most(short, 0.0)
     # Demand that is already met was met at some earlier hour.
-    amounts = [order.amount.low for order in problem.orders.values()]
+    amounts = [order.amount.low for order in problem.shipments.values()]
     amounts += [due for dues in problem.dues.values() for due in dues.values()]
     owing = problem.wanted or any(amounts)
     program.charges[model.first_charge :] = [hours + problem.start] if owing else []

@@ -11,6 +11,8 @@ def break_symmetry(model: Model) -> None:
     """Only for a blank outline of free slots: any other has made its pick, or may be cut up."""
     if model.hinted or model.time_indexed or not model.tightened:
         return
+    if model.problem.has_movements or model.problem.plant.lines:
+        return
     resting = [terms for name, terms in model.tanks.items() if name in model.resting]
     for first, second in combinations(resting, 2):
         if _signature(model.problem, first.name) == _signature(model.problem, second.name):
@@ -26,5 +28,7 @@ def _signature(problem: Problem, tank: str) -> tuple[object, ...]:
         {(pipe.source, pipe.material): costs[pipe] for pipe in problem.pipes_into[tank]},
         {(pipe.target, pipe.material): costs[pipe] for pipe in problem.pipes_from[tank]},
         [event for event in problem.scenario.events if event.target == tank],
+        [name for name, tanks in problem.serving.items() if tank in tanks],
+        [tank in m.sources for unit in problem.plant.units.values() for m in unit.modes.values()],
         [name for name, unit in problem.state.units.items() if unit.target == tank],
     )

@@ -224,7 +224,7 @@ def _orders_need_visits(model: Aggregate, material: str, visits: Visits) -> None
     This repeats what the stocks say, but keeps the LP from making an order in a sliver of a visit.
     """
     problem, program, tanks = model.problem, model.program, model.plant.lift_tanks(material)
-    pipes = [pipe for tank in tanks for pipe in problem.flowsheet.pipes_into(tank, material)]
+    pipes = [p for tank in tanks for p in problem.pipes_into[tank] if p.material == material]
     sources = dict.fromkeys(pipe.source for pipe in pipes)
     walking = {name for name, _ in visits} - model.plant.batch_units.keys()
     if not sources.keys() <= walking or any(model.readings(tank) for tank in tanks):

@@ -29,9 +29,10 @@ def _can_run(model: Model, options: dict[str, list[Choice]], slot: int) -> bool:
 
 
 def _is_available(unit: Unit, duty: Choice, era: Era) -> bool:
-    rate = unit.modes[duty.what].rate
-    fast_enough = rate.high * era.factor(duty.place) >= rate.low
-    return fast_enough and duty.place not in era.out and duty.target not in era.out
+    mode = unit.modes[duty.what]
+    fast_enough = mode.rate.high * era.factor(duty.place) >= mode.rate.low
+    in_service = duty.place not in era.out and duty.target not in era.out
+    return fast_enough and in_service and era.shut.isdisjoint(mode.uses)
 
 
 def _one_duty(model: Model, name: str, options: list[Choice], slot: int, running: Switch) -> Duties:

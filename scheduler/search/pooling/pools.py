@@ -106,7 +106,7 @@ def add_trust_region(
         for pool in pools:
             pipes = [*problem.pipes_into[pool], *problem.pipes_from[pool]]
             room = share * last[through(flows, pipes)]
-            for flow in (flows[pipe] for pipe in pipes if isinstance(flows[pipe], Sum)):
+            for flow in (flows[pipe] for pipe in pipes if isinstance(flows.get(pipe), Sum)):
                 model.program.within(last[flow] - room, flow, last[flow] + room)
 
 
@@ -151,7 +151,7 @@ class _Balances:
         return (error - last[error]) * (last[flow] / last[held])
 
     def carried(self, pipe: Pipe, slot: int) -> Term:
-        flow, span = self.model.flows[slot][pipe], self._span(pipe, slot)
+        flow, span = self.model.flows[slot].get(pipe, 0.0), self._span(pipe, slot)
         if flow == 0:
             return 0.0
         expected = flow * self.quality(pipe, slot)[0]

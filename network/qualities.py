@@ -1,6 +1,6 @@
 """Where a stream's properties come from, and how far they are from a spec."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from math import isfinite
 from statistics import fmean
 from typing import NamedTuple
@@ -114,14 +114,22 @@ def stock_values(plant: Plant, tank: TankState) -> dict[str, float]:
     return values | own_values(plant, source, tank.material) | dict(tank.properties)
 
 
-def uncertifiable(plant: Plant) -> list[tuple[str, str, str]]:
-    """Each product with a spec, the property, and a material going into it that has no value."""
+def uncertifiable(
+    plant: Plant, receipt: tuple[str, Collection[str]] | None = None
+) -> list[tuple[str, str, str]]:
+    """Each product with a spec, the property, and a material going into it that has no value.
+
+    `receipt` is a material that comes in too, and the properties that come with it.
+    """
     lacking = {
         (material, name): material
         for name in plant.properties
         for source, _, material in plant.connections
         if source in plant.supplies and name not in own_values(plant, source, material)
     }
+    if receipt:
+        brought, given = receipt[0], {*receipt[1], *own_values(plant, "", receipt[0])}
+        lacking |= {(brought, name): brought for name in plant.properties if name not in given}
     makes = [
         (material, mode.inputs if mixes(unit, mode) else None)
         for unit in plant.units.values()

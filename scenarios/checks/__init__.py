@@ -1,5 +1,7 @@
-"""Faults in the sections for batches and markets, for qualities, and for uncertainty."""
+"""Faults in each section that show only beside the rest of the scenario."""
 
-from . import batches, hazards, markets, qualities
+from . import batches, hazards, markets, qualities, resources, shipments, units
 
-CHECKS = (batches.findings, markets.findings, qualities.findings, hazards.findings)
+CHECKS = tuple(
+    part.findings for part in (batches, units, shipments, resources, markets, qualities, hazards)
+)

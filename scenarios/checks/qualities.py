@@ -16,7 +16,7 @@ from ..files.document import KeyPath
 from ..files.faults import quoted, suggest
 from ..schema.convert import to_model
 from ..schema.references import Finding, References
-from ..schema.sections import DriftEntry, LabEntry, PropertyEntry
+from ..schema.sections import DriftEntry, LabEntry, PropertyEntry, ReceiptEntry
 
 # Densities of liquids in kg/m3, g/cm3 or lb/gal lie outside this range, and degrees API within it.
 LIKE_API = (10, 100)
@@ -56,6 +56,8 @@ def can_drift(references: References, path: KeyPath, material: str, name: str) -
     yield from declared(references, (*path, "property"), name)
     givers = [file.materials.get(material)]
     givers += [supply for supply in file.supplies.values() if supply.material == material]
+    receipts = (one for one in references.shipments.values() if isinstance(one, ReceiptEntry))
+    givers += [receipt for receipt in receipts if receipt.material == material]
     if name in file.properties and not any(giver and name in giver.properties for giver in givers):
         problem = f"{quoted(material)} has no {quoted(name)} of its own to drift from"
         yield path, problem, "Name a component that has it under its 'properties'."
@@ -121,6 +123,9 @@ def _values(references: References) -> Iterator[tuple[KeyPath, str, float | None
                 yield ("materials", material, "specs", name), name, limit
     for name, supply in file.supplies.items():
         tables["supplies", name, "properties"] = supply.properties
+    for path, shipment in references.shipments.items():
+        if isinstance(shipment, ReceiptEntry):
+            tables[*path, "properties"] = shipment.properties
     for name, tank in file.tanks.items():
         tables["tanks", name, "initial_properties"] = tank.initial_properties
     for index, event in enumerate(file.events):

@@ -4,13 +4,24 @@ from collections.abc import Iterator
 from itertools import permutations
 from math import inf
 
-from ...network import DemandChange, Event, Flowsheet, LabResult, Outage, Scenario, Tank
-from ...network.properties import API, DENSITY, MASSES, scale_of
+from ...network import (
+    DemandChange,
+    Derate,
+    Event,
+    Flowsheet,
+    LabResult,
+    Outage,
+    Receipt,
+    Scenario,
+    Tank,
+)
+from ...network.graph import inlets
 from ...network.qualities import mixes
 from ..files.document import KeyPath
 from ..files.faults import quoted
-from ..schema.references import Finding, is_cleaning
+from ..schema.references import Finding, is_cleaning, users_in
 from ..schema.sections import ScenarioFile
+from .doubts import doubts
 
 # A key, whether it is set to no effect, why, and what else than removing it would help.
 Case = tuple[KeyPath, object, str, str]
@@ -19,13 +30,13 @@ NO_DOWNGRADE = "holds materials of different grades"
 
 
 def unused_keys(file: ScenarioFile, scenario: Scenario) -> Iterator[Finding]:
-    sections = (_places, _tanks, _materials, _demand, _costs, _events, _hazards, _planning)
+    sections = (_places, _units, _tanks, _materials, _demand, _costs, _events, _hazards, _planning)
     cases = (case for section in sections for case in section(scenario))
-    for path, unused, why, remedy in (*_changeovers(file), *cases):
+    for path, unused, why, remedy in (*_changeovers(file), *_resources(file), *cases):
         if unused:
             remedy = f"{remedy}, or remove it." if remedy else "Remove it."
             yield path, f"has no effect, as {why}", remedy
-    yield from _doubts(scenario)
+    yield from doubts(file, scenario)
 
 
 def _changeovers(file: ScenarioFile) -> Iterator[Case]:
@@ -38,22 +49,50 @@ def _changeovers(file: ScenarioFile) -> Iterator[Case]:
                 yield (section, name, "changeovers", index), is_cleaning(entry), why, ""
 
 
+def _resources(file: ScenarioFile) -> Iterator[Case]:
+    used = {name for user in users_in(file).values() for name in user.uses}
+    for name in file.resources:
+        yield ("resources", name), name not in used, "nothing uses it", "Name it under some 'uses'"
+
+
 def _places(scenario: Scenario) -> Iterator[Case]:
     plant, flowsheet = scenario.plant, Flowsheet(scenario.plant)
     empty = [name for name, tank in plant.tanks.items() if not tank.initial_level]
     spare = {"supplies": plant.supplies, "outlets": plant.outlets, "tanks": empty}
+    filled = {pipe.target for pipe in inlets(scenario)}
     for section, names in spare.items():
         for name in names:
             idle = not flowsheet.graph.degree(name) and not scenario.events_of(Event, name)
-            wanted = name in plant.outlets and plant.outlets[name].min
+            outlet = plant.outlets.get(name)
+            wanted = name in filled or (
+                outlet and (outlet.min or (outlet.rate and outlet.rate.low))
+            )
             yield (section, name), idle and not wanted, "no connection names it", "Connect it"
     for name, unit in plant.units.items():
         for label, mode in unit.modes.items():
-            piped = {pipe.material for pipe in flowsheet.pipes_into(name)}
+            piped = {pipe.material for pipe in flowsheet.feeds(name, mode)}
             lacking = [fed for fed in mode.inputs if fed not in piped]
             needed = any(mode.inputs[fed].low for fed in lacking) or lacking == list(mode.inputs)
             why = f"no connection brings it {' or '.join(map(quoted, lacking))}"
+            why += " from its 'sources'" * bool(mode.sources)
             yield ("units", name, "modes", label), needed, why, "Add one"
+            feeders = {pipe.source for pipe in flowsheet.feeds(name, mode)}
+            for index, source in enumerate(mode.sources if not needed else ()):
+                path = ("units", name, "modes", label, "sources", index)
+                why = f"no connection brings an input from {quoted(source)}"
+                yield path, source not in feeders, why, "Add one"
+
+
+def _units(scenario: Scenario) -> Iterator[Case]:
+    for name, unit in scenario.plant.units.items():
+        for key in ("start_cost", "min_down", "rate_change_cost") if unit.batches else ():
+            remedy = {"start_cost": "Use a 'run_cost'", "min_down": "Use a cleaning"}.get(key, "")
+            why = "it applies to continuous units only"
+            yield ("units", name, key), getattr(unit, key), why, remedy
+        rates = {end for mode in unit.modes.values() for end in mode.rate}
+        fixed = len(rates) == 1 and not unit.batches and not scenario.events_of(Derate, name)
+        path = ("units", name, "rate_change_cost")
+        yield path, fixed and unit.rate_change_cost, "the unit has only one rate", ""
 
 
 def _downgrades(scenario: Scenario, tank: Tank) -> bool:
@@ -76,6 +115,12 @@ def _tanks(scenario: Scenario) -> Iterator[Case]:
             ),
             ("max_heel", heel and not graded, f"the tank never {NO_DOWNGRADE}", "Grade them"),
             ("max_heel", unpriced, "costs.heel_excess is 0", "Set that"),
+            (
+                "closing",
+                tank.closing and not scenario.costs.closing,
+                "costs.closing is 0",
+                "Set that",
+            ),
             ("initial_properties", bare, "the tank starts empty", "Give it an opening stock"),
         ):
             yield ("tanks", name, key), unused, why, remedy
@@ -95,7 +140,8 @@ def _materials(scenario: Scenario) -> Iterator[Case]:
         why = "specs are judged on blends and deliveries, and this material is in neither"
         yield ("materials", name, "specs"), material.specs and name not in judged, why, ""
     givers = (*plant.materials.values(), *plant.supplies.values(), *scenario.events_of(LabResult))
-    valued = {name for giver in givers for name in giver.properties}
+    receipts = (one for one in scenario.shipments.values() if isinstance(one, Receipt))
+    valued = {name for giver in (*givers, *receipts) for name in giver.properties}
     valued |= {name for tank in plant.tanks.values() for name in tank.initial_properties}
     for name in plant.properties:
         yield ("properties", name), name not in valued, "nothing has a value for it", "Give values"
@@ -124,6 +170,7 @@ def _costs(scenario: Scenario) -> Iterator[Case]:
     for key, used, why in (
         ("downgrade", graded, f"no tank {NO_DOWNGRADE}"),
         ("heel_excess", any(t.max_heel < inf for t in graded), "no 'max_heel' limits a downgrade"),
+        ("closing", any(tank.closing for tank in tanks), "no tank has a 'closing' range"),
         ("full_tank", any(tank.capacity < inf for tank in tanks), "no tank has a 'capacity'"),
     ):
         yield ("costs", key), getattr(costs, key) and not used, why, ""
@@ -135,9 +182,9 @@ def _costs(scenario: Scenario) -> Iterator[Case]:
 def _events(scenario: Scenario) -> Iterator[Case]:
     horizon = scenario.horizon
     for index, event in enumerate(scenario.events):
-        # What happens to an order changes the book, and a reading counts at the horizon itself.
+        # What happens to a shipment changes the book, and a reading counts at the horizon itself.
         over = event.at >= horizon if hasattr(event, "end") else event.at > horizon
-        late = over and event.target not in scenario.book
+        late = over and event.target not in scenario.shipments
         yield ("events", index, "at"), late, "the horizon has ended by then", "Lengthen that"
         if isinstance(event, Outage) and event.target not in scenario.plant.batch_units:
             yield ("events", index, "loses_batch"), event.loses_batch, NO_BATCHES, ""
@@ -174,36 +221,16 @@ def _planning(scenario: Scenario) -> Iterator[Case]:
         sized = kind != "blender" and (kind != "unit" or scenario.plant.batch_units)
         yield (*path, "amount"), least.amount and not sized, "those alerts have no amount", ""
     owed = any(any(market.backorder_cost.values()) for market in scenario.plant.markets.values())
-    stocked = (scenario.book and costs.order_short) or (owed and len(scenario.period_ends) > 1)
+    orders = scenario.book.values()
+    stocked = any(map(costs.short_price, orders)) or (owed and len(scenario.period_ends) > 1)
     why = "no order or later period has a price for going short" if for_cost else makespan
     yield ("margins", "stock"), margins.stock and not (for_cost and stocked), why, ""
-    timed = scenario.plant.batch_units or (for_cost and scenario.book and costs.late)
-    why = "there are no batches, and no orders with a costs.late" if for_cost else makespan
+    timed = scenario.plant.batch_units or (
+        for_cost and any(map(costs.late_price, scenario.shipments.values()))
+    )
+    why = (
+        "there are no batches, and no shipments with a price for being late"
+        if for_cost
+        else makespan
+    )
     yield ("margins", "time"), margins.time and not timed, why, ""
-
-
-def _doubts(scenario: Scenario) -> Iterator[Finding]:
-    """Keys whose effect is unlikely to be the one that was meant."""
-    plant, periods = scenario.plant, len(scenario.period_ends)
-    if beyond := sum(need.period > periods for need in scenario.demand):
-        problem = f"has no effect in {beyond:,} of its rows, as the last period is {periods}"
-        yield ("demand",), problem, "Lengthen the horizon if they are to count."
-    windows = (order.window for order in scenario.book.values())
-    if scenario.objective == "makespan" and any(a or b < scenario.horizon for a, b in windows):
-        problem = "under makespan, orders' windows and all prices have no effect on the schedule"
-        yield ("objective",), problem, "Use 'cost' if they are to count."
-    for name, unit in plant.continuous_units.items():
-        if unit.must_run and any(changeover.time for changeover in unit.changeovers.values()):
-            problem = "a change that takes time is barred, as a must-run unit may not stand idle"
-            yield ("units", name, "changeovers"), problem, "To allow it, give it only a cost."
-    for name, rule in plant.properties.items():
-        specs = (material.specs.get(name) for material in plant.materials.values())
-        if scenario.costs.giveaway.get(name) and any(s and s.max - s.min < inf for s in specs):
-            problem = "is charged, but has no effect on the recipe where a spec has two limits"
-            yield ("costs", "giveaway", name), problem, "Keep only the limit that matters."
-        if rule.by_mass and scale_of(scenario.measure, MASSES):
-            problem = f"is weighted by {DENSITY}, though amounts in {scenario.measure} are masses"
-            yield ("properties", name), problem, "Write 'basis: volume' to average it by amount."
-        if scale_of(name, API) and not (rule.rule or rule.by_mass):
-            problem = "blends as it stands, which API gravity does not"
-            yield ("properties", name), problem, "Write 'measure: API'."

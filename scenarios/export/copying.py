@@ -15,7 +15,7 @@ def copy_example(name: str, destination: Path, *, workbook: bool = False) -> lis
     """Copy an example and the files it extends, word for word. The example comes last.
 
     `destination` is a folder, or a YAML file's name beside which the other files go.
-    With `workbook`, its orders, demand and events move to a workbook, which comes first.
+    With `workbook`, its shipments, demand and events move to a workbook, which comes first.
     """
     bundled = {example.name: example for example in examples()}
     if name not in bundled:
@@ -48,6 +48,7 @@ def _with_workbook(example: Example, texts: dict[str, str], main: Path) -> dict[
     scenario = load(example.path)
     wanted = {
         "orders": scenario.orders or not scenario.demand,
+        "receipts": scenario.receipts,
         "demand": scenario.demand,
         "events": scenario.events,
     }

@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from ..schema.sections import EXTENDS, DemandEntry, EventEntry, PairsEntry, ScenarioFile
+from ..schema.sections import EXTENDS, DemandEntry, EventEntry, PairsEntry, ScenarioFile, ShiftEntry
 from ..spreadsheets.layout import LINKABLE
 
 NULL = {"type": "null"}
 LINK = {"type": "string", "pattern": r"\.\w+(#.+)?$"}
 FLAGS = [word for flag in ("yes", "no", "on", "off") for word in (flag, flag.title(), flag.upper())]
 # A later file replaces a list whole, so only the entries in lists have to be complete.
-LISTED = (DemandEntry, EventEntry, PairsEntry)
+LISTED = (DemandEntry, EventEntry, PairsEntry, ShiftEntry)
 
 
 def schema_text() -> str:
@@ -54,6 +54,9 @@ class AsWritten(GenerateJsonSchema):
         strict = self.generate_inner(schema["schema"])
         if strict.get("type") == "number":
             return strict | {"type": ["number", "string"]}
+        if schema["schema"]["type"] == "dict":
+            name = self.str_schema(schema)
+            return _either(name, {"type": "array", "items": _either(name, strict)}, strict)
         if "prefixItems" in strict:
             end = strict["prefixItems"][0]
             return _either(end, {"type": "array", "items": end, "minItems": 2, "maxItems": 2})

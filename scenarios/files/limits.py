@@ -15,6 +15,7 @@ MAX_PERIODS = 5_000
 MAX_DRAWN_EVENTS = 20_000
 MAX_RUNS = 100_000
 MAX_PAIRS = 100_000
+MAX_SHIFTS = 100
 MAX_NAME_LENGTH = 100
 MAX_NUMBER = 1e12
 MAX_FAULTS = 100
@@ -26,7 +27,9 @@ MAX_ENTRIES = {
     "markets": 5_000,
     "materials": 5_000,
     "properties": 200,
+    "resources": 5_000,
     "orders": 20_000,
+    "receipts": 20_000,
     "events": 20_000,
     "demand": 200_000,
     "uncertainty": 1_000,

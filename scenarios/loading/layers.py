@@ -13,6 +13,7 @@ from ..files.yaml_reader import read_yaml
 from ..schema.notation import notation_in
 from ..schema.stocks import with_stocks_in_tanks
 from ..spreadsheets.links import Link, links_in
+from ..spreadsheets.namesakes import Namesakes
 from ..spreadsheets.reader import read_outline, read_plant
 from ..tables.cells import Notation
 from ..tables.workbooks import Workbook, is_workbook
@@ -41,6 +42,7 @@ class Layers:
                 self._give_up(Fault(Position(name), "no such file or bundled example", remedy))
         if not self._complete:
             raise InputError(*self.faults)
+        self.namesakes = Namesakes(str(key) for tree in self.trees for key in tree.children())
 
     @cached_property
     def notation(self) -> Notation:
@@ -49,7 +51,9 @@ class Layers:
     def merged(self) -> Node:
         """One tree, with the rows of each table in place of its name."""
         trees = [
-            read_plant(self._opened(path), self.notation).under(tree) if is_workbook(path) else tree
+            read_plant(self._opened(path), self.notation, self.namesakes).under(tree)
+            if is_workbook(path)
+            else tree
             for path, tree in zip(self.files, self.trees, strict=True)
         ]
         properties = list(map(str, reduce(Node.under, trees).child("properties").children()))
@@ -61,7 +65,7 @@ class Layers:
                 if link.section != "stocks":
                     merged = merged.with_entries({link.section: Node(None, tree.position)})
                 try:
-                    rows = link.read(self._opened, self.notation, properties)
+                    rows = link.read(self._opened, self.notation, properties, self.namesakes)
                     tree = tree.with_entries({link.section: rows})
                 except InputError as error:
                     faults += error.faults

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import chain
 from pathlib import Path
 
@@ -13,12 +14,12 @@ from ...network.qualities import uncertifiable
 from ..checks import CHECKS
 from ..checks.unused import unused_keys
 from ..files.document import KeyPath, Node
-from ..files.faults import Fault, closest, quoted, refuse, warn
+from ..files.faults import Fault, InputError, closest, quoted, refuse, warn
 from ..files.limits import MAX_ENTRIES
 from ..schema.convert import to_scenario
 from ..schema.messages import explain, path_of
-from ..schema.references import KINDS, References
-from ..schema.sections import ScenarioFile
+from ..schema.references import KINDS, SHIPMENTS, References, shipments_in
+from ..schema.sections import ReceiptEntry, ScenarioFile
 from ..schema.stocks import readings_outside
 from ..tables.dates import Calendar
 from .layers import Layers, Source
@@ -46,6 +47,18 @@ def load_with_warnings(
 
 def _read(name_or_path: Source, overlays: Iterable[Source]) -> tuple[Scenario, ScenarioFile, Node]:
     layers = Layers(name_or_path, overlays)
+    try:
+        while True:
+            try:
+                return _checked(layers, Path(name_or_path).stem)
+            except InputError as error:
+                if not layers.namesakes.pass_over(error.faults):
+                    raise
+    finally:
+        warn(layers.namesakes.warnings)
+
+
+def _checked(layers: Layers, default_name: str) -> tuple[Scenario, ScenarioFile, Node]:
     calendar = layers.notation.calendar
     tree = layers.merged()
     refuse(_oversized(tree))
@@ -57,8 +70,9 @@ def _read(name_or_path: Source, overlays: Iterable[Source]) -> tuple[Scenario, S
         refuse(chain(layers.faults, faults, _faults_in_the_rest(tree, errors, calendar)))
         raise
     refuse(chain(layers.faults, _reference_faults(file, tree, tree)))
-    scenario = to_scenario(file, Path(name_or_path).stem)
+    scenario = to_scenario(file, default_name)
     refuse(_uncertifiable(scenario, tree))
+    refuse(_unassayed(file, scenario, tree))
     warn(readings_outside(file, tree))
     plant = scenario.plant
     sizes = map(len, (plant.units, plant.tanks, scenario.orders, scenario.events))
@@ -71,6 +85,23 @@ def _uncertifiable(scenario: Scenario, tree: Node) -> Iterator[Fault]:
         problem = f"cannot be checked, as {quoted(material)} has no {quoted(quality)}"
         remedy = f"Give it one under materials.{material}.properties."
         yield tree.fault(("materials", product, "specs"), problem, remedy)
+
+
+def _unassayed(file: ScenarioFile, scenario: Scenario, tree: Node) -> Iterator[Fault]:
+    """Receipts that lack a property which some spec needs."""
+    plant = scenario.plant
+
+    @cache
+    def gaps(material: str, given: frozenset[str]) -> dict[str, str]:
+        found = uncertifiable(plant, (material, given))
+        return {quality: product for product, quality, _ in found}
+
+    for path, receipt in shipments_in(file).items():
+        if isinstance(receipt, ReceiptEntry):
+            for quality, product in gaps(receipt.material, frozenset(receipt.properties)).items():
+                problem = f"has no {quoted(quality)}, which the specs of {quoted(product)} need"
+                remedy = f"Add it to its 'properties', or to those of {quoted(receipt.material)}."
+                yield tree.fault(path, problem, remedy)
 
 
 def _oversized(tree: Node) -> Iterator[Fault]:
@@ -106,9 +137,9 @@ def _reference_faults(file: ScenarioFile, sound: Node, whole: Node) -> Iterator[
     empty = Node(None, whole.position)
     declared = {key: list(map(str, sections.get(key, empty).children())) for key in NAMING}
     events = [event.plain() for event in sections.get("events", empty).children().values()]
-    declared["events"] = [
-        str(event.get("target")) for event in events if isinstance(event, dict) and "order" in event
-    ]
+    for kind in SHIPMENTS:
+        adding = (event for event in events if isinstance(event, dict) and kind in event)
+        declared[kind] = [str(event.get("target")) for event in adding]
     declared["sections"] = [str(key) for key, node in sections.items() if node.value is not None]
     references = References(file, declared)
     findings = chain(references.findings(), *(check(references) for check in CHECKS))

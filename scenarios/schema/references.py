@@ -14,9 +14,12 @@ from .sections import (
     ConnectionEntry,
     DemandChangeEntry,
     EquipmentEntry,
+    ModeEntry,
     OrderChangeEntry,
     PairsEntry,
+    ReceiptChangeEntry,
     ScenarioFile,
+    ShipmentEntry,
     TankEntry,
     UnitEntry,
 )
@@ -34,12 +37,13 @@ KINDS = {
     "resources": "resource",
 }
 PLACES = ("supply", "unit", "tank", "outlet", "market")
+SHIPMENTS = ("order", "receipt")
 EVENT_TARGETS = {
     "outage": ("unit", "tank", "resource"),
     "derate": ("unit",),
     "level": ("tank",),
-    "delay": ("order", "receipt"),
-    "cancel": ("order", "receipt"),
+    "delay": SHIPMENTS,
+    "cancel": SHIPMENTS,
     "receipt": ("receipt",),
     "order": ("order",),
     "yield": ("unit",),
@@ -49,14 +53,18 @@ EVENT_TARGETS = {
 
 
 class References:
-    """`file` holds the sound entries. `declared` has all names by section, faulty entries too."""
+    """`file` holds the sound entries. `declared` has all names by section, faulty entries too.
+
+    Under "order" and "receipt" it has the targets of those events.
+    """
 
     def __init__(self, file: ScenarioFile, declared: Mapping[str, Collection[str]]) -> None:
         self.file = file
         self.declared = declared
         self.kinds = {name: KINDS[key] for key in reversed(KINDS) for name in declared[key]}
-        for name in declared["events"]:
-            self.kinds.setdefault(name, "order")
+        self.added = {name: kind for kind in SHIPMENTS[::-1] for name in declared[kind]}
+        self.added = {name: kind for name, kind in self.added.items() if name not in self.kinds}
+        self.kinds |= self.added
         self.gives = {name: [supply.material] for name, supply in file.supplies.items()}
         self.takes = {name: [outlet.material] for name, outlet in file.outlets.items()}
         for name, tank in file.tanks.items():
@@ -97,7 +105,7 @@ class References:
 
     def named(self, path: KeyPath, name: str, kinds: tuple[str, ...]) -> Iterator[Finding]:
         if self.kinds.get(name) not in kinds:
-            wanted = _a(" or ".join(kinds))
+            wanted = _a(" or ".join(filter(None, (", ".join(kinds[:-1]), kinds[-1]))))
             found = f"{_a(self.kinds[name])}, not" if name in self.kinds else "not the name of"
             choices = [other for other, kind in self.kinds.items() if kind in kinds]
             yield path, f"{quoted(name)} is {found} {wanted}", suggest(name, choices)
@@ -133,14 +141,19 @@ class References:
         lists = [*self.gives.values(), *self.takes.values()]
         return dict.fromkeys(material for materials in lists for material in materials)
 
+    def knows(self, material: str) -> bool:
+        """Whether all places are sound, and one of them handles the material."""
+        return material in (self._handled or ())
+
+    @cached_property
+    def shipments(self) -> Mapping[KeyPath, ShipmentEntry]:
+        return shipments_in(self.file)
+
     def _materials(self) -> Iterator[Finding]:
         uses: dict[KeyPath, str] = {("materials", name): name for name in self.file.materials}
-        for name, order in self.file.orders.items():
-            uses["orders", name, "material"] = order.material
+        uses |= {(*path, "material"): one.material for path, one in self.shipments.items()}
         for index, event in enumerate(self.file.events):
-            if isinstance(event, OrderChangeEntry):
-                uses["events", index, "order", "material"] = event.order.material
-            elif isinstance(event, DemandChangeEntry) and event.material:
+            if isinstance(event, DemandChangeEntry) and event.material:
                 uses["events", index, "material"] = event.material
         for path, material in uses.items():
             yield from self.handled(path, material)
@@ -153,17 +166,39 @@ class References:
 
     def _events(self) -> Iterator[Finding]:
         timeline = sorted(enumerate(self.file.events), key=lambda item: item[1].at)
-        pending = {event.target for _, event in timeline if event.kind == "order"}
-        pending.difference_update(self.declared["orders"])
+        pending = {event.target for _, event in timeline if event.kind in SHIPMENTS}
+        pending.intersection_update(self.added)
         for index, event in timeline:
             path = ("events", index, "target")
             yield from self.target(path, event.kind, event.target)
-            if event.kind == "order":
+            if event.kind in SHIPMENTS:
                 pending.discard(event.target)
             elif event.kind in ("delay", "cancel") and event.target in pending:
-                when = time_text(self.file.start, event.at)
-                problem = f"the order {quoted(event.target)} does not exist at {when}"
-                yield path, problem, "Put this event after the one that adds the order."
+                when, kind = time_text(self.file.start, event.at), self.added[event.target]
+                problem = f"the {kind} {quoted(event.target)} does not exist at {when}"
+                yield path, problem, f"Put this event after the one that adds the {kind}."
+
+
+def shipments_in(file: ScenarioFile) -> dict[KeyPath, ShipmentEntry]:
+    """Each order and receipt by its path, with those that events add or replace."""
+    found: dict[KeyPath, ShipmentEntry] = {("orders", n): one for n, one in file.orders.items()}
+    found |= {("receipts", name): one for name, one in file.receipts.items()}
+    for index, event in enumerate(file.events):
+        if isinstance(event, OrderChangeEntry):
+            found["events", index, "order"] = event.order
+        elif isinstance(event, ReceiptChangeEntry):
+            found["events", index, "receipt"] = event.receipt
+    return found
+
+
+def users_in(file: ScenarioFile) -> dict[KeyPath, ShipmentEntry | ModeEntry | ConnectionEntry]:
+    """All that `uses` anything, by its path."""
+    found: dict[KeyPath, ShipmentEntry | ModeEntry | ConnectionEntry] = {**shipments_in(file)}
+    for name, unit in file.units.items():
+        found |= {("units", name, "modes", label): mode for label, mode in unit.modes.items()}
+    for material, entries in file.connections.items():
+        found |= {("connections", material, index): one for index, one in enumerate(entries)}
+    return {path: user for path, user in found.items() if user.uses}
 
 
 def is_cleaning(entry: PairsEntry) -> bool:
@@ -225,3 +260,9 @@ def _stock(owner: KeyPath, tank: TankEntry) -> Iterator[Finding]:
     if tank.capacity is not None and tank.min_level > tank.capacity:
         problem = f"{tank.min_level:g} is above the tank's capacity of {tank.capacity:g}"
         yield (*owner, "min_level"), problem, "Lower it, or raise 'capacity'."
+    elif tank.closing and tank.capacity is not None and tank.closing[0] > tank.capacity:
+        problem = f"{tank.closing[0]:g} is above the tank's capacity of {tank.capacity:g}"
+        yield (*owner, "closing"), problem, "Lower it, or raise 'capacity'."
+    elif tank.closing and tank.closing[1] < tank.min_level:
+        problem = f"{tank.closing[1]:g} is below the tank's min_level of {tank.min_level:g}"
+        yield (*owner, "closing"), problem, "Raise it, or lower 'min_level'."

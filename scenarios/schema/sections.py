@@ -110,7 +110,7 @@ class OutletEntry(Entry):
 
 
 class ShiftEntry(Entry):
-    days: Days = required("The days on which the spell begins: mon to sun")
+    days: Days = required("The days on which the spell begins, such as sat or mon-fri")
     opens: ClockTime = required("The time of day at which it begins", alias="from")
     closes: ClockTime = required("When it ends. If that is no later, on the next day", alias="to")
 
@@ -229,7 +229,9 @@ class ShipmentEntry(Entry):
     rate: Span | None = optional("The range of its whole flow per hour, whenever it flows")
     unbroken: bool | None = optional("Whether it may never pause once it has begun")
     after: Name | None = optional("A shipment that has to be done before this one begins")
-    uses: Uses = optional("The resources that it holds from its first transfer to its last", {})
+    uses: Uses = optional(
+        "The resources that it holds from its first transfer to its last, like berth, crew: 2", {}
+    )
     late_cost: Amount | None = optional("Its own price per hour late, such as demurrage")
     short_cost: Amount | None = optional("Its own price per amount short")
 
@@ -245,9 +247,9 @@ class ReceiptEntry(ShipmentEntry):
 class CostsEntry(Entry):
     order_short: Amount | None = optional("Per amount below an order's range")
     order_over: Amount | None = optional("Per amount above an order's range")
-    outlet_short: Amount | None = optional("Per amount below an outlet's min")
+    outlet_short: Amount | None = optional("Per amount below an outlet's min or its rate")
     early: Amount | None = optional("Per hour of loading before an order's window")
-    late: Amount | None = optional("Per hour of loading after an order's window")
+    late: Amount | None = optional("Per hour by which an order or a receipt ends after its window")
     downgrade: Amount | None = optional("Per amount downgraded")
     heel_excess: Amount | None = optional("Per amount downgraded beyond a tank's max_heel")
     full_tank: Amount | None = optional("Per tank at the horizon, in proportion to how full it is")
@@ -268,7 +270,9 @@ MATERIAL = "The output whose yield drops, or the material whose demand changes"
 
 
 class EventEntry(Entry):
-    target: Name = required("The unit, tank, order, market or material that it happens to")
+    target: Name = required(
+        "The unit, tank, resource, shipment, market or material that it strikes"
+    )
     at: Time = required("When it happens: an hour or a date")
     known: Time | None = optional("When the scheduler hears of it. By default, as it happens")
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from ..files.document import KeyPath
 from ..schema.annotations import arms, below, is_entry
-from ..schema.fields import Hour
+from ..schema.fields import Hour, TimeOfDay
 from ..schema.sections import EXTENDS, ScenarioFile
 from ..tables.header import Kind, TableColumn
 
@@ -20,6 +20,7 @@ KINDS: dict[Any, Kind] = {
     float: "number",
     Hour: "time",
     datetime: "date",
+    TimeOfDay: "clock",
 }
 KEY, VALUE = TableColumn("key", required=True), TableColumn("value")
 
@@ -44,6 +45,7 @@ SHEETS = {
     for name, path in {
         "scenario": "",
         "orders": "orders *order",
+        "receipts": "receipts *receipt",
         "demand": "demand []",
         "events": "events []",
         "stocks": "stocks *tank",
@@ -58,6 +60,8 @@ SHEETS = {
         "outlets": "outlets *outlet",
         "markets": "markets *market",
         "connections": "connections *material []",
+        "resources": "resources *resource",
+        "shifts": "resources *resource open []",
         "properties": "properties *property",
         "materials": "materials *material",
         "specs": "materials *material specs *property",
@@ -68,7 +72,20 @@ SHEETS = {
         "uncertainty": "uncertainty *source",
     }.items()
 }
-LINKABLE = ("orders", "demand", "events", "stocks")
+LINKABLE = ("orders", "receipts", "demand", "events", "stocks")
+# Release 0.2.0 passed over sheets and columns of these names, so they may be a user's own.
+NEW_SHEETS = ("receipts", "resources", "shifts")
+TERMS = ("tanks", "rate", "unbroken", "after", "uses", "late_cost", "short_cost", "arrives")
+NEW_KEYS = {
+    "orders": TERMS,
+    "events": ("receipt", *(f"order_{key}" for key in TERMS)),
+    "units": ("initial", "start_cost", "min_down", "rate_change_cost"),
+    "modes": ("uses", "sources"),
+    "tanks": ("receipt_rate", "closing"),
+    "supplies": ("max",),
+    "outlets": ("max", "rate"),
+    "connections": ("rate", "start_cost", "uses"),
+}
 
 
 @cache
@@ -88,6 +105,8 @@ def columns_of(sheet: Sheet) -> list[TableColumn]:
 def _columns(column: TableColumn, annotation: Any, sheet: Sheet) -> Iterator[TableColumn]:
     bare, *others = arms(annotation)
     origin = get_origin(bare)
+    if column.name in NEW_KEYS.get(sheet.name, ()):
+        column = column._replace(new_key=column.name)
     if is_entry(bare):
         yield from _entry_columns(column, [bare, *others], sheet)
     elif origin is tuple:
@@ -96,6 +115,8 @@ def _columns(column: TableColumn, annotation: Any, sheet: Sheet) -> Iterator[Tab
         yield column._replace(choices=get_args(bare))
     elif origin is list and arms(get_args(bare)[0]) == [str]:
         yield column._replace(kind="names")
+    elif column.path[-1:] == ("uses",):
+        yield column._replace(kind="counts")
     elif origin is dict and arms(get_args(bare)[1]) == [float]:
         yield column._replace(name=f"{column.name}.", kind="number", required=False)
     else:
@@ -113,6 +134,7 @@ def _entry_columns(parent: TableColumn, entries: list[Any], sheet: Sheet) -> Ite
                 required=parent.required and field.is_required(),
                 path=(*parent.path, key),
                 meaning=field.description or "",
+                new_key=parent.new_key,
             )
             if not _has_own_sheet((*sheet.path, *column.path)):
                 for part in _columns(column, field.annotation, sheet):
@@ -124,7 +146,7 @@ def _entry_columns(parent: TableColumn, entries: list[Any], sheet: Sheet) -> Ite
         )
         for alike in found.values()
     ]
-    first = ("kind", "materials", "from", "to")
+    first = ("kind", "materials", "days", "from", "to")
     return iter(sorted(columns, key=lambda column: column.name not in first))
 
 

@@ -10,6 +10,7 @@ from ..tables.cells import Notation
 from ..tables.csv_reader import csv_grids
 from ..tables.workbooks import SUFFIXES, Workbook, is_workbook
 from .layout import LINKABLE
+from .namesakes import Namesakes
 from .reader import read_section
 
 WITH_SHEET = re.compile(f"(.+?(?:{'|'.join(map(re.escape, SUFFIXES))}))#(.+)", re.IGNORECASE)
@@ -21,13 +22,17 @@ class Link(NamedTuple):
     sheet: str | None
 
     def read(
-        self, opened: Callable[[Path], Workbook], notation: Notation, properties: Collection[str]
+        self,
+        opened: Callable[[Path], Workbook],
+        notation: Notation,
+        properties: Collection[str],
+        namesakes: Namesakes,
     ) -> Node:
         if is_workbook(self.path):
             grids = [opened(self.path).grid(self.sheet or self.section, or_only=not self.sheet)]
         else:
             grids = csv_grids(self.path)
-        return read_section(self.section, grids, notation, properties)
+        return read_section(self.section, grids, notation, properties, namesakes)
 
 
 def links_in(tree: Node) -> list[Link]:

@@ -9,54 +9,66 @@ from ..files.document import KeyPath, Node
 from ..files.faults import Fault, Position, closest, quoted, refuse, suggest
 from ..tables.cells import Cells, Notation, Value
 from ..tables.grid import Grid, Unusable
-from ..tables.header import MISSPELT, TableColumn, places_of
+from ..tables.header import MISSPELT, TableColumn, doubts, places_of
 from ..tables.reader import TableReader, TableRow
 from ..tables.workbooks import Workbook
-from .layout import KEY, LINKABLE, ROW, SHEETS, VALUE, Sheet, columns_of
+from .layout import KEY, LINKABLE, NEW_SHEETS, ROW, SHEETS, VALUE, Sheet, columns_of
+from .namesakes import Extent, Namesake, Namesakes
 
 # These say which other files there are and how tables are read, and so are read before the rest.
 OUTLINE = ("extends", "format", "measure", "start", "tables")
+OLD_SHEETS = [name for name in SHEETS if name not in NEW_SHEETS]
 
 
 def read_outline(book: Workbook) -> Node:
-    """A workbook's `OUTLINE`, with its orders and the like as links to their sheets."""
-    refuse(_misnamed_sheets(book))
-    tree = Tree(Position(str(book.path)), Notation())
+    """A workbook's `OUTLINE`."""
+    refuse(_misnamed_sheets(book, OLD_SHEETS))
+    tree = Tree(Position(str(book.path)), Notation(), Namesakes())
     if book.title_of("scenario"):
         tree.add_form(SHEETS["scenario"], book.grid("scenario"), only=OUTLINE)
     elif not any(map(book.title_of, SHEETS)):
         remedy = "Make one to edit with 'ullage convert', or name this under 'orders:' in YAML."
         raise file_error(book.path, "has no sheet of a scenario", remedy)
-    titles = {name: title for name in LINKABLE if (title := book.title_of(name))}
-    root = tree.finished()
-    links = {name: Node(f"{book.path.name}#{at}", root.position) for name, at in titles.items()}
-    return root.with_entries(links)
+    return tree.finished()
 
 
-def _misnamed_sheets(book: Workbook) -> Iterator[Fault]:
+def _misnamed_sheets(book: Workbook, names: Collection[str]) -> Iterator[Fault]:
     used = {book.title_of(name) for name in SHEETS}
-    missing = [name for name in SHEETS if not book.title_of(name)]
+    missing = [name for name in names if not book.title_of(name)]
     for title in book.titles:
         if title not in used and (near := closest(title, missing, MISSPELT)):
             remedy = f"Name it {near!r} if that is it, or else something less alike."
             yield Fault(Position(str(book.path), sheet=title), "would be passed over", remedy)
 
 
-def read_plant(book: Workbook, notation: Notation) -> Node:
-    """All of a workbook but the sheets that its outline links to."""
-    tree = Tree(Position(str(book.path)), notation)
+def read_plant(book: Workbook, notation: Notation, namesakes: Namesakes) -> Node:
+    """A workbook, with its orders and the like as links to their sheets."""
+    tree = Tree(Position(str(book.path)), notation, namesakes)
+    namesakes.warn(_misnamed_sheets(book, NEW_SHEETS))
+    links = {}
     for name, sheet in SHEETS.items():
-        if name not in LINKABLE and book.title_of(name):
-            grid = book.grid(name)
-            if sheet.is_form:
-                tree.add_form(sheet, grid)
-            elif grid.rows:
-                tree.add_table(sheet, [grid])
-    return tree.finished().without({("extends",)})
+        if not (title := book.title_of(name)):
+            continue
+        if name in NEW_SHEETS:
+            namesake = Namesake(tree.root.position._replace(sheet=title), name, whole=True)
+            if namesake in namesakes.passed:
+                continue
+            namesakes.met[namesake] = Extent()
+        if name in LINKABLE:
+            links[name] = Node(f"{book.path.name}#{title}", tree.root.position)
+        elif sheet.is_form:
+            tree.add_form(sheet, book.grid(name))
+        elif book.grid(name).rows:
+            tree.add_table(sheet, [book.grid(name)])
+    return tree.finished().without({("extends",)}).with_entries(links)
 
 
 def read_section(
-    name: str, grids: Sequence[Grid], notation: Notation, properties: Collection[str]
+    name: str,
+    grids: Sequence[Grid],
+    notation: Notation,
+    properties: Collection[str],
+    namesakes: Namesakes,
 ) -> Node:
     """One linked table. A column of one of the `properties` may go by that name alone."""
     sheet, position = SHEETS[name], grids[0].position
@@ -66,7 +78,7 @@ def read_section(
         for key in properties
         if "properties." in taken and key.casefold() not in taken
     ]
-    tree = Tree(position, notation)
+    tree = Tree(position, notation, namesakes)
     _branch(tree.root, name, sheet.path[1] == ROW, position)
     tree.add_table(sheet, grids, bare)
     return tree.finished().child(name)
@@ -75,9 +87,9 @@ def read_section(
 class Tree:
     """A tree that grows sheet by sheet, and the faults found on the way."""
 
-    def __init__(self, position: Position, notation: Notation) -> None:
+    def __init__(self, position: Position, notation: Notation, namesakes: Namesakes) -> None:
         self.root = Node({}, position)
-        self.notation = notation
+        self.notation, self.namesakes = notation, namesakes
         self.faults: list[Fault] = []
         self._listings: dict[tuple[str, ...], str] = {}
 
@@ -88,8 +100,12 @@ class Tree:
     def add_table(
         self, sheet: Sheet, grids: Sequence[Grid], more: Sequence[TableColumn] = ()
     ) -> None:
-        table = TableReader(grids, [*columns_of(sheet), *more], self.notation)
-        for row in table.rows():
+        where, passed = grids[0].position, self.namesakes.passed
+        columns = [one for one in columns_of(sheet) if Namesake(where, one.new_key) not in passed]
+        table = TableReader(grids, [*columns, *more], self.notation)
+        rows = list(table.rows())
+        self._meet_namesakes(sheet, table, [column for column in columns if column.new_key])
+        for row in rows:
             if _has_both_ends(table, row) and (entry := self._entry(sheet, table, row)):
                 for column in table.columns:
                     if column.path and column.name in row.values:
@@ -98,6 +114,19 @@ class Tree:
         self.faults += table.faults
         if not table.faults:
             self._listings[sheet.path] = sheet.name
+
+    def _meet_namesakes(self, sheet: Sheet, table: TableReader, new: list[TableColumn]) -> None:
+        where, line, met = table.grid.position, table.header.line, self.namesakes.met
+        self.namesakes.warn(Fault(table.position(line), *one) for one in doubts(table.header, new))
+        if (whole := Namesake(where, sheet.name, whole=True)) in met:
+            met[whole] = Extent(rows=table.row_count)
+        for key in dict.fromkeys(column.new_key for column in table.columns if column.new_key):
+            names = [column.name for column in table.columns if column.new_key == key]
+            letters = {table.position(line, name).column for name in names}
+            lines = {line for name in names for line in table.filled[name]}
+            met[Namesake(where, key)] = Extent(letters, len(lines))
+            for name in (name for name in names if names.count(name) > 1):
+                table.complain(line, name, "the column appears twice", "Rename one of them.")
 
     def _entry(self, sheet: Sheet, table: TableReader, row: TableRow) -> Node | None:
         """A new entry for the row, unless it is there already or belongs to one that is not."""
@@ -174,11 +203,15 @@ def _put(node: Any, path: KeyPath, value: Value, position: Position) -> None:
     """Set a value, making the mappings above it. The two ends of a range come in order."""
     for key, following in pairwise(path):
         node = _branch(node, key, isinstance(following, int), position)
-    if isinstance(value, list):
-        leaf = Node([Node(name, position) for name in value], position)
-    else:
-        leaf = Node(value if isinstance(value, str) else repr(value).removesuffix(".0"), position)
     if isinstance(path[-1], int):
-        node.value.append(leaf)
+        node.value.append(_node(value, position))
     else:
-        node.value[path[-1]] = leaf
+        node.value[path[-1]] = _node(value, position)
+
+
+def _node(value: Value | dict[str, str], position: Position) -> Node:
+    if isinstance(value, list):
+        return Node([_node(item, position) for item in value], position)
+    if isinstance(value, dict):
+        return Node({key: _node(item, position) for key, item in value.items()}, position)
+    return Node(value if isinstance(value, str) else repr(value).removesuffix(".0"), position)

@@ -7,6 +7,7 @@ from typing import Any
 from ...network import Scenario
 from ...network.dates import HOUR, moment
 from ..schema.plain import to_document
+from ..tables.cells import COUNTED
 from ..tables.header import TableColumn
 from ..tables.workbook_writer import workbook_bytes
 from ..tables.writer import Entry, Table, names_text
@@ -85,7 +86,15 @@ def _cell(entry: Any, column: TableColumn) -> Entry:
         return str(value)
     if column.kind == "names" and isinstance(value, str | list):
         return names_text([value] if isinstance(value, str) else value)
+    if column.kind == "counts" and value:
+        return names_text(_counted(name, count) for name, count in value.items())
     return value
+
+
+def _counted(name: str, count: float) -> str:
+    """A count of 1 goes without saying, unless the name itself ends like a count."""
+    bare = count == 1 and not COUNTED.fullmatch(name)
+    return name if bare else f"{name}: {str(count).removesuffix('.0')}"
 
 
 def _dated(value: Entry, column: TableColumn, start: datetime | None) -> Entry:

@@ -14,9 +14,11 @@ from .header import TableColumn, plain_heading
 from .numerals import Numerals, bounded
 from .writer import NO_NAMES, unescaped
 
-Value: TypeAlias = str | float | list[str]
+Value: TypeAlias = str | float | list[str] | list[str | dict[str, str]]
 
 CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
+COUNTED = re.compile(r"(.+?) *: *(-?[\d.]+(?:e[+-]?\d+)?)")
+FIRST_MIDNIGHTS = datetime(1899, 12, 31), datetime(1900, 1, 1), datetime(1904, 1, 2)
 AS_TEXT = "Format the cell as text and type the name again."
 
 
@@ -54,9 +56,14 @@ class Cells:
             return str(cell)
         if column.kind == "date" and isinstance(cell, Figure):
             return serial_as_date(f"{cell.value:.15g}", cell.epoch)
+        if column.kind == "clock":
+            return _clock_text(cell)
         text = unescaped(cell) if self.in_csv and isinstance(cell, str) else _text(cell)
         if column.kind == "names":
             return _names(text)
+        if column.kind == "counts":
+            counts = ((name, COUNTED.fullmatch(name)) for name in _names(text))
+            return [{found[1]: found[2]} if found else name for name, found in counts]
         alike = (word for word in column.choices if plain_heading(word) == plain_heading(text))
         return next(alike, text)
 
@@ -102,6 +109,20 @@ def _text(cell: Cell) -> str:
         raise Unusable(f"the spreadsheet has made the number {cell.value:g} of it", AS_TEXT)
     zeros = len(cell.format) if set(cell.format) == {"0"} else 0
     return f"{cell.value:.15g}".zfill(zeros)
+
+
+def _clock_text(cell: Cell) -> str:
+    """A spreadsheet keeps a time of day as a share of a day, so 24:00 is its first date."""
+    if isinstance(cell, Figure) and 0 < cell.value < 1:
+        cell = timedelta(days=cell.value)
+    elif isinstance(cell, time):
+        cell = datetime.combine(EXCEL_EPOCH, cell) - EXCEL_EPOCH
+    elif isinstance(cell, datetime) and cell in FIRST_MIDNIGHTS:
+        cell = 24 * HOUR
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return f"{cell.value:g}" if isinstance(cell, Figure) else str(cell)
 
 
 def _names(text: str) -> list[str]:

@@ -17,13 +17,14 @@ MISSPELT = 0.8
 HOURS = ("h", "hr", "hrs", "hour", "hours")
 UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 
-Kind: TypeAlias = Literal["text", "names", "flag", "number", "time", "date"]
+Kind: TypeAlias = Literal["text", "names", "counts", "flag", "number", "time", "date", "clock"]
 
 
 class TableColumn(NamedTuple):
     """A column, found under its `name` or else an alias. `path` is where its values belong.
 
     A name that ends in a dot stands for a family, such as properties.sulfur and properties.cetane.
+    One whose `new_key` came after the first release may share its name with a user's own.
     """
 
     name: str
@@ -33,6 +34,7 @@ class TableColumn(NamedTuple):
     path: KeyPath = ()
     choices: tuple[str, ...] = ()
     meaning: str = ""
+    new_key: str = ""
 
     @property
     def is_family(self) -> bool:
@@ -106,12 +108,19 @@ def _findings(header: Header, columns: Sequence[TableColumn]) -> Iterator[tuple[
         needed = ",".join(column.name for column in columns if column.required)
         yield "no header row found", f"Start the table with {needed}."
         return
+    yield from doubts(header, [column for column in columns if not column.new_key])
+
+
+def doubts(header: Header, columns: Sequence[TableColumn]) -> Iterator[tuple[str, str]]:
+    """Which of these columns are there twice, are missing, or seem to be misspelt."""
+    found = [column.name for column, _ in header.places]
+    new = {column.name for column, _ in header.places if column.new_key}
     used = {index for _, index in header.places}
     others = [heading for index, heading in enumerate(header.headings) if index not in used]
     yield from (
         (f"the column {quoted(name)} appears twice", "Rename one of them.")
         for name in found
-        if found.count(name) > 1
+        if found.count(name) > 1 and name not in new
     )
     for column in columns:
         if column.name in found or column.is_family:
@@ -128,5 +137,7 @@ def _findings(header: Header, columns: Sequence[TableColumn]) -> Iterator[tuple[
 
 def _misspelling(column: TableColumn, headings: Sequence[str]) -> str | None:
     stems = {UNIT.sub("", heading[:300]).strip(): heading for heading in headings}
+    if column.kind == "counts":
+        stems = {stem.partition(".")[0]: heading for stem, heading in stems.items()}
     near = closest(column.name, stems, MISSPELT)
     return stems[near] if near else None

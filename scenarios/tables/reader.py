@@ -25,6 +25,7 @@ class TableReader:
     """Reads the wanted columns, and passes over titles, blank rows and other columns.
 
     A fault in the header is raised. Those in rows are collected, and such rows are left out.
+    Once the rows are read, `filled` has the lines with a value in each column of a new key.
     """
 
     def __init__(self, grids: Sequence[Grid], columns: Sequence[TableColumn], notation: Notation):
@@ -32,6 +33,8 @@ class TableReader:
         self.grid, self.notation = self.header.grid, notation
         self.columns = [column for column, _ in self.header.places]
         self.faults: list[Fault] = []
+        self.row_count = 0
+        self.filled: dict[str, set[int]] = {}
         self._letters = {column.name: column_letters(at) for column, at in self.header.places}
 
     def position(self, line: int, column: str = "") -> Position:
@@ -48,6 +51,10 @@ class TableReader:
 
     def rows(self) -> Iterator[TableRow]:
         records = self.records()
+        self.row_count = len(records)
+        for at, column in enumerate(self.columns):
+            if column.new_key:
+                self.filled[column.name] = {line for line, cells in records if cells[at] != ""}
         pairs = (pair for _, cells in records for pair in zip(self.columns, cells, strict=True))
         reader = Cells(pairs, self.grid.delimiter, self.notation)
         for line, cells in records:
@@ -84,10 +91,11 @@ class TableReader:
         places = [at for _, at in self.header.places]
         headings = [self.header.headings[at] for at in places]
         least = max((at + 1 for column, at in self.header.places if column.required), default=0)
+        telling = [at for at, column in enumerate(self.columns) if not column.new_key]
         records = []
         for line, cells in rows:
             wanted = [cells[at] if at < len(cells) else "" for at in places]
-            filled = wanted.count("") < len(wanted) and wanted != headings
+            filled = any(wanted[at] != "" for at in telling) and wanted != headings
             if line > self.header.line and filled and self._lines_up(line, cells, least):
                 records.append((line, wanted))
         return records

@@ -80,7 +80,7 @@ def test_the_simulator_gives_dates():
 
 def test_each_kind_of_event_is_described_with_dates(tmp_path):
     events = ullage.load(save(tmp_path, EVERYTHING)).events
-    assert len({one.kind for one in events}) == 10
+    assert len({one.kind for one in events}) == 11
     assert not [one for one in events if HOUR.search(describe(one, START))]
     trip = event(Outage, "still", 3, duration=24.5)
     assert describe(trip, START) == "still is out from Mon 2027-03-01 09:00 to Tue 2027-03-02 09:30"

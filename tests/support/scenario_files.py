@@ -32,6 +32,28 @@ orders:
   ship: {material: diesel, amount: [40, 50], window: [10, 20]}
 costs: {order_short: 100, early: 10, late: 10}
 """
+DEPOT = """\
+name: depot
+start: 2027-03-01 06:00
+horizon: 96
+resources:
+  berth: {turnaround: 2}
+  crew: {capacity: 2, open: [{days: [mon, tue, wed, thu, fri], from: "06:00", to: "22:00"}]}
+tanks:
+  shore: {materials: [diesel], capacity: 900, receipt_rate: 100, lift_rate: 50}
+  day: {materials: [diesel], capacity: 200}
+outlets:
+  rack: {material: diesel, rate: [0, 5]}
+connections:
+  diesel:
+    - {from: shore, to: day, rate: [10, 20], uses: [crew]}
+    - {from: day, to: rack}
+receipts:
+  tanker: {material: diesel, amount: 600, window: [2, 12], uses: [berth]}
+orders:
+  barge: {material: diesel, amount: 200, window: [24, 32], uses: [berth, crew], after: tanker}
+costs: {order_short: 100, receipt_short: 100, late: 10}
+"""
 RUNS = "unit,mode,start,end\nstill,normal,0,6.25\n"
 TRANSFERS = """\
 source,target,material,start,end,amount
@@ -60,13 +82,20 @@ materials:
   diesel: {grade: 2, specs: {sulfur: {min: 1, max: 15}}}
   oil: {grade: 1}
 supplies:
-  well: {material: crude, max_rate: 12.125, price: 2, properties: {rvp: 3, flash: 40}}
+  well: {material: crude, max_rate: 12.125, price: 2, properties: {rvp: 3, flash: 40}, max: 9}
 outlets:
-  flare: {material: gas, min: 1, price: -0.5}
+  flare: {material: gas, min: 1, price: -0.5, max: 90, rate: [0.1, 3]}
 markets:
   town: {backorder_cost: {soap: 7}}
+resources:
+  berth: {turnaround: 1.5}
+  crew: {capacity: 2.5, open: [{days: [mon, tue], from: "07:30", to: "02:00"}]}
 units:
   still:
+    initial: {mode: light, rate: 4}
+    start_cost: 6
+    min_down: 3
+    rate_change_cost: 0.7
     min_run: 2
     blender: true
     must_run: true
@@ -84,6 +113,8 @@ units:
         release: {soap: 1}
         inputs: {oil: 1}
         outputs: {soap: 1}
+        uses: {crew: 2}
+        sources: swing
 tanks:
   swing:
     materials: [diesel, oil]
@@ -97,6 +128,8 @@ tanks:
     lift_cost: 1
     use_cost: 2
     max_heel: 5
+    receipt_rate: 15
+    closing: [30, 60]
     value: 0.30000000000000004
     changeovers: [{from: diesel, to: oil, cost: 1}]
   bin: {materials: soap, holding_cost: 0.2}
@@ -104,12 +137,25 @@ stocks:
   bin: {level: 4, material: soap, properties: {density: 990}}
 connections:
   crude: [{from: well, to: still}]
-  diesel: [{from: still, to: swing}]
+  diesel: [{from: still, to: swing, rate: [0.5, 3], start_cost: 2, uses: berth}]
   gas: [{from: still, to: flare}]
   oil: [{from: still, to: swing}, {from: swing, to: kettle}]
   soap: [{from: kettle, to: bin}, {from: bin, to: town, cost: 2, transit: 8}]
+receipts:
+  cargo: {material: oil, amount: 6, window: [03/03/2026 08:00, 30], properties: {sulfur: 40}}
 orders:
-  ship: {material: diesel, amount: [40, 50], window: [03/03/2026 06:10, 40.123456789]}
+  ship:
+    material: diesel
+    amount: [40, 50]
+    window: [03/03/2026 06:10, 40.123456789]
+    arrives: 2026-03-03 05:00
+    tanks: [swing]
+    rate: [6, 18]
+    unbroken: true
+    after: cargo
+    uses: [berth, crew]
+    late_cost: 9
+    short_cost: 11
 demand:
   - {period: 1, market: town, material: soap, amount: 5}
   - {period: 3, market: town, material: soap, amount: 6.5}
@@ -124,6 +170,8 @@ costs:
   full_tank: 8
   off_spec: 0
   giveaway: {sulfur: 0.1}
+  receipt_short: 9
+  closing: 10
 events:
   - {kind: outage, target: kettle, at: 1, known: 0, duration: 2, loses_batch: true}
   - {kind: derate, target: still, at: 2026-03-02 08:20, duration: 2, factor: 0.5}
@@ -136,6 +184,7 @@ events:
   - {kind: demand, target: town, at: 8, factor: 1}
   - {kind: drift, target: crude, at: 9, property: sulfur, by: 2, duration: 3}
   - {kind: lab, target: swing, at: 10, properties: {sulfur: 12}}
+  - {kind: receipt, target: spot, at: 11, receipt: {material: oil, amount: 3, window: [20, 22]}}
 rolling:
   window: 24
   interval: 8

@@ -54,7 +54,7 @@ HAZARDS = [
     ("cancel, chance: 1", "yield, every: 9, duration: 1, factor: 0, material: oil", "not above 0"),
     ("cancel, chance: 1", "yield, every: 9, duration: 1, factor: 1, material: crude", "no unit"),
     ("duration: [1, 4]", "duration: 0", "is not above 0"),
-    ("[still, kettle]", "[still, ship]", "is an order, not a unit or tank"),
+    ("[still, kettle]", "[still, ship]", "is an order, not a unit, tank or resource"),
     ("targets: crude, ", "", "'targets' is missing"),
     ("material: soap, notice", "material: sop, notice", "Did you mean 'soap'?"),
 ]

@@ -18,6 +18,8 @@ events:
 TRIALS = 60
 TABLES = {
     "orders": "order,material,amount,window_start,window_end\nship,diesel,5,3 Mar 06:00,40.5\n",
+    "receipts": "receipt,material,amount,window_start,window_end,uses,after,rate,tanks\n"
+    'cargo,oil,5,3 Mar 06:00,40.5,"berth, crew: 2",,9,swing\n',
     "demand": "period;market;material;amount\n1;town;soap;1.200,5\n",
     "events": "kind,target,at,by,properties.sulfur\nlevel,bin,2026-03-03,-1,\nlab,bin,3,,9\n",
     "stocks": "tank,level,material,sulfur\nswing,5,oil,3\n",
@@ -39,6 +41,7 @@ WORDS = [
         "tiny.yaml",
     ),
     *("stocks", "start", "tables", "batch", "rate", "power", "drift", "town", "density", "demand"),
+    *("receipt", "receipts", "cargo", "uses", "after", "berth", "mon-fri", "crew: 2"),
 ]
 
 

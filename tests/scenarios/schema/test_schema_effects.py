@@ -31,7 +31,13 @@ SHARPER = {
     "material: soap, periods": "material: oil, periods",
     "{sulfur: 8}": "{sulfur: 30}",
     "{rvp: 3,": "{sulfur: 5, rvp: 3,",
-    "materials: soap,": "materials: [soap, oil],",
+    "materials: soap,": "materials: [soap, oil, diesel], lift_rate: 9,",
+    "{from: swing, to: kettle}": "{from: [swing, bin], to: kettle}",
+}
+# So that a spec sees what a receipt brings. This hides what the supply gives.
+CARGO = {
+    "cargo: {material: oil,": "cargo: {material: diesel,",
+    "  diesel: {grade: 2,": "  diesel: {grade: 2, properties: {density: 840, sulfur: 7},",
 }
 SCHEDULE = Schedule(
     (Run("still", "light", 0, 2), Run("kettle", "boil", 0, 1)),
@@ -41,6 +47,12 @@ SCHEDULE = Schedule(
         Transfer("swing", "kettle", "oil", 0, 0, 2),
         Transfer("bin", "town", "soap", 8, 8, 1),
         Transfer("swing", "ship", "diesel", 3, 4, 5),
+        Transfer("still", "swing", "diesel", 12, 13, 2),
+        Transfer("still", "flare", "gas", 12, 13, 95),
+        Transfer("bin", "kettle", "oil", 0, 0, 1),
+        Transfer("cargo", "swing", "diesel", 26, 27, 6),
+        Transfer("swing", "ship", "diesel", 44, 45, 5),
+        Transfer("bin", "ship", "diesel", 45, 46, 1),
     ),
 )
 
@@ -108,13 +120,17 @@ def still_idle(tmp_path, text, idle):
     return idle
 
 
+def changed(text, changes):
+    for old, new in changes.items():
+        assert text.count(old) == 1
+        text = text.replace(old, new)
+    return text
+
+
 def test_every_optional_key_has_an_effect_or_a_warning(tmp_path):
-    sharper = EVERYTHING
-    for old, new in SHARPER.items():
-        assert sharper.count(old) == 1
-        sharper = sharper.replace(old, new)
+    sharper = changed(EVERYTHING, SHARPER)
     idle = {key for key, _ in optional_keys(ScenarioFile)}
     assert {"TankEntry.settle", "HazardEntry.notice", "DriftEntry.duration"} < idle
-    for text in (sharper, EVERYTHING):
+    for text in (sharper, changed(sharper, CARGO), EVERYTHING):
         idle = still_idle(tmp_path, text, idle)
     assert not idle, " ".join(sorted(idle))

@@ -59,7 +59,7 @@ def schema_keys(annotation):
 
 def test_every_key_survives_a_workbook(tmp_path):
     assert set(schema_keys(ScenarioFile)) <= set(re.findall(r"(\w+):", EVERYTHING))
-    assert len({event["kind"] for event in yaml.safe_load(EVERYTHING)["events"]}) == 10
+    assert len({event["kind"] for event in yaml.safe_load(EVERYTHING)["events"]}) == 11
     scenario = load(save(tmp_path, EVERYTHING))
     assert_round_trip(scenario, tmp_path)
     assert load(tmp_path / "after.yaml") == scenario
@@ -144,8 +144,8 @@ def repack(path, name, change):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ('<dimension ref="A1:F2"', '<dimension ref="A1:XFD1048576"'),
-        ('<dimension ref="A1:F2"', '<dimension ref="A1"'),
+        ('<dimension ref="A1:O2"', '<dimension ref="A1:XFD1048576"'),
+        ('<dimension ref="A1:O2"', '<dimension ref="A1"'),
         ("<v>40.0</v>", "<f>4*10</f><v>40</v>"),
         ("</sheetData>", '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'),
         ("</sheetData>", '<row r="3"><c r="A3" t="str"><f>""</f><v/></c></row></sheetData>'),

@@ -1,0 +1,75 @@
+"""Columns and sheets that bear the name of a new key, but may be a user's own.
+
+Release 0.2.0 passed over them, and its files still open. So a scenario is first read with them, and
+then again without those that have a fault.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from ..files.faults import Fault, Position, quoted
+
+# A scenario with one of these in good order is written for the new keys.
+TELLING = ("receipts", "resources", "receipt_rate", "uses")
+MOST_SLIPS = 10
+
+
+class Namesake(NamedTuple):
+    """The columns of one key in a table, or with `whole` a sheet."""
+
+    table: Position
+    key: str
+    whole: bool = False
+
+
+class Extent(NamedTuple):
+    """A namesake's column letters, and how many rows have a value in it."""
+
+    letters: Collection[str] = ()
+    rows: int = 0
+
+
+class Namesakes:
+    """Those that the last reading `met`, and those that are `passed` over from now on.
+
+    The YAML files of the scenario have the top-level keys `typed`.
+    """
+
+    def __init__(self, typed: Iterable[str] = ()) -> None:
+        self.met: dict[Namesake, Extent] = {}
+        self.passed: set[Namesake] = set()
+        self.warnings: dict[Fault, None] = {}
+        self._typed = set(typed)
+
+    def warn(self, faults: Iterable[Fault]) -> None:
+        self.warnings |= dict.fromkeys(faults)
+
+    def pass_over(self, faults: Sequence[Fault]) -> bool:
+        """Set aside the namesakes that these faults show to be the user's own, if there are any.
+
+        A fault in a few rows of many is a slip, in a scenario that is written for the new keys.
+        """
+        blamed = {one: [f for f in faults if self._holds(one, f.position)] for one in self.met}
+        sound = {one.key for one, extent in self.met.items() if extent.rows and not blamed[one]}
+        telling = (sound | self._typed).intersection(TELLING)
+        before = len(self.passed)
+        for one, found in blamed.items():
+            rows, slips = self.met[one].rows, len({fault.position.line for fault in found})
+            is_slip = rows > 0 if one.whole else slips <= min(rows / 2, MOST_SLIPS)
+            is_meant = (telling and is_slip) or (one.key == "uses" and "resources" in telling)
+            if found and not is_meant:
+                self.passed.add(one)
+                self.warn([_warning(one, found[0])])
+        self.met = {}
+        return len(self.passed) > before
+
+    def _holds(self, one: Namesake, position: Position) -> bool:
+        within = position._replace(line=None, column="") == one.table
+        return within and (one.whole or position.column in self.met[one].letters)
+
+
+def _warning(one: Namesake, fault: Fault) -> Fault:
+    part = "sheet" if one.whole else "column"
+    problem = f"the whole {part} is passed over, as it does not read as {quoted(one.key)}"
+    remedy = f"{fault.remedy} If the {part} is your own, rename it."
+    return Fault(fault.position, f"{problem}: {fault.problem}", remedy)

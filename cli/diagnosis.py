@@ -23,8 +23,8 @@ def explained(
     stop: Event | None = None,
 ) -> Sequence["Explanation"]:
     """Under all of the scenario's events. The scheduler loads only if something is missed."""
-    orders, backorders = verdict.orders.values(), verdict.periods.backorders
-    if not (any(order.missed for order in orders) or any(row.owed for row in backorders)):
+    shipments, backorders = verdict.shipments.values(), verdict.periods.backorders
+    if not (any(one.missed for one in shipments) or any(row.owed for row in backorders)):
         return ()
     from ..scheduler import explain
 

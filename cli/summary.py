@@ -32,7 +32,8 @@ def show_verdict(results: "Results", explanations: Sequence["Explanation"]) -> N
         say(f"{scenario.name}: {verdict}", "bold green" if audit.feasible else "bold red")
     if audit.makespan:
         say(f"Makespan: all demand is met by {time_text(scenario.start, audit.makespan)}")
-    for show in (_show_orders, _show_markets, _show_quality, _show_causes):
+    lines = (_show_shipments, _show_outlets, _show_markets, _show_quality, _show_closing)
+    for show in (*lines, _show_waiting, _show_steadiness, _show_misses, _show_causes):
         show(scenario, audit)
     show_table(("Term", ">Cost"), ((term, figure(cost)) for term, cost in audit.costs.items()))
     show_explanations(explanations)
@@ -66,20 +67,72 @@ def _time(scenario: Scenario, hour: float) -> str:
     return time_text(scenario.start, hour) if scenario.start else figure(hour)
 
 
-def _show_orders(scenario: Scenario, audit: "Audit") -> None:
-    if not audit.orders:
-        return
-    cancelled = [name for name in audit.orders if scenario.book[name].cancelled <= scenario.horizon]
-    misses = {
-        name: ", ".join(_misses(outcome, scenario.measure))
-        for name, outcome in audit.orders.items()
-    }
-    due = [name for name in audit.orders if name not in cancelled]
-    met = sum(not misses[name] for name in due)
-    dropped = f"; {len(cancelled)} cancelled" if cancelled else ""
-    say(f"Orders: {met} of {len(due)} met in full and on time{dropped}")
-    rows = [(name, scenario.book[name].material, miss) for name, miss in misses.items() if miss]
-    _show_some(("Order", "Material", "Missed by"), rows)
+def _show_shipments(scenario: Scenario, audit: "Audit") -> None:
+    for title, verb, outcomes in (
+        ("Orders", "met", audit.orders),
+        ("Receipts", "taken", audit.receipts),
+    ):
+        due = [
+            got
+            for name, got in outcomes.items()
+            if scenario.shipments[name].cancelled > scenario.horizon
+        ]
+        met = sum(not any(_misses(outcome, "")) for outcome in due)
+        dropped = f"; {len(outcomes) - len(due)} cancelled" * (len(due) < len(outcomes))
+        if outcomes:
+            say(f"{title}: {met} of {len(due)} {verb} in full and on time{dropped}")
+
+
+def _show_outlets(scenario: Scenario, audit: "Audit") -> None:
+    from ..report.service import outlets_in_need
+
+    if needy := len(outlets_in_need(scenario.plant)):
+        say(f"Outlets: {needy - len(audit.outlets_short)} of {needy} served in full")
+
+
+def _show_closing(scenario: Scenario, audit: "Audit") -> None:
+    from ..report.risks import closing_misses
+
+    if tanks := sum(bool(tank.closing) for tank in scenario.plant.tanks.values()):
+        within = tanks - len(closing_misses(scenario, audit))
+        say(f"Closing stock: {within} of {count(tanks, 'tank')} in range")
+
+
+def _show_waiting(scenario: Scenario, audit: "Audit") -> None:
+    from ..report.risks import vessel_times
+
+    if times := vessel_times(scenario, audit):
+        worst, hours = max(times, key=lambda one: one.waiting), sum(one.waiting for one in times)
+        most = f", at most {figure(worst.waiting)} h ({worst.shipment})" * bool(hours)
+        demurrage = figure(sum(one.demurrage for one in times))
+        among = count(len(times), "shipment")
+        say(f"Waiting: {figure(hours)} h over {among}{most}; demurrage {demurrage}")
+
+
+def _show_steadiness(scenario: Scenario, audit: "Audit") -> None:
+    counts = list(map(count, audit.steadiness, ("start", "rate change", "movement")))
+    say(f"Steadiness: {', '.join(counts if scenario.plant.continuous_units else counts[-1:])}")
+
+
+def _show_misses(scenario: Scenario, audit: "Audit") -> None:
+    """A table for each kind, so that a long list of one cannot crowd out another."""
+    from ..report.risks import closing_misses
+
+    measure = scenario.measure
+    for kind, outcomes in (("Order", audit.orders), ("Receipt", audit.receipts)):
+        misses = ((name, ", ".join(_misses(got, measure))) for name, got in outcomes.items())
+        rows = [(name, scenario.shipments[name].material, miss) for name, miss in misses if miss]
+        _show_some((kind, "Material", "Missed by"), rows)
+    outlets = [
+        (name, scenario.plant.outlets[name].material, f"{figure(short)} {measure} short")
+        for name, short in audit.outlets_short.items()
+    ]
+    _show_some(("Outlet", "Material", "Missed by"), outlets)
+    tanks = [
+        (tank, figure(level), f"{figure(by)} {measure} {'under' if level < wanted.low else 'over'}")
+        for tank, level, wanted, by in closing_misses(scenario, audit)
+    ]
+    show_table(("Tank", ">Closes at", "Out of range by"), tanks)
 
 
 def _show_markets(scenario: Scenario, audit: "Audit") -> None:

@@ -30,6 +30,11 @@ class Shipment:
     late_cost: HourlyPrice | None = None
     short_cost: Price | None = None
 
+    @property
+    def has_arrival(self) -> bool:
+        """Whether it comes at a time of its own. Any other order can be loaded at any time."""
+        return not isinstance(self, Order) or self.arrives is not None or self.arrival > 0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Order(Shipment):

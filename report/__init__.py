@@ -15,8 +15,10 @@ from .figures import (
     policies,
     qualities,
     rates,
+    resources,
     robustness,
     stock,
+    waiting,
 )
 from .page import write_report
 from .results import Results
@@ -39,7 +41,9 @@ __all__ = [
     "qualities",
     "rates",
     "read_results",
+    "resources",
     "robustness",
     "stock",
+    "waiting",
     "write_report",
 ]

@@ -13,6 +13,8 @@ from .charts.timelines.gantt import gantt as gantt_chart
 from .charts.timelines.gantt import plan_against_actual as plan_chart
 from .charts.timelines.levels import levels as levels_chart
 from .charts.timelines.rates import rates as rates_chart
+from .charts.timelines.resources import resources as resources_chart
+from .charts.waiting import waiting as waiting_chart
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -37,6 +39,8 @@ def _as_figure(draw: Callable[Arguments, Chart | None]) -> "Callable[Arguments, 
 gantt = _as_figure(gantt_chart)
 levels = _as_figure(levels_chart)
 rates = _as_figure(rates_chart)
+resources = _as_figure(resources_chart)
+waiting = _as_figure(waiting_chart)
 flowsheet = _as_figure(flowsheet_chart)
 costs = _as_figure(cost_charts.costs)
 plan_against_actual = _as_figure(plan_chart)

@@ -19,9 +19,12 @@ from .charts.qualities import qualities, specified
 from .charts.timelines.gantt import gantt, plan_against_actual
 from .charts.timelines.levels import levels
 from .charts.timelines.rates import rates
+from .charts.timelines.resources import resources
+from .charts.waiting import waiting
 from .results import Results
+from .service import outlets_in_need
 from .unserved import unserved
-from .wording import number, percent, when
+from .wording import between, count, number, percent, when
 
 PAGE = "report.html"
 MOST_SITES = 20
@@ -46,6 +49,11 @@ def _page(results: Results) -> str:
             measure=scenario.measure if scenario else "amount",
             unserved=unserved(results),
             standings=risks.standings(results),
+            outlets_short=risks.outlets_short(results),
+            shortcomings=risks.shortcomings(results),
+            outlets_in_need=outlets_in_need(scenario.plant) if scenario else [],
+            closing_misses=risks.closing_misses(case.scenario, case.verdict) if case else [],
+            vessel_times=risks.vessel_times(case.scenario, case.verdict) if case else [],
             little_slack=risks.LITTLE_SLACK,
             debts=risks.debts(results),
             certificates=[one for one in case.verdict.certificates if one.specs] if case else [],
@@ -60,7 +68,8 @@ def _page(results: Results) -> str:
 
 
 def _charts(results: Results) -> dict[str, Any]:
-    draws = (gantt, levels, rates, plan_against_actual, search.convergence, search.iterations)
+    draws = (gantt, resources, waiting, levels, rates)
+    draws += (plan_against_actual, search.convergence, search.iterations)
     draws += (costs.costs, costs.methods, costs.policies, costs.robustness)
     draws += (supply_chain.flows, supply_chain.stock, supply_chain.backorders)
     names = list(sites(results.scenario.plant))[:MOST_SITES] if results.scenario else []
@@ -78,6 +87,8 @@ def _templates() -> Environment:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": float}
     templates.filters["number"] = lambda value: number(_given(value))
+    templates.globals["count"] = count
+    templates.filters["between"] = between
     templates.filters["percent"] = lambda share: percent(_given(share))
     return templates
 

@@ -1,33 +1,35 @@
-"""The orders, markets and lifts that a scheduler should look at first."""
+"""The shipments, outlets, tanks, markets and lifts that a scheduler should look at first."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 from typing import NamedTuple
 
-from ..network import Order, Plant, Range
+from ..network import Plant, Range, Scenario, Shipment
 from ..network.plant import AMOUNT_TOLERANCE
 from ..network.properties import to_contents
 from ..network.qualities import Limit, limits
-from ..sim import Certificate
+from ..sim import Audit, Certificate
 from ..sim.auditing.periods import Backorder
-from .results import Case, Results, Row
-from .wording import number
+from ..sim.auditing.shipment_times import ShipmentTimes
+from .results import Results, Row
+from .wording import count, joined, number
 
-# An order that is loaded with fewer hours than this to spare is at risk.
+# A shipment that ends with fewer hours than this to spare is at risk.
 LITTLE_SLACK = 2.0
 STATUSES = ("missed", "tight", "met", "cancelled")
 
 
 class Standing(NamedTuple):
-    """How an order fared. `slack` is the hours from its last lift to the close of its window."""
+    """How an order or a receipt fared. `slack` is the hours from its end to that of its window."""
 
     name: str
+    kind: str
     status: str
     misses: list[str]
     slack: float | None
     outcome: Row
-    order: Order | None
+    shipment: Shipment | None
 
 
 class Debt(NamedTuple):
@@ -51,14 +53,18 @@ class ClosingMiss(NamedTuple):
 
 
 def standings(results: Results) -> list[Standing]:
-    """Every order, the worst off first."""
-    found = [_standing(results, *item) for item in results.summary.get("orders", {}).items()]
+    """Every order and receipt, the worst off first."""
+    found = [
+        _standing(results, kind, *item)
+        for kind in ("order", "receipt")
+        for item in results.summary.get(f"{kind}s", {}).items()
+    ]
     return sorted(found, key=lambda one: (STATUSES.index(one.status), one.slack or 0.0))
 
 
-def _standing(results: Results, name: str, outcome: Row) -> Standing:
+def _standing(results: Results, kind: str, name: str, outcome: Row) -> Standing:
     scenario = results.scenario
-    order = scenario.book.get(name) if scenario else None
+    order = scenario.shipments.get(name) if scenario else None
     misses = list(_misses(outcome, scenario.measure if scenario else ""))
     end = outcome.get("last_end")
     slack = order.window.high - end if order and end is not None else None
@@ -68,7 +74,7 @@ def _standing(results: Results, name: str, outcome: Row) -> Standing:
         status = "cancelled"
     else:
         status = "tight" if (inf if slack is None else slack) < LITTLE_SLACK else "met"
-    return Standing(name, status, misses, slack, outcome, order)
+    return Standing(name, kind, status, misses, slack, outcome, order)
 
 
 def _misses(outcome: Row, measure: str) -> Iterator[str]:
@@ -77,12 +83,23 @@ def _misses(outcome: Row, measure: str) -> Iterator[str]:
         yield " ".join(filter(None, (number(outcome[word]), units[word], word)))
 
 
-def closing_misses(case: Case) -> list[ClosingMiss]:
+def closing_misses(scenario: Scenario, verdict: Audit) -> list[ClosingMiss]:
     found = []
-    for name, tank in case.scenario.plant.tanks.items():
-        level, wanted = case.verdict.levels[name][-1][1], tank.closing
+    for name, tank in scenario.plant.tanks.items():
+        level, wanted = round(verdict.levels[name][-1][1], 6) + 0.0, tank.closing
         if wanted and (by := max(wanted.low - level, level - wanted.high)) > AMOUNT_TOLERANCE:
             found.append(ClosingMiss(name, level, wanted, by))
+    return found
+
+
+def vessel_times(scenario: Scenario, verdict: Audit) -> list[ShipmentTimes]:
+    """The times of the shipments that come, and that can be kept waiting or charge for it."""
+    found = []
+    for one in verdict.shipment_times:
+        terms = scenario.shipments[one.shipment]
+        comes = one.start is not None or one.arrival < min(scenario.horizon, terms.cancelled)
+        if comes and (terms.has_arrival or terms.uses or terms.late_cost is not None):
+            found.append(one)
     return found
 
 
@@ -105,3 +122,31 @@ def debts(results: Results) -> list[Debt]:
         most = max(row.owed for row in spells)
         found.append(Debt(*need, len(spells), spells[0].period, most, left))
     return sorted(found, key=lambda debt: (-debt.left, -debt.most))
+
+
+def outlets_short(results: Results) -> Mapping[str, float]:
+    case = results.case
+    return case.verdict.outlets_short if case else results.summary.get("outlets_short", {})
+
+
+def shortcomings(results: Results) -> str:
+    """All that is amiss but breaks no rule, as the end of a sentence. Empty if nothing is."""
+    case, found = results.case, []
+    due = [one for one in standings(results) if one.status != "cancelled"]
+    for kind in ("order", "receipt"):
+        own = [one for one in due if one.kind == kind]
+        if missed := [one for one in own if one.misses]:
+            just_late = all(len(one.misses) == 1 and one.outcome.get("late") for one in missed)
+            how = "late" if just_late else "missed"
+            found.append(f"{len(missed)} of {count(len(own), kind)} {how}")
+    if short := len(outlets_short(results)):
+        found.append(f"{count(short, 'outlet')} short")
+    elif results.summary.get("costs", {}).get("outlet_short"):
+        found.append("an outlet short")
+    if case and (off_spec := sum(bool(lift.off_spec) for lift in case.verdict.certificates)):
+        found.append(f"{count(off_spec, 'lift')} off spec")
+    if debts(results):
+        found.append("markets are kept waiting")
+    if case and (tanks := len(closing_misses(case.scenario, case.verdict))):
+        found.append(f"{count(tanks, 'tank')} out of range at the close")
+    return joined(found) if found else ""

@@ -2,28 +2,34 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from typing import Literal, NamedTuple
 
 from ..network import Flowsheet, LevelCorrection, Plant, Scenario, State
+from ..network.graph import inlets
 from ..network.plant import AMOUNT_TOLERANCE
 from ..sim import Audit
 
 
 class Want(NamedTuple):
-    """An order, an outlet with a `min` or a market that is short of a material at the horizon."""
+    """An order, an outlet or a market that is short of a material at the horizon."""
 
     kind: Literal["order", "outlet", "market"]
     name: str
     material: str
 
 
+def outlets_in_need(plant: Plant) -> list[str]:
+    """Those that can be short: of a `min`, or of the low end of a `rate`."""
+    return [name for name, one in plant.outlets.items() if one.min or (one.rate and one.rate.low)]
+
+
 def wants(scenario: Scenario, verdict: Audit) -> Iterator[Want]:
     for name, outcome in verdict.orders.items():
         if outcome.short:
             yield Want("order", name, scenario.book[name].material)
-    for name, outlet in scenario.plant.outlets.items():
-        if outlet.min - verdict.state.delivered.get(name, 0.0) > AMOUNT_TOLERANCE:
-            yield Want("outlet", name, outlet.material)
+    for name in verdict.outlets_short:
+        yield Want("outlet", name, scenario.plant.outlets[name].material)
     for row in verdict.periods.backorders:
         if row.owed and row.period == len(scenario.period_ends):
             yield Want("market", row.market, row.material)
@@ -33,19 +39,21 @@ def serves_any(scenario: Scenario, verdict: Audit, start: State) -> bool:
     """What was served before the `start` does not count, nor what an outlet has no need of."""
     served = [got.lifted - start.progress(name).lifted for name, got in verdict.orders.items()]
     for name, outlet in scenario.plant.outlets.items():
-        needed = min(verdict.state.delivered.get(name, 0.0), outlet.min)
+        most = inf if outlet.rate and outlet.rate.low else outlet.min
+        needed = min(verdict.state.delivered.get(name, 0.0), most)
         served.append(needed - start.delivered.get(name, 0.0))
     served += [shipment.amount for shipment in verdict.periods.shipments]
     return any(amount > AMOUNT_TOLERANCE for amount in served)
 
 
 def out_of_reach(scenario: Scenario, start: State, wanted: list[Want]) -> list[Want]:
-    """Those to which no supply or stock can bring their material."""
-    plant = _stocked(scenario, start)
-    reached = Flowsheet(plant).reachable()
+    """Those to which no supply, receipt or stock can bring their material."""
+    reached = Flowsheet(_stocked(scenario, start)).reachable(inlets(scenario))
 
     def places(want: Want) -> list[str]:
-        return plant.lift_tanks(want.material) if want.kind == "order" else [want.name]
+        if want.kind == "order":
+            return [pipe.source for pipe in scenario.pipes_of(want.name)]
+        return [want.name]
 
     return [
         want for want in wanted if not any((at, want.material) in reached for at in places(want))

@@ -52,12 +52,12 @@ def _advice(results: Results, case: Case, start: State, wanted: list[Want]) -> I
         return
     if scenario.objective == "cost":
         if free := take(want for want in wanted if not _price(scenario, want)):
-            yield f"It costs nothing to leave {_names(free)} short: set {_keys(free)}."
+            yield f"It costs nothing to leave {_names(free)} short: set {_keys(scenario, free)}."
         if cheap := take(want for want, why in explained() if why["cause"] == "price"):
             figures = (whys[want.name]["figures"] for want in cheap)
             even = max(figure.get("break_even_price") or 0.0 for figure in figures)
             above = f" above about {number(even)}" if even else ""
-            remedy = f"raise {_keys(cheap)}{above}"
+            remedy = f"raise {_keys(scenario, cheap)}{above}"
             yield f"Serving {_names(cheap)} appears to cost more than the shortfall: {remedy}."
     if wanted:
         yield _after_search(results, scenario, wanted)
@@ -75,7 +75,7 @@ def _unreachable(scenario: Scenario, wanted: list[Want]) -> Iterator[str]:
     for want in wanted:
         groups.setdefault((want.material, want.kind == "order"), []).append(want)
     for (material, ordered), group in groups.items():
-        tanks = scenario.plant.lift_tanks(material)
+        tanks = [pipe.source for want in group if ordered for pipe in scenario.pipes_of(want.name)]
         if ordered and not tanks:
             remedy = f"give a tank of {material} a lift_rate"
         else:
@@ -86,7 +86,7 @@ def _unreachable(scenario: Scenario, wanted: list[Want]) -> Iterator[str]:
 
 def _after_search(results: Results, scenario: Scenario, wanted: list[Want]) -> str:
     if remedies := " ".join(search_remedies(results.summary, scenario)):
-        dearer = f" If that changes nothing, raise {_keys(wanted)}."
+        dearer = f" If that changes nothing, raise {_keys(scenario, wanted)}."
         return remedies + dearer * (scenario.objective == "cost")
     if "replans" not in results.summary:
         proven = results.summary.get("stopped_by") == "optimum"
@@ -111,23 +111,29 @@ def _dearer_or_barred(scenario: Scenario, wanted: list[Want]) -> str:
     if scenario.objective != "cost":
         return f"For {_names(wanted)}, {limits}."
     return (
-        f"Serving {_names(wanted)} may cost more than the shortfall: raise {_keys(wanted)}. "
-        f"If that changes nothing, {limits}."
+        f"Serving {_names(wanted)} may cost more than the shortfall: "
+        f"raise {_keys(scenario, wanted)}. If that changes nothing, {limits}."
     )
 
 
 def _price(scenario: Scenario, want: Want) -> float:
     if want.kind == "market":
         return scenario.plant.markets[want.name].backorder_cost.get(want.material, 0.0)
-    return scenario.costs.order_short if want.kind == "order" else scenario.costs.outlet_short
+    if want.kind == "order":
+        return scenario.costs.short_price(scenario.book[want.name])
+    return scenario.costs.outlet_short
 
 
-def _keys(wanted: list[Want]) -> str:
+def _keys(scenario: Scenario, wanted: list[Want]) -> str:
     """The keys of the scenario that price these shortfalls."""
-    return listed(
-        f"markets.{name}.backorder_cost.{material}" if kind == "market" else f"costs.{kind}_short"
-        for kind, name, material in wanted
-    )
+
+    def key(kind: str, name: str, material: str) -> str:
+        if kind == "market":
+            return f"markets.{name}.backorder_cost.{material}"
+        own = kind == "order" and scenario.book[name].short_cost is not None
+        return f"orders.{name}.short_cost" if own else f"costs.{kind}_short"
+
+    return listed(key(*want) for want in wanted)
 
 
 def _names(wanted: list[Want]) -> str:

@@ -21,6 +21,10 @@ def number(value: float | None) -> str:
     return f"{round(value, 2) + 0.0:,.2f}".removesuffix(".00")
 
 
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def between(span: Range) -> str:
     if span.high == inf:
         return f"{number(span.low)} or more"
@@ -31,7 +35,11 @@ def listed(names: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(names))
     if len(distinct) > MOST_NAMES + 1:
         distinct[MOST_NAMES:] = [f"{len(distinct) - MOST_NAMES} more"]
-    *others, last = distinct
+    return joined(distinct)
+
+
+def joined(parts: Iterable[str]) -> str:
+    *others, last = parts
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from math import inf
 
-from ...network import Flowsheet, Order, Receipt, Scenario, State, unreachable_products
+from ...network import Flowsheet, Scenario, State, unreachable_products
 from ...network.dates import time_text
+from ...network.graph import inlets
 from ...scenarios.loading.loader import load_with_warnings
 from .. import options
 from ..terminal import count, figure, say, show_table
@@ -119,7 +120,7 @@ def _warnings(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
     for unit, material in flowsheet.dead_ends():
         yield f"dead end: {unit} makes {material} and has no connection to send it away."
     yield from _unreachable(scenario, flowsheet)
-    yield from _unpriced_shipments(scenario)
+    yield from _unpriced_orders(scenario)
     yield from _unpriced_demand(scenario)
     for pipe in plant.connections:
         if plant.is_instant(pipe) and plant.needs_time(pipe):
@@ -132,11 +133,15 @@ def _warnings(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
 
 def _unlimited_profits(scenario: Scenario) -> Iterator[str]:
     plant = scenario.plant
-    earnings = [outlet.price for outlet in plant.outlets.values()]
+    earnings = [
+        outlet.price
+        for outlet in plant.outlets.values()
+        if outlet.max == inf and not (outlet.rate and outlet.rate.high < inf)
+    ]
     earnings += [tank.value for tank in plant.tanks.values() if tank.capacity == inf]
     best = max(earnings, default=-inf)
     # The solvers take long to import, so only where something could sell above its price.
-    if any(one.max_rate == inf and one.price < best for one in plant.supplies.values()):
+    if any(one.max_rate == one.max == inf and one.price < best for one in plant.supplies.values()):
         from ...scheduler.problem.problem import Problem
         from ...scheduler.search.profit import unlimited_profits
 
@@ -145,10 +150,11 @@ def _unlimited_profits(scenario: Scenario) -> Iterator[str]:
 
 
 def _unreachable(scenario: Scenario, flowsheet: Flowsheet) -> Iterator[str]:
-    reached = flowsheet.reachable()
+    reached = flowsheet.reachable(inlets(scenario))
     for name in unreachable_products(scenario):
         if order := scenario.book.get(name):
-            yield f"{name} is unreachable: no {order.material} can get to a tank with a lift_rate."
+            tanks = "any of its tanks" if order.tanks else "a tank with a lift_rate"
+            yield f"{name} is unreachable: no {order.material} can get to {tanks}."
         elif outlet := scenario.plant.outlets.get(name):
             yield f"{name} is unreachable: no {outlet.material} can get to it."
         else:
@@ -162,15 +168,12 @@ def _wanted(scenario: Scenario) -> list[tuple[str, str]]:
     return [need for need, amounts in scenario.needs.items() if any(amounts)]
 
 
-def _unpriced_shipments(scenario: Scenario) -> Iterator[str]:
-    """A shipment that sets its own `short_cost` to 0 is meant to be optional."""
-    costs = scenario.costs
-    for kind, key, verb in ((Order, "order_short", "ship"), (Receipt, "receipt_short", "receive")):
-        some = [one for one in scenario.shipments.values() if isinstance(one, kind)]
-        free = sum(one.short_cost is None for one in some)
-        if scenario.objective == "cost" and free and not getattr(costs, key):
-            but = " that has no short_cost" * (free < len(some))
-            yield f"costs.{key} is 0, so the cheapest schedule may {verb} nothing{but}."
+def _unpriced_orders(scenario: Scenario) -> Iterator[str]:
+    """An order that sets its own `short_cost` to 0 is meant to be optional."""
+    free = sum(order.short_cost is None for order in scenario.book.values())
+    if scenario.objective == "cost" and free and not scenario.costs.order_short:
+        but = " that has no short_cost" * (free < len(scenario.book))
+        yield f"costs.order_short is 0, so the cheapest schedule may ship nothing{but}."
 
 
 def _unpriced_demand(scenario: Scenario) -> Iterator[str]:

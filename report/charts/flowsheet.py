@@ -25,6 +25,8 @@ FILLS = {
     "orders": "#f7dfea",
     "market": "#d3eff0",
 }
+DOT = {"symbol": "circle", "size": 4, "color": NEUTRAL, "opacity": 1}
+HOLDING = DOT | {"symbol": "diamond", "size": 9, "color": INK}
 MOST_PLACES, MOST_PIPES, MOST_MARKETS = 200, 600, 3
 # With no units, a plant's tanks lie side by side. So many fit on a page.
 MOST_TANKS_ABREAST = 14
@@ -165,10 +167,8 @@ def _pipes(graph: nx.DiGraph, routes: dict[tuple[str, str], list[Point]]) -> lis
     ]
     symbols = [f"arrow-{'down' if c[-1][1] > c[0][1] else 'up'}" for c in curves.values()]
     heads = _points(tips, [], {"symbol": symbols, "size": 7, "color": MUTED})
-    dots = _points(middles, texts, {"size": 4, "color": NEUTRAL})
-    held = [inert(", ".join(graph.edges[edge]["uses"]), LONGEST_LABEL) for edge in curves]
-    dots |= {"mode": "markers+text", "text": held, "textposition": "middle right"}
-    dots["textfont"] = {"size": 10, "color": MUTED}
+    looks = [HOLDING if graph.edges[edge]["uses"] else DOT for edge in curves]
+    dots = _points(middles, texts, {key: [look[key] for look in looks] for key in DOT})
     silent = {"hoverinfo": "skip", "hovertemplate": None}
     # Pipes from one place share a colour, so that they can be followed where they cross.
     tints = dict(zip(nx.dfs_preorder_nodes(graph), cycle(PALETTE[:8])))

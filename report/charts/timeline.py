@@ -8,7 +8,7 @@ from ...network import Scenario
 from ...network.dates import moment
 from ..results import Case, Results, Row
 from ..wording import inert, number, when
-from .style import FAULT, MUTED, ONLY_TEXT, REPLAN, Chart, Trace, axis, chart, rows_axis
+from .style import FAULT, GRID, MUTED, ONLY_TEXT, REPLAN, Chart, Trace, axis, chart, rows_axis
 
 LONGEST_LABEL = 24
 MOST_ROWS = 200
@@ -38,7 +38,12 @@ def time_axis(case: Case, **more: Any) -> dict[str, Any]:
     hours = scenario.horizon - case.start
     ends = [place(scenario, case.start - hours / 200), place(scenario, case.start + hours * 1.005)]
     if scenario.start:
-        return axis(type="date", range=ends, hoverformat="%a %Y-%m-%d %H:%M") | more
+        days = {
+            "dtickrange": [length(scenario, 24), length(scenario, 14 * 24)],
+            "value": "%a %-d %b\n%Y",
+        }
+        formats = {"hoverformat": "%a %Y-%m-%d %H:%M", "tickformatstops": [days]}
+        return axis(type="date", range=ends, **formats) | more
     return axis(type="linear", range=ends, ticksuffix=" h", zeroline=False) | more
 
 
@@ -84,6 +89,12 @@ def first_rows(names: Sequence[str], results: Results) -> list[str]:
 
 def heading(title: str, shown: int, total: int) -> str:
     return f"<b>{title}{f' ({shown} of {total})' if shown < total else ''}</b>"
+
+
+def band(top: float, bottom: float, colour: str = GRID) -> dict[str, Any]:
+    """A grey stripe across the chart, between two heights."""
+    across = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": top, "y1": bottom}
+    return across | {"layer": "below", "fillcolor": colour, "opacity": 0.6, "line": {"width": 0}}
 
 
 def violation_marks(results: Results, case: Case, rows: Mapping[str, int]) -> list[Trace]:

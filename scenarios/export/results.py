@@ -7,7 +7,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...network import Scenario, Schedule, State
+from ...network import Pipe, Scenario, Schedule, State
 from ..files.disk import write_files
 from ..schedules import TABLES, WORKBOOK, schedule_tables
 from ..tables.writer import Table, csv_files
@@ -36,6 +36,9 @@ def audit_summary(scenario: Scenario, audit: "Audit") -> dict[str, Any]:
             for first, followers in first_causes(scenario.plant, audit.violations)
         ],
         "orders": {name: outcome._asdict() for name, outcome in audit.orders.items()},
+        "receipts": {name: outcome._asdict() for name, outcome in audit.receipts.items()},
+        "outlets_short": dict(audit.outlets_short),
+        "steadiness": audit.steadiness._asdict(),
     }
 
 
@@ -73,7 +76,20 @@ def audit_tables(audit: "Audit") -> dict[str, Table]:
     from ...sim.auditing.certificates import readings
 
     certificates = list(readings(audit.certificates))
-    return _tables(("start", "end"), **vars(audit.periods), certificates=certificates)
+    return _tables(
+        ("arrival", "start", "end", "released"),
+        shipment_times=audit.shipment_times,
+        holds=[hold._replace(user=user_text(hold.user)) for hold in audit.holds],
+        **vars(audit.periods),
+        certificates=certificates,
+    )
+
+
+def user_text(user: str | Pipe) -> str:
+    """The name of whatever holds a resource."""
+    return (
+        f"{user.material} from {user.source} to {user.target}" if isinstance(user, Pipe) else user
+    )
 
 
 def run_tables(result: "RunResult") -> dict[str, Table]:
@@ -116,6 +132,9 @@ def failure_summary(
         "explanations": [],
         "conflict": list(conflict),
         "orders": {},
+        "receipts": {},
+        "outlets_short": {},
+        "steadiness": None,
         "seconds": seconds,
     }
 

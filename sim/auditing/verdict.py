@@ -20,6 +20,7 @@ from .rules.resource_rules import RESOURCE_RULES
 from .rules.shipment_rules import shipment_faults
 from .rules.tank_rules import TANK_RULES
 from .rules.unit_rules import UNIT_RULES
+from .shipment_times import ShipmentTimes, shipment_times
 from .steadiness import Steadiness, steadiness
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Audit:
     outlets_short: Mapping[str, float] = field(default_factory=dict, repr=False)
     holds: tuple[Holding, ...] = field(default=(), repr=False)
     steadiness: Steadiness = field(default=Steadiness(), repr=False)
+    shipment_times: tuple[ShipmentTimes, ...] = field(default=(), repr=False)
 
     @property
     def shipments(self) -> Mapping[str, OrderOutcome]:
@@ -74,6 +76,9 @@ class Audit:
     def receipts_table(self) -> "DataFrame":
         rows = ((name, *outcome) for name, outcome in self.receipts.items())
         return table(rows, ("receipt", *OrderOutcome._fields))
+
+    def shipment_times_table(self) -> "DataFrame":
+        return table(self.shipment_times, ShipmentTimes._fields)
 
     def holds_table(self) -> "DataFrame":
         return table(self.holds, Holding._fields)
@@ -104,6 +109,7 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
     shipments = {name: order_outcome(replay, name) for name in scenario.shipments}
     short = {name: gap for name in scenario.plant.outlets if (gap := outlet_short(replay, name))}
     holds = (hold for log in replay.resources.values() for hold in log.holds)
+    times = (shipment_times(replay.shipments[name], got) for name, got in shipments.items())
     periods, certificates = tally(replay), certify(replay)
     return Audit(
         violations=merged(_faults(replay)),
@@ -116,6 +122,7 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
         outlets_short=short,
         holds=tuple(hold for hold in holds if hold.released > replay.state.time),
         steadiness=steadiness(replay),
+        shipment_times=tuple(sorted(times, key=lambda one: one.arrival)),
         state=replay.closing_state(),
         levels={name: tuple(log.levels) for name, log in replay.tanks.items()},
     )

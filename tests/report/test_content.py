@@ -89,7 +89,7 @@ def test_times_are_dates_where_there_is_a_start(tiny, page_of):
     plain = tiny()
     results = replace(plain, scenario=replace(plain.scenario, start=datetime(2026, 3, 2, 6)))
     assert "Mon 2026-03-02 18:30" in page_of(results).text
-    window = trace(report.gantt(results), "order window")
+    window = trace(report.gantt(results), "window")
     assert (window.base, window.x) == (("2026-03-02 16:00:00",), (36_000_000,))
 
 
@@ -167,7 +167,7 @@ def test_layers_follow_the_flow_past_a_recycle_and_leave_room():
 
 def test_orders_of_a_long_horizon_share_rows_without_overlapping():
     scenario, schedule = generate_with_witness(1, 100)
-    windows = trace(report.gantt(Results.of_schedule(scenario, schedule)), "order window")
+    windows = trace(report.gantt(Results.of_schedule(scenario, schedule)), "window")
     assert len(set(windows.y)) < len(windows.y) / 2
     spans = sorted(zip(windows.y, windows.base, windows.x, strict=True))
     assert all(a[0] != b[0] or a[1] + a[2] <= b[1] + 1e-3 for a, b in combinations(spans, 2))

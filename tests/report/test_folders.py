@@ -135,7 +135,7 @@ def test_only_tables_that_are_stale_and_unedited_are_cleared_away():
     Path("plan/stock.csv").write_text("mine")
     command("audit tiny.yaml plan --out plan")
     left = {path.stem for path in Path("plan").glob("*.csv")}
-    assert left == {"runs", "transfers", "chances", "stock"}
+    assert left == {"runs", "transfers", "shipment_times", "chances", "stock"}
 
 
 def test_a_report_loads_no_solver_and_no_slow_library():

@@ -5,15 +5,20 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ....network import Outage
+from ....network.plant import TIME_TOLERANCE
 from ....sim.alerts import describe
 from ....sim.replay.spans import all_movements
 from ...results import Case
-from ...wording import inert, number
+from ...risks import vessel_times
+from ...wording import between, inert, number
 from ..style import mode_series, products
 
 
 class Bar(NamedTuple):
-    """`kind` gives its shape and `series` its colour. `label` and `detail` are safe for plotly."""
+    """`kind` gives its shape and `series` its colour. `label` and `detail` are safe for plotly.
+
+    It lies `lane` rows below the first row of its place.
+    """
 
     where: str
     kind: str
@@ -22,6 +27,7 @@ class Bar(NamedTuple):
     end: float
     label: str
     detail: str
+    lane: int = 0
 
 
 def run_bars(case: Case) -> Iterator[Bar]:
@@ -45,16 +51,23 @@ def run_bars(case: Case) -> Iterator[Bar]:
 
 
 def movement_bars(case: Case) -> Iterator[Bar]:
-    """Fills, draws and lifts. Amounts that enter or leave a tank in an instant have no bar."""
-    tanks, book = case.scenario.plant.tanks, case.scenario.book
+    """Fills, draws and shipments. Amounts that enter or leave a tank in an instant have no bar."""
+    tanks, book = case.scenario.plant.tanks, case.scenario.shipments
     sold = set(products(case.scenario))
-    shown = (row for row in case.schedule.transfers if row.target in book or row.end > row.start)
+    shown = (
+        row
+        for row in case.schedule.transfers
+        if row.target in book or row.source in book or row.end > row.start
+    )
     for source, target, material, start, end, amount in all_movements(shown):
         series = material if material in sold else None
         what = f"{_amount(case, amount)} of {inert(material)}"
         if target in book:
             detail = f"loads {what} from {inert(source)}"
             yield Bar(target, "lift", series, start, end, inert(source), detail)
+        if source in book:
+            detail = f"discharges {what} to {inert(target)}"
+            yield Bar(source, "lift", series, start, end, inert(target), detail)
         if target in tanks:
             yield Bar(target, "fill", series, start, end, "", f"takes {what} from {inert(source)}")
         if source in tanks:
@@ -62,11 +75,19 @@ def movement_bars(case: Case) -> Iterator[Bar]:
 
 
 def window_bars(case: Case) -> Iterator[Bar]:
-    for name, order in case.scenario.book.items():
-        amounts = " to ".join(dict.fromkeys(map(number, order.amount)))
+    outcomes = case.verdict.shipments
+    for name, order in case.scenario.shipments.items():
+        amounts = between(order.amount)
         detail = f"window for {amounts} {inert(case.scenario.measure)} of {inert(order.material)}"
-        kind = "missed" if case.verdict.orders[name].missed else "window"
+        kind = "missed" if outcomes[name].missed else "window"
         yield Bar(name, kind, None, *order.window, "", detail)
+
+
+def waiting_bars(case: Case) -> Iterator[Bar]:
+    for one in vessel_times(case.scenario, case.verdict):
+        if one.waiting > TIME_TOLERANCE:
+            end, detail = one.arrival + one.waiting, f"waits {number(one.waiting)} h"
+            yield Bar(one.shipment, "waiting", None, one.arrival, end, "", detail)
 
 
 def event_bars(case: Case) -> Iterator[Bar]:
@@ -82,12 +103,17 @@ def event_bars(case: Case) -> Iterator[Bar]:
 def coarsened(bars: Iterable[Bar], gap: float) -> list[Bar]:
     """Bars of one row and look as one, where no more than `gap` hours lie between them."""
     merged: list[Bar] = []
-    for bar in sorted(bars, key=lambda bar: (bar.where, bar.kind, bar.series or "", bar.start)):
-        if merged and merged[-1][:3] == bar[:3] and bar.start - merged[-1].end <= gap:
+    for bar in sorted(bars, key=lambda bar: (_row_and_look(bar), bar.start)):
+        alike = merged and _row_and_look(merged[-1]) == _row_and_look(bar)
+        if alike and bar.start - merged[-1].end <= gap:
             before = merged.pop()
             bar = before._replace(end=max(before.end, bar.end), detail="several, drawn as one")
         merged.append(bar)
     return merged
+
+
+def _row_and_look(bar: Bar) -> tuple[str, int, str, str]:
+    return bar.where, bar.lane, bar.kind, bar.series or ""
 
 
 def _amount(case: Case, amount: float) -> str:

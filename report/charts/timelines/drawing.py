@@ -29,8 +29,11 @@ class Shape(NamedTuple):
 
 # In the order of drawing, from the back.
 SHAPES = {
-    "window": Shape(-0.46, 0.92, 0.1, "order window"),
-    "missed": Shape(-0.46, 0.92, 0.2, "window of a missed order", colour=FAULT),
+    "window": Shape(-0.46, 0.92, 0.1, "window"),
+    "missed": Shape(-0.46, 0.92, 0.2, "window, short or late", colour=FAULT),
+    "shut": Shape(-0.46, 0.92, 0.35, "shut", colour=NEUTRAL),
+    "waiting": Shape(-0.08, 0.16, 0.75, "waiting"),
+    "turnaround": Shape(-0.22, 0.44, 0.45, "turnaround"),
     "run": Shape(-0.4, 0.8),
     "lift": Shape(-0.38, 0.76),
     "fill": Shape(-0.38, 0.38),
@@ -73,7 +76,7 @@ def _bars(case: Case, bars: list[Bar], rows: Mapping[str, int], roomy: bool) -> 
     trace = {
         "type": "bar",
         "orientation": "h",
-        "y": [rows[bar.where] for bar in bars],
+        "y": [rows[bar.where] + bar.lane for bar in bars],
         "base": [place(scenario, bar.start) for bar in bars],
         "x": [length(scenario, span) for span in hours],
         "hovertext": [_hover(case, bar) for bar in bars],

@@ -3,21 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from ....network import Order, Receipt
 from ...results import Case, Results
 from ...wording import inert
-from ..style import FAULT, GRID, Chart
+from ..style import FAULT, Chart
 from ..timeline import (
     LONGEST_LABEL,
+    band,
     first_rows,
     heading,
     replan_marks,
     timeline,
     violation_marks,
 )
-from .bars import Bar, event_bars, movement_bars, run_bars, window_bars
+from .bars import Bar, event_bars, movement_bars, run_bars, waiting_bars, window_bars
 from .drawing import bar_traces
 
-# Beyond this many, orders for one material share rows.
+# Beyond this many, the orders for one material share rows, and so do its receipts.
 MOST_ORDER_ROWS = 30
 ROW_HEIGHT = 24
 
@@ -30,19 +32,22 @@ class GanttRows:
         self.of: dict[str, int] = {}
         self.headings: list[int] = []
         self._results = results
-        outcomes = case.verdict.orders
+        outcomes = case.verdict.shipments
         self._missed = {name for name, outcome in outcomes.items() if outcome.missed}
-        plant, book = case.scenario.plant, case.scenario.book
+        plant, book = case.scenario.plant, case.scenario.shipments
         busy = dict.fromkeys(bar.where for bar in bars)
         busy |= dict.fromkeys(fault["where"] for fault in results.rows("violations"))
         self._add("Units", [n for n in plant.units if n in busy and not plant.units[n].blender])
         self._add("Blenders", [n for n in plant.units if n in busy and plant.units[n].blender])
         self._add("Tanks", [name for name in plant.tanks if name in busy])
-        orders = sorted((name for name in book if name in busy), key=lambda n: book[n].window)
-        if len(orders) > MOST_ORDER_ROWS:
-            self._pack(case, orders, bars)
-        else:
-            self._add("Orders", orders)
+        shipments = sorted((name for name in book if name in busy), key=lambda n: book[n].window)
+        for title, kind in (("Receipts", Receipt), ("Orders", Order)):
+            names = [name for name in shipments if isinstance(book[name], kind)]
+            if names and len(shipments) > MOST_ORDER_ROWS:
+                self._head(f"<b>{title}</b>")
+                self._pack(case, names, bars)
+            else:
+                self._add(title, names)
         listed = {*plant.units, *plant.tanks, *book}
         self._add("Other", [n for n in busy if n not in listed])
 
@@ -60,9 +65,8 @@ class GanttRows:
         self.labels.append(label)
 
     def _pack(self, case: Case, orders: list[str], bars: Sequence[Bar]) -> None:
-        """Each order goes in the first of its material's rows that is free."""
-        self._head("<b>Orders</b>")
-        book = case.scenario.book
+        """Each shipment goes in the first of its material's rows that is free."""
+        book = case.scenario.shipments
         spans = {name: book[name].window[:] for name in orders}
         for bar in bars:
             if bar.where in spans and bar.kind != "event":
@@ -79,15 +83,15 @@ class GanttRows:
 
 
 def gantt(results: Results) -> Chart | None:
-    """Units, blenders, tanks and lifts, with order windows, events and violations."""
+    """Units, blenders, tanks and shipments, with windows, waits, events and violations."""
     if not (case := results.case):
         return None
     bars = [*run_bars(case), *movement_bars(case), *window_bars(case), *event_bars(case)]
-    return _drawn(results, case, bars)
+    return _drawn(results, case, [*bars, *waiting_bars(case)])
 
 
 def plan_against_actual(results: Results) -> Chart | None:
-    """A run's first plan above what happened, for the units and orders where the two differ."""
+    """A run's first plan above what happened, for the units and shipments where the two differ."""
     if not ((case := results.case) and (plan := results.first_plan)):
         return None
     planned, actual, events = _doings(plan), _doings(case), list(event_bars(case))
@@ -119,7 +123,5 @@ def _drawn(results: Results, case: Case, bars: list[Bar]) -> Chart | None:
     traces += violation_marks(results, case, rows.of)
     drawn = timeline(case, traces, rows.labels, ROW_HEIGHT)
     drawn["layout"]["yaxis"] |= {"showgrid": True, "gridcolor": "#f0f2f5"}
-    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
-    band |= {"fillcolor": GRID, "opacity": 0.6, "line": {"width": 0}}
-    drawn["layout"]["shapes"] = [band | {"y0": row - 0.4, "y1": row + 0.4} for row in rows.headings]
+    drawn["layout"]["shapes"] = [band(row - 0.4, row + 0.4) for row in rows.headings]
     return drawn

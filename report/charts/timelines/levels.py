@@ -46,7 +46,10 @@ def _strip(results: Results, case: Case, name: str, row: int, most: int) -> Stri
 
 def _closing_ranges(case: Case, strips: list[Strip]) -> Iterator[Trace]:
     """A bracket at the horizon for each, in red where the tank closes outside it."""
-    scenario, missed = case.scenario, {one.tank for one in closing_misses(case)}
+    scenario, missed = (
+        case.scenario,
+        {one.tank for one in closing_misses(case.scenario, case.verdict)},
+    )
     horizon = place(scenario, scenario.horizon)
     for name, colour in (("closing range", GOOD), ("closing range, missed", FAULT)):
         xs, ys, texts = [], [], []

@@ -14,6 +14,8 @@ from ..style import MUTED, Chart, colours
 from ..timeline import LONGEST_LABEL, first_rows, heading, timeline, violation_marks
 from .strips import MOST_POINTS, Points, Strip, filled, guides, row_height, thinned, walls
 
+# A top rate is drawn if it is within this many times the peak. One far above would flatten the row.
+HEADROOM = 1.5
 # The rows that flow into each place, and along each pipe.
 Flows = Mapping[str | Pipe, list[Transfer]]
 
@@ -49,7 +51,9 @@ def rates(results: Results) -> Chart | None:
                 until = plan.scenario.rolling.window or plan.scenario.horizon
                 before = _steps(plan, planned.get(at, []), until)
             shown = (thinned(some, MOST_POINTS // count + 4) for some in (points, before))
-            strips.append(strip := Strip.fitted(name, len(labels), *shown, limits=rate))
+            near = rate.high <= HEADROOM * max(figure for _, figure in points)
+            limits = rate if near else [rate.low]
+            strips.append(strip := Strip.fitted(name, len(labels), *shown, limits=limits))
             traces.append(filled(case, strip, palette.get(material or "", MUTED), measure))
             labels.append(inert(name, LONGEST_LABEL + 2))
             notes.append(_run_at(points))

@@ -50,7 +50,7 @@ def _show_causes(scenario: Scenario, audit: "Audit") -> None:
         when, sizes = _time(scenario, fault.time), map(figure, fault[3:5])
         return mark + fault.rule, fault.where, when, *sizes, fault.message
 
-    causes, rows = first_causes(scenario.plant, audit.violations), []
+    causes, rows = first_causes(scenario, audit.violations), []
     for first, followers in causes[:MOST_ROWS]:
         rows += [row(first), *(row(fault, "  then ") for fault in followers[:MOST_FOLLOWERS])]
         if len(followers) > MOST_FOLLOWERS:

@@ -1,12 +1,13 @@
 """An audit's violations, grouped under the first of each chain of faults."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 import networkx as nx
 
-from ..network import Flowsheet, Plant
+from ..network import Flowsheet, Plant, Scenario
 from ..network.plant import TIME_TOLERANCE
 from .replay.violations import Violation
 
@@ -16,6 +17,8 @@ MISPLACING = (
     *("unit_balance", "rate", "recipe"),
 )
 LEVELS = ("overflow", "run_dry")
+# Faults that put work where it should not be in time, and so may crowd a resource or a tank.
+MISTIMING = ("arrival", "shipment", "min_down", "changeover_time")
 
 
 class Cause(NamedTuple):
@@ -25,13 +28,14 @@ class Cause(NamedTuple):
     followers: tuple[Violation, ...]
 
 
-def first_causes(plant: Plant, violations: Iterable[Violation]) -> tuple[Cause, ...]:
+def first_causes(scenario: Scenario, violations: Iterable[Violation]) -> tuple[Cause, ...]:
     """The groups in order of time. Each violation is in exactly one."""
     ordered = sorted(violations, key=_precedence)
     if not ordered:
         return ()
+    plant, ties = scenario.plant, _ties(scenario)
     graph = Flowsheet(plant).graph
-    near = cache(lambda place: _near(plant, graph, place))
+    near = cache(lambda place: [*_near(plant, graph, place), *ties.get(place, ())])
     groups: list[list[Violation]] = []
     latest: dict[str, dict[str, tuple[int, Violation]]] = {}
     for fault in ordered:
@@ -45,9 +49,24 @@ def first_causes(plant: Plant, violations: Iterable[Violation]) -> tuple[Cause, 
 
 
 def _precedence(fault: Violation) -> tuple[float, int, str, str]:
-    ranks = (*MISPLACING, "other", *LEVELS)
+    ranks = (*MISPLACING, "other", "resource", *LEVELS)
     rank = ranks.index(fault.rule if fault.rule in ranks else "other")
     return round(fault.time, 3), rank, fault.where, fault.rule
+
+
+def _ties(scenario: Scenario) -> dict[str, set[str]]:
+    """By resource, the places that use it. By tank, the shipments that it can serve."""
+    plant, ties = scenario.plant, defaultdict(set)
+    uses: list[tuple[str, Iterable[str]]]
+    uses = [(name, mode.uses) for name, unit in plant.units.items() for mode in unit.modes.values()]
+    uses += [(pipe.source, line.uses) for pipe, line in plant.lines.items()]
+    for name, shipment in scenario.shipments.items():
+        tanks = plant.lift_tanks if name in scenario.book else plant.receipt_tanks
+        uses.append((name, (*shipment.uses, *tanks(shipment.material))))
+    for user, used in uses:
+        for name in used:
+            ties[name].add(user)
+    return ties
 
 
 def _near(plant: Plant, graph: nx.MultiDiGraph, place: str) -> list[str]:
@@ -70,6 +89,10 @@ def _leads_to(plant: Plant, earlier: Violation, later: Violation) -> bool:
         return True
     if earlier.where == later.where:
         return together or earlier.rule == later.rule
+    if later.rule == "resource":
+        return together and earlier.rule in (*MISPLACING, *MISTIMING)
+    if earlier.rule in ("arrival", "shipment"):
+        return together and later.rule in (*LEVELS, "fill_and_draw", "settle", "one_order")
     if later.rule == "quality":
         return earlier.rule in ("quality", "recipe")
     if earlier.rule in MISPLACING and later.rule in MISPLACING:

@@ -33,7 +33,7 @@ def audit_summary(scenario: Scenario, audit: "Audit") -> dict[str, Any]:
         "violations": [violation._asdict() for violation in audit.violations],
         "causes": [
             first._asdict() | {"followers": [follower._asdict() for follower in followers]}
-            for first, followers in first_causes(scenario.plant, audit.violations)
+            for first, followers in first_causes(scenario, audit.violations)
         ],
         "orders": {name: outcome._asdict() for name, outcome in audit.orders.items()},
         "receipts": {name: outcome._asdict() for name, outcome in audit.receipts.items()},

@@ -1,3 +1,4 @@
+from support.harbours import cargo, harbour, load, parcel, unload
 from support.plants import blend, crack, distil, flow, line, plan, shop
 from ullage.network import Run
 from ullage.sim import audit
@@ -5,7 +6,7 @@ from ullage.sim.causes import first_causes
 
 
 def grouped(scenario, *parts):
-    causes = first_causes(scenario.plant, audit(scenario, plan(*parts)).violations)
+    causes = first_causes(scenario, audit(scenario, plan(*parts)).violations)
     return [[fault[:2] for fault in (first, *followers)] for first, followers in causes]
 
 
@@ -40,3 +41,20 @@ def test_repeats_are_grouped_and_other_faults_are_not():
 
 def test_a_feasible_schedule_has_no_causes():
     assert grouped(shop(), blend(0, 4)) == []
+
+
+def test_a_crowded_berth_and_a_full_tank_follow_the_tanker_that_came_early():
+    uses = {"berth": 1}
+    scenario = harbour({"tanker": cargo(60, uses=uses)}, orders={"barge": parcel(uses=uses)})
+    assert grouped(scenario, load(1, 4), unload(3, 9)) == [
+        [("arrival", "tanker"), ("resource", "berth"), ("overflow", "north")]
+    ]
+
+
+def test_a_crowded_berth_is_a_cause_of_its_own_once_the_tanker_is_there():
+    uses = {"berth": 1}
+    scenario = harbour({"tanker": cargo(uses=uses)}, orders={"barge": parcel(uses=uses)})
+    assert grouped(scenario, unload(9, 13), load(12, 14)) == [
+        [("arrival", "tanker")],
+        [("resource", "berth")],
+    ]

@@ -61,7 +61,7 @@ def attempts(
         running = with_missing_runs(scaled.problem, scaled.schedule)
         for reading in dict.fromkeys((running, scaled.schedule)):
             yield retimed(scaled.outline(reading))
-        causes = first_causes(problem.plant, scaled.verdict.violations)[:MOST_FAULTS]
+        causes = first_causes(problem.scenario, scaled.verdict.violations)[:MOST_FAULTS]
         outline, faults = scaled.outline(running), [cause.first for cause in causes]
         for wide in (False, True):
             opened = _opened(scaled.problem, outline, faults, wide)

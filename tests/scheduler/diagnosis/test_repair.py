@@ -8,6 +8,10 @@ from ullage.sim import state_at
 
 STANDING = {"standing": True, "settle": 4}
 
+BROKEN = [
+    n for n, one in EXPECTED.items() if one["scenario"] == "refinery-05" and one["violations"]
+]
+
 
 def repaired(scenario, schedule, **options):
     assert not ullage.audit(scenario, schedule, state=options.get("state")).feasible
@@ -31,7 +35,7 @@ def rounded(schedule, digits):
     return Schedule(tuple(map(row, schedule.runs)), tuple(map(row, schedule.transfers)))
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith("broken")])
+@pytest.mark.parametrize("name", BROKEN)
 def test_a_broken_reference_has_one_pipe_changed(name):
     scenario, schedule = reference(name)
     found = repaired(scenario, schedule)
@@ -42,7 +46,7 @@ def test_a_broken_reference_has_one_pipe_changed(name):
 
 
 @pytest.mark.parametrize("units", [Units(amount=1e6), Units(amount=0.01, money=1e4, time=60)])
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith("broken")])
+@pytest.mark.parametrize("name", BROKEN)
 def test_a_broken_reference_keeps_its_runs_in_other_units(name, units):
     """A million times over, the reference's last decimals are faults in every pipe too."""
     scenario, schedule = reference(name)

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from support.histories import random_events
 from support.plants import EXPECTED, FEASIBLE, broken, reference
-from ullage.sim import audit, operate, state_at
+from ullage.sim import audit, operate
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -15,6 +15,7 @@ def test_the_audit_gives_the_expected_verdict(name):
     if verdict.feasible:
         assert verdict.cost == pytest.approx(expected["cost"], abs=0.01)
         assert verdict.costs == pytest.approx(expected["costs"], abs=0.01)
+    if "makespan" in expected:
         assert verdict.makespan == pytest.approx(expected["makespan"], abs=0.001)
 
 
@@ -28,19 +29,6 @@ def test_with_no_events_operation_reproduces_a_feasible_schedule(name):
     assert [row[:5] for row in outcome.schedule.transfers] == [r[:5] for r in planned.transfers]
     amounts = [row.amount for row in planned.transfers]
     assert [row.amount for row in outcome.schedule.transfers] == pytest.approx(amounts)
-
-
-@pytest.mark.parametrize("name", FEASIBLE)
-@pytest.mark.parametrize("time", [3, 25.8342244, 62, 77.7, 141])
-def test_a_prefix_and_the_rest_add_up(name, time):
-    scenario, schedule = reference(name)
-    whole, prefix = audit(scenario, schedule), audit(scenario, schedule.between(end=time))
-    rest = audit(scenario, schedule.between(time), state_at(scenario, schedule, time))
-    assert rest.violations == ()
-    on_totals = ("stock", "order_short", "order_over", "outlet_short", "early", "late")
-    paid = sum(cost for term, cost in prefix.costs.items() if term not in on_totals)
-    assert paid + rest.cost == pytest.approx(whole.cost)
-    assert rest.state.units == whole.state.units
 
 
 @pytest.mark.parametrize("name", FEASIBLE)

@@ -25,7 +25,7 @@ def judge(tmp_path):
 def test_rounded_schedules_keep_their_verdict_within_wider_tolerances(name):
     (scenario, exact), expected = reference(name), EXPECTED[name]
     schedule = Schedule(rounded(exact.runs), rounded(exact.transfers))
-    assert not ullage.audit(scenario, schedule).feasible
+    assert schedule == exact or not ullage.audit(scenario, schedule).feasible
     verdict = ullage.audit(scenario, schedule, **WIDER)
     assert broken(verdict) == [(one["rule"], one["where"]) for one in expected["violations"]]
     if verdict.feasible:

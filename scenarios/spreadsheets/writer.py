@@ -86,7 +86,7 @@ def _cell(entry: Any, column: TableColumn) -> Entry:
         return str(value)
     if column.kind == "names" and isinstance(value, str | list):
         return names_text([value] if isinstance(value, str) else value)
-    if column.kind == "counts" and value:
+    if column.kind == "counts" and isinstance(value, dict):
         return names_text(_counted(name, count) for name, count in value.items())
     return value
 

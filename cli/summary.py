@@ -31,7 +31,8 @@ def show_verdict(results: "Results", explanations: Sequence["Explanation"]) -> N
     else:
         say(f"{scenario.name}: {verdict}", "bold green" if audit.feasible else "bold red")
     if audit.makespan:
-        say(f"Makespan: all demand is met by {time_text(scenario.start, audit.makespan)}")
+        but = " but the outlets' rates" * bool(audit.outlets_short)
+        say(f"Makespan: all demand{but} is met by {time_text(scenario.start, audit.makespan)}")
     lines = (_show_shipments, _show_outlets, _show_markets, _show_quality, _show_closing)
     for show in (*lines, _show_waiting, _show_steadiness, _show_misses, _show_causes):
         show(scenario, audit)

@@ -19,7 +19,9 @@ def waiting(results: Results) -> Chart | None:
     """A row for each in order of arrival. Of many, those that cost most or else wait longest."""
     if not (case := results.case) or not (stays := vessel_times(case.scenario, case.verdict)):
         return None
-    worst = set(sorted(stays, key=lambda one: (-one.demurrage, -one.waiting))[:MOST_SHOWN])
+    worst = set(
+        sorted(stays, key=lambda one: (-one.demurrage, -one.late, -one.waiting))[:MOST_SHOWN]
+    )
     stays = [one for one in stays if one in worst]
     traces = [_part(stays, part) for part in PARTS if any(getattr(one, part) for one in stays)]
     since = {

@@ -55,7 +55,7 @@ def rates(results: Results) -> Chart | None:
             limits = rate if near else [rate.low]
             strips.append(strip := Strip.fitted(name, len(labels), *shown, limits=limits))
             traces.append(filled(case, strip, palette.get(material or "", MUTED), measure))
-            labels.append(inert(name, LONGEST_LABEL + 2))
+            labels.append(_label(at))
             notes.append(_run_at(points))
     traces = [walls(case, strips), *traces, *guides(case, strips, "least or top rate")]
     traces += violation_marks(results, case, {strip.name: strip.row for strip in strips})
@@ -86,7 +86,7 @@ def _meters(plant: Plant, used: Collection[str | Pipe]) -> Iterator[tuple[str, d
     )
     lines = {}
     for pipe, line in plant.lines.items():
-        name = f"{pipe.source} \N{RIGHTWARDS ARROW} {pipe.target}"
+        name = f"{pipe.source} to {pipe.target}"
         if line.rate and pipe in used:
             name += f", {pipe.material}" * (name in lines)
             lines[name] = Meter(pipe, line.rate, pipe.material)
@@ -104,6 +104,13 @@ def _steps(case: Case, rows: list[Transfer], until: float) -> Points:
             else:
                 points += [(start, rate), (end, rate)]
     return points or [(case.start, 0.0)]
+
+
+def _label(at: str | Pipe) -> str:
+    if not isinstance(at, Pipe):
+        return inert(at, LONGEST_LABEL)
+    source, target = (inert(end, LONGEST_LABEL) for end in at[:2])
+    return f'<span style="font-size:10px">{source}<br>to {target}</span>'
 
 
 def _run_at(points: Points) -> str:

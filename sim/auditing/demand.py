@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...network import Event, Scenario, Shipment
+from ...network import Scenario, Shipment
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.replay import Replay
 from ..replay.shipment_log import ShipmentLog
@@ -125,7 +125,7 @@ def wanted_of(scenario: Scenario, order: Shipment) -> float:
 
 def _as_known(log: ShipmentLog, time: float) -> Shipment:
     """A shipment as the scheduler knew it at `time`."""
-    return log.after(e for e in log.scenario.events_of(Event, log.name) if e.known <= time)
+    return log.after(e for e in log.events if e.known <= time) if log.events else log.shipment
 
 
 def beyond(error: float, tolerance: float) -> float:

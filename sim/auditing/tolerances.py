@@ -31,7 +31,7 @@ TIMING_RULES = (
     *("min_down", "arrival", "resource"),
 )
 # The rules that hold an amount against a length of time, and so feel a rounded time too.
-RATE_RULES = ("rate", "lift_rate", "shipment")
+RATE_RULES = ("rate", "lift_rate")
 # Keeps a miss of exactly the tolerance, give or take the last bit, within it.
 HAIR = 1e-9
 
@@ -79,9 +79,16 @@ def _is_slight(scenario: Scenario, fault: Violation, tolerances: Tolerances) -> 
         # One that takes no time at all is an instantaneous transfer where none may be.
         return TIME_TOLERANCE < fault.amount <= tolerances.time + HAIR
     allowed = tolerances.amount + HAIR
-    if fault.rule in RATE_RULES:
+    if _is_about_a_rate(fault):
         allowed += tolerances.time * _top_rate(scenario, fault)
     return fault.rule != "unknown_name" and 0 < fault.amount <= allowed
+
+
+def _is_about_a_rate(fault: Violation) -> bool:
+    """The rules `rate` and `shipment` also limit totals, which no rounded time can change."""
+    if fault.rule == "shipment":
+        return fault.message.endswith("an hour")
+    return fault.rule in RATE_RULES and not fault.message.endswith("in all")
 
 
 def _is_mistimed_shipment(scenario: Scenario, fault: Violation) -> bool:

@@ -8,6 +8,7 @@ from math import inf, isfinite
 from typing import Any
 
 from ...network import (
+    Event,
     LevelCorrection,
     OrderState,
     Pipe,
@@ -94,11 +95,18 @@ class Replay:
         )
 
     def _shipment_log(self, name: str) -> ShipmentLog:
-        shipment, before = self.scenario.shipments[name], self.state.progress(name)
+        shipment = self.scenario.shipments[name]
         inward = isinstance(shipment, Receipt)
         rows, moved = (self.outflows, self.departures) if inward else (self.inflows, self.arrivals)
         return ShipmentLog(
-            name, shipment, self.scenario, before, self.state.time, rows[name], moved[name]
+            name=name,
+            shipment=shipment,
+            scenario=self.scenario,
+            events=self.scenario.events_of(Event, name),
+            before=self.state.progress(name),
+            start=self.state.time,
+            rows=rows[name],
+            movements=moved[name],
         )
 
     @cached_property

@@ -1,6 +1,6 @@
 """Who holds each resource under a schedule, and how much of it is held from hour to hour."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from ...network import Hold, Outage, Pipe, Resource, Scenario, State
 from ...network.plant import TIME_TOLERANCE
 from .batch_log import BatchLog
 from .shipment_log import ShipmentLog
-from .spans import Span, breakpoints, clash, unbroken
+from .spans import Span, Timed, breakpoints, clash, unbroken
 from .unit_log import UnitLog
 
 # Counts that differ by less than this are equal but for rounding.
@@ -81,10 +81,15 @@ class ResourceLog:
             if held > room:
                 yield Span(max(first, start), min(last, end), held)
 
+    def shut_during(self, span: Timed) -> list[Span]:
+        """The shut spells that reach into a stretch."""
+        first = bisect_right(self.shut, span.start, key=lambda shut: shut.end)
+        return self.shut[first : bisect_left(self.shut, (span.end,))]
+
     def is_closed(self, span: Span) -> bool:
         """Whether it is shut or out in some part of a stretch."""
         outages = (Span(event.at, event.end) for event in self.outages)
-        return any(clash(span, closed) for closed in (*self.shut, *outages))
+        return any(clash(span, closed) for closed in (*self.shut_during(span), *outages))
 
     def is_lost(self, count: float, since: float, end: float) -> bool:
         """Whether a user that stopped at `since` could not have held on until `end`."""

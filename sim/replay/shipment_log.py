@@ -19,6 +19,8 @@ class Era(NamedTuple):
     terms: Shipment
 
     def cut(self, rows: Iterable[Transfer]) -> tuple[Transfer, ...]:
+        if self.start == -inf and self.end == inf:
+            return tuple(rows)
         return Schedule(transfers=tuple(rows)).between(self.start, self.end).transfers
 
 
@@ -29,6 +31,7 @@ class ShipmentLog:
     name: str
     shipment: Shipment
     scenario: Scenario
+    events: Sequence[Event]
     before: OrderState
     start: float
     rows: Sequence[Transfer]
@@ -63,7 +66,8 @@ class ShipmentLog:
     @cached_property
     def eras(self) -> list[Era]:
         """Its terms from hour to hour: an event counts once it has struck or is known."""
-        events = self.scenario.events_of(Event, self.name)
+        if not (events := self.events):
+            return [Era(-inf, inf, self.shipment)]
         hours = sorted({hour for event in events if (hour := _heard(event)) > self.start})
         return [
             Era(start, end, self.after(e for e in events if _heard(e) <= max(start, self.start)))
@@ -73,6 +77,8 @@ class ShipmentLog:
     @cached_property
     def kinder_eras(self) -> list[Era]:
         """What each flow is judged by: the terms of its time, or the last ones if kinder."""
+        if not self.events:
+            return self.eras
         return [era._replace(terms=_kinder(era.terms, self.shipment)) for era in self.eras]
 
     def terms_at(self, time: float) -> Shipment:
@@ -84,7 +90,7 @@ class ShipmentLog:
     def after(self, events: Iterable[Event]) -> Shipment:
         """The shipment after some of its events, or as it ends up if it is not yet placed."""
         scenario, name, events = self.scenario, self.name, tuple(events)
-        if len(events) == len(scenario.events_of(Event, name)):
+        if len(events) == len(self.events):
             return self.shipment
         orders = {name: scenario.orders[name]} if name in scenario.orders else {}
         receipts = {name: scenario.receipts[name]} if name in scenario.receipts else {}

@@ -27,31 +27,29 @@ class Span(NamedTuple):
     amount: float = 0.0
 
 
-def unbroken(parts: Iterable[Span]) -> list[Span]:
+def unbroken(parts: Iterable[tuple[float, float, float]]) -> list[Span]:
     """The parts in order, joined where they touch or overlap."""
-    spans: list[Span] = []
-    for part in sorted(parts):
-        if spans and part.start <= spans[-1].end + TIME_TOLERANCE:
-            start, end, amount = spans.pop()
-            part = Span(start, max(end, part.end), amount + part.amount)
-        spans.append(part)
-    return spans
+    spans: list[list[float]] = []
+    for start, end, amount in sorted(parts):
+        if spans and start <= (last := spans[-1])[1] + TIME_TOLERANCE:
+            last[1:] = max(last[1], end), last[2] + amount
+        else:
+            spans.append([start, end, amount])
+    return list(map(Span._make, spans))
 
 
 def unbroken_spans(rows: Iterable[Transfer]) -> list[Span]:
     """The stretches that some rows cover between them, each with its amount."""
-    return unbroken(Span(*row[3:]) for row in rows)
+    return unbroken(row[3:] for row in rows)
 
 
 def flowing(rows: Sequence[Transfer]) -> list[Span]:
     """The unbroken stretches in which the rows together carry more than a trickle."""
     slow = TRICKLE * (1 + 1e-6)
-    parts = [Span(*row[3:]) for row in rows if row.amount > slow * (row.end - row.start)]
+    parts = [row[3:] for row in rows if row.amount > slow * (row.end - row.start)]
     if len(parts) < len(rows):
         steps = total_rates(rows)
-        parts = [
-            Span(start, end, rate * (end - start)) for start, end, rate in steps if rate > slow
-        ]
+        parts = [(start, end, rate * (end - start)) for start, end, rate in steps if rate > slow]
     return [span for span in unbroken(parts) if span.amount > AMOUNT_TOLERANCE]
 
 
@@ -153,9 +151,11 @@ def out_of_range(
     rows: Sequence[Transfer], limits: Range, horizon: float
 ) -> Iterator[tuple[Span, str]]:
     """Where the rows together flow, but outside a range of rates, and in words which way."""
-    for span in too_fast(rows, limits.high, horizon):
+    steps = total_rates(rows)
+    fast = ((start, end, rate - limits.high) for start, end, rate in steps)
+    for span in excesses(fast, horizon, limits.high):
         yield span, f"faster than {limits.high:g} an hour"
-    slow = [step for step in total_rates(rows) if 0 < step[2] < limits.low]
+    slow = [step for step in steps if 0 < step[2] < limits.low]
     moving = unbroken_spans(all_movements(rows)) if slow else ()
     errors = (
         (start, end, limits.low - rate)

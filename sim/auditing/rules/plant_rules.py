@@ -32,7 +32,7 @@ def connection(replay: Replay) -> Faults:
         if pipe in replay.plant.connections:
             continue
         until = _shippable_until(replay.scenario, pipe)
-        for _, _, _, start, end, amount in movements(rows):
+        for _, _, _, start, end, amount in movements(rows) if until < inf else ():
             if end > until + TIME_TOLERANCE:
                 message = f"{pipe.material} has no way from {pipe.source} to {pipe.target}"
                 yield Violation("connection", pipe.source, start, end - start, amount, message)

@@ -26,7 +26,7 @@ def capacity(log: ResourceLog, context: Exemptions) -> Faults:
 def open_hours(log: ResourceLog, context: Exemptions) -> Faults:
     """A batch that began in time for its shift may be held up beyond it."""
     for hold in log.holds if log.shut else ():
-        for shut in log.shut:
+        for shut in log.shut_during(hold):
             if _works_in(hold, shut) and not _is_overrun(hold, shut, context):
                 hours = span_text(log.scenario.start, shut.start, shut.end)
                 message = f"{_user(hold)} holds {log.name} while it is shut, {hours}"

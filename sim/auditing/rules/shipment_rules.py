@@ -27,8 +27,9 @@ def arrival(log: ShipmentLog, replay: Replay) -> Faults:
 
 def tanks(log: ShipmentLog, _: Replay) -> Faults:
     for era in log.kinder_eras:
-        allowed = era.terms.tanks
-        for source, target, _material, start, end, amount in era.cut(log.movements) * bool(allowed):
+        if not (allowed := era.terms.tanks):
+            continue
+        for source, target, _material, start, end, amount in era.cut(log.movements):
             tank = target if log.inward else source
             if tank not in allowed and amount > AMOUNT_TOLERANCE:
                 what = f"is served by {tank}, and may use only {' or '.join(allowed)}"

@@ -126,6 +126,8 @@ def _excursions(log: TankLog, sign: int) -> list[tuple[float, float, float, str]
     """
     tank, found = log.tank, []
     limit = tank.capacity if sign > 0 else -tank.min_level
+    if max(sign * level for _, level in log.levels) <= limit + AMOUNT_TOLERANCE:
+        return []
     edge = sign * tank.limits(log.before.level)[sign > 0]
     for (start, before), (end, after) in pairwise(log.levels):
         edge = max(min(edge, sign * before), limit)

@@ -301,6 +301,15 @@ def test_slight_misses_of_a_rack_a_receipt_and_a_closing_stock_are_free_within_t
     assert audit_within(scenario, rows, Tolerances(amount=0.1)).costs == {}
 
 
+def test_a_rounded_time_excuses_a_rate_but_not_a_total():
+    wider, scenario = Tolerances(time=0.1), tanker(rate=Range(1, 8))
+    assert audit_within(scenario, plan(unload(10, 14.95, 40 / 4.95)), wider).violations == ()
+    over = audit_within(scenario, plan(unload(10, 15.05, 8)), wider)
+    assert broken(over) == [("shipment", "tanker")]
+    rack = harbour(rack={"max": 10, "rate": Range(0, 5)})
+    assert broken(audit_within(rack, plan(draw(0, 2.05, 5)), wider)) == [("rate", "rack")]
+
+
 def test_a_receipt_brings_its_properties_through_tank_after_tank():
     def sulfur(*events):
         clean = {"initial_properties": {"sulfur": 0}}

@@ -31,8 +31,8 @@ def findings(references: References) -> Iterator[Finding]:
     yield from _circles(references)
     for name, outlet in file.outlets.items():
         if outlet.min and outlet.max is not None and outlet.min > outlet.max:
-            problem = f"{outlet.min:g} is above the outlet's max of {outlet.max:g}"
-            yield ("outlets", name, "min"), problem, "Lower it, or raise 'max'."
+            problem = f"{outlet.max:g} is below the outlet's min of {outlet.min:g}"
+            yield ("outlets", name, "max"), problem, "Raise it, or lower 'min'."
 
 
 def _served(
@@ -53,7 +53,7 @@ def _served(
                 yield place, f"{quoted(name)} has no {key!r}", f"Give it one. {others}".strip()
             else:
                 yield place, f"{quoted(name)} cannot hold {material}", others or "Name another."
-    serving = [rates.get(name, inf) for name in dict.fromkeys(entry.tanks or rates)]
+    serving = [rates.get(name, inf) for name in set(entry.tanks or ())] or rates.values()
     if entry.rate and entry.rate[1] == 0:
         yield (*path, "rate"), "lets nothing flow", "Raise it; for no limit, omit the key."
     if not references.knows(entry.material):

@@ -103,14 +103,13 @@ class Tree:
         where, passed = grids[0].position, self.namesakes.passed
         columns = [one for one in columns_of(sheet) if Namesake(where, one.new_key) not in passed]
         table = TableReader(grids, [*columns, *more], self.notation)
-        rows = list(table.rows())
-        self._meet_namesakes(sheet, table, [column for column in columns if column.new_key])
-        for row in rows:
+        for row in table.rows():
             if _has_both_ends(table, row) and (entry := self._entry(sheet, table, row)):
                 for column in table.columns:
                     if column.path and column.name in row.values:
                         position = table.position(row.line, column.name)
                         _put(entry, column.path, row.values[column.name], position)
+        self._meet_namesakes(sheet, table, [column for column in columns if column.new_key])
         self.faults += table.faults
         if not table.faults:
             self._listings[sheet.path] = sheet.name

@@ -59,7 +59,8 @@ def plain_heading(heading: str, measure: str = "") -> str:
     """A heading without its case, its way of spacing words, and a unit that changes nothing."""
     heading = heading[:300].casefold()
     unit = UNIT.search(heading)
-    if unit and unit[1] in (*HOURS, measure.casefold()):
+    per_hour = (f"{measure.casefold()}/{hour}" for hour in HOURS if "rate" in heading)
+    if unit and unit[1] in (*HOURS, measure.casefold(), *per_hour):
         heading = heading[: unit.start()]
     return "_".join(re.findall(r"[^\s_.:*\-]+", heading))
 
@@ -140,4 +141,6 @@ def _misspelling(column: TableColumn, headings: Sequence[str]) -> str | None:
     if column.kind == "counts":
         stems = {stem.partition(".")[0]: heading for stem, heading in stems.items()}
     near = closest(column.name, stems, MISSPELT)
+    if not near and column.path[:1] == ("rate",):
+        near = next((stem for stem in stems if plain_heading(stem) in column.aliases), None)
     return stems[near] if near else None

@@ -82,7 +82,7 @@ FAULTS = [
     *((crew(closes=t), "is not a time of day") for t in ("24:30", "6.30", "360", "13pm", "6:75")),
     ("tanks: {day: {closing: [300, 400]}}", "300 is above the tank's capacity"),
     ("tanks: {day: {closing: [0, 5], min_level: 9, initial: 9}}", "below the tank's min_level"),
-    ("outlets: {rack: {min: 9, max: 8}}", "9 is above the outlet's max of 8"),
+    ("outlets: {rack: {min: 9, max: 8}}", "8 is below the outlet's min of 9"),
     (still("initial: {mode: norml, rate: 5}"), "Did you mean 'normal'?"),
     (still("initial: {mode: normal, rate: 11}"), "11 is outside the mode's rate of 1 to 10"),
     (still(f"initial: {{mode: normal, rate: 5}}, {KETTLE}"), "continuous units only"),

@@ -151,3 +151,13 @@ def test_a_user_s_own_sheet_is_passed_over_with_a_warning(tmp_path, caplog, shee
     assert load(save(tmp_path), [path]) == load(save(tmp_path))
     (warning,) = caplog.messages
     assert f"sheet '{next(iter(sheet))}'" in warning and "passed over" in warning
+
+
+def test_a_rate_s_heading_may_give_its_unit(tmp_path, caplog):
+    def rate(heading):
+        return (
+            load(*with_orders(tmp_path, heading, "5", base=TINY + "measure: m3")).orders["o0"].rate
+        )
+
+    assert rate("Rate (m3/h)") == (5, 5) and not caplog.messages
+    assert rate("Rate (t/d)") is None and "'Rate (t/d)' would be passed over" in caplog.text

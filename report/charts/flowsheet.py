@@ -169,6 +169,7 @@ def _pipes(graph: nx.DiGraph, routes: dict[tuple[str, str], list[Point]]) -> lis
     heads = _points(tips, [], {"symbol": symbols, "size": 7, "color": MUTED})
     looks = [HOLDING if graph.edges[edge]["uses"] else DOT for edge in curves]
     dots = _points(middles, texts, {key: [look[key] for look in looks] for key in DOT})
+    dots["marker"]["line"] = {"width": 0}
     silent = {"hoverinfo": "skip", "hovertemplate": None}
     # Pipes from one place share a colour, so that they can be followed where they cross.
     tints = dict(zip(nx.dfs_preorder_nodes(graph), cycle(PALETTE[:8])))

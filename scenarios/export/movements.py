@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from enum import IntEnum
-from math import floor, isfinite, log10
+from math import floor, inf, isfinite, log10
 from typing import NamedTuple
 
 from ...network import Pipe, Scenario, Schedule, State, Transfer
@@ -102,10 +102,10 @@ def _settings(rows: list[Transfer]) -> Iterator[tuple[float, float, float, bool]
     for lot in movements(row for row in rows if row.end - row.start <= TIME_TOLERANCE):
         yield lot.start, lot.start, lot.amount, False
     steps = total_rates([row for row in rows if row.end - row.start > TIME_TOLERANCE])
-    last = None
-    for span in _steady(steps):
-        yield *span, last is not None and span.start <= last + TIME_TOLERANCE
-        last = span.end
+    last = -inf
+    for start, end, amount in _steady(steps):
+        yield start, end, amount, start <= last + TIME_TOLERANCE
+        last = end
 
 
 def _steady(steps: Iterable[tuple[float, float, float]]) -> list[Span]:

@@ -215,6 +215,7 @@ def test_a_workbook_runs_and_its_results_audit_with_dates(tmp_path):
         "report-data.json",
         "report.html",
         "results.xlsx",
+        "shipment_times.csv",
         "summary.json",
     ]
     assert rows_of("again/results.xlsx", "runs") == rows_of("out/results.xlsx", "runs")

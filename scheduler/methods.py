@@ -11,6 +11,7 @@ from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
 from .decomposition.multisite import multisite
+from .decomposition.refusals import refuse_what_cuts_lose
 from .decomposition.spatial import spatial
 from .problem.problem import Problem
 from .search.incumbent import Incumbent, NoSchedule
@@ -39,8 +40,8 @@ def _one_of(**meanings: object) -> Reader:
     return read
 
 
-def _by_plant(for_flows: Method, for_batches: Method | None = None) -> Method:
-    """A method that has one form for continuous plants, and another for batches and markets."""
+def _cutting(name: str, for_flows: Method, for_batches: Method | None = None) -> Method:
+    """A method that cuts the plant up, in one form if it is continuous, and else in another."""
 
     def method(
         problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, **settings: Any
@@ -50,6 +51,7 @@ def _by_plant(for_flows: Method, for_batches: Method | None = None) -> Method:
             raise NoSchedule(
                 "This method is for continuous plants. For batch units and markets, use auto."
             )
+        refuse_what_cuts_lose(name, problem)
         return form(problem, budget, seed, incumbent, **settings)
 
     return method
@@ -58,13 +60,13 @@ def _by_plant(for_flows: Method, for_batches: Method | None = None) -> Method:
 _METHODS: dict[str, tuple[Method, Mapping[str, Reader]]] = {
     "auto": (auto, {}),
     "event-point": (event_point, {"points": _points, "inequalities": _one_of(on=True, off=False)}),
-    "spatial": (_by_plant(spatial), {}),
-    "heuristic": (_by_plant(heuristic), {}),
+    "spatial": (_cutting("spatial", spatial), {}),
+    "heuristic": (_cutting("heuristic", heuristic), {}),
     "lagrangian": (
-        _by_plant(lagrangian),
+        _cutting("lagrangian", lagrangian),
         {"variant": _one_of(restricted="restricted", classical="classical")},
     ),
-    "augmented": (_by_plant(augmented, multisite), {}),
+    "augmented": (_cutting("augmented", augmented, multisite), {}),
 }
 METHODS = tuple(_METHODS)
 

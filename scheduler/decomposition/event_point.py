@@ -44,8 +44,8 @@ def event_point(
     """
     if problem.instant_pipes and problem.has_flows:
         raise NoSchedule(
-            "event-point cannot plan batches or markets together with continuous units, orders "
-            "or rate-limited supplies. Use auto."
+            "event-point cannot plan batches or markets together with continuous units, orders, "
+            "receipts, or a supply, outlet or connection with a rate or `uses`. Use auto."
         )
     if not (inequalities or problem.instant_pipes):
         problem = problem.untightened()

@@ -9,7 +9,8 @@ from ...network import Schedule
 from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, everything
-from ..problem.problem import UNMET_DEMAND, Problem
+from ..problem.magnitudes import UNMET_DEMAND
+from ..problem.problem import Problem
 from ..search.candidates import Candidate, better, gains
 from ..search.incumbent import Incumbent
 from ..search.neighbourhoods import throughout

@@ -7,7 +7,8 @@ from ...network import Schedule
 from ..models.detailed import Model
 from ..models.flows import through
 from ..models.outline import Choice, Outline, TimeSlot
-from ..problem.problem import UNMET_DEMAND, Problem
+from ..problem.magnitudes import UNMET_DEMAND
+from ..problem.problem import Problem
 from ..search.candidates import better, gains, score_of
 from ..search.incumbent import Incumbent
 from ..search.timing import retime

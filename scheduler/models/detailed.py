@@ -8,7 +8,8 @@ from math import ceil, floor
 from typing import Literal, NamedTuple
 
 from ...network import Pipe, Range, Tank
-from ..problem.problem import UNMET_DEMAND, Problem
+from ..problem.magnitudes import UNMET_DEMAND
+from ..problem.problem import Problem
 from ..solvers.program import Program, Sum, Switch, Term, total
 from .arcs import Arc
 from .envelope import Envelope
@@ -42,7 +43,7 @@ class Use(NamedTuple):
 
     user: str | Pipe
     uses: Mapping[str, float]
-    before: float
+    before: Switch
     held: Mapping[int, Term]
     starts: list[tuple[int, Switch]]
     ends: list[tuple[int, Switch]]

@@ -80,9 +80,10 @@ def shortened(rest: Problem, end: float) -> Problem:
 def _due_by(rest: Problem, end: float) -> set[str]:
     """The shipments that fall due by an hour or are under way, and all that those come after."""
     shipments, begun = rest.shipments, set(rest.with_terms).intersection(rest.state.orders)
+    booked = rest.scenario.shipments
     due = {name for name, one in shipments.items() if one.window.high <= end or name in begun}
     for name in list(due):
-        while (name := rest.scenario.shipments[name].after) in rest.scenario.shipments:
+        while (name := booked[name].after) and name in booked and name not in due:
             due.add(name)
     return due
 

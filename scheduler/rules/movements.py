@@ -90,7 +90,7 @@ def add_use(
     model: Model,
     user: str | Pipe,
     uses: Mapping[str, float],
-    before: float,
+    before: Switch,
     held: Mapping[int, Switch],
 ) -> Use:
     """The starts and ends of what is on in some slots, left for the rule of resources to read."""

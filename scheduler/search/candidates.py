@@ -11,7 +11,8 @@ from ...sim import Audit, audit
 from ...sim.replay.spans import Span, gaps, total_rates
 from ..models.outline import Outline
 from ..models.tracing import trace
-from ..problem.problem import UNMET_DEMAND, Problem
+from ..problem.magnitudes import UNMET_DEMAND
+from ..problem.problem import Problem
 from ..rules.calm import change_cost
 from ..rules.margins import margin_cost
 from ..rules.units.starts import restart_cost

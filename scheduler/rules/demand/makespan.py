@@ -3,7 +3,7 @@
 from ...models.aggregate import Aggregate
 from ...models.detailed import Model
 from ...models.outline import Choice
-from ...problem.problem import UNMET_DEMAND
+from ...problem.magnitudes import UNMET_DEMAND
 from ...solvers.program import Switch, Term, total
 
 DELIVER = Choice("deliver")

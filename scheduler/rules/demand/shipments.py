@@ -22,10 +22,11 @@ def add_shipment_terms(model: Model) -> None:
         parcels[parcel.order][parcel.slot].append(parcel)
     turns = {name: _Turn(model, name, dict(own)) for name, own in parcels.items()}
     for name, turn in turns.items():
-        first = problem.shipments[name].after
-        if first in turns and not turn.begun:
+        if turn.begun or not (first := problem.shipments[name].after):
+            continue
+        if first in turns:
             turn.follow(turns[first])
-        elif first in problem.scenario.shipments and not turn.begun and problem.left_of(first).low:
+        elif first in problem.scenario.shipments and problem.left_of(first).low:
             model.program.at_most(total(turn.held.values()), 0.0)
 
 

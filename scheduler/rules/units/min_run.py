@@ -2,7 +2,7 @@
 
 from ...models.detailed import Model, Timer
 from ...models.timeline import NEAR
-from ...problem.problem import LAST_RESORT
+from ...problem.magnitudes import LAST_RESORT
 from ...solvers.program import Sum, Switch, total
 from .modes import duty_under_way
 from .must_run import must_run

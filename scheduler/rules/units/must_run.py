@@ -6,7 +6,8 @@ from ....network.plant import TIME_TOLERANCE
 from ...models.aggregate import Aggregate, NamedLimit
 from ...models.detailed import Model
 from ...models.timeline import NEAR
-from ...problem.problem import LAST_RESORT, UNMET_DEMAND, Problem
+from ...problem.magnitudes import LAST_RESORT, UNMET_DEMAND
+from ...problem.problem import Problem
 from ...solvers.program import Sum, Switch
 
 

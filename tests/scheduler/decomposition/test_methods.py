@@ -5,11 +5,12 @@ from functools import partial
 from random import Random
 
 import pytest
-from support.optima import OPTIMA, PRICES, switching
+from support.optima import OPTIMA, PRICES
 from support.plants import assembled, event, mode, order, pipes
 from support.problems import opening
+from support.refineries import GRADES, blending_refinery
 from ullage import NoSchedule, compare, load, run, solve
-from ullage.network import Changeover, Outage, Outlet, Plant, Supply, Tank, Unit
+from ullage.network import Outage, Outlet, Plant, Supply, Unit
 from ullage.scheduler import METHODS
 from ullage.scheduler.decomposition import heuristic
 from ullage.scheduler.decomposition.augmented import TOLERANCE, coordinate
@@ -24,40 +25,9 @@ from ullage.scheduler.solvers.budget import Budget
 from ullage.scheduler.solvers.linear import solve_linear
 from ullage.scheduler.solvers.program import Program
 
-GRADES = ("premium", "regular")
 SPLITTING = ("spatial", "heuristic", "lagrangian", "lagrangian:variant=classical", "augmented")
 # The still's use, two runs, the cheaper changeover, and 120 of crude for 60 of product.
 OPTIMUM = 20 + 2 * 3 + 4 + 120 * 0.1
-
-
-def refinery(stored, **settings):
-    """still -> (component tank ->) blender -> a standing tank per grade. Half is residue."""
-    blending = {grade: mode("cut", grade, (1, 50), run_cost=3) for grade in GRADES}
-    changeovers = switching(Changeover(cost=4), Changeover(cost=9))
-    tanks = {
-        f"{grade}_tank": Tank(
-            materials=(grade,), capacity=100, standing=True, settle=1, lift_rate=10
-        )
-        for grade in GRADES
-    }
-    feed = ("still store cut", "store blender cut") if stored else ("still blender cut",)
-    plant = Plant(
-        supplies={"well": Supply(material="crude", price=0.1)},
-        units={
-            "still": Unit(modes={"on": mode("crude", {"cut": 0.5, "residue": 0.5})}, use_cost=20),
-            "blender": Unit(modes=blending, blender=True, min_run=2, changeovers=changeovers),
-        },
-        tanks=tanks | ({"store": Tank(materials=("cut",), capacity=50)} if stored else {}),
-        outlets={"rack": Outlet(material="residue")},
-        connections=pipes(
-            "well still crude",
-            "still rack residue",
-            *feed,
-            *(f"blender {g}_tank {g}" for g in GRADES),
-        ),
-    )
-    orders = {"first": order(30, (20, 30), "regular"), "second": order(30, (30, 40))}
-    return assembled(plant, {}, orders=orders, costs=PRICES, **settings)
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -79,7 +49,9 @@ def test_the_number_of_points_is_searched_for():
 @pytest.mark.parametrize("inequalities", ["on", "off"])
 def test_valid_inequalities_leave_the_optimum_where_it_is(inequalities):
     solution = solve(
-        refinery(False), method=f"event-point:points=3,inequalities={inequalities}", work_limit=60
+        blending_refinery(False),
+        method=f"event-point:points=3,inequalities={inequalities}",
+        work_limit=60,
     )
     assert solution.audit.cost == pytest.approx(OPTIMUM)
     assert list(solution.iterations_table().step) == ["3 event points, solved"]
@@ -105,9 +77,9 @@ def test_units_keep_their_own_event_times():
 def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method, stored):
     if method == "spatial" and not stored:
         with pytest.raises(NoSchedule, match="cannot be split at its tanks: rundown"):
-            solve(refinery(stored), method=method, work_limit=30)
+            solve(blending_refinery(stored), method=method, work_limit=30)
         return
-    solution = solve(refinery(stored), method=method, work_limit=4)
+    solution = solve(blending_refinery(stored), method=method, work_limit=4)
     assert solution.audit.cost == pytest.approx(OPTIMUM, abs=0.01)
     assert solution.bound is None
     assert solution.iterations_table().best.iloc[-1] == pytest.approx(OPTIMUM, abs=0.01)
@@ -115,7 +87,7 @@ def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method
 
 @pytest.mark.parametrize("method", ["event-point", *SPLITTING])
 def test_each_method_replans(method):
-    scenario = refinery(True, events=[event(Outage, "still", 2, duration=5)])
+    scenario = blending_refinery(True, events=[event(Outage, "still", 2, duration=5)])
     result = run(scenario, method=method, work_limit=3)
     assert result.audit.feasible
     assert [replan.committed for replan in result.replans] == [True]
@@ -143,13 +115,13 @@ def test_the_graph_gives_the_dissertations_cuts():
 
 
 def test_preprocessing_holds_the_blender_to_what_the_still_makes():
-    problem = opening(refinery(False))
+    problem = opening(blending_refinery(False))
     part = downstream_part(problem, cuts.blend_and_production(problem)[0])
     assert part.plant.units["blender"].modes["premium"].rate == pytest.approx((1, 5))
 
 
 def test_a_cut_excludes_a_sequence():
-    problem = opening(refinery(False))
+    problem = opening(blending_refinery(False))
     part = downstream_part(problem, cuts.blend_and_production(problem)[0])
     blend = Subproblem(part, Budget(work=99), Random(0), 2.0)
     first = sequences_of(part, blend.solve_afresh().outline)
@@ -166,7 +138,7 @@ def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch)
         return cut_out(problem, places, with_orders=True)
 
     monkeypatch.setattr(heuristic, "downstream_part", optimistic)
-    scenario = refinery(False)
+    scenario = blending_refinery(False)
     scenario = replace(scenario, orders=scenario.orders | {"first": order(30, (0, 12), "regular")})
     solution = solve(scenario, method="heuristic", work_limit=60)
     history = solution.iterations_table()
@@ -175,7 +147,7 @@ def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch)
 
 
 def test_the_classical_relaxed_value_rises_and_never_passes_the_optimum():
-    solution = solve(refinery(False), method="lagrangian:variant=classical", work_limit=99)
+    solution = solve(blending_refinery(False), method="lagrangian:variant=classical", work_limit=99)
     values = solution.iterations_table().value
     assert values[0] < values.max() <= OPTIMUM + 0.01
 
@@ -190,7 +162,9 @@ def test_a_subgradient_that_turns_back_is_deflected():
 
 def test_the_coupling_error_falls_below_its_tolerance():
     errors = (
-        solve(refinery(False), method="augmented", work_limit=99).iterations_table().coupling_error
+        solve(blending_refinery(False), method="augmented", work_limit=99)
+        .iterations_table()
+        .coupling_error
     )
     assert errors.iloc[0] > 10 * TOLERANCE > 10 * errors.iloc[-1]
 
@@ -222,7 +196,7 @@ def test_spatial_matches_a_published_makespan_and_then_has_no_more_gain():
 
 
 def test_compare_carries_on_past_a_method_that_cannot_split():
-    table = compare(refinery(False), work_limit=3).table().set_index("method")
+    table = compare(blending_refinery(False), work_limit=3).table().set_index("method")
     assert list(table.index) == list(METHODS)
     assert "cannot be split" in table.stopped_by["spatial"]
     assert list(table.cost.dropna()) == pytest.approx([OPTIMUM] * 5, abs=0.01)
@@ -241,4 +215,4 @@ def test_compare_carries_on_past_a_method_that_cannot_split():
 )
 def test_a_bad_method_gets_a_remedy(method, remedy):
     with pytest.raises(ValueError, match=remedy):
-        solve(refinery(False), method=method)
+        solve(blending_refinery(False), method=method)

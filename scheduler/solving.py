@@ -21,10 +21,11 @@ from .problem.problem import Problem
 from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate
+from .search.finishing.steadying import steadier
+from .search.finishing.tokens import without_tokens
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
 from .search.pooling.waivers import with_waivers
 from .search.profit import refuse_unlimited_profit
-from .search.tokens import without_tokens
 from .solvers.budget import Budget, halt
 from .solvers.cores import collecting_seldom
 from .solvers.processes import warm_up
@@ -164,6 +165,8 @@ def _work(
         stopped_by = with_waivers(lambda p, b: method(p, b, limits.seed, own), scaled, rest, own)
     incumbent.impossible = own.impossible
     if own.best and own.best.audit.feasible:
+        for found in steadier(own.best, budget):
+            own.post(found, "steadied")
         own.replace(without_tokens(own.best, budget))
     return stopped_by
 

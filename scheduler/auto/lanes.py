@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...network import Schedule
 from ...sim import Audit
 from ..problem.problem import Problem
-from ..search.bound import SAFETY, Bound, lower_bound, optional_units
+from ..search.bound import SAFETY, Bound, lower_bound, optional_units, standby_units
 from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
@@ -239,7 +239,10 @@ class Lane:
         return fruitless >= FRUITLESS_STARTS * (1 if self._meets_all() else 3)
 
     def _to_do_without(self) -> tuple[str, ...]:
-        """Costly units to leave idle, once the orders are known to be feasible."""
+        """Costly units to leave idle: at first any on standby, and others once orders are met."""
+        first = not (self.core or self.portfolio.afresh.tries)
+        if first and (standby := standby_units(self.problem)):
+            return standby
         if not self.optional or not self._meets_all():
             return ()
         suggested = self.bound.idle

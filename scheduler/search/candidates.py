@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 from ...network import Schedule
 from ...network.plant import TIME_TOLERANCE
@@ -21,6 +22,22 @@ from ..solvers.statistics import REJECTED, count
 log = logging.getLogger(__name__)
 # The rules that an idle plant can break. A search prices them, and works its way out of them.
 ELASTIC_RULES = ("demand", "must_run")
+# Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
+SAME_DECIMALS, SAME_DIGITS = 5, 9
+
+
+class Rank(NamedTuple):
+    """Less is better. One that keeps every rule goes before any that does not, whatever the prices.
+
+    Of equal scores, the first has fewer hours outside the windows, then fewer starts, rate changes
+    and movements together, and then fewer rows.
+    """
+
+    infeasible: bool
+    score: float
+    stray_hours: float
+    actions: int
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -64,10 +81,13 @@ class Candidate:
             hours += [gap.start for gap in gaps(fed, problem.start, problem.end) if rate.low]
         return hours
 
-    @property
-    def rank(self) -> tuple[bool, float]:
-        """One that keeps every rule goes before any that does not, whatever the prices."""
-        return not self.audit.feasible, self.score
+    @cached_property
+    def rank(self) -> Rank:
+        verdict = self.audit
+        stray = sum(one.early + one.late for one in verdict.shipments.values())
+        score = float(f"{round(self.score, SAME_DECIMALS):.{SAME_DIGITS}g}")
+        counts = sum(verdict.steadiness), len(self.schedule.transfers)
+        return Rank(not verdict.feasible, score, round(stray, 3), *counts)
 
     @property
     def meets_all(self) -> bool:

@@ -13,6 +13,7 @@ from ..models.tracing import trace
 from ..problem.problem import Problem
 from ..rules.calm import charge_moved_times
 from ..rules.detailed_rules import build
+from ..rules.steadiness import charge_stray_hours
 from ..rules.units.min_run import SHORTEST_RUN
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
@@ -22,12 +23,28 @@ from .pooling.correction import corrected, is_on_spec, with_lead_in
 from .pooling.pools import doubtful_checks
 
 Builder = Callable[[Problem, Outline], Model]
+Ties = Callable[[Model], None]
 # Shorter slots than this are near the audit's tolerance, where it cannot tell what happened.
 SHORTEST_SLOT = 2e-3
-# Among schedules of one cost, the LP takes the one that gets its work done early, which leaves
-# most room to recover from an event, that moves nothing for no reason, and that leaves later orders
-# short rather than earlier ones.
+# Among schedules of one cost, the LP takes the one that keeps to the windows, that otherwise gets
+# its work done early, which leaves most room to recover from an event, that moves nothing for no
+# reason, and that leaves later orders short rather than earlier ones.
 TIE_BREAK = 2e-5
+
+
+def break_ties(model: Model) -> None:
+    problem, program = model.problem, model.program
+    clocks = {id(clock): clock for clock in map(model.clock, problem.flowsheet.graph)}
+    times = [time for clock in clocks.values() for time in clock.times]
+    times += [lift.start for lift in model.lifts]
+    for time in times:
+        program.charge(TIE_BREAK, time)
+    charge_stray_hours(model, TIE_BREAK * (len(times) + 1))
+    for name, short in model.short.items():
+        program.charge(TIE_BREAK * (problem.end - problem.loading_hours(name).high), short)
+    unlimited = [pipe for pipe, limit in problem.pipe_limits.items() if limit == inf]
+    for flows in (*model.flows, *model.instants):
+        program.charge(TIE_BREAK / 100, through(flows, unlimited) if flows else 0.0)
 
 
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
@@ -38,7 +55,8 @@ def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidat
     if (tidier := _without_token_runs(best.schedule)) != best.schedule:
         outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)
         return better(timed(problem, outline, allowance), best)
-    if len(best.outline.slots) < len(outline.slots):
+    # The price of rate changes was taken to the first order, and is now known better.
+    if len(best.outline.slots) < len(outline.slots) or "rate_changes" in best.audit.costs:
         return better(timed(problem, best.outline, allowance), best)
     return best
 
@@ -75,9 +93,9 @@ def decide(
 
 
 def timed(
-    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder = build
+    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder = build, ties: Ties = break_ties
 ) -> Candidate | None:
-    model, answer = _solved(problem, outline, allowance, builder)
+    model, answer = _solved(problem, outline, allowance, builder, ties)
     if not answer:
         return None
     pooled = bool(doubtful_checks(model))
@@ -85,32 +103,19 @@ def timed(
     if pooled and not is_on_spec(candidate):
         candidate = better(candidate, corrected(model, answer, allowance))
         if gains(score_of(candidate), answer.cost) and (longer := with_lead_in(model, answer)):
-            other, first = _solved(problem, longer, allowance, builder)
+            other, first = _solved(problem, longer, allowance, builder, ties)
             candidate = better(candidate, corrected(other, first, allowance) if first else None)
     if candidate or outline.grid or all(slot.shortest for slot in outline.slots):
         return candidate
     outline = read_outline(model, answer)
     no_slivers = tuple(replace(slot, shortest=SHORTEST_SLOT) for slot in outline.slots)
-    return timed(problem, replace(outline, slots=no_slivers), allowance, builder)
+    return timed(problem, replace(outline, slots=no_slivers), allowance, builder, ties)
 
 
 def _solved(
-    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder
+    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder, ties: Ties
 ) -> tuple[Model, Answer]:
     model = builder(problem, outline)
-    break_ties(model)
+    ties(model)
     charge_moved_times(model)
     return model, solve_linear(model.program, allowance)
-
-
-def break_ties(model: Model) -> None:
-    problem, program = model.problem, model.program
-    clocks = {id(clock): clock for clock in map(model.clock, problem.flowsheet.graph)}
-    times = [time for clock in clocks.values() for time in clock.times]
-    for time in (*times, *(lift.start for lift in model.lifts)):
-        program.charge(TIE_BREAK, time)
-    for name, short in model.short.items():
-        program.charge(TIE_BREAK * (problem.end - problem.loading_hours(name).high), short)
-    unlimited = [pipe for pipe, limit in problem.pipe_limits.items() if limit == inf]
-    for flows in (*model.flows, *model.instants):
-        program.charge(TIE_BREAK / 100, through(flows, unlimited) if flows else 0.0)

@@ -5,7 +5,7 @@ from support.plants import stocked
 from support.problems import opening
 from ullage.network import Schedule, Transfer
 from ullage.scheduler.search.candidates import judge
-from ullage.scheduler.search.tokens import token_rows, without_tokens
+from ullage.scheduler.search.finishing.tokens import token_rows, without_tokens
 from ullage.scheduler.solvers.budget import Budget
 
 

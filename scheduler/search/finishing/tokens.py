@@ -3,15 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
-from ...network import Schedule, Transfer
-from ..models.detailed import Model
-from ..models.outline import Outline
-from ..models.tracing import trace
-from ..problem.problem import Problem
-from ..rules.detailed_rules import build
-from ..solvers.budget import Budget
-from .candidates import Candidate, judge
-from .timing import timed
+from ....network import Schedule, Transfer
+from ...models.detailed import Model
+from ...models.outline import Outline
+from ...models.tracing import trace
+from ...problem.problem import Problem
+from ...rules.detailed_rules import build
+from ...solvers.budget import Budget
+from ..candidates import Candidate, judge
+from ..timing import timed
 
 # A row is trivial below this share of its order or, if it is no lift, of a typical amount. It
 # serves nothing if the plan is no dearer without it than by the second share.
@@ -60,7 +60,7 @@ def without_tokens(candidate: Candidate, budget: Budget) -> Candidate:
             partial(timed, problem, candidate.outline, budget.grace(), builder),
         )
         for found in (attempt() for attempt in attempts):
-            as_good = found and found.rank <= (candidate.rank[0], most)
+            as_good = found and found.rank[:2] <= (candidate.rank.infeasible, most)
             if found and as_good and len(token_rows(problem, found.schedule)) < len(tokens):
                 candidate = found
                 break

@@ -206,10 +206,10 @@ def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:
     say(f"Cost over {count(len(robustness.samples), 'history', 'histories')}: {spread}")
     shortfall = f">Mean short, {scenario.measure}"
     _show_some(
-        ("Demand", ">On time", ">95% interval", shortfall, ">Mean late, h"),
+        ("Demand", ">On time", ">95% interval", shortfall, ">Mean late, h", ">Mean demurrage"),
         [
-            (name, f"{share:.0%}", f"{low:.0%} to {high:.0%}", figure(short), figure(late))
-            for name, share, low, high, short, late in robustness.chances
+            (name, f"{share:.0%}", f"{low:.0%} to {high:.0%}", *map(figure, means))
+            for name, share, low, high, *means in robustness.chances
         ],
     )
     _show_some(

@@ -211,7 +211,9 @@ class LiveFlowsheet(Flowsheet):
         return [name for name, its_kind in self.graph.nodes(data="kind") if its_kind == kind]
 
     def is_lift(self, pipe: Pipe) -> bool:
-        """Whether a transfer leaves the plant from a tank that can load orders."""
+        """Whether a transfer leaves from a tank that loads orders, or enters one from a receipt."""
+        if pipe.source not in self.graph:
+            return pipe.target in self.plant.receipt_tanks(pipe.material)
         return pipe.target not in self.graph and pipe.source in self.plant.lift_tanks(pipe.material)
 
     def takes_at_once(self, pipe: Pipe) -> bool:

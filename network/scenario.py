@@ -143,6 +143,26 @@ class Scenario:
                         amounts[index] = given * event.factor
         return needs
 
+    def targets_of(self, hazard: Hazard) -> list[str]:
+        """What a source may strike: its `targets`, or else all that suit it."""
+        plant = self.plant
+        if hazard.targets:
+            return list(hazard.targets)
+        if hazard.kind == "yield":
+            units = plant.units.items()
+            return [
+                n for n, u in units if any(hazard.material in m.outputs for m in u.modes.values())
+            ]
+        suited = {
+            "outage": [*plant.units, *plant.resources],
+            "derate": plant.units,
+            "level": plant.tanks,
+            "demand": plant.markets,
+            "order": self.orders,
+            "receipt": self.receipts,
+        }
+        return list(suited.get(hazard.kind, [*self.orders, *self.receipts]))
+
     def is_out(self, name: str, time: float) -> bool:
         """Whether a unit, tank or resource is in an outage at `time`."""
         return any(outage.covers(time) for outage in self.events_of(Outage, name))

@@ -9,16 +9,23 @@ from .plant import Range
 
 POLICIES = ("none", "periodic", "event")
 # The alerts that the plant can raise, by kind. A trigger is a kind, or `kind.what`.
+# Those of a resource are of the kind `unit`.
 ALERTS = {
     "tank": ("outage", "level", "full", "empty", "blocked", "cut", "lab"),
     "blender": ("outage", "derate", "yield", "cut", "stopped", "drift"),
-    "unit": ("outage", "derate", "yield", "cut", "stopped", "late", "blocked", "lost"),
-    "shipment": ("delayed", "order", "cancelled", "demand", "waiting", "cut", "short", "late"),
+    "unit": (
+        *("outage", "derate", "yield", "cut", "stopped", "late", "blocked", "lost"),
+        *("busy", "shut"),
+    ),
+    "shipment": (
+        *("delayed", "order", "receipt", "cancelled", "demand"),
+        *("waiting", "cut", "short", "late"),
+    ),
 }
 # Those that report an event itself. The others report what follows from one.
 EVENT_ALERTS = (
     *("outage", "derate", "yield", "level", "lab", "drift"),
-    *("delayed", "order", "cancelled", "demand"),
+    *("delayed", "order", "receipt", "cancelled", "demand"),
 )
 TRIGGERS = (*ALERTS, *(f"{kind}.{what}" for kind, whats in ALERTS.items() for what in whats))
 
@@ -68,7 +75,7 @@ class Margins:
 class Hazard:
     """A source of random events of one `kind`, on each of `targets` or else on all that suit it.
 
-    Events on equipment and materials come `every` so many hours on average. Each order, or each
+    Events on equipment and materials come `every` so many hours on average. Each shipment, or each
     period's demand, is struck with a `chance`. Figures are drawn evenly from their ranges, and the
     scheduler hears of an event `notice` hours before it matters.
     """

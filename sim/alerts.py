@@ -16,6 +16,7 @@ from ..network import (
     OrderChange,
     Outage,
     Plant,
+    ReceiptChange,
     Scenario,
     YieldLoss,
 )
@@ -67,7 +68,7 @@ def alert_type(plant: Plant, where: str) -> type[Alert]:
         return TankAlert
     if where in plant.units:
         return BlenderAlert if plant.units[where].blender else UnitAlert
-    return ShipmentAlert
+    return UnitAlert if where in plant.resources else ShipmentAlert
 
 
 def describe(event: Event, start: datetime | None) -> str:
@@ -114,9 +115,11 @@ def _in_words(event: Event, start: datetime | None) -> tuple[str, str]:
             return "delayed", f"is delayed by {event.by:g} h"
         case LevelCorrection():
             return "level", f"has its level corrected by {event.by:+g}"
-        case OrderChange(order=order):
-            amount, window = "{:g} to {:g}".format(*order.amount), span_text(start, *order.window)
-            return "order", f"wants {amount} of {order.material} {window}"
+        case OrderChange(order=one) | ReceiptChange(receipt=one):
+            amount = " to ".join(f"{end:g}" for end in dict.fromkeys(one.amount))
+            window = span_text(start, *one.window)
+            verb = "wants" if isinstance(event, OrderChange) else "brings"
+            return event.kind, f"{verb} {amount} of {one.material} {window}"
         case Cancellation():
             return "cancelled", f"is cancelled {since}"
         case YieldLoss():

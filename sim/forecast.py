@@ -35,7 +35,7 @@ class Forecast:
 
     def warnings(self) -> Iterator[Alert]:
         yield from self._tank_warnings()
-        for name in self._known.book:
+        for name in self._known.shipments:
             yield from self._order_warnings(name)
 
     def _tank_warnings(self) -> Iterator[Alert]:
@@ -48,7 +48,7 @@ class Forecast:
 
     def _order_warnings(self, name: str) -> Iterator[Alert]:
         """Only what is worse than the plan itself accepted is a failure of the plan."""
-        order, promised = self._known.book[name], self.state.plan.promised.get(name)
+        order, promised = self._known.shipments[name], self.state.plan.promised.get(name)
         short = wanted_of(self._known, order) - self.state.lifted.get(name, 0.0)
         late = self.state.last_lift.get(name, -inf) - order.window.high
         if short > (promised.short if promised else 0.0) + AMOUNT_TOLERANCE:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ..network import Drift, LabResult, LevelCorrection, Scenario, Schedule, State
+from ..network import Drift, LabResult, LevelCorrection, ReceiptChange, Scenario, Schedule, State
 from ..network.schedule import table
 from .alerts import Alert
 from .auditing.verdict import Audit, audit
@@ -55,7 +55,7 @@ class Operation:
         hidden = [
             e
             for e in scenario.events
-            if isinstance(e, Drift | LabResult) and e.at <= self.time < e.known
+            if isinstance(e, Drift | LabResult | ReceiptChange) and e.at <= self.time < e.known
         ]
         if not hidden:
             return state

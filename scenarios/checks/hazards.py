@@ -19,6 +19,7 @@ KEYS = {
     "drift": (("every", "duration", "by", "property"), ()),
     "delay": (("by",), ("chance",)),
     "order": (("factor",), ("chance",)),
+    "receipt": (("factor",), ("chance",)),
     "cancel": (("chance",), ()),
     "demand": (("factor",), ("chance", "material")),
 }

@@ -196,17 +196,16 @@ def _events(scenario: Scenario) -> Iterator[Case]:
 
 def _hazards(scenario: Scenario) -> Iterator[Case]:
     plant = scenario.plant
-    suited = dict.fromkeys(("outage", "derate", "yield"), plant.units)
-    suited = {**suited, "level": plant.tanks, "demand": plant.markets}
     for name, hazard in scenario.uncertainty.items():
         path = ("uncertainty", name)
-        targets = hazard.targets or suited.get(hazard.kind, scenario.orders)
+        targets = scenario.targets_of(hazard)
         yield path, not targets, f"there is nothing for {hazard.kind} events to strike", ""
         batches = plant.batch_units.keys() & targets
         yield (*path, "loses_batch"), hazard.loses_batch and not batches, NO_BATCHES, ""
         for index, target in enumerate(hazard.targets):
-            added = target in scenario.book and target not in scenario.orders
-            why = f"{quoted(target)} is added by an event, and only those under 'orders' are struck"
+            added = target in scenario.shipments.keys() - {*scenario.orders, *scenario.receipts}
+            key = "orders" if target in scenario.book else "receipts"
+            why = f"{quoted(target)} is added by an event, and only those under {key!r} are struck"
             yield (*path, "targets", index), added and hazard.kind != "drift", why, ""
 
 

@@ -85,7 +85,7 @@ def _figures(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
         "feasible": verdict.feasible,
         "cost": verdict.cost,
         "makespan": verdict.makespan,
-        "orders_missed": sum(order.missed for order in verdict.orders.values()),
+        "orders_missed": sum(one.missed for one in verdict.shipments.values()),
         **replans,
         "costs": verdict.costs,
     }

@@ -389,11 +389,22 @@ class MarginsEntry(Entry):
 
 class HazardEntry(Entry):
     kind: Literal[
-        "outage", "derate", "yield", "level", "drift", "delay", "order", "cancel", "demand"
+        "outage",
+        "derate",
+        "yield",
+        "level",
+        "drift",
+        "delay",
+        "order",
+        "receipt",
+        "cancel",
+        "demand",
     ] = required("The kind of event that it draws")
     targets: Names | None = optional("What it may strike. By default, all that suit it")
     every: Positive | None = optional("The mean hours between events on one target")
-    chance: Fraction | None = optional("The chance that an order, or a period's demand, is struck")
+    chance: Fraction | None = optional(
+        "The chance that a shipment, or a period's demand, is struck"
+    )
     duration: Span | None = optional("The range of hours for which an event lasts")
     factor: Span | None = optional("The range of an event's factor")
     by: Change | None = optional("The range of an event's 'by'")

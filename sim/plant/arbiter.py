@@ -9,19 +9,22 @@ import simpy
 
 from ...network import Event, Scenario
 from ...network.events import Spell
-from ...network.plant import TIME_TOLERANCE
-from .clock import PlantEnvironment, Story, hours, ticks
-from .flows import FlowAllocation, TankLimit
-from .interlocks import Hold
+from ...network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
+from .clock import PlantEnvironment, Story, Wait, hours, ticks
+from .flows import TankLimit
 from .monitor import Monitor
 from .state import LiveState
+from .tasks import LiftTask
+from .terms.batches import dispatch_transfers
+from .terms.dispatch import Dispatch
+from .terms.shipments import Call
 from .transfers import TransferAllocation, TransferRequest
 
 
 class FlowUser(Protocol):
-    """A process that asks to flow, unless it has a `hold`. A share of 0 stops it."""
+    """A process that asks to flow, unless it has a `wait`. A share of 0 stops it."""
 
-    hold: Hold | None
+    wait: Wait | None
 
     def grant(self, share: float) -> None: ...
 
@@ -43,6 +46,7 @@ class Arbiter:
         self._listeners: dict[simpy.Process, tuple[str, ...]] = {}
         self._crossings: list[tuple[int, TankLimit]] = []
         self._reached: list[TankLimit] = []
+        self._drawing: dict[int, LiftTask] = {}
 
     def ask(self, request: TransferRequest) -> Story[None]:
         """Waits until the request has been given its share."""
@@ -64,9 +68,12 @@ class Arbiter:
     def hear(self, event: Event) -> None:
         self._reached = []
         self.env.call_arbiter()
+        self._interrupt(event.target)
+
+    def _interrupt(self, place: str) -> None:
         for process, places in self._listeners.items():
-            if event.target in places:
-                process.interrupt(event)
+            if place in places:
+                process.interrupt()
 
     def story(self) -> Story[None]:
         env, state = self.env, self.state
@@ -77,17 +84,18 @@ class Arbiter:
             transfers = (yield from self._grant_transfers()) if state.plant.is_discrete else None
             wake = inf
             if state.tick < ticks(self.scenario.horizon):
-                flows = yield from self._set_rates()
-                wake = self._look_ahead(flows, transfers)
+                dispatch = yield from self._set_rates(transfers)
+                wake = self._look_ahead(dispatch, transfers)
             self.settled_at, env.called = state.tick, env.event()
             yield from env.sleep(wake, inf, env.called)
 
     def _grant_transfers(self) -> Story[TransferAllocation]:
         """Batches with no feed to hope for hear so first, as the next in their queues may start."""
         while True:
-            transfers = TransferAllocation(self.scenario, self.state, list(self._requests))
+            transfers = dispatch_transfers(self.scenario, self.state, list(self._requests))
             for task in transfers.late:
-                self.monitor.batch(task, "late", "cannot yet start", rank=(2,))
+                wait = transfers.barred.get(task.unit)
+                self.monitor.batch(task, "late", "cannot yet start", rank=(2,), wait=wait)
             self.monitor.raise_notes()
             starved = [one for one in transfers.requests if one.is_starved]
             for request in starved or transfers.requests + transfers.refused:
@@ -102,38 +110,66 @@ class Arbiter:
         self._crossings = [one for one in self._crossings if one[1][0] not in moved]
         return transfers
 
-    def _set_rates(self) -> Story[FlowAllocation]:
+    def _set_rates(self, transfers: TransferAllocation | None) -> Story[Dispatch]:
         """Sets the flows, again and again while that ends a lift or puts a tank on a limit.
 
         A tank counts as on its limit until the plan moves on or an event strikes, so that two tanks
         cannot hand a cut back and forth ever faster.
         """
-        idle = {name: unit.hold for name, unit in self.units.items() if unit.hold}
+        idle = {name: unit.wait for name, unit in self.units.items() if unit.wait}
+        queued = list(transfers.barred.values()) if transfers else []
+        self._make_room()
         while True:
             self._reached += [limit for tick, limit in self._crossings if tick <= self.state.tick]
-            lifts = {number: self.lifts[number].hold for number in sorted(self.lifts)}
-            flows = FlowAllocation(self.state, idle, lifts, self._reached)
+            lifts = {number: self.lifts[number].wait for number in sorted(self.lifts)}
+            dispatch = Dispatch(self.state, idle, lifts, self._reached)
+            flows = dispatch.flows
             self._crossings = list(flows.crossings())
             for number, share in zip(lifts, flows.shares, strict=False):
                 self.lifts[number].grant(share)
             yield from self.env.after_the_rest()
             crossed = any(tick <= self.state.tick for tick, _ in self._crossings)
             if lifts.keys() == self.lifts.keys() and not crossed:
-                break
-        self.state.set_points = flows.set_points()
+                if not (leaving := next(dispatch.leaving(queued), None)):
+                    break
+                self._send_away(*leaving)
+                yield from self.env.after_the_rest()
+        self.state.set_points = dispatch.set_points
         for name in flows.step.runs:
             if name not in idle:
                 self.units[name].grant(name in self.state.set_points.runs)
         yield from self.env.after_the_rest()
-        return flows
+        return dispatch
 
-    def _look_ahead(self, flows: FlowAllocation, transfers: TransferAllocation | None) -> float:
+    def _make_room(self) -> None:
+        """A receipt tries a full tank again once a lift from it has ended, or the rest will fit."""
+        state = self.state
+        tanks = {lift.tank for number, lift in self._drawing.items() if number not in state.lifts}
+        asking = {number: state.lifts[number] for number in self.lifts}
+        self._drawing = {number: lift for number, lift in asking.items() if not lift.inward}
+        for lift in asking.values():
+            fits = lift.left <= state.headroom(lift.tank, "full") + AMOUNT_TOLERANCE
+            if lift.inward and (fits or lift.tank in tanks):
+                self._reached = [one for one in self._reached if one != (lift.tank, "full")]
+
+    def _send_away(self, call: Call, why: str) -> None:
+        state = self.state
+        left = min(sum(lift.left for lift in call.lifts), state.room(call.name))
+        state.lifts = {n: lift for n, lift in state.lifts.items() if lift.shipment != call.name}
+        self._interrupt(call.name)
+        if left > AMOUNT_TOLERANCE:
+            why = f"ends with {left:.6g} less than planned, as {why}"
+            self.monitor.report(call.name, "short", why, amount=left)
+
+    def _look_ahead(self, dispatch: Dispatch, transfers: TransferAllocation | None) -> float:
         """Reports what is off plan, if it will last. Returns the tick until which rates hold."""
-        now, due = self.state.tick, [self.scenario.horizon]
+        now, flows, due = self.state.tick, dispatch.flows, [dispatch.next_look()]
         if transfers:
             drains = ((room, -flows.net_rate(tank)) for tank, room in transfers.lacking.items())
             due += [self.state.time + room / rate for room, rate in drains if rate > 0]
             due.append(transfers.next_look())
+            if transfers.barred and dispatch.frees_a_resource():
+                due.append(self.state.time + SAME_INSTANT)
         crossings = (tick for tick, _ in self._crossings)
         wake = max(min(flows.next_change(), ticks(min(due)), *crossings), now + 1)
         change = min(wake, self.env.next_wake())

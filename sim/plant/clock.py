@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from math import inf
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import simpy
 
@@ -10,6 +10,15 @@ TICKS_PER_HOUR = 10**9
 
 Result = TypeVar("Result")
 Story = Generator[simpy.Event, Any, Result]
+
+
+class Wait(NamedTuple):
+    """Why `where` refuses something, and `until` when, if that can be told."""
+
+    where: str
+    what: str
+    why: str
+    until: float = inf
 
 
 def ticks(time: float) -> int:

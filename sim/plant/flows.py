@@ -4,17 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from math import floor, inf
 
-from ...network import Pipe
-from ...network.plant import TIME_TOLERANCE
+from ...network import Pipe, Range
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.unit_log import WholeRun
-from .clock import TICKS_PER_HOUR, hours, ticks
+from .clock import TICKS_PER_HOUR, Wait, hours, ticks
 from .cutback import FlowLimit, UnitJunction, spread
-from .interlocks import Hold, TankInterlocks
+from .interlocks import TankInterlocks
 from .plan import Flow
-from .state import LEEWAY, LiveState, SetPoints
+from .resources import User
+from .state import AT_LIMIT, LEEWAY, LiveState, SetPoints
 
-# A level this near a limit is on it.
-AT_LIMIT = 1e-6
 # A tank, and "full" or "empty".
 TankLimit = tuple[str, str]
 
@@ -22,22 +21,24 @@ TankLimit = tuple[str, str]
 class FlowAllocation:
     """`shares` gives each of `flows` its share of the planned rate. The `lifts` come first.
 
-    `idle` units stand, and so do lifts that have a hold. `closed` has the pipes that may not flow.
-    The tanks in `reached` are treated as on that limit.
+    `idle` units stand, and so do lifts that have a wait, and whatever is `barred`. `closed` has the
+    pipes that may not flow. The tanks in `reached` are treated as on that limit.
     """
 
     def __init__(
         self,
         state: LiveState,
-        idle: Mapping[str, Hold],
-        lifts: Mapping[int, Hold | None],
+        idle: Mapping[str, Wait],
+        lifts: Mapping[int, Wait | None],
         reached: Sequence[TankLimit],
+        barred: Mapping[User, Wait],
     ) -> None:
-        self.state, self.idle, self.lifts = state, idle, lifts
+        self.state, self.lifts, self._barred = state, lifts, barred
+        self.idle = {**{n: barred[n] for n in state.plant.units if n in barred}, **idle}
         self.plant, self.plan, self.conditions = state.plant, state.plan, state.conditions
         self.step = self.plan.step_at(state.tick)
-        self._hours = hours(self.step.end - state.tick)
-        tasks = (state.lifts[number] for number in lifts)
+        self.step_hours = hours(self.step.end - state.tick)
+        self.tasks = tasks = [state.lifts[number] for number in lifts]
         loads = [Flow(one.pipe, one.legs[0].rate, state.time + one.hours_left) for one in tasks]
         self.flows = [*loads, *self.step.flows]
         self.into: dict[str, list[int]] = defaultdict(list)
@@ -49,41 +50,51 @@ class FlowAllocation:
         self.shares = [0.0 if flow.pipe in self.closed else 1.0 for flow in self.flows]
         self.rates = [flow.rate for flow in self.flows]
         self.limits = [*self._tank_limits(reached), *self._supply_limits()]
+        self.lift_caps, self.caps = list(self._lift_caps()), list(self._pipe_caps())
         self.units: dict[str, UnitJunction] = {}
         self._spread_cuts()
 
-    def _closed_pipes(self) -> dict[Pipe, Hold]:
-        closed: dict[Pipe, Hold] = {}
+    def _closed_pipes(self) -> dict[Pipe, Wait]:
+        closed: dict[Pipe, Wait] = {}
         asked: dict[str, list[Flow]] = defaultdict(list)
-        holds = [*self.lifts.values(), *(self._pipe_hold(flow.pipe) for flow in self.step.flows)]
-        for flow, hold in zip(self.flows, holds, strict=True):
-            if hold:
-                closed[flow.pipe] = hold
+        waits = [
+            wait or self._barred.get(task.shipment)
+            for task, wait in zip(self.tasks, self.lifts.values(), strict=True)
+        ]
+        waits += [self._pipe_wait(flow) for flow in self.step.flows]
+        for flow, own in zip(self.flows, waits, strict=True):
+            if wait := own or self._barred.get(flow.pipe):
+                closed[flow.pipe] = wait
             elif not flow.noise:
                 asked[flow.pipe.source].append(flow)
                 asked[flow.pipe.target].append(flow)
-        interlocks = TankInterlocks(self.state, {f.pipe for f in self.flows[: len(self.lifts)]})
+        interlocks = TankInterlocks(self.state, {one.pipe for one in self.tasks if not one.inward})
         for name in self.plant.tanks:
             if name in asked:
                 interlocks.admit(name, asked[name], closed)
         return closed
 
-    def _pipe_hold(self, pipe: Pipe) -> Hold | None:
+    def _pipe_wait(self, flow: Flow) -> Wait | None:
+        pipe = flow.pipe
         for place in pipe[:2]:
             if place in self.idle:
                 return self.idle[place]
             if place in self.conditions.out:
-                return Hold(place, "outage", "is out of use")
-        if self.state.flowsheet.graph.has_edge(*pipe):
+                return Wait(place, "outage", "is out of use")
+        run = self.step.runs.get(pipe.target)
+        mode = self.plant.units[pipe.target].modes.get(run.mode) if run else None
+        allowed = not mode or self.plant.may_feed(pipe.source, mode)
+        lasts = flow.until > self.state.time + TIME_TOLERANCE and self.step_hours > TIME_TOLERANCE
+        if (allowed or not lasts) and self.state.flowsheet.graph.has_edge(*pipe):
             return None
-        return Hold(pipe.source, "blocked", f"has no way to send {pipe.material} to {pipe.target}")
+        return Wait(pipe.source, "blocked", f"has no way to send {pipe.material} to {pipe.target}")
 
     def _spread_cuts(self) -> None:
         """Takes each cut as far as the graph carries it: to the first tanks that can absorb it.
 
         It goes along the rundown lines first, so that a tank is blamed only for what is left.
         """
-        for limit in self.limits:
+        for limit in (*self.limits, *self.caps, *(cap for cap, _ in self.lift_caps)):
             limit.balance(self.rates, self.shares)
         upset = {*self.conditions.factors, *self.conditions.yields, *self.step.faults}
         for flow, share in zip(self.flows, self.shares, strict=True):
@@ -98,19 +109,45 @@ class FlowAllocation:
                 self.units |= units
 
     def _tank_limits(self, reached: Sequence[TankLimit]) -> Iterator[FlowLimit]:
-        for name in self.plant.tanks:
+        for name in self.state.tanks:
             fills, draws = self.into[name], self.out_of[name]
             for side, held, relief in (("full", fills, draws), ("empty", draws, fills)):
                 if held and (
                     (room := self.state.headroom(name, side)) <= AT_LIMIT or (name, side) in reached
                 ):
-                    slack = max(room + LEEWAY, 0.0) / self._hours
+                    slack = max(room + LEEWAY, 0.0) / self.step_hours
                     yield FlowLimit(name, side, held, relief, slack=slack)
 
     def _supply_limits(self) -> Iterator[FlowLimit]:
         for name in dict.fromkeys(self.plan.overdrawn):
             most = self.plant.supplies[name].max_rate
             yield FlowLimit(name, "cut", self.out_of[name], allowance=most)
+
+    def _pipe_caps(self) -> Iterator[FlowLimit]:
+        """The top rates of outlets and lines."""
+        for name, outlet in self.plant.outlets.items():
+            if outlet.rate:
+                yield _cap(name, self.into[name], outlet.rate.high, self.step_hours)
+        for index, flow in enumerate(self.flows) if self.plant.lines else ():
+            if (line := self.plant.lines.get(flow.pipe)) and line.rate:
+                yield _cap(flow.pipe.source, [index], line.rate.high, self.step_hours)
+
+    def _lift_caps(self) -> Iterator[tuple[FlowLimit, float]]:
+        """The top rates of shipments and of tanks' receipts, each with its least rate."""
+        sharing: dict[tuple[str, Range], list[int]] = defaultdict(list)
+        for index, task in enumerate(self.tasks):
+            terms = self.conditions.terms.get(task.shipment)
+            if terms and terms.rate and self.shares[index]:
+                sharing[task.shipment, terms.rate].append(index)
+            if task.inward and self.shares[index]:
+                top = self.plant.tanks[task.tank].receipt_rate or inf
+                sharing[task.tank, Range(0.0, top)].append(index)
+        for (name, rate), indices in sharing.items():
+            yield _cap(name, indices, rate.high, self.hours_of(indices)), rate.low
+
+    def hours_of(self, indices: list[int]) -> float:
+        """For how long these lifts are all to keep their planned rates."""
+        return hours(min(self.tasks[index].legs[0].length for index in indices))
 
     def _junction(self, name: str) -> UnitJunction:
         ports: dict[tuple[bool, str], list[int]] = defaultdict(list)
@@ -167,38 +204,54 @@ class FlowAllocation:
             },
         )
 
-    def _total(self, indices: list[int]) -> float:
+    def total(self, indices: list[int]) -> float:
         return sum(self.rates[index] * self.shares[index] for index in indices)
 
     def net_rate(self, tank: str) -> float:
-        return self._total(self.into[tank]) - self._total(self.out_of[tank])
+        return self.total(self.into[tank]) - self.total(self.out_of[tank])
 
     def crossings(self) -> Iterator[tuple[int, TankLimit]]:
         """The tick at which each tank reaches a limit, if it would go past it within the step."""
         limited = {(limit.where, limit.what) for limit in self.limits}
-        for name in self.plant.tanks:
+        for name in self.state.tanks:
             if (self.into[name] or self.out_of[name]) and (net := self.net_rate(name)):
                 side = "full" if net > 0 else "empty"
                 room = self.state.headroom(name, side)
-                if abs(net) * self._hours > room + LEEWAY and (name, side) not in limited:
+                if abs(net) * self.step_hours > room + LEEWAY and (name, side) not in limited:
                     wait = floor(room / abs(net) * TICKS_PER_HOUR)
                     yield self.state.tick + wait, (name, side)
 
     def next_change(self) -> int:
-        """The next tick at which the plan moves on, a tank is free again or an order is full."""
+        """The next tick at which the plan moves on, a tank is free or a shipment is done."""
         now = self.state.tick
-        due = [self.step.end, *(ticks(h.until) for h in self.closed.values() if h.until < inf)]
-        for order in {flow.pipe.target for flow in self.flows[: len(self.lifts)]}:
-            if rate := self._total(self.into[order]):
-                due.append(now + ticks(min(self.state.room(order) / rate, self._hours)))
+        due = [self.step.end, *(ticks(w.until) for w in self.closed.values() if w.until < inf)]
+        for name in {task.shipment for task in self.tasks}:
+            if rate := self.total(self.into[name] + self.out_of[name]):
+                due.append(now + ticks(min(self.state.room(name) / rate, self.step_hours)))
+        for task in self.tasks:
+            if task.inward and (drain := -self.net_rate(task.tank)) > 0:
+                lack = task.left - self.state.headroom(task.tank, "full")
+                due += [now + ticks(min(lack / drain, self.step_hours))] * (lack > AMOUNT_TOLERANCE)
         if self._frees_a_tank():
-            due.append(now + ticks(TIME_TOLERANCE / 1000))
+            # A batch that came and went within a sliver would seem to be in the midst of the flow.
+            due.append(now + ticks(TIME_TOLERANCE * (2 if self.plant.is_discrete else 1e-3)))
         return min(due)
 
     def _frees_a_tank(self) -> bool:
         """Whether a flow that kept others from its tank has just been cut to nothing."""
-        blocked = {hold.where for hold in self.closed.values() if hold.what == "blocked"}
+        blocked = {wait.where for wait in self.closed.values() if wait.what == "blocked"}
         return bool(blocked) and any(
             share == 0 and flow.pipe in self.state.flowing and not blocked.isdisjoint(flow.pipe[:2])
             for flow, share in zip(self.flows, self.shares, strict=True)
         )
+
+
+def rate_slack(rate: float, hours: float) -> float:
+    """By how much a flow may miss a rate for so many hours, within the audit's tolerances."""
+    if hours <= TIME_TOLERANCE:
+        return rate + LEEWAY / TIME_TOLERANCE
+    return min(LEEWAY / (hours - TIME_TOLERANCE), rate)
+
+
+def _cap(where: str, held: list[int], top: float, hours: float) -> FlowLimit:
+    return FlowLimit(where, "cut", held, allowance=top, slack=rate_slack(top, hours))

@@ -1,22 +1,12 @@
 """Whether a tank will have one more flow, given its service and the flows that it has."""
 
 from collections.abc import Set
-from math import inf
-from typing import NamedTuple
 
 from ...network import Pipe
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from .clock import Wait
 from .plan import Flow
 from .state import LiveState
-
-
-class Hold(NamedTuple):
-    """Why `where` refuses something, and `until` when, if that can be told."""
-
-    where: str
-    what: str
-    why: str
-    until: float = inf
 
 
 class TankInterlocks:
@@ -25,7 +15,7 @@ class TankInterlocks:
     def __init__(self, state: LiveState, lifts: Set[Pipe] = frozenset()) -> None:
         self.plant, self.state, self.now, self._lifts = state.plant, state, state.time, lifts
 
-    def admit(self, name: str, flows: list[Flow], closed: dict[Pipe, Hold]) -> None:
+    def admit(self, name: str, flows: list[Flow], closed: dict[Pipe, Wait]) -> None:
         """Adds to `closed` the flows that a tank refuses.
 
         What is flowing keeps the tank. Then come draws, unless the tank is empty, then fills.
@@ -39,12 +29,12 @@ class TankInterlocks:
         ):
             if flow.pipe in closed:
                 continue
-            hold = self.hold(name, flow, admitted)
+            wait = self.wait(name, flow, admitted)
             if empty and flow.pipe.source == name and not self.is_flowing(flow):
                 filled = any(other.pipe.target == name for other in admitted)
-                hold = hold if filled else Hold(name, "empty", "is empty")
-            if hold:
-                closed[flow.pipe] = hold
+                wait = wait if filled else Wait(name, "empty", "is empty")
+            if wait:
+                closed[flow.pipe] = wait
             else:
                 admitted.append(flow)
 
@@ -55,40 +45,40 @@ class TankInterlocks:
         in_service = all(pipe.material == service for pipe in pipes)
         return in_service and not tank.standing and self._lifts.isdisjoint(pipes)
 
-    def hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
-        return self._material_hold(name, flow, admitted) or self._turn_hold(name, flow, admitted)
+    def wait(self, name: str, flow: Flow, admitted: list[Flow]) -> Wait | None:
+        return self._material_wait(name, flow, admitted) or self._turn_wait(name, flow, admitted)
 
     def is_flowing(self, flow: Flow) -> bool:
         return flow.pipe in self.state.flowing and not self.state.flowing[flow.pipe].noise
 
-    def _material_hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
+    def _material_wait(self, name: str, flow: Flow, admitted: list[Flow]) -> Wait | None:
         tank, live, material = self.plant.tanks[name], self.state.tanks[name], flow.pipe.material
         if material not in tank.materials:
-            return Hold(name, "blocked", f"may not hold {material}")
+            return Wait(name, "blocked", f"may not hold {material}")
         others = [other for other in admitted if other.pipe.material != material]
         if any(self._lasts(other) for other in others):
-            return Hold(name, "blocked", f"is busy with {others[0].pipe.material}")
+            return Wait(name, "blocked", f"is busy with {others[0].pipe.material}")
         if live.service is None or live.service == material:
             return None
         leaving = sum(f.rate * (f.until - self.now) for f in others if f.pipe.source == name)
         holds = live.level - leaving > AMOUNT_TOLERANCE
         if holds and not self.plant.may_downgrade(live.service, material):
-            return Hold(name, "blocked", f"still holds {live.service}")
+            return Wait(name, "blocked", f"still holds {live.service}")
         ready = live.last_transfer + tank.changeover(live.service, material).time
         if self.now < ready - TIME_TOLERANCE:
-            return Hold(name, "blocked", f"is changing over to {material}", ready)
+            return Wait(name, "blocked", f"is changing over to {material}", ready)
         return None
 
-    def _turn_hold(self, name: str, flow: Flow, admitted: list[Flow]) -> Hold | None:
+    def _turn_wait(self, name: str, flow: Flow, admitted: list[Flow]) -> Wait | None:
         tank, drawing = self.plant.tanks[name], flow.pipe.source == name
         for other in filter(self._lasts, admitted):
             if flow.pipe in self._lifts and other.pipe in self._lifts:
-                return Hold(name, "blocked", f"is serving {other.pipe.target}")
+                return Wait(name, "blocked", f"is serving {other.pipe.target}")
             if tank.standing and drawing != (other.pipe.source == name):
-                return Hold(name, "blocked", "is being filled" if drawing else "is being drawn")
+                return Wait(name, "blocked", "is being filled" if drawing else "is being drawn")
         ready = self.state.tanks[name].last_fill + tank.settle
         if tank.standing and drawing and self.now < ready - TIME_TOLERANCE:
-            return Hold(name, "blocked", "is settling", ready)
+            return Wait(name, "blocked", "is settling", ready)
         return None
 
     def _lasts(self, flow: Flow) -> bool:

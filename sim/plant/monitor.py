@@ -7,6 +7,7 @@ from ...network import Scenario
 from ...network.dates import time_text
 from ...network.plant import AMOUNT_TOLERANCE
 from ..alerts import Alert, UnitAlert, alert_type
+from .clock import Wait
 from .flows import FlowAllocation
 from .state import LiveState
 from .tasks import BatchTask
@@ -25,10 +26,13 @@ class Monitor:
         self._notes: list[tuple[Rank, object, Alert]] = []
         self._told: set[object] = set()
 
-    def report(self, where: str, what: str, why: str, *, news: bool = True) -> None:
+    def report(
+        self, where: str, what: str, why: str, *, news: bool = True, amount: float | None = None
+    ) -> None:
         kind, time = alert_type(self.state.plant, where), self.state.time
+        message = f"{where} {why}"
         self.raised += [
-            kind(time=time, where=where, what=what, message=f"{where} {why}", news=news)
+            kind(time=time, where=where, what=what, message=message, news=news, amount=amount)
         ]
 
     def note(self, work: object, alert: Alert, rank: Rank = ()) -> None:
@@ -39,10 +43,17 @@ class Monitor:
         self._notes.append((rank, work, alert))
 
     def batch(
-        self, task: BatchTask, what: str, words: str, amount: float | None = None, rank: Rank = ()
+        self,
+        task: BatchTask,
+        what: str,
+        words: str,
+        amount: float | None = None,
+        rank: Rank = (),
+        wait: Wait | None = None,
     ) -> None:
         when, time = time_text(self.scenario.start, task.start), self.state.time
         message = f"{task.unit} {words} its batch of {task.mode} planned for {when}"
+        message += f": {wait.where} {wait.why}" if wait else ""
         alert = UnitAlert(time=time, where=task.unit, what=what, message=message, amount=amount)
         self.note((task.unit, task.start, what), alert, rank)
 
@@ -75,6 +86,7 @@ def _troubles(rates: FlowAllocation) -> Iterator[Trouble]:
     }
     if cut or rates.idle:
         yield from _tank_troubles(rates, cut)
+        yield from _resource_troubles(rates)
         yield from _unit_troubles(rates, cut)
         yield from _lift_troubles(rates, cut)
 
@@ -84,23 +96,35 @@ def _tank_troubles(rates: FlowAllocation, cut: set[int]) -> Iterator[Trouble]:
     for limit in rates.limits:
         if limit.binding and limit.where in tanks and not cut.isdisjoint(limit.held):
             yield limit.where, limit.what, f"is {limit.what}"
+    limits = (one for one in (*rates.limits, *rates.caps) if one.binding)
+    capped = {
+        index for one in limits if one.what == "cut" or one.where not in tanks for index in one.held
+    }
     for index in sorted(cut):
         pipe = rates.flows[index].pipe
-        hold = rates.closed.get(pipe)
-        if hold and hold.where in tanks:
-            yield hold.where, "empty" if hold.what == "empty" else "blocked", hold.why
-        elif hold and hold.where not in rates.plant.units and pipe.target in tanks:
+        wait, planned = rates.closed.get(pipe), index >= len(rates.lifts)
+        if wait and wait.where in tanks:
+            yield wait.where, wait.what if wait.what in ("empty", "full") else "blocked", wait.why
+        elif wait and planned and wait.where not in rates.plant.units and pipe.target in tanks:
             yield pipe.target, "blocked", f"gets no {pipe.material} from {pipe.source}"
-        elif pipe.source in rates.plan.overdrawn and pipe.target in tanks:
+        elif index in capped and pipe.target in tanks:
             yield pipe.target, "cut", f"gets less from {pipe.source} than planned"
+        elif index in capped and pipe.source in tanks:
+            yield pipe.source, "cut", f"sends less to {pipe.target} than planned"
+
+
+def _resource_troubles(rates: FlowAllocation) -> Iterator[Trouble]:
+    for wait in (*rates.idle.values(), *rates.closed.values()):
+        if wait.where in rates.plant.resources:
+            yield wait.where, wait.what, wait.why
 
 
 def _unit_troubles(rates: FlowAllocation, cut: set[int]) -> Iterator[Trouble]:
     for name in rates.plant.continuous_units:
-        hold, share = rates.idle.get(name), rates.share(name)
+        wait, share = rates.idle.get(name), rates.share(name)
         loses = not cut.isdisjoint(rates.into[name] + rates.out_of[name])
-        if hold and (loses or name in rates.step.runs):
-            yield name, "stopped", hold.why
+        if wait and (loses or name in rates.step.runs):
+            yield name, "stopped", _why(name, wait)
         elif loses and share == 0:
             yield name, "stopped", "is stopped by what it feeds or is fed by"
         elif loses and share < 1:
@@ -108,10 +132,15 @@ def _unit_troubles(rates: FlowAllocation, cut: set[int]) -> Iterator[Trouble]:
 
 
 def _lift_troubles(rates: FlowAllocation, cut: set[int]) -> Iterator[Trouble]:
-    for index, lift in enumerate(rates.flows[: len(rates.lifts)]):
-        tank, order, _ = lift.pipe
-        hold = rates.closed.get(lift.pipe)
-        if index in cut and hold:
-            yield order, "waiting", hold.why if hold.where == order else f"waits: {tank} {hold.why}"
+    for index, lift in enumerate(rates.tasks):
+        if index in cut and (wait := rates.closed.get(lift.pipe)):
+            yield lift.shipment, "waiting", _why(lift.shipment, wait)
         elif index in cut:
-            yield order, "cut", f"loads more slowly than planned, as {tank} is empty"
+            verb, side = ("discharges", "full") if lift.inward else ("loads", "empty")
+            capped = any(cap.binding and index in cap.held for cap, _ in rates.lift_caps)
+            why = "it is at its top rate" if capped else f"{lift.tank} is {side}"
+            yield lift.shipment, "cut", f"{verb} more slowly than planned, as {why}"
+
+
+def _why(name: str, wait: Wait) -> str:
+    return wait.why if wait.where == name else f"waits: {wait.where} {wait.why}"

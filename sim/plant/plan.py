@@ -62,14 +62,14 @@ class Plan:
     ) -> None:
         replay = Replay(scenario, schedule, state, scenario.horizon)
         plant = scenario.plant
-        self.scenario, self.given = scenario, state.time
+        self.scenario, self.state, self.tanks = scenario, state, replay.tanks
         batches = [(log, run) for log in replay.batches.values() for run in log.runs]
         self.batches = [
             planned_batch(flowsheet, log, run) for log, run in batches if not run.carried
         ]
         self.carried = [planned_batch(flowsheet, log, run) for log, run in batches if run.carried]
         self.shipments = planned_shipments(flowsheet, replay)
-        self.promised = {name: order_outcome(replay, name) for name in scenario.book}
+        self.promised = {name: order_outcome(replay, name) for name in scenario.shipments}
         self.overdrawn = [fault.where for fault in supply_rate(replay)]
         flows = {
             pipe: [row for row in rows if row.end - row.start > 2 * INSTANT]
@@ -89,11 +89,16 @@ class Plan:
                 self.lifts += planned_lifts(scenario, rows)
             else:
                 self._add_flows(pipe, rows)
+        self.lifts = [lift for lift in self.lifts if not state.progress(lift.shipment).left]
         self.lifts.sort(key=lambda lift: lift.legs[0].earliest)
         self._changes: dict[str, list[int]] = {}
         exemptions = Exemptions(replay)
         for log in replay.units.values():
             self._add_unit(log, exemptions)
+
+    def total(self, shipment: str) -> float:
+        """What a shipment is to have moved in the end. One that is unheard of has no limit."""
+        return self.promised[shipment].lifted if shipment in self.promised else inf
 
     def step_at(self, tick: int) -> PlanStep:
         return self._steps[bisect_right(self._ticks, tick) - 1]

@@ -7,19 +7,22 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import TypeVar
 
-from ...network import Pipe, Run, Scenario, Schedule, State, Transfer
+from ...network import Pipe, Range, Run, Scenario, Schedule, State, Transfer
 from ...network.graph import LiveFlowsheet
-from ...network.plant import AMOUNT_TOLERANCE
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.unit_log import WholeRun
 from .clock import hours, ticks
 from .conditions import Conditions
 from .plan import Flow, Plan
+from .resources import Claim, holds_after
 from .tasks import BatchTask, batch_under_way
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 # How far a plan's own figures may take a level past a limit: just inside what the audit allows.
 LEEWAY = 0.999 * AMOUNT_TOLERANCE
+# A level this near a limit is on it.
+AT_LIMIT = 1e-6
 
 
 @dataclass
@@ -45,17 +48,22 @@ class LiveUnit:
 
 @dataclass(frozen=True)
 class SetPoints:
-    """How the plant is set: the flows at their true rates, the runs, and each lift's share."""
+    """How the plant is set: the flows at their true rates, the runs, and each lift's share.
+
+    `claims` are those of all the work that holds resources.
+    """
 
     flows: Mapping[Pipe, Flow] = field(default_factory=dict)
     runs: Mapping[str, WholeRun] = field(default_factory=dict)
     loading: Mapping[int, float] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
 
 
 class LiveState:
     """All that the processes need to start again. Set points leave no trace until time passes.
 
     Nor do the transfers of an instant: they can be taken back until then.
+    A supply or an outlet with a `max` is among the `tanks`: one that runs dry, or fills up.
     """
 
     conditions: Conditions
@@ -66,18 +74,23 @@ class LiveState:
             LiveFlowsheet(scenario.plant),
             state,
         )
-        self.tick = ticks(state.time)
+        self.horizon, self.tick = scenario.horizon, ticks(state.time)
         self.time = hours(self.tick)
         self.tanks = {
             name: LiveTank(t.level, t.material, _or_never(t.last_fill), _or_never(t.last_transfer))
             for name, t in state.tanks.items()
         }
+        self.limits = {name: Range(t.min_level, t.capacity) for name, t in self.plant.tanks.items()}
+        for name, supply in self.plant.supplies.items():
+            self._meter(name, -state.supplied.get(name, 0.0), Range(-supply.max, inf))
+        for name, outlet in self.plant.outlets.items():
+            self._meter(name, state.delivered.get(name, 0.0), Range(-inf, outlet.max))
         self.units = {
             name: LiveUnit(unit.mode, unit.target, _or_never(unit.last_ran))
             for name, unit in state.units.items()
         }
         self.lifted = {name: order.lifted for name, order in state.orders.items()}
-        self.last_lift = {name: _or_never(order.last_end) for name, order in state.orders.items()}
+        self.last_lift = {n: o.last_end for n, o in state.orders.items() if o.last_end is not None}
         self.flowing: Mapping[Pipe, Flow] = {}
         self.batches: dict[str, BatchTask] = {
             name: batch
@@ -88,17 +101,28 @@ class LiveState:
         self.clear_record()
         self.take_on(Plan(scenario.known_at(state.time), self.flowsheet, Schedule(), state))
 
+    def _meter(self, name: str, level: float, limits: Range) -> None:
+        if limits != (-inf, inf):
+            self.tanks[name], self.limits[name] = LiveTank(level, None, -inf, -inf), limits
+
     def headroom(self, name: str, side: str) -> float:
         """How far a tank is from being "full" or "empty"."""
-        tank, level = self.plant.tanks[name], self.tanks[name].level
-        return tank.capacity - level if side == "full" else level - tank.min_level
+        (low, high), level = self.limits[name], self.tanks[name].level
+        return high - level if side == "full" else level - low
 
-    def room(self, order: str) -> float:
-        return self.conditions.room(order, self.lifted.get(order, 0.0), self.plan.given)
+    def room(self, shipment: str) -> float:
+        plan, moved = self.plan, self.lifted.get(shipment, 0.0)
+        return self.conditions.room(shipment, moved, plan.state.time, plan.total(shipment))
+
+    def is_in(self, unit: str, run: WholeRun) -> bool:
+        """Whether a continuous unit would only be going on with this run."""
+        live = self.units[unit]
+        same = live.mode == run.mode and (live.target == run.target or not live.target)
+        return same and live.last_ran >= self.time - TIME_TOLERANCE
 
     def take_on(self, plan: Plan) -> None:
         """Replaces the work that is waiting. A batch under way goes where the plan sends it."""
-        self.plan, self.set_points = plan, SetPoints()
+        self.plan, self.set_points, self.holds = plan, SetPoints(), plan.state.holds
         self.lifts, self.shipments_made = dict(enumerate(plan.lifts)), 0
         self.queues: dict[str, list[BatchTask]] = {name: [] for name in self.plant.batch_units}
         for task in plan.batches:
@@ -114,6 +138,7 @@ class LiveState:
         for name, run in self.set_points.runs.items():
             self.units[name] = LiveUnit(run.mode, run.target, self.time)
         self._load(tick - start)
+        self._hold()
         self.flowing = self.set_points.flows
         if self._spent and self._spent[-1][2].flows is self.set_points.flows:
             start = self._spent.pop()[0]
@@ -127,10 +152,16 @@ class LiveState:
                 if tank := self.tanks.get(name):
                     tank.gain(sign * rate * elapsed, material, now, noise)
 
+    def _hold(self) -> None:
+        if (claims := self.set_points.claims) or self.holds:
+            self.holds = holds_after(self.plant, self.holds, claims, self.time)
+            going = tuple(claim._replace(goes_on=True) for claim in claims)
+            self.set_points = replace(self.set_points, claims=going)
+
     def _load(self, elapsed: int) -> None:
         for number, share in self.set_points.loading.items():
             if lift := self.lifts.get(number):
-                order, amount = lift.pipe.target, share * lift.legs[0].rate * hours(elapsed)
+                order, amount = lift.shipment, share * lift.legs[0].rate * hours(elapsed)
                 self.lifted[order] = self.lifted.get(order, 0.0) + amount
                 self.last_lift[order] = self.time
                 self.lifts[number] = lift.after(elapsed, share)

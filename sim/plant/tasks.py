@@ -53,11 +53,25 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True)
 class LiftTask:
-    """What is left to load of one planned lift."""
+    """What is left of one lift, which was planned from `start` to `end`.
+
+    One that is `inward` brings a receipt into its tank.
+    """
 
     pipe: Pipe
+    start: float
+    end: float
     legs: tuple[Leg, ...]
+    inward: bool
     begun: bool = False
+
+    @property
+    def tank(self) -> str:
+        return self.pipe.target if self.inward else self.pipe.source
+
+    @property
+    def shipment(self) -> str:
+        return self.pipe.source if self.inward else self.pipe.target
 
     @property
     def left(self) -> float:
@@ -79,7 +93,9 @@ def planned_lifts(scenario: Scenario, rows: Sequence[Transfer]) -> Iterator[Lift
     """The lifts in one pipe's rows. One that is planned too fast takes longer instead."""
     for movement in movements(rows):
         steps = total_rates([row for row in rows if movement.start <= row.start < movement.end])
-        limit = scenario.plant.tanks[movement.source].lift_rate or inf
+        inward = movement.target in scenario.plant.tanks
+        tank = scenario.plant.tanks[movement.target if inward else movement.source]
+        limit = (tank.receipt_rate if inward else tank.lift_rate) or inf
         errors = ((start, end, rate - limit) for start, end, rate in steps)
         top = limit if any(excesses(errors, scenario.horizon, limit)) else inf
         legs = tuple(
@@ -87,7 +103,7 @@ def planned_lifts(scenario: Scenario, rows: Sequence[Transfer]) -> Iterator[Lift
             for start, end, rate in steps
             if rate > 0 and ticks(end) > ticks(start)
         )
-        yield LiftTask(movement.pipe, legs)
+        yield LiftTask(movement.pipe, movement.start, movement.end, legs, inward)
 
 
 def planned_batch(flowsheet: LiveFlowsheet, log: BatchLog, run: BatchRun) -> BatchTask:
@@ -100,6 +116,11 @@ def planned_batch(flowsheet: LiveFlowsheet, log: BatchLog, run: BatchRun) -> Bat
     sound = (
         run.mode in log.unit.batches
         and all(flowsheet.takes_at_once(row.pipe) for row in rows)
+        and all(
+            flowsheet.plant.may_feed(row.source, log.unit.modes[run.mode])
+            for row in run.charges
+            if row.amount > AMOUNT_TOLERANCE
+        )
         and not any(recipe_faults(log, run, finished=True))
     )
     start, end = (_snapped(time, rows) for time in (run.start, run.end))

@@ -1,7 +1,7 @@
 """Shares out the transfers of one instant, so that every tank ends it within its limits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import takewhile
 from math import inf
@@ -10,6 +10,7 @@ from typing import Literal
 from ...network import Outage, Pipe, Scenario, Transfer
 from ...network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
 from ..replay.markets import Ledger, demand_at
+from .clock import Wait
 from .interlocks import TankInterlocks
 from .plan import Flow
 from .state import LEEWAY, LiveState
@@ -28,6 +29,7 @@ class TransferRequest:
     """Transfers that go together, at a `share` of their amounts from `least` to `most`, or none.
 
     Until its `deadline`, a charge is `put_off` rather than cut for a feed that is still to come.
+    The `last` release of a batch ends it.
     """
 
     kind: Literal["release", "charge", "shipment"]
@@ -36,6 +38,7 @@ class TransferRequest:
     most: float = 1.0
     least: float = 0.0
     deadline: float = -inf
+    last: bool = False
     share: float = field(init=False, default=0.0)
     put_off: bool = field(init=False, default=False)
 
@@ -47,15 +50,22 @@ class TransferRequest:
 class TransferAllocation:
     """Gives the `requests` their shares. Releases come first, then charges, then shipments.
 
-    `late` are the batches that are due but cannot ask, or whose tanks are not free. `lacking` is
-    the room that refused releases need.
+    `late` are the batches that are due but cannot ask, whose tanks are not free, or whose units
+    are `barred`. `lacking` is the room that batches wait for.
     """
 
-    def __init__(self, scenario: Scenario, state: LiveState, asked: list[TransferRequest]) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        state: LiveState,
+        asked: list[TransferRequest],
+        barred: Mapping[str, Wait],
+    ) -> None:
+        self.barred = barred
         self.scenario, self.state, self.plant, self.now = scenario, state, state.plant, state.time
         self.late: list[BatchTask] = []
         self.lacking: dict[str, float] = {}
-        self._times = [scenario.end_of_period_after(self.now)]
+        self._times = [scenario.end_of_period_after(self.now), *(w.until for w in barred.values())]
         self._interlocks = TankInterlocks(state)
         self._admitted: dict[str, list[Flow]] = {}
         self._awaited: dict[TransferRequest, set[Store]] = defaultdict(set)
@@ -91,8 +101,8 @@ class TransferAllocation:
             if name not in self._admitted:
                 flows = self.state.flowing.values()
                 self._admitted[name] = [f for f in flows if name in f.pipe[:2] and not f.noise]
-            if hold := self._interlocks.hold(name, flow, self._admitted[name]):
-                self._times.append(hold.until)
+            if wait := self._interlocks.wait(name, flow, self._admitted[name]):
+                self._times.append(wait.until)
                 return False
         for name, flow in ends:
             self._admitted[name].append(flow)
@@ -103,7 +113,7 @@ class TransferAllocation:
         due = (task for task in firsts if task.start <= self.now + SAME_INSTANT)
         for task in sorted(due, key=lambda task: task.start):
             request = asked.get(task.unit)
-            if request and self._admits(request.rows):
+            if request and task.unit not in self.barred and self._admits(request.rows):
                 request.share, request.put_off = request.most, False
                 if request.deadline > self.now + SAME_INSTANT:
                     self._times.append(request.deadline)
@@ -182,7 +192,7 @@ class TransferAllocation:
             if row.source in self.plant.units and row.target in self.plant.units:
                 yield row.pipe, row.amount if request.kind == "release" else -row.amount
             for name, sign in ((row.source, -1), (row.target, 1)):
-                if name in self.plant.tanks:
+                if name in self.state.tanks:
                     yield name, sign * row.amount
 
     def _excess(self, store: Store, gains: dict[TransferRequest, float]) -> float:

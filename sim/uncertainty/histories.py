@@ -14,9 +14,11 @@ from ...network import (
     Event,
     Hazard,
     LevelCorrection,
+    Order,
     OrderChange,
     Outage,
     Range,
+    ReceiptChange,
     Scenario,
     YieldLoss,
 )
@@ -36,20 +38,11 @@ def draw_history(scenario: Scenario, seed: int) -> Scenario:
     drawn = [
         event
         for name, hazard in scenario.uncertainty.items()
-        for target in hazard.targets or _suited(scenario, hazard)
+        for target in scenario.targets_of(hazard)
         for event in _Stream(scenario, hazard, target, Random(f"{seed}/{name}/{target}")).events()
     ]
     drawn.sort(key=lambda event: event.at)
     return replace(scenario, events=(*scenario.events, *drawn), uncertainty={})
-
-
-def _suited(scenario: Scenario, hazard: Hazard) -> list[str]:
-    plant = scenario.plant
-    if hazard.kind == "yield":
-        units = plant.units.items()
-        return [n for n, u in units if any(hazard.material in m.outputs for m in u.modes.values())]
-    everything = {"outage": plant.units, "derate": plant.units, "level": plant.tanks}
-    return list((everything | {"demand": plant.markets}).get(hazard.kind, scenario.orders))
 
 
 class _Stream:
@@ -59,7 +52,7 @@ class _Stream:
     def events(self) -> Iterator[Event]:
         if self.hazard.kind == "demand":
             return self._demand()
-        return self._on_equipment() if self.hazard.every else self._on_order()
+        return self._on_equipment() if self.hazard.every else self._on_shipment()
 
     def _draw(self, span: Range | None, decimals: int = DECIMALS) -> float:
         return round(self.random.uniform(*span), decimals) if span else 0.0
@@ -95,12 +88,14 @@ class _Stream:
                 return Drift(**when, quality=hazard.quality or "", by=by)
         return LevelCorrection(**when, by=by)
 
-    def _on_order(self) -> Iterator[Event]:
-        """It happens as it is heard of, `notice` hours before the order's window opens."""
-        hazard, order = self.hazard, self.scenario.orders.get(self.target)
-        if not order or self.random.random() >= hazard.chance:
+    def _on_shipment(self) -> Iterator[Event]:
+        """It happens as it is heard of, `notice` hours before it arrives or its window opens."""
+        scenario, hazard = self.scenario, self.hazard
+        one = scenario.orders.get(self.target) or scenario.receipts.get(self.target)
+        if not one or self.random.random() >= hazard.chance:
             return
-        at = self._heard(order.window.low)
+        arrives = one.arrives if isinstance(one, Order) else None
+        at = self._heard(one.window.low if arrives is None else arrives)
         when: dict[str, Any] = {"target": self.target, "at": at, "known": at}
         if hazard.kind == "delay":
             yield Delay(**when, by=self._draw(hazard.by))
@@ -108,8 +103,11 @@ class _Stream:
             yield Cancellation(**when)
         else:
             factor = self._draw(hazard.factor, 4)
-            amount = Range(*(round(end * factor, 6) for end in order.amount))
-            yield OrderChange(**when, order=replace(order, amount=amount))
+            amount = Range(*(round(end * factor, 6) for end in one.amount))
+            if isinstance(one, Order):
+                yield OrderChange(**when, order=replace(one, amount=amount))
+            else:
+                yield ReceiptChange(**when, receipt=replace(one, amount=amount))
 
     def _demand(self) -> Iterator[Event]:
         """A period's demand is revised `notice` hours before the period begins."""

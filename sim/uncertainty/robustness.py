@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # The alerts by which equipment says that it cannot do what the plan asks.
-FAILURES = ("full", "empty", "blocked", "cut", "stopped", "late", "lost")
+FAILURES = ("full", "empty", "blocked", "cut", "stopped", "late", "lost", "busy", "shut")
 NORMAL_95 = 1.96
+# How short and how late, and the price of being late.
+Miss = tuple[float, float, float]
 
 
 class Sample(NamedTuple):
@@ -34,9 +36,9 @@ class Sample(NamedTuple):
 
 
 class Chance(NamedTuple):
-    """How often an order was on time and in full, or a market was never owed anything.
+    """How often a shipment was on time and in full, or a market or a rack was never short.
 
-    `low` and `high` are Wilson's 95% interval. `short` and `late` are means.
+    `low` and `high` are Wilson's 95% interval. `short`, `late` and `demurrage` are means.
     """
 
     demand: str
@@ -45,6 +47,7 @@ class Chance(NamedTuple):
     high: float
     short: float
     late: float
+    demurrage: float = 0.0
 
 
 class WeakSpot(NamedTuple):
@@ -96,12 +99,12 @@ def stress(
     if not scenario.uncertainty:
         raise ValueError("the scenario has no 'uncertainty' section to draw histories from.")
     rows: list[Sample] = []
-    misses: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    misses: dict[str, list[Miss]] = defaultdict(list)
     failures: list[dict[str, Alert]] = []
     for number in range(seed, seed + samples):
         history = draw_history(scenario, number)
         outcome = operate(history, schedule, state, warnings=False)
-        missed = _misses(outcome)
+        missed = _misses(history, outcome)
         for name, miss in missed.items():
             misses[name].append(miss)
         failures.append(failed := _failures(outcome.alerts))
@@ -113,11 +116,18 @@ def stress(
     return Robustness(samples=tuple(rows), chances=tuple(chances), weak_spots=_weak_spots(failures))
 
 
-def _misses(outcome: Outcome) -> dict[str, tuple[float, float]]:
-    """How short and how late each order was; for a market, the most that it was owed."""
-    misses = {name: (order.short, order.late) for name, order in outcome.audit.orders.items()}
-    for row in outcome.audit.periods.backorders:
-        misses[row.market] = max(misses.get(row.market, (0.0, 0.0)), (row.owed, 0.0))
+def _misses(scenario: Scenario, outcome: Outcome) -> dict[str, Miss]:
+    """Those of shipments, and outlets with a rate; for a market, the most that it was owed."""
+    verdict, price = outcome.audit, scenario.costs.late_price
+    misses = {
+        name: (one.short, one.late, one.late * price(scenario.shipments[name]))
+        for name, one in verdict.shipments.items()
+    }
+    for name, outlet in scenario.plant.outlets.items():
+        if outlet.rate and outlet.rate.low:
+            misses[name] = verdict.outlets_short.get(name, 0.0), 0.0, 0.0
+    for row in verdict.periods.backorders:
+        misses[row.market] = max(misses.get(row.market, (0.0, 0.0, 0.0)), (row.owed, 0.0, 0.0))
     return misses
 
 
@@ -131,7 +141,7 @@ def _failures(alerts: Sequence[Alert]) -> dict[str, Alert]:
     return firsts
 
 
-def _chance(name: str, misses: list[tuple[float, float]]) -> Chance:
+def _chance(name: str, misses: list[Miss]) -> Chance:
     count, share = len(misses), fmean(not any(miss) for miss in misses)
     weight = NORMAL_95**2 / count
     middle = (share + weight / 2) / (1 + weight)

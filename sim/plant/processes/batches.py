@@ -136,7 +136,7 @@ class BatchProcess(Actor):
             return False
         yields = self.scenario.yields(self.name, self.task.started or 0.0)
         rows = [row._replace(amount=row.amount * yields.get(row.material, 1.0)) for row in due]
-        request = TransferRequest("release", rows, self.name, least=1.0)
+        request = TransferRequest("release", rows, self.name, least=1.0, last=done)
         yield from self.arbiter.ask(request)
         if request.share:
             self.state.transfer(rows)

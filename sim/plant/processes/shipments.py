@@ -7,32 +7,31 @@ from simpy import Interrupt, Resource
 from ....network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
 from ...alerts import ShipmentAlert
 from ..arbiter import Arbiter
-from ..clock import Story, hours
-from ..flows import AT_LIMIT
-from ..interlocks import Hold
+from ..clock import Story, Wait, hours
+from ..state import AT_LIMIT
 from ..transfers import TransferRequest
 from .actor import Actor
 
 
 class LiftProcess(Actor):
-    """Loads one of the state's `lifts`. Those from one tank to one order take turns at a `line`."""
+    """Does one of the state's `lifts`. Those of one tank and shipment take turns at a `line`."""
 
     def __init__(self, arbiter: Arbiter, number: int, line: Resource) -> None:
         super().__init__(arbiter)
-        self.number, self.line, self.pipe = number, line, self.state.lifts[number].pipe
-        self.tank, self.order, _ = self.pipe
-        self.hold: Hold | None = None
+        self.number, self.line, self.task = number, line, self.state.lifts[number]
+        self.tank, self.shipment = self.task.tank, self.task.shipment
+        self.wait: Wait | None = None
         self._share = 0.0
 
     def story(self) -> Story[None]:
         yield from self._wait_for_time()
         with self.line.request() as turn:
             yield turn
-            with self.arbiter.news_of(self.process, self.tank, self.order):
+            with self.arbiter.news_of(self.process, self.tank, self.shipment):
                 while self.number in self.state.lifts:
                     try:
                         yield from self._wait_for_time()
-                        yield from self._wait_for_order()
+                        yield from self._wait_for_shipment()
                         self.arbiter.lifts[self.number] = self
                         yield from self._wait_for_tank()
                         yield from self._wait_for_vessel()
@@ -47,34 +46,37 @@ class LiftProcess(Actor):
         if (earliest := self.state.lifts[self.number].legs[0].earliest) > self.state.tick:
             yield from self.env.sleep(earliest)
 
-    def _wait_for_order(self) -> Story[None]:
-        """Only news can make an order that is cancelled or full want more."""
-        if self.state.room(self.order) <= AT_LIMIT:
+    def _wait_for_shipment(self) -> Story[None]:
+        """Only news can make a shipment that is cancelled or done move more."""
+        if self.state.room(self.shipment) <= AT_LIMIT:
             yield from self.env.sleep()
 
     def _wait_for_tank(self) -> Story[None]:
         if self.tank in self.state.conditions.out:
-            self.hold = Hold(self.tank, "outage", "is out of use")
+            self.wait = Wait(self.tank, "outage", "is out of use")
             yield from self.env.sleep()
 
     def _wait_for_vessel(self) -> Story[None]:
-        self.hold = Hold(self.order, "waiting", "has no vessel to load")
-        yield from self.env.wait_until(self.state.conditions.arrival(self.pipe), TIME_TOLERANCE)
+        arrival = self.state.conditions.arrival(self.task.pipe, self.shipment)
+        why = "has not arrived" if self.task.inward else "has no vessel to load"
+        self.wait = Wait(self.shipment, "waiting", why, arrival)
+        yield from self.env.wait_until(arrival, TIME_TOLERANCE)
 
     def _load(self) -> Story[None]:
         """Loads at the share of its rate that it is given: none while its tank is not free."""
-        self.hold, leg = None, self.state.lifts[self.number].legs[0]
+        self.wait, leg = None, self.state.lifts[self.number].legs[0]
         end = soonest = inf
         if self._share:
             end = self.state.tick + ceil(leg.length / self._share)
             soonest = hours(end - 2 / self._share)
-        # Other lifts may fill an order that has been changed.
-        yield from self.env.sleep(end, -inf if self.state.room(self.order) < inf else soonest)
+        # Other lifts may finish a shipment that has been changed.
+        yield from self.env.sleep(end, -inf if self.state.room(self.shipment) < inf else soonest)
 
     def grant(self, share: float) -> None:
         """A lift that has emptied its tank ends there, and nobody waits for a last drop."""
         lift, before, self._share = self.state.lifts[self.number], self._share, share
-        emptied = lift.begun and self.state.headroom(self.tank, "empty") <= AMOUNT_TOLERANCE
+        drawn = lift.begun and not lift.inward
+        emptied = drawn and self.state.headroom(self.tank, "empty") <= AMOUNT_TOLERANCE
         if share == 0 and (emptied or lift.left <= AMOUNT_TOLERANCE):
             self.process.interrupt("spent")
         elif share != before:
@@ -84,7 +86,7 @@ class LiftProcess(Actor):
         if (left := self.state.lifts.pop(self.number).left) > AMOUNT_TOLERANCE:
             why = f"gets {left:.6g} less than planned from {self.tank}"
             self.arbiter.monitor.report(self.tank, "empty", "is empty")
-            self.arbiter.monitor.report(self.order, "short", why)
+            self.arbiter.monitor.report(self.shipment, "short", why)
 
 
 class ShipmentProcess(Actor):

@@ -8,18 +8,17 @@ from simpy import Interrupt
 from ....network.plant import TIME_TOLERANCE
 from ...replay.unit_log import WholeRun
 from ..arbiter import Arbiter
-from ..clock import Story, ticks
-from ..interlocks import Hold
+from ..clock import Story, Wait, ticks
 from .actor import Actor
 
 
 class UnitProcess(Actor):
-    """Stands while it has a `hold`. Otherwise it runs as planned, at the rate that it is given."""
+    """Stands while it has a `wait`. Otherwise it runs as planned, at the rate that it is given."""
 
     def __init__(self, arbiter: Arbiter, name: str) -> None:
         super().__init__(arbiter)
         self.name, self.unit = name, self.state.plant.units[name]
-        self.hold: Hold | None = None
+        self.wait: Wait | None = None
         self._stalled = False
         arbiter.units[name] = self
 
@@ -34,7 +33,7 @@ class UnitProcess(Actor):
         plan, tick = self.state.plan, self.state.tick
         step, end = plan.step_at(tick), plan.next_change(self.name, tick)
         run, faults = step.runs.get(self.name), step.faults.get(self.name, ())
-        self.hold = None
+        self.wait = None
         if self.name in self.state.conditions.out:
             yield from self._stand("is out of use")
         elif broken := [rule for rule in faults if rule not in ("rate", "min_run")]:
@@ -43,35 +42,34 @@ class UnitProcess(Actor):
             yield from self.env.sleep(end)
         elif run.mode not in self.unit.modes:
             yield from self._stand(f"has no mode {run.mode}", end)
-        elif self._is_in(run):
+        elif self.state.is_in(self.name, run):
             yield from self._run(run, end)
         else:
             yield from self._start(run, end, too_short="min_run" in faults)
-
-    def _is_in(self, run: WholeRun) -> bool:
-        live = self.state.units[self.name]
-        same = live.mode == run.mode and (live.target == run.target or not live.target)
-        return same and live.last_ran >= self.state.time - TIME_TOLERANCE
 
     def _start(self, run: WholeRun, end: float, *, too_short: bool) -> Story[None]:
         live, now = self.state.units[self.name], self.state.time
         as_planned = now <= run.start + TIME_TOLERANCE and not too_short
         ready = live.last_ran + self.unit.changeover(live.mode, run.mode).time
+        why = f"is changing over to {run.mode}"
+        rested = live.last_ran + self.unit.min_down
+        if live.last_ran + TIME_TOLERANCE < max(ready, now) < rested:
+            ready, why = rested, "has not stood for its min_down"
         if not as_planned and run.end - now < self.unit.min_run - TIME_TOLERANCE:
             yield from self._stand("has too little of its run left to start it", end)
         elif now < ready - TIME_TOLERANCE:
-            why = f"is changing over to {run.mode}"
             yield from self._stand(why, min(ticks(ready), end), ready - TIME_TOLERANCE)
         else:
             yield from self._run(run, end)
 
     def _stand(self, why: str, end: float = inf, soonest: float = inf) -> Story[None]:
-        self.hold = Hold(self.name, "stopped", why)
+        self.wait = Wait(self.name, "stopped", why)
         return self.env.sleep(end, soonest)
 
     def _run(self, run: WholeRun, end: float) -> Story[None]:
-        """A unit that its neighbours have stopped waits to restart, while the run can last."""
-        return self.env.sleep(end, run.end - self.unit.min_run if self._stalled else inf)
+        """A unit that others have stopped waits to restart, once rested and if the run can last."""
+        soonest = -inf if self.unit.min_down else run.end - self.unit.min_run
+        return self.env.sleep(end, soonest if self._stalled else inf)
 
     def grant(self, share: float) -> None:
         if self._stalled != (share == 0):

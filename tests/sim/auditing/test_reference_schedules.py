@@ -23,7 +23,8 @@ def test_the_audit_gives_the_expected_verdict(name):
 def test_with_no_events_operation_reproduces_a_feasible_schedule(name):
     scenario, schedule = reference(name)
     outcome, planned = operate(scenario, schedule), schedule.joined()
-    assert outcome.alerts == ()
+    assert {alert.what for alert in outcome.alerts} <= {"outage", "restored"}
+    assert not any(alert.news for alert in outcome.alerts)
     assert outcome.audit.costs == pytest.approx(audit(scenario, schedule).costs)
     assert outcome.schedule.runs == planned.runs
     assert [row[:5] for row in outcome.schedule.transfers] == [r[:5] for r in planned.transfers]

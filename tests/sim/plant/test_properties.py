@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.histories import random_case, random_events
+from support.histories import random_case, random_events, random_site
 from support.plants import broken
 from ullage.network import LevelCorrection, Schedule
 from ullage.sim import Operation, audit, operate
@@ -89,3 +89,32 @@ def test_what_really_happened_can_be_operated_again(draw):
         again = operate(scenario, first.schedule)
         assert again.alerts == ()
         assert again.audit.costs == pytest.approx(first.audit.costs, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_site_keeps_its_mass_and_never_has_more_held_than_there_is(seed):
+    draw = random.Random(seed)
+    scenario, schedule = random_site(draw)
+    events = [one for one in random_events(scenario, draw) if not isinstance(one, LevelCorrection)]
+    operation = Operation(scenario := replace(scenario, events=tuple(events)), warnings=False)
+    opening = sum(tank.level for tank in operation.state.tanks.values())
+    # The second plan is the same one, taken up from the state.
+    for until in (draw.uniform(0, 48), 48):
+        operation.follow(schedule.between(operation.time) if seed % 2 else schedule)
+        while operation.time < until:
+            operation.advance(until)
+    state, verdict = operation.state, audit(scenario, history := operation.history)
+    gained = sum(state.supplied.values()) - sum(state.delivered.values())
+    for name, progress in state.orders.items():
+        gained += progress.lifted if name in scenario.receipts else -progress.lifted
+    in_kettle = sum(row.amount for row in history.transfers if row.target == "kettle")
+    in_kettle -= sum(row.amount for row in history.transfers if row.source == "kettle")
+    closing = sum(tank.level for tank in state.tanks.values())
+    assert opening + gained == pytest.approx(closing + in_kettle, abs=2e-3)
+    for hold in verdict.holds:
+        moment = hold.start + 2e-4
+        others = (one for one in verdict.holds if one.resource == hold.resource)
+        held = sum(one.count for one in others if one.start <= moment < one.released)
+        assert held <= scenario.plant.resources[hold.resource].capacity
+    # Only a batch, which cannot stop, may be caught with nowhere to go.
+    assert [fault for fault in verdict.violations if "kettle" not in fault.message] == []

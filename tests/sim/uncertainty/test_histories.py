@@ -5,6 +5,7 @@ from itertools import pairwise
 from statistics import fmean
 
 import pytest
+from support.harbours import cargo, harbour, load, parcel, unload
 from support.kitchens import kitchen
 from support.plants import blend, broken, crack, distil, event, flow, lift, line, order, plan, shop
 from ullage import draw_history, operate, stress
@@ -86,3 +87,26 @@ def test_the_chance_of_being_on_time_is_that_of_no_trip_during_the_run():
 def test_stress_needs_something_to_draw_from():
     with pytest.raises(ValueError, match="uncertainty"):
         stress(shop(), plan(flow("east rack premium", 0, 1, 0)), 5)
+
+
+def test_receipts_and_resources_are_struck_by_default():
+    sources = {
+        "fog": replace(TRIPS, targets=()),
+        "vessels": replace(VESSELS, chance=1),
+        "outturn": Hazard(kind="receipt", factor=Range(0.5, 0.5)),
+    }
+    history = draw_history(uncertain(harbour({"tanker": cargo()}), **sources), 0)
+    struck = {(one.kind, one.target) for one in history.events}
+    assert struck == {("outage", "berth"), ("delay", "tanker"), ("receipt", "tanker")}
+    assert history.shipments["tanker"].amount == (20, 20)
+
+
+def test_a_late_vessel_costs_the_next_its_demurrage():
+    """The tanker is 4 h late, so the barge loads from 18 to 22."""
+    barge = parcel(window=(14, 19), uses={"berth": 1}, late_cost=7)
+    scenario = harbour({"tanker": cargo(uses={"berth": 1})}, orders={"barge": barge})
+    late = Hazard(kind="delay", targets=("tanker",), by=Range(4, 4))
+    robustness = stress(uncertain(scenario, late=late), plan(unload(10, 14), load(14, 18)), 2)
+    found = {one.demand: (one.on_time, one.late, one.demurrage) for one in robustness.chances}
+    assert found == {"barge": (0, 3, 21), "tanker": (1, 0, 0)}
+    assert [spot[:4] for spot in robustness.weak_spots] == [("berth", 1, 1, "busy")]

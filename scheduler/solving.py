@@ -21,7 +21,7 @@ from .problem.problem import Problem
 from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate
-from .search.finishing.steadying import steadier
+from .search.finishing.steadying import steadier, steadying_work
 from .search.finishing.tokens import without_tokens
 from .search.incumbent import Incumbent, Iteration, NoSchedule, Progress, Restated, gap, is_closed
 from .search.pooling.waivers import with_waivers
@@ -40,8 +40,11 @@ DEFAULT_SECONDS = 30.0
 # How long a method may take to finish the step that it is on when its time is up. More saves a
 # late find, and overruns the limit further.
 GRACE_SECONDS = 0.7
-# Kept back from the search for taking token rows out of its result.
-TIDYING_SECONDS = 0.1
+# Kept back from the search, for taking token rows out of its result and making it steady: so many
+# seconds at least, and at most this share of the limit. More leaves less to find a cheaper one.
+TIDYING_SECONDS, FINISHING_SHARE = 0.1, 0.07
+# Under a work limit, finishing has its own: this share, or at least so much.
+FINISHING_WORK_SHARE, LEAST_FINISHING_WORK = 0.15, 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,15 +163,22 @@ def _work(
         if previous:
             rest = previous.between(problem.start, problem.end)
             incumbent.post(carried_on(problem, rest), "previous plan")
-    with budget.keeping(TIDYING_SECONDS) as rest:
+    kept = min(steadying_work(problem), FINISHING_SHARE * limits.seconds)
+    with budget.keeping(max(kept, TIDYING_SECONDS)) as rest:
         post_baseline(scaled, rest, previous and units.schedule(previous), own)
         stopped_by = with_waivers(lambda p, b: method(p, b, limits.seed, own), scaled, rest, own)
     incumbent.impossible = own.impossible
     if own.best and own.best.audit.feasible:
-        for found in steadier(own.best, budget):
-            own.post(found, "steadied")
-        own.replace(without_tokens(own.best, budget))
+        work = max(FINISHING_WORK_SHARE * limits.work, LEAST_FINISHING_WORK)
+        _finish(own.best, Budget(budget.seconds, work, budget.stop), own)
     return stopped_by
+
+
+def _finish(best: Candidate, budget: Budget, incumbent: Incumbent) -> None:
+    if (tidy := without_tokens(best, budget)) is not best:
+        incumbent.replace(tidy, "token rows taken out")
+    for found in steadier(tidy, budget):
+        incumbent.replace(found, "made steady")
 
 
 def refuse_if_over(problem: Problem) -> None:

@@ -54,17 +54,16 @@ def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> lis
 
 
 def forced_stops(scenario: Scenario, state: State, group: Sequence[str]) -> list[Range]:
-    """For tied units that must run: each stop that an event may force, as long as `min_down`."""
-    units, before = [scenario.plant.units[name] for name in group], state.units[group[0]]
-    down = max(unit.min_down for unit in units)
-    if not (down and scenario.events and any(unit.must_run for unit in units)):
+    """Where any unit must run: each stop that an event may force on tied units, for `min_down`."""
+    units, before = scenario.plant.units, state.units[group[0]]
+    down = max(units[name].min_down for name in group)
+    if not (down and scenario.events and any(unit.must_run for unit in units.values())):
         return []
     spells = scenario.events_of(Spell)
     times = [spell.at for spell in spells if spell.at > state.time]
-    if before.running_since is None and before.last_ran is not None:
+    stopped = before.running_since is None or any(spell.covers(state.time) for spell in spells)
+    if stopped and before.last_ran is not None:
         times.append(before.last_ran)
-    elif any(spell.covers(state.time) for spell in spells):
-        times.append(state.time)
     return [Range(time, time + down) for time in times]
 
 

@@ -60,9 +60,13 @@ def optional_units(problem: Problem) -> list[str]:
 def standby_units(problem: Problem) -> tuple[str, ...]:
     """The optional process units that would have to be started, in a plant that is on stream."""
     units, tanks = problem.plant.units, problem.plant.tanks
-    loading = {p.source for name in tanks if tanks[name].lift_rate for p in problem.pipes_into[name]}
+    loading = {
+        p.source for name in tanks if tanks[name].lift_rate for p in problem.pipes_into[name]
+    }
     optional = optional_units(problem) if any(unit.initial for unit in units.values()) else ()
-    return tuple(n for n in optional if units[n].start_cost and not (units[n].initial or n in loading))
+    return tuple(
+        n for n in optional if units[n].start_cost and not (units[n].initial or n in loading)
+    )
 
 
 def bucket_edges(problem: Problem) -> list[float]:

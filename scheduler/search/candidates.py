@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 ELASTIC_RULES = ("demand", "must_run")
 # Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
 SAME_DECIMALS, SAME_DIGITS = 5, 9
+# A tidier form of a schedule may score more by this share.
+NO_DEARER = 1e-6
 
 
 class Rank(NamedTuple):
@@ -134,6 +136,12 @@ def score_of(candidate: Candidate | None) -> float:
 def gains(before: float, after: float) -> bool:
     """Whether a score has fallen by enough for a search to go on."""
     return after < before - 1e-3 * abs(after)
+
+
+def is_no_dearer(one: Candidate, other: Candidate) -> bool:
+    """Whether it keeps the rules as well, and scores the same to within the solvers' noise."""
+    most = other.score + NO_DEARER * max(abs(other.score), 1.0)
+    return (one.rank.infeasible, one.score) <= (other.rank.infeasible, most)
 
 
 def better(one: Candidate | None, other: Candidate | None) -> Candidate | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...network.restating import Units
 from ..problem.problem import Problem
 from ..solvers.statistics import WITHHELD_BOUNDS, count
-from .candidates import Candidate, gains, judge
+from .candidates import Candidate, is_no_dearer, judge
 
 log = logging.getLogger(__name__)
 # A schedule this close to the bound is not worth improving.
@@ -85,8 +85,9 @@ class Incumbent:
                 self._tell(source)
             self._relay(candidate, source)
 
-    def replace(self, candidate: Candidate) -> None:
-        """Take a tidier form of the best in its place, though it is no cheaper."""
+    def replace(self, candidate: Candidate, source: str) -> None:
+        """Take a tidier form of the best in its place, though it may be no cheaper."""
+        self.post(candidate, source)
         with self._lock:
             self.best = candidate
 
@@ -151,11 +152,10 @@ class Restated(Incumbent):
     def _relay(self, candidate: Candidate, source: str) -> None:
         self._real.post(self._judged(candidate), source)
 
-    def replace(self, candidate: Candidate) -> None:
-        found = self._judged(candidate) if candidate is not self.best else None
-        best = self._real.best
-        if found and best and found.audit.feasible and not gains(found.score, best.score):
-            self._real.replace(found)
+    def replace(self, candidate: Candidate, source: str) -> None:
+        found, best = self._judged(candidate), self._real.best
+        if found and best and is_no_dearer(found, best):
+            self._real.replace(found, source)
 
     def post_bound(self, bound: float | None) -> None:
         super().post_bound(bound)

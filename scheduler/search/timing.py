@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from ...network import Schedule, Transfer
@@ -15,6 +16,7 @@ from ..rules.calm import charge_moved_times
 from ..rules.detailed_rules import build
 from ..rules.steadiness import charge_stray_hours
 from ..rules.units.min_run import SHORTEST_RUN
+from ..rules.units.rate_changes import hold_lengths
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
@@ -30,6 +32,9 @@ SHORTEST_SLOT = 2e-3
 # its work done early, which leaves most room to recover from an event, that moves nothing for no
 # reason, and that leaves later orders short rather than earlier ones.
 TIE_BREAK = 2e-5
+# Rate changes are priced to the first order. Where they come to more than this share of the score,
+# more LPs follow, in which the slots' lengths may change by these shares.
+ROUGH, GIVES = 0.01, (0.3, 0.0)
 
 
 def break_ties(model: Model) -> None:
@@ -48,15 +53,32 @@ def break_ties(model: Model) -> None:
 
 
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
-    """The best schedule with the outline's choices. Those that turn out idle are then dropped."""
+    """The best schedule with the outline's choices."""
+    best = current = _without_idle_choices(problem, outline, allowance)
+    if best and best.audit.costs.get("rate_changes", 0.0) > ROUGH * abs(best.score):
+        for give in GIVES:
+            current = current and timed(
+                problem, current.outline, allowance, ties=partial(_near, give)
+            )
+            best = better(best, current)
+    return best
+
+
+def _near(give: float, model: Model) -> None:
+    charge_stray_hours(model, TIE_BREAK * 100)
+    hold_lengths(model, give, TIE_BREAK)
+
+
+def _without_idle_choices(
+    problem: Problem, outline: Outline, allowance: Allowance
+) -> Candidate | None:
     best = timed(problem, outline, allowance)
     if not best or allowance.stop.is_set():
         return best
     if (tidier := _without_token_runs(best.schedule)) != best.schedule:
         outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)
         return better(timed(problem, outline, allowance), best)
-    # The price of rate changes was taken to the first order, and is now known better.
-    if len(best.outline.slots) < len(outline.slots) or "rate_changes" in best.audit.costs:
+    if len(best.outline.slots) < len(outline.slots):
         return better(timed(problem, best.outline, allowance), best)
     return best
 
@@ -93,7 +115,11 @@ def decide(
 
 
 def timed(
-    problem: Problem, outline: Outline, allowance: Allowance, builder: Builder = build, ties: Ties = break_ties
+    problem: Problem,
+    outline: Outline,
+    allowance: Allowance,
+    builder: Builder = build,
+    ties: Ties = break_ties,
 ) -> Candidate | None:
     model, answer = _solved(problem, outline, allowance, builder, ties)
     if not answer:

@@ -28,9 +28,10 @@ def add_must_run(model: Model) -> None:
             era, running = model.outline.slots[slot].era, model.running(slot, group[0])
             if not era.out.isdisjoint(group) or _no_time_to_restart(model, group, slot):
                 continue
-            if 0 in (struck := _when_struck(model, group[0], slot)):
+            if 0 in _when_struck(model, group[0], slot):
                 continue
-            if era.disturbed or model.outline.elastic or struck:
+            held_up = any(_when_struck(model, leader, slot) for leader in problem.forced_stops)
+            if era.disturbed or model.outline.elastic or held_up:
                 hours = model.clock(group[0]).hours[slot]
                 idle = program.gated(hours, 1 - running, model.time_step)
                 if model.time_indexed and isinstance(idle, Sum):
@@ -42,7 +43,7 @@ def add_must_run(model: Model) -> None:
 
 
 def _when_struck(model: Model, leader: str, slot: int) -> list[Switch]:
-    """Whether the group ran on, at each event that struck less than its `min_down` before a slot."""
+    """Whether a group ran on, at each event that struck less than its `min_down` before a slot."""
     slots, era = model.outline.slots, model.outline.slots[slot].era
     return [
         model.running(next(n for n, one in enumerate(slots) if one.era.end > time + NEAR), leader)

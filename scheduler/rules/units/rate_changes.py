@@ -67,6 +67,18 @@ def per_hour(model: Model, index: int, amount: Term) -> Term:
     return amount * (1 / hours)
 
 
+def hold_lengths(model: Model, give: float, price: float = 0.0) -> None:
+    """Each slot's hours stay within a share of what they were. With no `give`, rates are exact."""
+    program, usual = model.program, model.problem.hours / len(model.slots)
+    for slot, hours in zip(model.outline.slots, model.hours, strict=True):
+        if isinstance(hours, Sum):
+            length = slot.end - slot.start
+            longer = program.variable(0.0, give * max(length, usual))
+            shorter = program.variable(0.0, give * length)
+            program.equal(hours, longer - shorter + length)
+            program.charge(price / max(length, usual / 10), longer + shorter)
+
+
 def traced_rates(outline: Outline) -> SlotRates:
     slots = outline.slots
     starts, ends = [slot.start for slot in slots], [slot.end for slot in slots]

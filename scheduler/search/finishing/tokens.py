@@ -10,12 +10,11 @@ from ...models.tracing import trace
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build
 from ...solvers.budget import Budget
-from ..candidates import Candidate, judge
+from ..candidates import Candidate, is_no_dearer, judge
 from ..timing import timed
 
-# A row is trivial below this share of its order or, if it is no lift, of a typical amount. It
-# serves nothing if the plan is no dearer without it than by the second share.
-TRIVIAL, NO_DEARER = 0.005, 1e-6
+# A row is trivial below this share of its order or, if it is no lift, of a typical amount.
+TRIVIAL = 0.005
 # Each pass may take out more of them, and takes up to two LPs.
 MOST_PASSES = 3
 
@@ -46,8 +45,7 @@ def token_rows(problem: Problem, schedule: Schedule) -> list[Transfer]:
 
 def without_tokens(candidate: Candidate, budget: Budget) -> Candidate:
     """The same plan retimed without its token rows, as far as that costs nothing."""
-    problem = candidate.problem
-    most = candidate.score + NO_DEARER * max(abs(candidate.score), 1.0)
+    problem, first = candidate.problem, candidate
     for _ in range(MOST_PASSES):
         if not (tokens := token_rows(problem, candidate.schedule)) or budget.stop.is_set():
             break
@@ -60,7 +58,7 @@ def without_tokens(candidate: Candidate, budget: Budget) -> Candidate:
             partial(timed, problem, candidate.outline, budget.grace(), builder),
         )
         for found in (attempt() for attempt in attempts):
-            as_good = found and found.rank[:2] <= (candidate.rank.infeasible, most)
+            as_good = found and is_no_dearer(found, first)
             if found and as_good and len(token_rows(problem, found.schedule)) < len(tokens):
                 candidate = found
                 break

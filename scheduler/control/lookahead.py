@@ -1,13 +1,12 @@
 """A re-plan's own problem: the window in detail, and what lies beyond it in aggregate.
 
-For one more window's length, the orders for a product are lumped together. Whatever is further off
-becomes a stock to have made by then, which comes from an LP over the rest of the horizon.
+For one more window's length, the plain orders for a product are lumped together. Whatever is
+further off becomes a stock to have by then, which comes from an LP over the rest of the horizon.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import inf
 from typing import Any
 
 from ...network import Need, Order, Range, Schedule, Transfer
@@ -43,16 +42,17 @@ class Lookahead:
             transit = max(whole.plant.transit.values(), default=0.0)
             self.until = scenario.period_ends[scenario.period_of(self.until) - 1]
             end = scenario.end_of_period_after(self.until + transit)
-        near = {n: o for n, o in whole.orders.items() if o.window.low < self.until}
+        near = {n: o for n, o in whole.shipments.items() if o.window.low < self.until}
         end = max([end, *(order.window.high for order in near.values())])
         self.problem = shortened(whole, min(end, whole.end))
         self._lump(window)
         if self.problem.end < whole.end:
-            self._ask_for(stock_to_build(whole, self.problem.end, window))
+            self._ask_for(stock_to_build(whole, self.problem, window))
 
     def _lump(self, window: float) -> None:
         orders, lumps = self.problem.orders, {}
-        far = [n for n, o in orders.items() if o.window.low >= self.until and o.cancelled == inf]
+        far = [n for n, o in orders.items() if o.window.low >= self.until and _is_plain(o)]
+        far = [name for name in far if name not in self.problem.with_terms]
         firsts: dict[str, str] = {}
         for name in sorted(far, key=lambda name: orders[name].window.high):
             order = orders[name]
@@ -70,8 +70,10 @@ class Lookahead:
         self._revise(orders=book)
 
     def _revise(self, **changes: Any) -> None:
-        scenario = self.problem.scenario
-        self.problem = self.problem.revised(events=with_only(scenario, ()).events, **changes)
+        """The events on shipments give way to the terms that they have left."""
+        settled = with_only(self.problem.scenario, self.problem.scenario.shipments)
+        changes |= {"events": settled.events, "receipts": settled.receipts}
+        self.problem = self.problem.revised(**changes)
 
     def _ask_for(self, stocks: Mapping[str, float]) -> None:
         """Stock is asked for as one more order, or as more demand, at the very end."""
@@ -94,10 +96,10 @@ class Lookahead:
     def lumped(self, schedule: Schedule) -> Schedule:
         """A plan for the real orders, as one for this problem's."""
         names = {name: first for first, names in self._lumps.items() for name in names}
-        book, real = self.problem.scenario.book, self.whole.scenario.book
+        left_out = self.whole.scenario.shipments.keys() - self.problem.scenario.shipments.keys()
         part = schedule.between(self.problem.start, self.problem.end)
         rows = (row._replace(target=names.get(row.target, row.target)) for row in part.transfers)
-        kept = (row for row in rows if row.target in book or row.target not in real)
+        kept = (row for row in rows if left_out.isdisjoint(row[:2]))
         return Schedule(part.runs, tuple(kept))
 
     def unlumped(self, schedule: Schedule) -> Schedule:
@@ -122,15 +124,21 @@ class Lookahead:
             yield lift._replace(target=wanted[0][0])
 
 
-def stock_to_build(whole: Problem, start: float, window: float) -> dict[str, float]:
-    """The least of each product that has to be in stock at `start` for later demand to be met."""
-    scenario, plant = whole.scenario, whole.plant
+def _is_plain(order: Order) -> bool:
+    """Whether an order has no terms or prices of its own, which a lump would lose."""
+    bare = Order(material=order.material, amount=order.amount, window=order.window)
+    return replace(order, arrival=0.0, arrives=None) == bare
+
+
+def stock_to_build(whole: Problem, part: Problem, window: float) -> dict[str, float]:
+    """The least of each product that has to be in stock as a `part` ends, for later demand."""
+    scenario, plant, start = whole.scenario, whole.plant, part.end
     steps = (start + number * window * LUMP_SHARE for number in range(MOST_BUCKETS + 1))
     ends = scenario.period_ends
     edges = {
         ends[scenario.period_of(t) - 1] if scenario.period else t for t in steps if t < whole.end
     }
-    later = [name for name, order in whole.orders.items() if order.window.high > start]
+    later = [name for name, one in whole.shipments.items() if one.window.high > start]
     outlets = {name: replace(outlet, min=0.0) for name, outlet in plant.outlets.items()}
     rest = replace(with_only(scenario, later), plant=replace(plant, outlets=outlets))
     program, position = Program(), PlantPosition.opening(whole)

@@ -124,20 +124,24 @@ class Planner:
 
 
 def _misses_open_order(best: Candidate) -> bool:
-    """An order whose window has closed stays missed, whatever the search."""
-    return any(best.problem.orders[name].window.high > best.problem.start for name in best.missed)
+    """A shipment whose window has closed stays missed, whatever the search."""
+    return any(
+        best.problem.shipments[name].window.high > best.problem.start for name in best.missed
+    )
 
 
 def _is_worth_it(best: Candidate, before: Candidate, least_gain: float) -> bool:
     """A plan that still works gives way only to a clear gain, and one that does not to any."""
-    works = not before.missed and before.audit.feasible
-    return best.score < before.score - max(least_gain * abs(before.cost) * works, 1e-4)
+    return best.score < before.score - max(least_gain * abs(before.cost) * before.meets_all, 1e-4)
 
 
 def _demand_note(candidate: Candidate) -> str:
     verdict = candidate.audit
-    missed = [name for name, order in verdict.orders.items() if order.missed and name[0] != "\0"]
+    missed = [name for name, one in verdict.shipments.items() if one.missed and name[0] != "\0"]
+    missed += [name for name in verdict.outlets_short if name in candidate.problem.racks]
     owed = list(dict.fromkeys(row.market for row in verdict.periods.backorders if row.owed))
     notes = [f"{some(missed)} short or late"] * bool(missed) + [f"{some(owed)} owed"] * bool(owed)
-    wanted = "demand" if verdict.periods.backorders else "orders"
+    wanted = (
+        "demand" if verdict.periods.backorders else "shipments" if verdict.receipts else "orders"
+    )
     return "; ".join(notes) or f"all {wanted} met"

@@ -11,7 +11,7 @@ from .problem import Problem
 
 
 class Assignment(NamedTuple):
-    """A unit in a mode, with its target if it is a blender; or a tank lifting an order."""
+    """A unit in a mode, with its target if it is a blender; a tank's shipment; a line at work."""
 
     start: float
     end: float
@@ -28,8 +28,14 @@ def lineup(problem: Problem, schedule: Schedule) -> Assignments:
     runs = [run for run in schedule.runs if run.unit in plant.units]
     feeds: dict[str, list[Assignment]] = defaultdict(list)
     for row in (row for row in schedule.transfers if row.amount > AMOUNT_TOLERANCE):
+        if row.pipe in problem.switched_lines:
+            tasks[f"{row.source} to {row.target}"].append(
+                Assignment(row.start, row.end, row.material)
+            )
         if row.source in plant.tanks and row.target in problem.scenario.book:
             tasks[row.source].append(Assignment(row.start, row.end, row.target))
+        elif row.target in plant.tanks and row.source in problem.scenario.shipments:
+            tasks[row.target].append(Assignment(row.start, row.end, row.source))
         elif row.source in plant.units and plant.units[row.source].blender:
             feeds[row.source].append(Assignment(row.start, row.end, "", row.target))
     for run in (run for run in runs if counts(problem, run.unit)):

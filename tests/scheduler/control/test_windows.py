@@ -4,12 +4,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
+from support.harbours import cargo, harbour, parcel
 from support.kitchens import kitchen
 from support.optima import case, mixer
 from support.plants import event, order, stocked
 from support.problems import missed, opening
 from ullage import NoSchedule, run, solve
-from ullage.network import Delay, Margins, OrderChange, Outage, Rolling, Threshold
+from ullage.network import Delay, Margins, OrderChange, Outage, Range, Rolling, Threshold
 from ullage.scheduler import solving
 from ullage.scheduler.control import planner
 from ullage.scheduler.control.lookahead import Lookahead
@@ -203,3 +204,33 @@ def test_a_resumed_run_equals_an_unbroken_one():
     assert all(one.until <= next.until for one, next in pairwise(saved))
     with pytest.raises(ValueError, match="a checkpoint is for"):
         rolled(scenario, "periodic", resume=saved)
+
+
+def port(*events, **rolling):
+    """Each vessel takes 4 h at the berth, and the barges need the tanker's cargo."""
+    terms = {"uses": {"berth": 1}, "rate": Range(10, 10), "late_cost": 5}
+    orders = {"barge": parcel(40, (14, 20), arrives=14, **terms)}
+    orders |= {name: parcel(40, (30, 44), **terms) for name in ("lighter", "coaster")}
+    costs = {"order_short": 50, "receipt_short": 50, "early": 50}
+    scenario = harbour({"tanker": cargo(40, (10, 14), **terms)}, orders=orders, costs=costs)
+    return replace(scenario, events=events, rolling=Rolling(**rolling))
+
+
+def test_orders_with_terms_are_not_lumped_and_receipts_in_the_window_are_planned():
+    ahead = Lookahead(opening(port()), 24)
+    assert ahead.problem.scenario.shipments == port().shipments
+    assert list(Lookahead(opening(port()), 11).problem.shipments) == ["barge", "tanker"]
+
+
+def test_a_window_sees_a_receipt_as_its_events_have_left_it():
+    late = Lookahead(opening(port(event(Delay, "tanker", 0, by=3))), 30).problem
+    assert late.receipts["tanker"].window == (13, 17)
+
+
+def test_a_late_vessel_and_a_berth_outage_are_planned_around():
+    """The barge, which arrives at 14, has to follow the tanker and ends an hour late."""
+    events = event(Delay, "tanker", 5, by=3), event(Outage, "berth", 29, duration=3)
+    result = run(port(*events), work_limit=0.1)
+    assert [one.trigger for one in result.replans] == ["tanker delayed, barge late", "berth outage"]
+    assert result.audit.violations == ()
+    assert result.audit.costs == pytest.approx({"late": 5})

@@ -66,7 +66,7 @@ def aggregate_tank_use(model: Aggregate) -> None:
                 program.at_most(bucket.levels[name], rooms[name])
             for order, over in model.over.items():
                 lifts = [pipe for pipe in model.lift_pipes(order) if pipe.source == name]
-                asked = problem.scenario.book[order].amount.high
+                asked = problem.scenario.shipments[order].amount.high
                 if lifts:
                     program.at_most(model.moved(lifts), used * asked + over)
     for material in dict.fromkeys(order.material for order in problem.orders.values()):

@@ -80,9 +80,9 @@ def test_every_method_keeps_the_other_rules(method):
     scenario = replace(scenario, costs=replace(scenario.costs, closing=1))
     verdict = solve(scenario, method=method, work_limit=0.5).audit
     assert not any(order.short for order in verdict.orders.values())
-    assert [verdict.costs.get(term, 0) for term in ("late", "closing", "starts")] == pytest.approx(
-        [7, 5, 0], abs=0.01
-    )
+    assert verdict.orders["second"].late == pytest.approx(1)
+    assert verdict.costs["closing"] == pytest.approx(5)
+    assert "starts" not in verdict.costs
 
 
 def test_event_points_keep_the_rules_that_cuts_lose():

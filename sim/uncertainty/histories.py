@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from random import Random
 from typing import Any
 
@@ -42,7 +43,18 @@ def draw_history(scenario: Scenario, seed: int) -> Scenario:
         for event in _Stream(scenario, hazard, target, Random(f"{seed}/{name}/{target}")).events()
     ]
     drawn.sort(key=lambda event: event.at)
-    return replace(scenario, events=(*scenario.events, *drawn), uncertainty={})
+    events = list(scenario.events)
+    for event in drawn:
+        events += _after(scenario, events, event) if isinstance(event, ReceiptChange) else [event]
+    return replace(scenario, events=tuple(events), uncertainty={})
+
+
+def _after(scenario: Scenario, others: list[Event], change: ReceiptChange) -> list[Event]:
+    """A cargo's new amount undoes neither an earlier delay nor a cancellation."""
+    earlier = tuple(e for e in others if e.target == change.target and e.at <= change.at)
+    then = replace(scenario, events=earlier).shipments[change.target]
+    receipt = replace(change.receipt, window=then.window)
+    return [replace(change, receipt=receipt)] if then.cancelled == inf else []
 
 
 class _Stream:

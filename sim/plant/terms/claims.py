@@ -1,6 +1,7 @@
 """What the work of one instant needs of the resources."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from math import inf
 
 from ....network.plant import TIME_TOLERANCE
 from ...replay.unit_log import WholeRun
@@ -38,7 +39,7 @@ def flow_claims(
     at_work = {hold.user for hold in state.holds if hold.until >= now - TIME_TOLERANCE}
     for flow in flows:
         if (line := plant.lines.get(flow.pipe)) and line.uses and not flow.noise:
-            yield Claim(flow.pipe, line.uses, now, flow.until, flow.pipe in at_work)
+            yield Claim(flow.pipe, line.uses, inf, flow.until, flow.pipe in at_work)
     for call in calls:
         if call.terms.uses and (call.begun or call.name in loading):
             yield Claim(call.name, call.terms.uses, call.due, call.until, call.begun, call.hours())

@@ -36,17 +36,13 @@ class Call:
         if self.begun:
             return 0.0
         needed, start = self._hours_needed(), self.now
-        while found := self.state.conditions.next_shut(self._places(), start, needed):
+        while found := self.state.conditions.next_shut(self.terms.uses, start, needed):
             start = found[1].high
         return needed if start + needed <= self.state.horizon + TIME_TOLERANCE else 0.0
 
     def _hours_needed(self) -> float:
         pumping = unbroken(Span(lift.start, lift.start + lift.hours_left) for lift in self.lifts)
         return max(self.until - self.now, sum(span.end - span.start for span in pumping))
-
-    def _places(self) -> list[str]:
-        """What may not shut while it lasts. One that is unbroken cannot wait for its only tank."""
-        return [*self.terms.uses, *self.tanks * (self.terms.unbroken and len(self.tanks) == 1)]
 
     def wait(self) -> Wait | None:
         """Why it may not flow, resources aside."""
@@ -69,11 +65,15 @@ class Call:
         return Wait(name, "waiting", "has not had its least amount") if short else None
 
     def _outage_ahead(self) -> Wait | None:
-        tanks, conditions = self._places()[len(self.terms.uses) :], self.state.conditions
-        if tanks and (found := conditions.next_shut(tanks, self.now, self.hours())):
-            tank, (shuts, opens) = found
-            when = time_text(conditions.struck.start, shuts)
-            return Wait(tank, "blocked", f"goes out of use too soon, at {when}", opens)
+        """One that is unbroken waits out its tanks' known outages, if there is time for that."""
+        state = self.state
+        for lift in self.lifts if self.terms.unbroken else ():
+            lead = lift.start - self.due
+            if found := state.conditions.next_shut([lift.tank], self.now + lead, lift.hours_left):
+                shuts, opens = found[1]
+                if opens - lead + self._hours_needed() <= state.horizon:
+                    when = time_text(state.conditions.struck.start, shuts)
+                    return Wait(lift.tank, "blocked", f"is out of use from {when}", opens - lead)
         return None
 
     def _work_ahead(self) -> Wait | None:

@@ -122,6 +122,12 @@ def test_an_unbroken_shipment_ends_as_its_tank_fails_unless_it_was_warned(known,
     assert ("tanker will be 30 short" in alerts) == (known == 11)
 
 
+def test_an_unbroken_shipment_sets_out_so_as_to_find_its_second_tank_back_in_use():
+    scenario = port(event(Outage, "south", 11, known=2, duration=5), tanker={"unbroken": True})
+    flows, _ = happened(scenario, unload(10, 12), unload(12, 14, tank="south"))
+    assert flows == {"tanker north": [(14, 16, 10)], "tanker south": [(16, 18, 10)]}
+
+
 def test_a_new_plan_may_switch_an_unbroken_shipment_to_another_tank():
     scenario = port(event(Outage, "north", 11, duration=2), tanker={"unbroken": True})
     operation = Operation(scenario)

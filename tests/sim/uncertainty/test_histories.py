@@ -99,6 +99,7 @@ def test_receipts_and_resources_are_struck_by_default():
     struck = {(one.kind, one.target) for one in history.events}
     assert struck == {("outage", "berth"), ("delay", "tanker"), ("receipt", "tanker")}
     assert history.shipments["tanker"].amount == (20, 20)
+    assert history.shipments["tanker"].arrival >= 11
 
 
 def test_a_late_vessel_costs_the_next_its_demurrage():

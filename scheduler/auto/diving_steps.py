@@ -25,6 +25,7 @@ from ..search.grids import (
     working_spells,
 )
 from ..search.neighbourhoods import troubles
+from ..search.overtaking import overtaken
 from ..search.timing import retime
 from ..solvers.diving import dive
 from .campaigns import plan_campaigns
@@ -155,8 +156,15 @@ class DivingSteps:
     def _retimed(self, schedule: Schedule) -> Candidate | None:
         problem = self.problem
         self.means.keep(found := judge(problem, schedule, doubtful=self._approximate))
-        outline = found.outline if found else replace(trace(problem, schedule), elastic=True)
-        return better(found, retime(problem, outline, self.budget.grace()))
+        if found:
+            outline = found.outline
+        else:
+            outline = replace(trace(problem, schedule, rests=not problem.has_calls), elastic=True)
+        found = better(found, retime(problem, outline, self.budget.grace()))
+        if found and problem.has_movements:
+            self.means.keep(found)
+            return overtaken(found, self.budget, self.random)
+        return found
 
 
 def _worth_missed(leader: Candidate | None) -> float:

@@ -13,6 +13,7 @@ from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, gains, score_of
 from ..search.grids import batch_times, fits_grid, has_tight_storage
 from ..search.neighbourhoods import troubles
+from ..search.overtaking import overtaken
 from ..search.timing import decide, retime, timed
 from ..search.unfolding import unfold
 from ..solvers.linear import solve_linear
@@ -45,6 +46,7 @@ class MipSteps:
         several = len(self.problem.tied_units) > 1
         return [
             Operator("LP with each place's own times", self._apart, self._promise_apart),
+            Operator("LP with overtaking", self._overtaking, self._promise_overtaking),
             Operator(
                 "MIP on a window", self._window, lambda _: 20 if _is_exact(self.problem) else 5
             ),
@@ -99,6 +101,13 @@ class MipSteps:
         self._retimed.add(current.score)
         outline = linked(self.problem, current.outline, current.schedule)
         return Step(timed(self.problem, outline, self.budget.grace(), build_apart))
+
+    def _promise_overtaking(self, current: Candidate) -> float:
+        return 15.0 * (self.problem.has_movements and current.score not in self._retimed)
+
+    def _overtaking(self, current: Candidate) -> Step:
+        self._retimed.add((found := overtaken(current, self.budget, self.random)).score)
+        return Step(found)
 
     def _all(self, current: Candidate) -> Step:
         outline = reopen.throughout(current.outline, everything, self.means.spares(), self.random)

@@ -39,7 +39,8 @@ class Portfolio:
         self.tanks_first = Operator("MIP on the tanks", self.mip.tanks_first, lambda _: 4 * plain)
         self.dive = Operator("dive", diving.priced, self._dive_for_cost)
         self.dive_for_demand = Operator("dive for demand", diving.unpriced, self._dive_for_demand)
-        demands = problem.shipments or problem.dues
+        # Where movements and starts have a price, an LP that ignores it dithers.
+        demands = (problem.shipments or problem.dues) and not (core and problem.has_movements)
         self._first_dive = self.dive_for_demand if demands else self.dive
         self.campaigns = Operator("dive in campaigns", diving.in_campaigns, self._in_campaigns)
         self.starts = [
@@ -114,7 +115,7 @@ class Portfolio:
         """More than CP-SAT's own schedules have, and than its moves do well on."""
         return bool(
             leader
-            and len(leader.outline.slots)
+            and len(self.sequencing.seen(leader).slots)
             > 1.5 * slots_needed(self.problem) + len(self.problem.eras)
         )
 

@@ -21,6 +21,7 @@ from ..search.sketching import (
 )
 from ..search.timing import decide, retime
 from ..solvers.discrete import solve_discrete
+from .intake import choose_intake, has_intake, with_intake, without_intake
 from .operators import Means, Operator, Step
 
 # Up to this many orders times slots, CP-SAT can afford finer steps and split lifts.
@@ -36,14 +37,17 @@ MOST_ORDERS = 26
 def promise_of_sequencing(problem: Problem) -> float:
     """From 0 to 1, how much of a plant's difficulty the sketch can see.
 
-    It knows nothing of instants or movements. It takes the process side as steady, which tanks
-    with valves there are not, and it is slow where lifts need slots of their own.
+    It knows nothing of instants, nor of shipment terms but in calls. It takes the process side as
+    steady, which tanks with valves there are not, unless they take turns to be filled by receipts.
+    It is slow where lifts need slots of their own.
     """
-    tanks = problem.plant.tanks.values()
-    unseen = problem.plant.is_discrete or problem.has_movements
-    if unseen or not (problem.orders and any(t.lift_rate for t in tanks)):
+    plant, received = problem.plant, {pipe.target for pipe in problem.receipt_pipes}
+    in_slots = not (problem.has_calls or problem.orders.keys().isdisjoint(problem.with_terms))
+    unseen = plant.is_discrete or in_slots or (problem.has_movements and not plant.units)
+    if unseen or not (problem.orders and any(t.lift_rate for t in plant.tanks.values())):
         return 0.0
-    steady = not any(has_valves(tank) and not tank.lift_rate for tank in tanks)
+    others = (tank for name, tank in plant.tanks.items() if name not in received)
+    steady = not any(has_valves(tank) and not tank.lift_rate for tank in others)
     in_rests = all(map(problem.lifts_in_rests, problem.orders))
     return (1.0 if steady else 0.1) * (1.0 if in_rests else 0.3)
 
@@ -57,6 +61,7 @@ class Sequencing:
         self._envelopes: dict[tuple[str, ...], Envelope] = {}
         self._tried: set[tuple[frozenset[Choice], ...]] = set()
         self._stretch_slots, self._start_work = 4.0, 1.5
+        self._seen: tuple[Candidate | None, Outline] = None, Outline(())
 
     @property
     def envelope(self) -> Envelope:
@@ -68,7 +73,9 @@ class Sequencing:
         def throughout(weight: float, if_missed: float = 0.0) -> Callable[[Candidate], float]:
             """A move over the whole horizon is hopeless once that has many slots."""
             most = max(FEW_SLOTS, 2 * slots_needed(self.problem) + len(self.problem.eras))
-            return lambda c: (weight + if_missed * bool(c.missed)) * (len(c.outline.slots) <= most)
+            return lambda c: (
+                (weight + if_missed * bool(c.missed)) * (len(self.seen(c).slots) <= most)
+            )
 
         return [
             Operator("CP-SAT on a stretch", self._stretch, lambda _: 5),
@@ -77,6 +84,14 @@ class Sequencing:
             Operator("CP-SAT on all", self._all, throughout(2, 2), thorough=True),
             Operator("MIP on the process side", self._upstream, throughout(0.4)),
         ]
+
+    def seen(self, candidate: Candidate) -> Outline:
+        """Its outline as the sketch has it."""
+        if not self.problem.has_movements:
+            return candidate.outline
+        if self._seen[0] is not candidate:
+            self._seen = candidate, without_intake(self.envelope, candidate.traced(rests=True))
+        return self._seen[1]
 
     def afresh(self, outline: Outline, sketch: Sketch) -> Step:
         """A start that runs out of time with nothing to show gets more for the next."""
@@ -87,37 +102,41 @@ class Sequencing:
         return step
 
     def _all(self, current: Candidate) -> Step:
-        outline = reopen.throughout(current.outline, everything, self.means.spares(), self.random)
+        outline = reopen.throughout(
+            self.seen(current), everything, self.means.spares(), self.random
+        )
         return self._resequence(outline, current, 1.0)
 
     def _stretch(self, current: Candidate) -> Step:
         """Stretches grow while the solver sees all the way through them, and shrink when not."""
         count = max(1, round(self._stretch_slots + self.random.uniform(-1, 1)))
-        outline = reopen.stretch(current.outline, count, self.means.spares(), self.random)
+        outline = reopen.stretch(self.seen(current), count, self.means.spares(), self.random)
         step = self._resequence(outline, current, 0.5)
         self._stretch_slots = min(max(self._stretch_slots + (0.4 if step.proven else -0.5), 2), 12)
         return step
 
     def _unit(self, current: Candidate) -> Step:
         opening = reopen.of_unit(self.random.choice(self.envelope.units or [""]))
-        outline = reopen.throughout(current.outline, opening, self.means.spares(), self.random)
+        outline = reopen.throughout(self.seen(current), opening, self.means.spares(), self.random)
         return self._resequence(outline, current, 0.7)
 
     def _tanks(self, current: Candidate) -> Step:
-        outline = reopen.same_modes(current.outline, self.means.spares(), self.random)
+        outline = reopen.same_modes(self.seen(current), self.means.spares(), self.random)
         return self._resequence(outline, current, 0.7)
 
     def _upstream(self, current: Candidate) -> Step:
         return self._with_process_side(current.outline, 1.0)
 
     def _with_process_side(self, outline: Outline, work: float) -> Step:
+        if has_intake(self.envelope):
+            return Step(choose_intake(self.envelope, outline, self.means))
         outline = outline.opened(self.envelope.leaves_out)
         return Step(*decide(self.problem, outline, self.means.grant(work), self.budget.grace()))
 
     def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
         """Look for something as good as `current`, which keeps the orders that it meets."""
         problem, random = self.problem, self.random
-        missed = current.missed
+        missed = [name for name in current.missed if name in problem.orders]
         small = len(problem.orders) * len(outline.slots) <= SMALL
         awkward = [problem.orders[name].material for name in missed]
         split = [
@@ -128,7 +147,7 @@ class Sequencing:
         sketch = sketch_for(
             self.envelope,
             required=[name for name in problem.orders if name not in missed],
-            split=split + split_orders(current.outline) + missed,
+            split=split + split_orders(self.seen(current)) + missed,
             priced=missed if random.random() < 0.5 else (),
             fineness=random.choice((1, 2.5, 5, 10) if small else (1, 2.5, 2.5, 5)),
         )
@@ -158,6 +177,10 @@ class Sequencing:
             if current and key in self._tried:
                 continue
             self._tried.add(key)
+            if has_intake(envelope) and not current:
+                return Step(choose_intake(envelope, made, self.means), answer.proven)
+            if has_intake(envelope) and current:
+                made = with_intake(envelope, made, current.outline)
             found = better(found, retime(problem, made, self.budget.grace()))
             real = found.score - unsketched_cost(envelope, found) if found else inf
             if (

@@ -67,7 +67,7 @@ class SequencingStarts:
     def _paying_for_misses(self, found: Candidate | None) -> Candidate | None:
         """A few orders that cannot be met on time are likely to be cheaper late than dropped."""
         orders = self.problem.orders
-        self._awkward = awkward = found.missed if found else []
+        self._awkward = awkward = [name for name in found.missed if name in orders] if found else []
         slots_for_lifts = 0 if self.in_rests else 2 * len(orders)
         if not 0 < len(awkward) <= FEW_MISSED or slots_for_lifts > 12 or self.budget.spent_by:
             return found

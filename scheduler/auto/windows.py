@@ -14,7 +14,7 @@ from ..solvers.budget import Budget
 from .lanes import search
 from .sequencing import MOST_ORDERS, promise_of_sequencing
 
-# A window holds so many orders, and its plan is kept for so many. More sees further, and is slower.
+# A window holds so many shipments, and its plan is kept for so many. More sees further, and is slower.
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
 KEPT_SHARE = 0.6
@@ -28,12 +28,12 @@ DIVING_SHARE = 0.3
 
 def is_long(problem: Problem) -> bool:
     cuttable = not (problem.for_makespan or problem.plant.markets)
-    return cuttable and len(problem.orders) / _ease(problem) > MOST_ORDERS
+    return cuttable and len(problem.shipments) / _ease(problem) > MOST_ORDERS
 
 
 def search_in_windows(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
-    polish = len(problem.orders) / _ease(problem) <= MOST_POLISHED
-    needed = len(problem.orders) / KEPT_ORDERS * LEAST_WINDOW_WORK
+    polish = len(problem.shipments) / _ease(problem) <= MOST_POLISHED
+    needed = len(problem.shipments) / KEPT_ORDERS * LEAST_WINDOW_WORK
     if not polish or budget.left * (1 - DIVING_SHARE) >= needed:
         if polish:
             # Windows cannot see one another's needs, so dives through all of them go first.
@@ -53,7 +53,7 @@ def _roll(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> 
     kept, rest = Schedule(), problem
     previous = incumbent.best.schedule if incumbent.best else None
     while not budget.spent_by:
-        deadlines = sorted(order.window.high for order in rest.orders.values())
+        deadlines = sorted(one.window.high for one in rest.shipments.values())
         deadlines = [deadline for deadline in deadlines if deadline > rest.start]
         windows = 1 + ceil(max(len(deadlines) - held - 2, 0) / passed)
         end = min(deadlines[held - 1], problem.end) if windows > 1 else problem.end

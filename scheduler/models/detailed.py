@@ -118,6 +118,7 @@ class Model:
         self.tightened, self.hinted = tightened, outline.hinted
         self.time_indexed = outline.grid and not sketch
         self.resting = outline.resting_tanks(problem)
+        self.has_calls = outline.rests and problem.has_calls
         self.time_step = sketch.time_step if sketch else 1.0
         self.amount_step = sketch.amount_step if sketch else 1.0
         self.program = Program()
@@ -137,6 +138,8 @@ class Model:
         self.openings: dict[str, Term] = {n: self.opening_level(n) for n in problem.plant.tanks}
         self.lifts: list[LiftTerms] = []
         self.discharges: list[LiftTerms] = []
+        # The start and end of each receipt that a sketch has only for the berth that it takes.
+        self.unseen: dict[str, tuple[Term, Term]] = {}
         self.uses: list[Use] = []
         # On a grid: a slot, and pipes that stop within it sooner than flow slower than some rate.
         self.tapers: list[tuple[int, list[Pipe], float]] = []
@@ -272,7 +275,16 @@ class Model:
         return min(ceil(level / self.amount_step - 1e-3) * self.amount_step, most)
 
     def treatment(self, order: str) -> Treatment:
-        return self.sketch.treatments[order] if self.sketch else "priced"
+        return self.sketch.treatments.get(order, "priced") if self.sketch else "priced"
+
+    def sees(self, shipment: str) -> bool:
+        """A sketch leaves out the receipts that no lift tank can take."""
+        if not self.sketch or shipment in self.problem.orders:
+            return True
+        return any(tank in self.places for tank in self.problem.serving[shipment])
+
+    def has_pipe(self, pipe: Pipe) -> bool:
+        return not self.sketch or pipe in self.sketch.envelope.pipes
 
     def charge_shortfall(self, price: float, amount: Term) -> None:
         """Under the makespan objective demand is a rule, so missing it outweighs any hour."""

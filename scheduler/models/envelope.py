@@ -77,6 +77,8 @@ class Envelope:
         """Whether a choice is about the process side, which the envelope stands in for."""
         if choice.kind == "on":
             return all(self.problem.leaders[unit] != choice.place for unit in self.units)
+        if choice.kind == "move":
+            return Pipe(choice.place, choice.target, choice.what) not in self.pipes
         return bool(choice.place) and choice.place not in self.places
 
     def reservoir(self, face: Face) -> tuple[float, float]:
@@ -157,7 +159,10 @@ class Envelope:
 
 
 class SteadyHour:
-    """One hour of the plant at constant rates, with the `ends` tanks free to fill or empty."""
+    """One hour of the plant at constant rates, with the `ends` tanks free to fill or empty.
+
+    Receipts are taken to be there whenever they are wanted.
+    """
 
     def __init__(
         self, problem: Problem, era: Era, idle: Collection[str], ends: Collection[str]
@@ -169,6 +174,7 @@ class SteadyHour:
             return program.variable(0.0, problem.pipe_limits[pipe])
 
         self.flows = add_flows(program, problem, era, 1.0, self.mode_hours, amount)
+        self.flows |= {pipe: amount(pipe) for pipe in problem.receipt_pipes}
         self.rises: Mapping[str, Term] = {
             tank: through(self.flows, problem.pipes_into[tank])
             - through(self.flows, problem.pipes_from[tank])

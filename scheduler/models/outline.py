@@ -1,12 +1,12 @@
 """A schedule's choices without its times and amounts, some of them left open."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ...network import Pipe, Schedule, Tank
+from ...network import Pipe, Range, Schedule, Tank
 from ..problem.eras import Era
 from ..problem.problem import Problem
 
@@ -75,6 +75,14 @@ class TimeSlot:
     shortest: float = 0.0
 
 
+class Stint(NamedTuple):
+    """What one tank does for a shipment in one rest or, where it takes slots, in one of those."""
+
+    start: float
+    end: float
+    tank: str
+
+
 @dataclass(frozen=True)
 class Outline:
     """Slots in order of time: of free length or, on a `grid`, fixed.
@@ -83,6 +91,7 @@ class Outline:
     lifts take whole slots. The `overdue` orders are worth trying well outside their windows. If
     `elastic`, a must-run unit may stand idle at a price. On a grid, a finished batch may wait in
     its unit for `holds` more slots. Rates are expected to be like those that it was `traced_from`.
+    If the problem `has_calls`, shipments with terms take turns in the order of their `stints`.
     """
 
     slots: tuple[TimeSlot, ...]
@@ -93,6 +102,7 @@ class Outline:
     elastic: bool = False
     holds: int = 0
     traced_from: Schedule = field(default=Schedule(), repr=False)
+    stints: Mapping[str, Sequence[Stint]] = field(default_factory=dict)
 
     @property
     def hinted(self) -> bool:
@@ -109,6 +119,11 @@ class Outline:
             for choice in slot.chosen if slot.is_open is nothing else [None]:
                 found[choice].append(index)
         return found
+
+    def hours_of(self, shipment: str) -> Range | None:
+        """From its first transfer to its last, when it was last timed."""
+        own = self.stints.get(shipment)
+        return Range(min(one.start for one in own), max(one.end for one in own)) if own else None
 
     def opened(self, opening: Opening) -> "Outline":
         return replace(self, slots=tuple(replace(slot, is_open=opening) for slot in self.slots))

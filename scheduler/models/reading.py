@@ -7,7 +7,7 @@ from ...network import Pipe, Run, Schedule, Transfer, Unit
 from ..solvers.answer import Answer
 from .arcs import Arc
 from .detailed import Model
-from .outline import Outline, nothing
+from .outline import Outline, Stint, nothing
 from .timeline import Clock
 
 # Amounts and hours below this are a solver's noise.
@@ -26,7 +26,12 @@ def read_outline(model: Model, answer: Answer) -> Outline:
         )
         for index, slot in enumerate(model.outline.slots)
     ]
-    return replace(model.outline, slots=tuple(slots), grid=False)
+    stints = {name: [Stint(answer[a], answer[b], "")] for name, (a, b) in model.unseen.items()}
+    for one in (*model.lifts, *model.discharges) if model.has_calls else ():
+        if answer[one.used] > 0.5:
+            stint = Stint(answer[one.start], answer[one.end], one.tank)
+            stints.setdefault(one.order, []).append(stint)
+    return replace(model.outline, slots=tuple(slots), grid=False, stints=stints)
 
 
 def chosen_arcs(model: Model, answer: Answer) -> list[Arc]:

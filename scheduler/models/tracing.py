@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
+from ...sim.replay.spans import all_movements
 from ..problem.problem import Problem
-from .outline import AT_END, AT_START, Choice, Outline, TimeSlot, has_valves, move
+from .outline import AT_END, AT_START, Choice, Outline, Stint, TimeSlot, has_valves, move
 
 # Times closer than this are one time.
 SAME_TIME = 1e-6
@@ -62,12 +63,37 @@ def trace(
     if problem.for_makespan and finish > problem.start:
         mark(problem.start, finish, Choice("deliver"))
     slots = _merged([replace(s, chosen=frozenset(c)) for s, c in zip(slots, chosen, strict=True)])
+    stints: dict[tuple[str, str, float], Stint] = {}
     for lift in in_rests:
         index = _first_slot_of_rest(problem, slots, lift)
+        begun = stints.get(key := (lift.target, lift.source, index), lift)
+        stints[key] = Stint(begun.start, lift.end, lift.source)
         choice = Choice("lift", lift.source, lift.target)
         slots[index] = replace(slots[index], chosen=slots[index].chosen | {choice})
     lift_times = {(row.source, row.target): row.start for row in reversed(in_rests)}
-    return Outline(tuple(slots), lift_times, rests=rests)
+    for row in (row for row in in_slots if row.source in problem.receipts):
+        stints[row.source, row.target, row.start] = Stint(row.start, row.end, row.target)
+    by_shipment: dict[str, list[Stint]] = {}
+    for (name, *_), stint in stints.items() if rests and problem.has_calls else ():
+        by_shipment.setdefault(name, []).append(stint)
+    return Outline(tuple(slots), lift_times, rests=rests, stints=by_shipment)
+
+
+def fits_rests(problem: Problem, schedule: Schedule) -> bool:
+    """Whether it loses nothing with lifts in rests, which run at full rate."""
+    lifts: dict[str, list[Transfer]] = {n: [] for n in problem.with_terms if problem.has_calls}
+    for row in (row for row in schedule.transfers if row.target in lifts):
+        lifts[row.target].append(row)
+    for name, rows in lifts.items():
+        order, own = problem.shipments[name], sorted(all_movements(rows), key=lambda r: r.start)
+        rates = {row.source: problem.lone_rate(row.source, name) for row in own}
+        apart = order.rate and sum(rates.values()) > order.rate.high
+        if len(own) > 1 and any(row.rate < rates[row.source] * (1 - 1e-6) for row in own):
+            return False
+        for gap in (after.start - before.end for before, after in pairwise(own)):
+            if (apart and gap < -SAME_TIME) or (order.unbroken and gap > SAME_TIME):
+                return False
+    return True
 
 
 def spans(start: float, end: float, times: list[float]) -> Iterator[tuple[float, float]]:

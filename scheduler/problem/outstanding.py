@@ -39,6 +39,11 @@ class Outstanding:
         low, high = (self._beyond_tolerance(end - moved) for end in shipment.amount)
         return Range(low if shipment.cancelled == inf else 0.0, high)
 
+    def is_stranded(self, name: str) -> bool:
+        """Whether a shipment has left short, so that none can come after it."""
+        gone = name in self.scenario.shipments and name not in self.shipments
+        return gone and self.left_of(name).low > 0
+
     @cached_property
     def orders(self) -> dict[str, Order]:
         return {name: one for name, one in self.shipments.items() if isinstance(one, Order)}
@@ -59,6 +64,11 @@ class Outstanding:
         """How fast a tank can load or take shipments of that kind."""
         own, inward = self.plant.tanks[tank], shipment not in self.scenario.book
         return (own.receipt_rate if inward else own.lift_rate) or 0.0
+
+    def lone_rate(self, tank: str, name: str) -> float:
+        """How fast a shipment can flow with one tank."""
+        rate = self.scenario.shipments[name].rate
+        return min(self.tank_rate(tank, name), rate.high if rate else inf)
 
     def top_rate(self, name: str) -> float:
         """How fast a shipment can flow, with all its tanks at once."""

@@ -11,6 +11,7 @@ from .assays import StreamAssays
 from .eras import Era, eras_of, forced_stops
 from .magnitudes import UNMET_DEMAND, Magnitudes
 from .preferences import Preferences
+from .queues import first_come
 
 
 class Ties(NamedTuple):
@@ -132,10 +133,38 @@ class Problem(Magnitudes):
     @cached_property
     def resting_tanks(self) -> frozenset[str]:
         """The standing tanks on whose level and lifts nothing depends between their fills."""
+        in_slots = () if self.has_calls else self.with_terms
+        return self._could_rest.difference(*(self.serving[name] for name in in_slots))
+
+    @cached_property
+    def _could_rest(self) -> frozenset[str]:
         touched = {end for pipe in self.instant_pipes for end in pipe[:2]}
-        touched.update(tank for name in self.with_terms for tank in self.serving[name])
         tanks = self.plant.tanks.items()
         return frozenset(n for n, t in tanks if t.standing and not t.holding_cost) - touched
+
+    @cached_property
+    def has_calls(self) -> bool:
+        """Whether the orders with terms can be lifted in rests, as a refinery's mostly can.
+
+        Each of their tanks has to be fast enough alone, and only shipments may use what they do.
+        """
+        plant, orders = self.plant, [name for name in self.with_terms if name in self.orders]
+        modes = (mode for unit in plant.units.values() for mode in unit.modes.values())
+        taken = {name for user in (*modes, *plant.lines.values()) for name in user.uses}
+        return (
+            bool(orders and plant.continuous_units)
+            and all(taken.isdisjoint(one.uses) for one in self.shipments.values())
+            and all(
+                tank in self._could_rest
+                and self.tank_rate(tank, name) >= (self.orders[name].rate or [0])[0]
+                for name in orders
+                for tank in self.serving[name]
+            )
+        )
+
+    @cached_property
+    def first_come(self) -> Mapping[str, Range]:
+        return first_come(self)
 
     @cached_property
     def sites(self) -> Mapping[str, str]:

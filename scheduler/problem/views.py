@@ -78,10 +78,11 @@ def shortened(rest: Problem, end: float) -> Problem:
 
 
 def _due_by(rest: Problem, end: float) -> set[str]:
-    """The shipments that fall due by an hour or are under way, and all that those come after."""
+    """Those that are due by an hour, under way or able to be in, and all that they come after."""
     shipments, begun = rest.shipments, set(rest.with_terms).intersection(rest.state.orders)
     booked = rest.scenario.shipments
     due = {name for name, one in shipments.items() if one.window.high <= end or name in begun}
+    due |= {n for n, hours in rest.first_come.items() if n in rest.receipts and hours.high <= end}
     for name in list(due):
         while (name := booked[name].after) and name in booked and name not in due:
             due.add(name)

@@ -6,6 +6,7 @@ from ..models.detailed import Model, Sketch
 from ..models.outline import Outline
 from ..problem.problem import Problem
 from .calm import charge_changes
+from .demand.calls import add_calls
 from .demand.coverage import add_coverage
 from .demand.lifts import add_lifts
 from .demand.makespan import add_makespan
@@ -71,6 +72,7 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_specs,
     add_use_costs,
     add_orders,
+    add_calls,
     add_outlets,
     add_racks,
     add_allowances,

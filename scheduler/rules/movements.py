@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from math import inf
 
 from ...network import Line, Pipe
+from ...network.plant import TRICKLE
 from ..models.aggregate import Aggregate, NamedLimit
 from ..models.detailed import Model, Use
 from ..models.outline import move
@@ -19,7 +20,8 @@ def add_movements(model: Model) -> None:
     """Whether each switched line flows. It is one of the line's valves."""
     problem = model.problem
     for pipe, line in problem.switched_lines.items():
-        for slot in model.each(model.slots if pipe not in problem.instant_pipes else ()):
+        flows = pipe not in problem.instant_pipes and model.has_pipe(pipe)
+        for slot in model.each(model.slots if flows else ()):
             era = model.outline.slots[slot].era
             possible = era.out.isdisjoint(pipe[:2]) and era.shut.isdisjoint(line.uses)
             model.choose(slot, move(pipe), possible)
@@ -27,7 +29,8 @@ def add_movements(model: Model) -> None:
 
 def add_line_terms(model: Model) -> None:
     for pipe, line in model.problem.plant.lines.items():
-        (_in_instants if pipe in model.problem.instant_pipes else _in_slots)(model, pipe, line)
+        if model.has_pipe(pipe):
+            (_in_instants if pipe in model.problem.instant_pipes else _in_slots)(model, pipe, line)
 
 
 def _in_slots(model: Model, pipe: Pipe, line: Line) -> None:
@@ -38,7 +41,7 @@ def _in_slots(model: Model, pipe: Pipe, line: Line) -> None:
     low, high = line.rate or (0.0, inf)
     if not low and (line.start_cost or any(plant.resources[r].turnaround for r in line.uses)):
         limit = problem.pipe_limits[pipe]
-        low = LEAST_SHARE * (limit if limit < inf else problem.typical_amount / problem.hours)
+        low = least_rate(model, limit if limit < inf else problem.typical_amount / problem.hours)
     tapers = all(end in plant.tanks for end in pipe[:2])
     keep_rate(model, [pipe], amounts, moving, low, high, tapers=tapers)
     if line.start_cost or line.uses:
@@ -55,6 +58,11 @@ def _in_instants(model: Model, pipe: Pipe, line: Line) -> None:
             moves = model.choose(slot, move(pipe, when))
             model.program.only_if(model.instants[point][pipe], moves)
             model.program.charge(line.start_cost, moves)
+
+
+def least_rate(model: Model, highest: float) -> float:
+    """Well above a trickle, which is the amount tolerance per hour."""
+    return max(LEAST_SHARE * highest, 2 * max(TRICKLE, model.problem.preferences.tolerance))
 
 
 def keep_rate(

@@ -100,13 +100,9 @@ def _turnarounds(model: Model, name: str, uses: list[Use]) -> Iterator[Turnaroun
     batches = {unit for unit, state in problem.state.units.items() if state.batch}
     holds = [h for h in holds if not (h.user in batches and h.until > problem.start - NEAR)]
     for use in uses:
-        if use.before:
-            own = [hold for hold in holds if hold.user == use.user][-1:]
-            until, holds = (
-                own[0].until if own else problem.start,
-                [h for h in holds if h not in own],
-            )
-            yield Turnaround(0, until, until, 1 - use.held.get(0, 0.0), use.uses[name])
+        if use.before != 0 and (own := [hold for hold in holds if hold.user == use.user]):
+            holds.remove(last := own[-1])
+            yield Turnaround(0, last.until, last.until, 1 - use.held.get(0, 0.0), last.count)
         for point, end in (one for one in use.ends if one[0] in model.slots):
             yield Turnaround(point, slots[point].start, model.times[point], end, use.uses[name])
     yield from (Turnaround(0, hold.until, hold.until, 1.0, hold.count) for hold in holds)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...network import Schedule
 from ...sim import Operation
-from ..models.tracing import trace
+from ..models.tracing import fits_rests, trace
 from ..problem.problem import Problem
 from ..solvers.budget import Budget
 from .candidates import Candidate, judge
@@ -20,7 +20,7 @@ def post_baseline(
     if previous:
         rest = previous.between(problem.start, problem.end)
         incumbent.post(carried_on(problem, rest), "previous plan")
-        outline = replace(trace(problem, rest), elastic=True)
+        outline = replace(trace(problem, rest, rests=fits_rests(problem, rest)), elastic=True)
         incumbent.post(retime(problem, outline, budget.grace()), "previous plan, retimed")
     incumbent.post(judge(problem, Schedule(), doubtful=True), "idle plant")
     if not incumbent.best and any(unit.batch for unit in problem.state.units.values()):

@@ -11,7 +11,7 @@ from ...network.plant import TIME_TOLERANCE
 from ...sim import Audit, audit
 from ...sim.replay.spans import Span, gaps, total_rates
 from ..models.outline import Outline
-from ..models.tracing import trace
+from ..models.tracing import fits_rests, trace
 from ..problem.magnitudes import UNMET_DEMAND
 from ..problem.problem import Problem
 from ..rules.calm import change_cost
@@ -22,6 +22,8 @@ from ..solvers.statistics import REJECTED, count
 log = logging.getLogger(__name__)
 # The rules that an idle plant can break. A search prices them, and works its way out of them.
 ELASTIC_RULES = ("demand", "must_run")
+# Demurrage up to this share of a shipment's worth is a cost like any other, and no unmet demand.
+NORMAL_DEMURRAGE = 0.01
 # Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
 SAME_DECIMALS, SAME_DIGITS = 5, 9
 # A tidier form of a schedule may score more by this share.
@@ -74,6 +76,20 @@ class Candidate:
         return missed
 
     @cached_property
+    def let_down(self) -> list[str]:
+        """Those `missed` but for a little demurrage, which is normal where shipments queue."""
+        problem, costs = self.problem, self.problem.costs
+
+        def is_normal(name: str) -> bool:
+            shipment, (_, short, over, early, late, *_) = problem.shipments[name], outcomes[name]
+            worth = costs.short_price(shipment) * problem.scenario.shipments[name].amount.low
+            dear = late * costs.late_price(shipment) > NORMAL_DEMURRAGE * worth
+            return not (short or over or early * costs.early or dear)
+
+        outcomes = self.audit.shipments
+        return [name for name in self.missed if not (problem.has_movements and is_normal(name))]
+
+    @cached_property
     def starving(self) -> list[float]:
         """The hours at which an outlet falls below its rate."""
         problem, hours = self.problem, []
@@ -93,11 +109,11 @@ class Candidate:
 
     @property
     def meets_all(self) -> bool:
-        return self.audit.feasible and not (self.missed or self.starving)
+        return self.audit.feasible and not (self.let_down or self.starving)
 
     @cached_property
     def outline(self) -> Outline:
-        return self.traced(rests=True)
+        return self.traced(rests=fits_rests(self.problem, self.schedule))
 
     def traced(self, *, rests: bool) -> Outline:
         outline = trace(self.problem, self.schedule, self.audit.makespan, rests)

@@ -84,6 +84,16 @@ def landmarks(problem: Problem) -> list[float]:
     return with_cuts([*(era.start for era in problem.eras), problem.end], windows)
 
 
+def queue_times(problem: Problem) -> list[float]:
+    """Where a shipment has to wait: when the one before it ends, and when it can start."""
+    hours, resources, times = problem.first_come, problem.plant.resources, []
+    for name, (start, _) in hours.items():
+        if start > problem.loading_hours(name).low + NEAR:
+            uses = problem.shipments[name].uses
+            times += [start - max((resources[used].turnaround for used in uses), default=0), start]
+    return sorted(times)
+
+
 def _thinned(problem: Problem, near: float) -> list[float]:
     """The landmarks, with a window drawn in to times `near` its edges if its order still fits."""
     times = [*(era.start for era in problem.eras), problem.end]
@@ -116,6 +126,7 @@ def grid_times(problem: Problem, longest: float, step: float) -> list[float]:
     """The landmarks, every batch `step`, and enough other times for no slot to be `longest`."""
     crowded = longest < inf and len(problem.shipments) > problem.hours / longest
     times = _thinned(problem, longest / 3) if crowded else landmarks(problem)
+    times = with_cuts(times, queue_times(problem) if longest < inf else ())
     steps = [time for spell in working_spells(problem) for time in _steps(problem, *spell, step)]
     offsets = sorted({h for batch in batches_of(problem.plant) for h in batch.release.values()})
     times = with_cuts(times, steps)

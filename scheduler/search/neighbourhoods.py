@@ -9,7 +9,7 @@ from random import Random
 from ..models.outline import Choice, Opening, Outline, TimeSlot, everything, nothing
 from ..problem.problem import Problem
 from .candidates import Candidate
-from .grids import batches_of, holds_for
+from .grids import batches_of, holds_for, queue_times
 
 # A window has at least about this many slots. More lose less to rounding, and are slower to solve.
 GRID_SLOTS = 8
@@ -43,15 +43,19 @@ def on_grid(
     random: Random,
     opening: Opening = everything,
     steps: Iterable[float] = (),
+    windows: Iterable[str] | None = None,
 ) -> Outline:
     """Some choices are open between two times, on a grid that stays put.
 
-    The grid has the outline's own times, those of the orders' windows, any `steps`, and enough
-    others to leave no slot long. Lifts in rests need no slots, and are open throughout.
+    The grid has the outline's own times, those of all shipments' `windows` or of some, any `steps`,
+    and enough others to leave no slot long. Lifts in rests need no slots, and are open throughout.
     """
     (start, end), resting = within, outline.resting_tanks(problem)
-    times = [time for window in problem.windows.values() for time in window]
-    times = [time for time in (start, end, *times, *steps) if start <= time <= end]
+    names = problem.shipments if windows is None else windows
+    times = [time for name in names for time in problem.loading_hours(name)]
+    times = [
+        time for time in (start, end, *times, *steps, *queue_times(problem)) if start <= time <= end
+    ]
 
     def elsewhere(choice: Choice) -> bool:
         return choice.kind == "deliver" or (choice.kind == "lift" and choice.place in resting)
@@ -159,7 +163,7 @@ def troubles(candidate: Candidate) -> list[float]:
     owed = [
         ends[row.period - 1] for row in rows if row.owed > before.get(row[:3], 0.0) * (1 + 1e-6)
     ]
-    due = (problem.loading_hours(name).high for name in candidate.missed)
+    due = (problem.loading_hours(name).high for name in candidate.let_down)
     return sorted(idle or [*due, *owed, *candidate.starving])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from math import ceil, floor, inf, log10
 
+from ...sim.replay.spans import flowing
 from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope
 from ..models.outline import Choice, Outline, TimeSlot, duties_of
@@ -42,7 +43,9 @@ def sketch_for(
 def slots_needed(problem: Problem) -> int:
     """A first guess: a slot for each product, one for every few orders, and one to stand idle."""
     products = {order.material for order in problem.orders.values()}
-    return ceil((len(products) or len(problem.wanted)) + SLOTS_PER_ORDER * len(problem.orders) + 1)
+    lifted = (problem.plant.lift_tanks(receipt.material) for receipt in problem.receipts.values())
+    slots = (len(products) or len(problem.wanted)) + SLOTS_PER_ORDER * len(problem.orders) + 1
+    return ceil(slots) + 2 * sum(map(bool, lifted))
 
 
 def _round_step(step: float) -> float:
@@ -55,8 +58,9 @@ def _treatment(problem: Problem, name: str, split: bool, on_grid: bool) -> Treat
     order = problem.orders[name]
     tanks = {tank: problem.plant.tanks[tank] for tank in problem.serving[name]}
     opens, closes = problem.loading_hours(name)
-    loads = [(tank.lift_rate or 0.0) * (closes - opens) for tank in tanks.values()]
-    if sum(loads) < order.amount.low or closes <= opens:
+    loads = [problem.lone_rate(tank, name) * (closes - opens) for tank in tanks]
+    together = sum(loads) <= problem.top_rate(name) * (closes - opens) * (1 + 1e-9)
+    if (sum(loads) if together else max(loads)) < order.amount.low or closes <= opens:
         return "priced"
     fits = any(
         order.amount.low <= min(load, tank.capacity - tank.min_level if tank.standing else inf)
@@ -106,6 +110,15 @@ def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:
             level, (low, high) = verdict.state.tanks[name].level, tank.closing or (0.0, inf)
             cost += (problem.costs.full_tank / tank.capacity - tank.value) * level
             cost += problem.costs.closing * max(low - level, level - high, 0.0)
+    for name, receipt in problem.receipts.items():
+        if envelope.places.isdisjoint(problem.serving[name]):
+            cost += problem.costs.late_price(receipt) * verdict.shipments[name].late
+    for pipe, line in problem.switched_lines.items():
+        if pipe not in envelope.pipes:
+            rows = [row for row in candidate.schedule.transfers if row.pipe == pipe]
+            starts = (span.start for span in flowing(rows))
+            new = (hour > problem.start or pipe not in problem.state.moving for hour in starts)
+            cost += line.start_cost * sum(new)
     return cost
 
 

@@ -74,4 +74,9 @@ def _in_stock(model: Model, material: str) -> float:
             stock += model.opening_level(name)
         readings = problem.scenario.events_of(LevelCorrection, name)
         stock += sum(max(reading.by, 0.0) for reading in readings if reading.at > problem.start)
-    return stock
+    receipts = (name for name in problem.receipts if model.sees(name))
+    return stock + sum(
+        model.ordered(name).high
+        for name in receipts
+        if problem.serves(problem.receipts[name].material, material)
+    )

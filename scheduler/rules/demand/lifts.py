@@ -66,7 +66,7 @@ def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: 
     service, choice = terms.services[slot][order.material], serve(model, terms.name, name)
     last_chance = order.cancelled if model.treatment(name) == "priced" else order.window.high
     possible &= own.era.start < last_chance and service != 0 and terms.name not in own.era.out
-    possible &= own.era.shut.isdisjoint(order.uses)
+    possible &= _in_rests(model, terms, name) or own.era.shut.isdisjoint(order.uses)
     if choice not in own.chosen:
         placed = model.hinted or model.outline.grid
         worth_trying = possible and own.is_open(choice)
@@ -78,6 +78,10 @@ def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: 
     return used
 
 
+def _in_rests(model: Model, terms: TankTerms, name: str) -> bool:
+    return terms.name in model.resting and name in model.problem.orders
+
+
 def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
     """Whether a slot lies, or might move, near enough to a window to be worth trying."""
     problem, slot, shipment = (
@@ -85,13 +89,15 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
         model.outline.slots[index],
         model.problem.shipments[name],
     )
-    resting = terms.name in model.resting and name in problem.orders
+    resting = _in_rests(model, terms, name)
     opens, closes = problem.loading_hours(name)
     drift = 0.0 if model.outline.grid else problem.hours * DRIFT[resting]
     if model.treatment(name) == "priced":
         overdue = name in model.outline.overdue
-        if shipment.uses or shipment.after or name in problem.receipts:
-            closes += QUEUE_REACH * shipment.amount.low / problem.top_rate(name)
+        if queued := problem.first_come.get(name):
+            closes = max(closes, queued.high) + QUEUE_REACH * (queued.high - queued.low)
+        if known := model.outline.hours_of(name):
+            closes = max(closes, known.high)
         opens = max(opens - problem.hours * EARLY_REACH[overdue], shipment.arrival)
         if overdue or model.outline.rests:
             closes = max(closes, problem.start) + problem.hours * LATE_REACH[overdue]
@@ -100,8 +106,8 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
 
 def lift_amount(model: Model, terms: TankTerms, name: str, used: Switch, hours: float) -> Term:
     """What one lift, or one slot of it, takes in at most so many hours."""
-    problem, rate = model.problem, model.problem.shipments[name].rate
-    most = min(problem.tank_rate(terms.name, name), rate.high if rate else inf) * hours
+    problem = model.problem
+    most = problem.lone_rate(terms.name, name) * hours
     if terms.tank.standing:
         most = min(most, problem.capacity(terms.name) - terms.tank.min_level)
     firm = model.treatment(name) != "priced" or name in problem.receipts

@@ -8,7 +8,7 @@ from ...solvers.program import total
 
 
 def add_orders(model: Model) -> None:
-    lifts: dict[str, list[LiftTerms]] = {name: [] for name in model.problem.shipments}
+    lifts: dict[str, list[LiftTerms]] = {n: [] for n in filter(model.sees, model.problem.shipments)}
     for lift in (*model.lifts, *model.discharges):
         lifts[lift.order].append(lift)
     for name, own in lifts.items():

@@ -12,10 +12,11 @@ def add_receipts(model: Model) -> None:
     """used <= fill, sum(amounts) <= receipt_rate * hours, and no more comes in than there is"""
     problem, program = model.problem, model.program
     taken: dict[tuple[str, int], list[Term]] = defaultdict(list)
-    for name, receipt in problem.receipts.items():
+    for name in problem.receipts:
         received: dict[int, Term] = defaultdict(float)
         for tank, pipe in problem.serving[name].items():
-            terms = model.tanks[tank]
+            if not (terms := model.tanks.get(tank)):
+                continue
             for slot in model.each(model.outline.slots_for(serve(model, tank, name)), tank):
                 if (used := choose_lift(model, terms, slot, name, terms.fills[slot] != 0)) == 0:
                     continue
@@ -27,7 +28,7 @@ def add_receipts(model: Model) -> None:
                 model.flows[slot][pipe] = amount
                 taken[tank, slot].append(amount)
                 received[slot] += amount
-        model.running_totals(received, receipt.amount.high)
+        model.running_totals(received, model.ordered(name).high)
     for (tank, slot), amounts in taken.items():
         rate = problem.plant.tanks[tank].receipt_rate or 0.0
         program.at_most(total(amounts), model.hours[slot] * rate)

@@ -48,7 +48,7 @@ def _add_queue(model: Model, terms: TankTerms) -> None:
             else:
                 start = _late_moment(model, terms)
                 amount = lift_amount(model, terms, name, used, model.problem.hours)
-                end = start + amount * (1 / terms.lift_rate)
+                end = start + amount * (1 / model.problem.lone_rate(terms.name, name))
                 lift = LiftTerms(terms.name, name, slot, used, start, end, amount)
                 program.at_least(start, opens[slot])
                 program.at_least(start, free)
@@ -76,7 +76,7 @@ def _whole_lift(model: Model, terms: TankTerms, slot: int, name: str, used: Swit
     if name not in model.lift_starts:
         model.lift_starts[name] = model.moment(*model.problem.loading_hours(name))
     start = model.lift_starts[name]
-    end = start + model.problem.orders[name].amount.low / terms.lift_rate
+    end = start + model.problem.orders[name].amount.low / model.problem.lone_rate(terms.name, name)
     model.program.at_most(end, model.problem.loading_hours(name).high, used)
     return LiftTerms(terms.name, name, slot, used, start, end, used * model.ordered(name).low)
 
@@ -97,7 +97,7 @@ def _topping_up(model: Model, terms: TankTerms, lifts: list[LiftTerms]) -> Term:
         if model.treatment(lift.order) == "whole":
             amount = model.ordered(lift.order)
             opens, closes = model.problem.loading_hours(lift.order)
-            most = min(amount.high, terms.lift_rate * (closes - opens))
+            most = min(amount.high, model.problem.lone_rate(*lift[:2]) * (closes - opens))
             spares.append(lift.used * max(most - amount.low, 0.0))
     extra = model.amount(model.program.span(total(spares))[1])
     model.program.at_most(extra, total(spares))

@@ -1,4 +1,7 @@
-"""The terms of a shipment as a whole: its rate, its hold, no pause, and its turn after another."""
+"""The terms of a shipment as a whole: its rate, its hold, no pause, and its turn after another.
+
+Where lifts are in rests, only a receipt's rate and pauses are here, and the others in `calls`.
+"""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -9,7 +12,7 @@ from ...models.aggregate import Aggregate, NamedLimit
 from ...models.detailed import LiftTerms, Model
 from ...models.flows import through
 from ...solvers.program import Switch, Term, total
-from ..movements import LEAST_SHARE, add_use, keep_rate
+from ..movements import add_use, keep_rate, least_rate
 
 # By slot, what each tank does for a shipment.
 Parcels = Mapping[int, list[LiftTerms]]
@@ -17,16 +20,19 @@ Parcels = Mapping[int, list[LiftTerms]]
 
 def add_shipment_terms(model: Model) -> None:
     problem = model.problem
-    parcels = {name: defaultdict(list) for name in problem.with_terms}
+    names = (
+        name for name in problem.with_terms if not (model.has_calls and name in problem.orders)
+    )
+    parcels = {name: defaultdict(list) for name in filter(model.sees, names)}
     for parcel in (one for one in (*model.lifts, *model.discharges) if one.order in parcels):
         parcels[parcel.order][parcel.slot].append(parcel)
     turns = {name: _Turn(model, name, dict(own)) for name, own in parcels.items()}
     for name, turn in turns.items():
-        if turn.begun or not (first := problem.shipments[name].after):
+        if model.has_calls or turn.begun or not (first := problem.shipments[name].after):
             continue
         if first in turns:
             turn.follow(turns[first])
-        elif first in problem.scenario.shipments and problem.left_of(first).low:
+        elif problem.is_stranded(first):
             model.program.at_most(total(turn.held.values()), 0.0)
 
 
@@ -42,10 +48,11 @@ class _Turn:
         low, high = shipment.rate or (0.0, inf)
         if shipment.unbroken and not low and problem.serving[name]:
             slowest = min(problem.tank_rate(tank, name) for tank in problem.serving[name])
-            low = LEAST_SHARE * min(slowest, high)
+            low = least_rate(model, min(slowest, high))
         pipes = list(problem.serving[name].values())
         keep_rate(model, pipes, self.amounts, flowing, low, high, tapers=True)
-        starts = dict(add_use(model, name, shipment.uses, self.begun, self.held).starts)
+        uses = {} if model.has_calls else shipment.uses
+        starts = dict(add_use(model, name, uses, self.begun, self.held).starts)
         self.started = model.running_totals(starts, 1 - self.begun)
 
     def _held(self, parcels: Parcels) -> tuple[dict[int, Switch], dict[int, Switch]]:

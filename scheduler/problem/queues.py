@@ -1,0 +1,40 @@
+"""When shipments would flow at their full rates, if nothing held them up but one another."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from ...network import Range
+from .outstanding import Outstanding
+
+
+class _Held(NamedTuple):
+    until: float
+    number: float
+
+
+def first_come(problem: Outstanding) -> dict[str, Range]:
+    """The hours of each receipt and shipment with terms, served in the order of their windows."""
+    names = dict.fromkeys([*problem.with_terms, *problem.receipts])
+    resources, hours = problem.plant.resources, {}
+    holds: dict[str, list[_Held]] = defaultdict(list)
+    for name in sorted(names, key=problem.loading_hours):
+        shipment, start = problem.shipments[name], problem.loading_hours(name).low
+        if not (length := lone_hours(problem, name)):
+            continue
+        start = max(start, hours[shipment.after].high if shipment.after in hours else start)
+        for used, number in shipment.uses.items():
+            room = resources[used].capacity - number
+            for hold in sorted(holds[used], reverse=True):
+                if (room := room - hold.number) < 0:
+                    start = max(start, hold.until)
+                    break
+        hours[name] = Range(start, start + length)
+        for used, number in shipment.uses.items():
+            holds[used].append(_Held(start + length + resources[used].turnaround, number))
+    return hours
+
+
+def lone_hours(problem: Outstanding, name: str) -> float:
+    """How long a shipment's least amount takes with its fastest tank; 0 if it has none."""
+    rate = max((problem.lone_rate(tank, name) for tank in problem.serving[name]), default=0.0)
+    return problem.shipments[name].amount.low / rate if rate else 0.0

@@ -1,0 +1,83 @@
+"""Lets events overtake one another, which on one clock they cannot.
+
+Changes of line-up that fall on one point are parted by slots of no length, in a random order. The
+LP opens up those that pay, and closes up others, whose ends may swap in the next round.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+from random import Random
+
+import networkx as nx
+
+from ...network import Pipe
+from ..models.outline import Choice, Outline, TimeSlot
+from ..problem.problem import Problem
+from ..solvers.budget import Budget
+from .candidates import Candidate, better, gains
+from .timing import retime, timed
+
+# Each round takes two LPs, each with this much work for each pipe in each slot.
+MOST_ROUNDS, WORK_PER_FLOW = 4, 5e-5
+
+
+def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
+    """Each round tries an order and its reverse, until one gains nothing."""
+    problem = best.problem
+    for _ in range(MOST_ROUNDS):
+        before, ranks = best.score, {}
+
+        def rank(place: str, ranks: dict[str, float] = ranks) -> float:
+            return ranks.setdefault(place, random.random())
+
+        for order in (rank, lambda place: -rank(place)):
+            if budget.cut_off:
+                return best
+            outline = _parted(problem, best.traced(rests=False), order)
+            budget.spend(WORK_PER_FLOW * len(outline.slots) * len(problem.plant.connections))
+            best = better(best, timed(problem, outline, budget.grace())) or best
+        if not gains(before, best.score):
+            break
+        if "rate_changes" in best.audit.costs:
+            # A slot of no length has no rate, so its steps were priced only roughly.
+            best = better(best, retime(problem, best.outline, budget.grace())) or best
+    return best
+
+
+def _parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> Outline:
+    slots: list[TimeSlot] = list(outline.slots[:1])
+    for before, slot in pairwise(outline.slots):
+        chosen = outline.later_part(problem, before).chosen
+        groups = _groups(problem, chosen ^ slot.chosen) if before.era == slot.era else []
+        groups.sort(key=lambda own: (any(c.is_instant for c in own), rank(min(own).place)))
+        for group in groups[:-1]:
+            chosen ^= group
+            slots.append(replace(slot, end=slot.start, chosen=chosen))
+        slots.append(slot)
+    return replace(outline, slots=tuple(slots))
+
+
+def _groups(problem: Problem, changes: frozenset[Choice]) -> list[frozenset[Choice]]:
+    """The changes that have to do with one another, and so stay together."""
+    graph = nx.Graph((c, tie) for c in sorted(changes) for tie in _ties(problem, c))
+    return [changes & group for group in nx.connected_components(graph)]
+
+
+def _ties(problem: Problem, choice: Choice) -> Iterator[Hashable]:
+    plant, (kind, place, what, target) = problem.plant, choice
+    yield from (problem.leaders.get(name, name) for name in (place, target or place))
+    if choice.is_instant or place in plant.batch_units:
+        yield Ellipsis
+    if kind in ("lift", "receive"):
+        shipment = problem.shipments[what]
+        yield from (what, shipment.after or what, *shipment.uses)
+    elif kind == "move":
+        yield from plant.lines[Pipe(place, target, what)].uses
+    elif kind == "duty":
+        yield from plant.units[place].modes[what].uses
+    elif kind in ("fill", "draw"):
+        # Tanks that take turns at a unit, a rack or each other change over together.
+        pipes = (problem.pipes_into if kind == "fill" else problem.pipes_from)[place]
+        ends = (pipe[kind == "draw"] for pipe in pipes if pipe in plant.connections)
+        yield from (problem.leaders.get(end, end) for end in ends)

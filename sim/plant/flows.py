@@ -192,8 +192,8 @@ class FlowAllocation:
     def set_points(self) -> SetPoints:
         return SetPoints(
             flows={
-                flow.pipe: flow if share == 1 else flow._replace(rate=flow.rate * share)
-                for flow, share in zip(self.flows, self.shares, strict=True)
+                flow.pipe: flow if share == 1 else self._slowed(index)
+                for index, (flow, share) in enumerate(zip(self.flows, self.shares, strict=True))
                 if share > 0
             },
             runs={name: run for name, run in self.step.runs.items() if self._is_running(name, run)},
@@ -203,6 +203,12 @@ class FlowAllocation:
                 if share > 0
             },
         )
+
+    def _slowed(self, index: int) -> Flow:
+        """A flow at its share of the rate. A lift then lasts that much longer."""
+        flow, share, now = self.flows[index], self.shares[index], self.state.time
+        until = now + (flow.until - now) / share if index < len(self.lifts) else flow.until
+        return flow._replace(rate=flow.rate * share, until=until)
 
     def total(self, indices: list[int]) -> float:
         return sum(self.rates[index] * self.shares[index] for index in indices)

@@ -165,7 +165,7 @@ def _random_line(draw):
     return scenario, rows
 
 
-def random_site(draw):
+def careless_site(draw):
     """A small plant with every kind of user of three resources, and a plan that ignores them."""
     shifts = (Shift(days=("mon", "tue"), opens=0, closes=draw.choice([8, 16])),)
     resources = {

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.histories import random_case, random_events, random_site
+from support.histories import random_case, random_events, careless_site
 from support.plants import broken
 from ullage.network import LevelCorrection, Schedule
 from ullage.sim import Operation, audit, operate
@@ -94,7 +94,7 @@ def test_what_really_happened_can_be_operated_again(draw):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_site_keeps_its_mass_and_never_has_more_held_than_there_is(seed):
     draw = random.Random(seed)
-    scenario, schedule = random_site(draw)
+    scenario, schedule = careless_site(draw)
     events = [one for one in random_events(scenario, draw) if not isinstance(one, LevelCorrection)]
     operation = Operation(scenario := replace(scenario, events=tuple(events)), warnings=False)
     opening = sum(tank.level for tank in operation.state.tanks.values())

@@ -206,6 +206,14 @@ def test_batches_queue_for_one_crew():
     assert [(run.unit, run.start) for run in outcome.schedule.runs] == [("mixer", 0), ("oven", 3)]
 
 
+def test_a_batch_waits_for_a_lift_from_its_standing_tank_that_has_been_slowed():
+    shelf = stocked(20, "bread", standing=True, lift_rate=10)
+    van = replace(parcel(10, (0, 8), rate=Range(1, 2)), material="bread")
+    scenario = replace(kitchen([0], shelf=shelf), orders={"van": van})
+    flows, _ = happened(scenario, knead(0), bake(2), flow("shelf van bread", 2, 3, 10))
+    assert (flows["shelf van"], flows["oven shelf"][0][0]) == ([(2, 7, 2)], 7)
+
+
 def test_a_late_batch_waits_for_the_morning_and_its_order_for_the_batch():
     scenario, schedule = reference("lube-plant")
     trip = event(Outage, "large_kettle", 6, duration=6)

@@ -1,4 +1,4 @@
-"""Working out and showing why orders are missed, and what a repair changed."""
+"""Working out and showing why demand is missed, and what a repair changed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,8 +23,9 @@ def explained(
     stop: Event | None = None,
 ) -> Sequence["Explanation"]:
     """Under all of the scenario's events. The scheduler loads only if something is missed."""
-    shipments, backorders = verdict.shipments.values(), verdict.periods.backorders
-    if not (any(one.missed for one in shipments) or any(row.owed for row in backorders)):
+    missed = any(one.missed for one in verdict.shipments.values())
+    owed = any(row.owed for row in verdict.periods.backorders)
+    if not (missed or owed or verdict.outlets_short or "closing" in verdict.costs):
         return ()
     from ..scheduler import explain
 

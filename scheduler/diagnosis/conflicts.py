@@ -2,19 +2,19 @@
 
 import logging
 from collections.abc import Callable, Collection, Iterator
-from math import inf
 from threading import Event
 
-from ...network import Range, Scenario, State, YieldLoss
+from ...network import Scenario, State, YieldLoss
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..models.flows import through
 from ..models.hours import edges_of
 from ..problem.problem import Problem
-from ..rules.aggregate_rules import for_explanation, is_relaxed
+from ..rules.aggregate_rules import is_relaxed
 from ..rules.units.must_run import aggregate_must_run
 from .limits import rules_in_words
 from .relaxation import Unanswered, budget_for, solved, spec_limits
+from .relaxed_rules import earliest, relaxed
 
 log = logging.getLogger(__name__)
 # More time leaves fewer rules in a conflict. More buckets prove more conflicts, and more slowly.
@@ -43,7 +43,11 @@ def conflict(
         return []
     whole = _model(problem, ())
     limits = [*whole.rows, *spec_limits(problem), *_min_rates(problem, whole.rows)]
-    limits.sort(key=lambda one: PREFERRED.index(one.kind) if one.kind in PREFERRED else len(limits))
+    awaited = (name for name in problem.shipments if earliest(problem, name) > problem.start)
+    limits += [NamedLimit("arrival", name) for name in awaited]
+    limits.sort(
+        key=lambda one: PREFERRED.index(one.kind) if one.kind in PREFERRED else len(PREFERRED)
+    )
 
     def clash(kept: Collection[NamedLimit]) -> bool:
         model = _model(problem, [limit for limit in limits if limit not in kept])
@@ -73,7 +77,8 @@ def _follows_events(problem: Problem) -> bool:
     """Whether the buckets are fine enough for what events do to continuous units."""
     if problem.plant.is_discrete:
         return not problem.scenario.events_of(YieldLoss)
-    return len(problem.eras) < MOST_BUCKETS - len(problem.plant.units)
+    few = len(problem.eras) < MOST_BUCKETS - len(problem.plant.units)
+    return few or not (problem.scenario.events and problem.plant.units)
 
 
 def _min_rates(problem: Problem, limits: Collection[NamedLimit]) -> Iterator[NamedLimit]:
@@ -82,13 +87,13 @@ def _min_rates(problem: Problem, limits: Collection[NamedLimit]) -> Iterator[Nam
 
 
 def _model(problem: Problem, waived: Collection[NamedLimit]) -> Aggregate:
-    """Windows and amounts only have prices, so any order may take anything at any time."""
+    """Windows and amounts only have prices, so any order may take anything once it is there."""
     times = [era.start for era in problem.eras] + list(_runs_under_way(problem).values())
+    times += [hour for name in problem.receipts if (hour := earliest(problem, name))]
     settling = [problem.end - tank.settle for tank in problem.plant.tanks.values()]
     times = [] if problem.plant.is_discrete else times + settling
     edges = edges_of(problem.start, problem.end, times, MOST_BUCKETS)
-    windows = dict.fromkeys(problem.scenario.book, Range(-inf, inf))
-    model = for_explanation(problem, edges, windows, waived)
+    model = relaxed(problem, edges, waived=waived)
     _min_runs(model)
     aggregate_must_run(model)
     for bucket in model.buckets:
@@ -152,7 +157,9 @@ def _always_filled(problem: Problem, name: str) -> list[str]:
 
 def _demand(model: Aggregate) -> None:
     problem = model.problem
-    got = [(name, order.amount.low, model.lifted(name)) for name, order in problem.orders.items()]
+    got = [
+        (name, order.amount.low, model.lifted(name)) for name, order in problem.shipments.items()
+    ]
     got += [(n, wanted, model.moved(problem.pipes_into[n])) for n, wanted in problem.wanted.items()]
     for name, wanted, delivered in got:
         model.keep(NamedLimit("demand", name), wanted - AMOUNT_TOLERANCE, delivered)

@@ -2,17 +2,20 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from threading import Event
 from typing import NamedTuple
 
 from ...network import Scenario, Schedule, State
 from ...sim import Audit, OrderOutcome, audit
+from ...sim.replay.replay import Replay
 from ..problem.problem import Problem
 from ..solvers.budget import Budget
 from .explanation import NOT_EXAMINED, Explanation, Explanations, Reason
-from .markets import markets_missed, owed_by_period, why_owed
-from .orders import price_of_miss, why_missed
+from .misses.markets import markets_missed, owed_by_period, why_owed
+from .misses.places import lacks, why_lacking
+from .misses.shipments import why_missed
+from .misses.waits import story_of
 from .relaxation import Unanswered, budget_for
 from .words import Words, number
 
@@ -27,6 +30,7 @@ class Miss(NamedTuple):
     name: str
     sentence: str
     examine: Callable[[Budget], Reason]
+    story: Callable[[], str] = str
 
 
 def explain(
@@ -40,7 +44,10 @@ def explain(
     work_limit: float | None = None,
     stop: Event | None = None,
 ) -> Explanations:
-    """Say what binds, and what would help, for each order short or late and for markets owed.
+    """Say what binds, and what would help, for each miss.
+
+    A miss is a shipment short or late, an outlet short, a closing stock out of range, or markets
+    that are owed.
 
     It sees the events known at the start or, in `hindsight`, all of them, as a run needs. Give the
     schedule's `verdict` if you have it. Misses not reached in `time_limit` seconds (about 3 if
@@ -52,21 +59,28 @@ def explain(
     misses = sorted(_misses(problem, schedule, verdict), key=lambda miss: -miss.cost)
     found = []
     for miss in misses:
+        reason = None
         try:
-            cause, binds, helps, figures = UNEXAMINED if budget.spent_by else miss.examine(budget)
+            reason = None if budget.spent_by else miss.examine(budget)
         except Unanswered as why:
             log.info("The miss of %s was not examined: %s", miss.name, why)
-            cause, binds, helps, figures = UNEXAMINED
+        cause, binds, helps, figures = reason or UNEXAMINED.after(miss.story())
         found.append(Explanation(miss.name, miss.sentence, cause, binds, [*helps], {**figures}))
     return Explanations(found)
 
 
 def _misses(problem: Problem, schedule: Schedule, verdict: Audit) -> Iterator[Miss]:
     scenario = problem.scenario
-    for name, outcome in verdict.orders.items():
+    replay = cache(lambda: Replay(scenario, schedule, problem.state, scenario.horizon))
+    for name, outcome in verdict.shipments.items():
         if outcome.missed:
-            examine = partial(why_missed, problem, schedule, verdict, name)
-            yield Miss(price_of_miss(scenario, outcome), name, miss_of(scenario, outcome), examine)
+            one, costs = scenario.shipments[name], scenario.costs
+            price = outcome.short * costs.short_price(one) + outcome.late * costs.late_price(one)
+            examine = partial(why_missed, problem, schedule, verdict, replay(), name)
+            story = partial(story_of, problem, replay(), name, outcome)
+            yield Miss(price, name, miss_of(scenario, outcome), examine, story)
+    for name, price, sentence in lacks(problem, verdict, replay):
+        yield Miss(price, name, sentence, partial(why_lacking, problem, verdict, replay(), name))
     if any(owed_by_period(verdict).values()):
         examine = partial(why_owed, problem, schedule, verdict)
         yield Miss(verdict.costs.get("backorders", 0.0), *markets_missed(problem, verdict), examine)

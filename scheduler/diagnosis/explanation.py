@@ -19,9 +19,17 @@ class Reason(NamedTuple):
     helps: Sequence[str] = ()
     figures: Mapping[str, float] = {}
 
+    def after(self, story: str) -> "Reason":
+        return self._replace(binds=f"{story} {self.binds}".strip())
+
+    def before(self, story: str) -> "Reason":
+        return self._replace(binds=f"{self.binds} {story}".strip())
+
 
 class Explanation(NamedTuple):
-    """For an `order`, or the markets that are owed: the `miss`, what `binds`, and what `helps`."""
+    """The `miss`, what `binds`, and what `helps`. `order` may also name a receipt, an outlet, a
+    tank, or the markets that are owed.
+    """
 
     order: str
     miss: str

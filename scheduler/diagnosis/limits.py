@@ -11,17 +11,29 @@ from ..models.aggregate import NamedLimit
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from .relaxation import Finding
-from .words import Words, listed, number
+from .relaxed_rules import earliest, turn_comes
+from .words import Words, listed, number, the
 
 # The kinds of limit that can bind, in the order in which they are told. @ stands for the places.
 PHRASES = {
     "off_spec": "the stock in @, which is off its {} spec",
     "rate": "@ {}",
+    "min_down": "@, which has to stand idle until {}",
+    "sources": "the sources that the modes of @ are held to",
     "supply": "the supply from @",
+    "max": "what is left of the max of @",
+    "cargo": "the cargo of @",
+    "after": "the turn of @, which comes after {}",
+    "resource": "the hours of @",
+    "shipment_rate": "the top rate of @",
+    "outlet_rate": "the top rate of @",
+    "line_rate": "the top rate of the line from @",
+    "receipt_rate": "the receipt rate of @",
     "stock": "the stock in @",
     "capacity": "the capacity of @",
     "lift_rate": "the lift rate of @",
     "turnaround": "too few tanks, as @ cannot load while filling or settling",
+    "standing": "too few tanks, as @ cannot be filled and drawn at once",
     "settle": "the {} h of settling in @",
     "last_run": "the last run of @, which takes {} h or more and must settle before it loads",
 }
@@ -32,16 +44,14 @@ def bottlenecks(
 ) -> Iterator[str]:
     """A phrase for each kind of limit. `when` adds the buckets in which it binds."""
     for kind in PHRASES:
-        alike: dict[str, list[str]] = defaultdict(list)
-        eras: dict[str, list[Era]] = defaultdict(list)
+        alike: dict[str, list[NamedLimit]] = defaultdict(list)
         for limit in (limit for limit in finding.binding if limit.kind == kind):
-            phrase = _phrase(finding, *limit)
-            alike[phrase].append(limit.place)
-            eras[phrase] += finding.binding[limit]
-        for phrase, places in alike.items():
-            named = listed(place + _figure(finding, kind, place) for place in places)
-            made = _scarce(finding, places) if kind == "rate" else ""
-            yield phrase.replace("@", named, 1) + made + when(eras[phrase])
+            alike[_phrase(finding, *limit)].append(limit)
+        for phrase, limits in alike.items():
+            named = listed(_named(finding.model.problem, limit) for limit in limits)
+            made = _scarce(finding, [limit.place for limit in limits]) if kind == "rate" else ""
+            eras = [era for limit in limits for era in finding.binding[limit]]
+            yield phrase.replace("@", named, 1) + made + when(eras)
 
 
 def _scarce(finding: Finding, units: Sequence[str]) -> str:
@@ -58,17 +68,60 @@ def _scarce(finding: Finding, units: Sequence[str]) -> str:
 
 
 def _phrase(finding: Finding, kind: str, place: str, what: str) -> str:
-    plant = finding.model.plant
-    if kind == "rate":
+    problem, plant = finding.model.problem, finding.model.plant
+    if kind == "min_down":
+        what = Words(problem.scenario).time(_restart(problem, place))
+    elif kind == "after" and (hour := turn_comes(problem, place)) < inf:
+        what += f" and so cannot begin before {Words(problem.scenario).time(hour)}"
+    elif kind == "rate":
         what = "with full batches back to back" if place in plant.batch_units else "at full rate"
     elif kind in ("settle", "last_run"):
         what = number(plant.tanks[place].settle if kind == "settle" else plant.units[place].min_run)
     return PHRASES[kind].format(what)
 
 
-def _figure(finding: Finding, kind: str, place: str) -> str:
-    problem = finding.model.problem
+def _restart(problem: Problem, unit: str) -> float:
+    return (problem.state.units[unit].last_ran or 0.0) + problem.plant.units[unit].min_down
+
+
+def _named(problem: Problem, limit: NamedLimit) -> str:
+    kind, place, what = limit
+    name = (
+        the(place) if kind == "resource" else f"{place} to {what}" if kind == "line_rate" else place
+    )
+    return name + _figure(problem, *limit)
+
+
+def _top_rate(problem: Problem, kind: str, place: str, what: str) -> float | None:
+    """That of a tank's receipts, a shipment, an outlet or a line."""
+    plant = problem.plant
+    if kind == "receipt_rate":
+        return plant.tanks[place].receipt_rate
+    if kind == "shipment_rate":
+        rates = [problem.scenario.shipments[place].rate]
+    elif kind == "outlet_rate":
+        rates = [plant.outlets[place].rate]
+    else:
+        lines = plant.lines.items() if kind == "line_rate" else ()
+        rates = [line.rate for pipe, line in lines if pipe[:2] == (place, what)]
+    return max((rate.high for rate in rates if rate), default=None)
+
+
+def _holds(problem: Problem, name: str) -> str:
+    resource = problem.plant.resources[name]
+    return f"{resource.capacity:g} at a time{', and only on shift' * bool(resource.open)}"
+
+
+def _figure(problem: Problem, kind: str, place: str, what: str) -> str:
     plant, words = problem.plant, Words(problem.scenario)
+    if (rate := _top_rate(problem, kind, place, what)) is not None:
+        return f" ({words.rate(rate)})"
+    if kind == "resource":
+        return f" ({_holds(problem, place)})"
+    if kind == "max":
+        return f" ({words.amount(problem.allowances[place])})"
+    if kind == "cargo":
+        return f" ({words.amount(problem.left_of(place).high)})"
     if kind == "rate" and place in plant.continuous_units:
         return f" ({words.rate(max(m.rate.high for m in plant.units[place].modes.values()))})"
     if kind == "supply":
@@ -96,6 +149,9 @@ def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit])
         yield from (f"{unit} has no connection for its {material}." for unit, material in ends)
         if not ends:
             yield "The recipes, connections and stocks give no way to do that."
+    for name, shipment in problem.shipments.items():
+        if name in places and shipment.tanks:
+            yield f"{name} may use only {listed(shipment.tanks)} (tanks)."
     for event in (*problem.scenario.events_of(Spell), *problem.scenario.events_of(Drift)):
         if event.target in places and event.end > problem.start:
             yield f"There is {words.event(event)}."
@@ -112,21 +168,54 @@ def _rule(problem: Problem, words: Words, limit: NamedLimit) -> str:
         return f"{place} must have a {ends} (quality)."
     if kind == "supply":
         return f"{place} gives at most {words.rate(plant.supplies[place].max_rate)} (max_rate)."
+    if kind == "max":
+        verb = "gives" if place in plant.supplies else "takes"
+        more = " more" * bool(problem.start)
+        return (
+            f"{place} {verb} at most {words.amount(problem.allowances[place])}{more} in all (max)."
+        )
+    if kind == "resource":
+        users = listed(_users(problem, place))
+        return f"{place} serves {_holds(problem, place)}, and is needed by {users} (resource)."
+    if (rate := _top_rate(problem, *limit)) is not None:
+        name = f"The line from {place} to {what}" if kind == "line_rate" else place
+        verb = {"line_rate": "carries", "shipment_rate": "flows at"}.get(kind, "takes")
+        key = kind if kind == "receipt_rate" else "rate"
+        return f"{name} {verb} no more than {words.rate(rate)} ({key})."
+    if place in problem.scenario.shipments:
+        return _shipment_rule(problem, words, *limit)
     return (_unit_rule if place in plant.units else _tank_rule)(problem, words, kind, place)
+
+
+def _users(problem: Problem, resource: str) -> Iterator[str]:
+    for name, unit in problem.plant.units.items():
+        yield from (name for mode in unit.modes.values() if resource in mode.uses)
+    yield from (name for name, one in problem.shipments.items() if resource in one.uses)
+    for pipe, line in problem.plant.lines.items():
+        yield from [f"the line from {pipe.source} to {pipe.target}"] * (resource in line.uses)
+
+
+def _shipment_rule(problem: Problem, words: Words, kind: str, name: str, first: str) -> str:
+    if kind == "arrival":
+        return f"{name} is not there until {words.time(earliest(problem, name))} (arrival)."
+    if kind == "after":
+        return f"{name} begins only once {first} has had its amount (after)."
+    return f"{name} brings at most {words.amount(problem.left_of(name).high)} (amount)."
 
 
 def _demand(problem: Problem, words: Words, limit: NamedLimit) -> str:
     kind, place, material = limit
     if material:
         due = f"{words.amount(sum(problem.dues[place, material].values()))} of {material}"
-    elif place in problem.orders:
-        order = problem.orders[place]
+    elif place in problem.shipments:
+        order = problem.shipments[place]
         due = f"{words.amount(order.amount.low)} of {order.material}"
     else:
         due = f"{words.amount(problem.wanted[place])} of {problem.plant.outlets[place].material}"
     if kind == "market":
         return f"{place} takes no more than {due} (market)."
-    return f"{place} must get {due}, as the objective is the makespan (demand)."
+    verb = "give" if place in problem.receipts else "get"
+    return f"{place} must {verb} {due}, as the objective is the makespan (demand)."
 
 
 def _unit_rule(problem: Problem, words: Words, kind: str, name: str) -> str:
@@ -134,6 +223,14 @@ def _unit_rule(problem: Problem, words: Words, kind: str, name: str) -> str:
     rates = [mode.rate for mode in unit.modes.values()]
     if kind == "must_run":
         return f"{name} must run all the time (must_run)."
+    if kind == "min_down":
+        return (
+            f"{name} may not start again before {words.time(_restart(problem, name))} (min_down)."
+        )
+    if kind == "sources":
+        held = [(label, mode.sources) for label, mode in unit.modes.items() if mode.sources]
+        feeds = ", and ".join(f"in {label} only by {' or '.join(own)}" for label, own in held)
+        return f"{name} is fed {feeds} (sources)."
     if kind == "min_rate":
         return f"{name} runs at no less than {words.rate(min(one.low for one in rates))} (rate)."
     if kind == "rate" and unit.batches:

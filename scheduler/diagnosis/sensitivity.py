@@ -1,24 +1,32 @@
 """What-ifs: changes to a problem that might help, and the gain that each is measured to bring."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...network import Drift, Event, Mode, Pipe, Range
+from ...network import Drift, Event, Mode, Pipe, Range, Shift
 from ...network.events import Spell
 from ...network.plant import AMOUNT_TOLERANCE
 from ..models.aggregate import NamedLimit
 from ..problem.problem import Problem
-from ..problem.views import with_modes
+from ..problem.views import with_modes, with_only
 from .relaxation import Finding, Question, spec_limits
-from .words import Words, listed
+from .words import Words, listed, the
 
 # Rates and sizes are tried at this many times what they are, and waits at half. More shows a
 # gain more often, and is less likely to be had.
 MORE = 1.1
 # Each what-if may find a remedy, and takes an LP: so many of a kind, singly, and rounds together.
 MOST_UNITS, MOST_SUSPECTS, MOST_TOGETHER = 3, 8, 3
+# A shift is tried so many hours longer.
+OVERTIME = 2
+# The limits that are tried without.
+WAIVERS = {
+    "after": "letting {} go before {}",
+    "min_down": "starting {} again at once",
+    "sources": "feeding {} from any source in any mode",
+}
 Change = Callable[[Problem], Problem]
 
 
@@ -80,24 +88,48 @@ def gainful(
     return [pair for pair in tried if improves(base, pair[1])] or [(whole, best)]
 
 
+def plainest(question: Question, base: Finding) -> Finding:
+    """The same finding, without the limits that only repeat a rate and so would take its blame."""
+    waived: list[NamedLimit] = []
+    for kind in ("resource", "standing", "after") * 2:
+        if any(limit.kind == kind for limit in base.binding):
+            without_it = [*waived, *(limit for limit in base.model.rows if limit.kind == kind)]
+            if not improves(base, after := question(base.model.problem, without_it)):
+                base, waived = after, without_it
+    return base
+
+
 def remedies(question: Question, base: Finding) -> Iterator[tuple[WhatIf, Finding]]:
     """The what-ifs on what binds that gain anything: singly or, failing that, together."""
     problem, helped = base.model.problem, False
-    what_ifs = list(_what_ifs(problem, base.binding))
+    what_ifs = list({one.text: one for one in easings(problem, base.binding)}.values())
     for what_if in what_ifs:
         if improves(base, after := what_if.tried(question, problem)):
             helped = True
             yield what_if, after
     for _ in range(MOST_TOGETHER if what_ifs and not helped else 0):
         if improves(base, after := together(what_ifs).tried(question, problem)):
-            yield together(what_ifs), after
+            yield _fewest(question, base, what_ifs, after)
             return
         known = [what_if.text for what_if in what_ifs]
-        limits = [limit for limit in after.binding if limit.place in problem.flowsheet.graph]
-        what_ifs += [what_if for what_if in _what_ifs(problem, limits) if what_if.text not in known]
+        real = {*problem.flowsheet.graph, *problem.plant.resources, *problem.shipments}
+        limits = [one for one in after.binding if one.place in real]
+        what_ifs += [what_if for what_if in easings(problem, limits) if what_if.text not in known]
 
 
-def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf]:
+def _fewest(
+    question: Question, base: Finding, what_ifs: list[WhatIf], after: Finding
+) -> tuple[WhatIf, Finding]:
+    """Some what-ifs that gain together, without those that the gain does not need."""
+    for spare in what_ifs[::-1]:
+        if len(rest := [one for one in what_ifs if one is not spare]) > 1:
+            fewer = together(rest).tried(question, base.model.problem)
+            what_ifs, after = (what_ifs, after) if improves(fewer, after) else (rest, fewer)
+    return together(what_ifs), after
+
+
+def easings(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf]:
+    """What might be done about some limits."""
     limits, more = list(limits), f"{MORE - 1:.0%}"
 
     def places(*kinds: str) -> list[str]:
@@ -120,7 +152,10 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
     if full := places("capacity", "turnaround"):
         roomier = _scaled("tanks", full, "capacity", MORE)
         yield WhatIf(f"{more} more room in {listed(full)}", roomier)
-    for name in places("lift_rate", "turnaround")[:1]:
+    if taking := places("receipt_rate"):
+        faster = _scaled("tanks", taking, "receipt_rate", MORE)
+        yield WhatIf(f"{more} faster receipts into {listed(taking)}", faster)
+    for name in places("standing", "lift_rate", "turnaround", "receipt_rate")[:1]:
         yield WhatIf(f"another tank like {name}", partial(_twin, name))
     for name in places("stock")[:MOST_UNITS]:
         if extra := problem.state.tanks[name].level * (MORE - 1):
@@ -129,6 +164,73 @@ def _what_ifs(problem: Problem, limits: Iterable[NamedLimit]) -> Iterator[WhatIf
     for name in places("off_spec"):
         waived = tuple(NamedLimit("off_spec", name, one) for one in problem.plant.properties)
         yield WhatIf(f"bringing the stock in {name} on spec", waived=waived)
+    for kind in ("resource", "shipment_rate", "line_rate", "outlet_rate", "max", *WAIVERS):
+        for limit in [limit for limit in limits if limit.kind == kind][:MOST_UNITS]:
+            yield from _easings_of_terms(problem, limit, more)
+
+
+def _easings_of_terms(problem: Problem, limit: NamedLimit, more: str) -> Iterator[WhatIf]:
+    plant, (kind, name, what) = problem.plant, limit
+    if kind in WAIVERS:
+        yield WhatIf(WAIVERS[kind].format(name, what), waived=(limit,))
+    elif kind == "resource":
+        resource = plant.resources[name]
+        yield WhatIf(f"one more {name}", changed("resources", name, capacity=resource.capacity + 1))
+        alike = [other for other, own in plant.resources.items() if own.open == resource.open]
+        if resource.open:
+            longer, them = tuple(map(_with_overtime, resource.open)), listed(map(the, alike))
+            yield WhatIf(
+                f"{OVERTIME} h more on each shift of {them}",
+                changed("resources", *alike, open=longer),
+            )
+            yield WhatIf(f"working {them} round the clock", changed("resources", *alike, open=()))
+    elif kind == "max":
+        group = "supplies" if name in plant.supplies else "outlets"
+        yield WhatIf(f"a {more} higher max for {name}", _scaled(group, [name], "max", MORE))
+    elif kind == "line_rate":
+        pipes = [pipe for pipe, line in plant.lines.items() if pipe[:2] == limit[1:] and line.rate]
+        for pipe in pipes:
+            faster = changed("lines", pipe, rate=_raised(plant.lines[pipe].rate))
+            yield WhatIf(f"a {more} faster line from {name} to {what}", faster)
+    elif kind == "outlet_rate":
+        faster = changed("outlets", name, rate=_raised(plant.outlets[name].rate))
+        yield WhatIf(f"a {more} higher top rate for {name}", faster)
+    else:
+        faster = on_terms(name, rate=_raised(problem.scenario.shipments[name].rate))
+        yield WhatIf(f"a {more} higher top rate for {name}", faster)
+
+
+def _raised(rate: Range | None) -> Range | None:
+    return rate and Range(rate.low, rate.high * MORE)
+
+
+def _with_overtime(shift: Shift) -> Shift:
+    hours = (shift.closes - shift.opens) % 24 or 24
+    return replace(shift, closes=(shift.opens + min(hours + OVERTIME, 24)) % 24)
+
+
+def changed(group: str, *names: str | Pipe, **fields: Any) -> Change:
+    """New values for some pieces of equipment."""
+
+    def change(problem: Problem) -> Problem:
+        old = getattr(problem.plant, group)
+        new = {name: replace(old[name], **fields) for name in names}
+        return problem.with_plant(None, **{group: {**old, **new}})
+
+    return change
+
+
+def on_terms(name: str, **terms: Any) -> Change:
+    """New terms for a shipment, in place of those that its events leave it with."""
+
+    def change(problem: Problem) -> Problem:
+        scenario = with_only(problem.scenario, problem.scenario.shipments)
+        book = {"orders": dict(scenario.orders), "receipts": dict(scenario.receipts)}
+        own: dict[str, Any] = book["orders" if name in scenario.orders else "receipts"]
+        own[name] = replace(own[name], **terms)
+        return problem.revised(None, **book, events=scenario.events)
+
+    return change
 
 
 def _no_event(words: Words, event: Event) -> WhatIf:
@@ -171,10 +273,22 @@ def _twin(name: str, problem: Problem) -> Problem:
     plant, state, tank = problem.plant, problem.state, problem.plant.tanks[name]
     twin = name + "+" * max(map(len, problem.flowsheet.graph))
     copied = {name: twin}
-    pipes = dict(plant.connections) | {
-        Pipe(copied.get(source, source), copied.get(target, target), material): cost
-        for (source, target, material), cost in plant.connections.items()
-    }
+
+    def doubled(pipes: Mapping[Pipe, Any]) -> dict[Pipe, Any]:
+        ends = ((*(copied.get(end, end) for end in pipe[:2]), pipe.material) for pipe in pipes)
+        return {**pipes, **dict(zip(map(Pipe._make, ends), pipes.values(), strict=True))}
+
+    def fed(mode: Mode) -> Mode:
+        return replace(mode, sources=mode.sources + (twin,) * (name in mode.sources))
+
+    for shipment, one in problem.scenario.shipments.items():
+        if name in one.tanks:
+            problem = on_terms(shipment, tanks=(*one.tanks, twin))(problem)
     empty = replace(state.tanks[name], level=tank.min_level, last_fill=None, properties={})
-    state = replace(state, tanks={**state.tanks, twin: empty})
-    return problem.with_plant(state, tanks={**plant.tanks, twin: tank}, connections=pipes)
+    return problem.with_plant(
+        replace(state, tanks={**state.tanks, twin: empty}),
+        tanks={**plant.tanks, twin: replace(tank, closing=None)},
+        units=with_modes(plant, fed).units,
+        connections=doubled(plant.connections),
+        lines=doubled(plant.lines),
+    )

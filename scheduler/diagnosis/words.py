@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from ...network import Event, Scenario
+from ...network import Event, Pipe, Scenario
 from ...network.dates import span_text, time_text
 from ...network.events import Spell
 
@@ -16,6 +16,7 @@ EVENTS = {
     "delay": "the delay of {}",
     "level": "the gauge reading of {}",
     "order": "the new terms of {}",
+    "receipt": "the new terms of {}",
     "cancel": "the cancellation of {}",
     "demand": "the change in demand at {}",
     "drift": "the drift in the quality of {}",
@@ -37,6 +38,19 @@ def listed(names: Iterable[str], most: int = MOST_NAMES) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def the(resource: str) -> str:
+    """Like "the berth", but "Berth 2" and "berth_2" are names."""
+    return (
+        f"the {resource}"
+        if resource.replace("_", "").isalpha() and resource.islower()
+        else resource
+    )
+
+
+def user_of(hold: str | Pipe) -> str:
+    return f"the movement from {hold.source} to {hold.target}" if isinstance(hold, Pipe) else hold
+
+
 def periods(numbers: Iterable[int]) -> str:
     """Like "periods 1 to 4 and 9"."""
     ordered = sorted(set(numbers))
@@ -56,7 +70,10 @@ class Words:
         return f"{number(value)} {self.measure}"
 
     def rate(self, value: float) -> str:
-        return f"{value:g} {self.measure}/h"
+        return f"{value:,g} {self.measure}/h"
+
+    def hours(self, value: float) -> str:
+        return f"{number(value)} h"
 
     def time(self, hour: float) -> str:
         return time_text(self.start, self._rounded(hour))

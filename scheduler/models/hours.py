@@ -88,6 +88,7 @@ class Hours:
             hours
             for era, hours in eras
             if era.disturbed
+            or any(self.problem.scenario.is_out(name, era.start) for name in era.shut)
             or era.start > last
             or any(a < era.end and era.start < b for a, b in stops)
         )

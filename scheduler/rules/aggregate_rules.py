@@ -33,7 +33,7 @@ PRICED, PROOFS = Purpose.ESTIMATE | Purpose.BOUND, Purpose.BOUND | Purpose.EXPLA
 AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_rates, PRICED | PROOFS),
     (aggregate_must_run, PRICED),
-    (aggregate_min_down, PRICED),
+    (aggregate_min_down, PRICED | PROOFS),
     (aggregate_batches, PRICED | PROOFS),
     (aggregate_work_in_process, PROOFS),
     (aggregate_lifts, PRICED | PROOFS),

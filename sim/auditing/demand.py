@@ -6,7 +6,7 @@ from ...network import Scenario, Shipment
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..replay.replay import Replay
 from ..replay.shipment_log import ShipmentLog
-from ..replay.spans import excesses, total_rates
+from ..replay.spans import Span, excesses, total_rates
 
 
 class OrderOutcome(NamedTuple):
@@ -59,18 +59,19 @@ def order_outcome(replay: Replay, name: str) -> OrderOutcome:
 def outlet_short(replay: Replay, name: str) -> float:
     """What an outlet lacks of its `min`, and what it has missed by falling below its `rate`."""
     lacking = beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)
-    return lacking + _below_rate(replay, name)
+    return lacking + sum(span.amount for span in below_rate(replay, name))
 
 
-def _below_rate(replay: Replay, name: str) -> float:
+def below_rate(replay: Replay, name: str) -> list[Span]:
+    """The stretches in which an outlet gets less than its `rate`, each with what it misses."""
     rate = replay.plant.outlets[name].rate
     if not rate or rate.low <= 0:
-        return 0.0
+        return []
     start, end, steps = replay.state.time, replay.end, total_rates(replay.inflows[name])
     first, last = (steps[0][0], steps[-1][1]) if steps else (end, end)
     steps = [(start, first, 0.0), *steps, (last, end, 0.0)]
     errors = ((start, end, rate.low - flow) for start, end, flow in steps)
-    return sum(span.amount for span in excesses(errors, replay.scenario.horizon, rate.low))
+    return list(excesses(errors, replay.scenario.horizon, rate.low))
 
 
 def shortfalls(replay: Replay) -> dict[str, float]:

@@ -19,15 +19,14 @@ from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
 from ...solving import SearchLimits, search
 from .changes import by_pipe, difference
-from .closeness import Intent
+from .closeness import CHANGE_SHARE, Intent
+from .sliding import slid
 from .tidying import with_missing_runs, with_times_of
 
 # The share of what is left that one MIP may take, and the most work. More leaves the search less.
 MIP_SHARE, MOST_MIP_WORK = 0.3, 4.0
 # Opening the choices at more faults mends more at once, in a slower MIP.
 MOST_FAULTS = 6
-# In the search, changing an hour of line-up costs this share of letting an order down by an hour.
-CHANGE_SHARE = 0.02
 # Owing a market this share of a typical batch counts as that hour.
 HOURS_WORTH = 0.1
 
@@ -38,7 +37,8 @@ def attempts(
     """Each is made only if those before it were not good enough.
 
     The solvers see the intent `scaled` by `units`. What they find is judged in the user's own.
-    The last is a search, which raises `NoSchedule` if it finds nothing.
+    The last is a search, which raises `NoSchedule` if it finds nothing. If sliding jobs has cost
+    nothing but time, no choice is made anew.
     """
     problem, schedule, rounded = intent.problem, intent.schedule, _rounded(scaled)
 
@@ -57,10 +57,18 @@ def attempts(
         return None
 
     yield judge(problem, schedule, doubtful=True)
+    timed_shipments = any(one.has_arrival for one in problem.shipments.values())
+    only_later = False
+    if (problem.has_movements or timed_shipments) and (moved := slid(intent, budget)):
+        yield (found := judge(problem, moved))
+        only_later = found is not None and intent.shortfall(found.audit) <= TIME_TOLERANCE
+    running = with_missing_runs(scaled.problem, scaled.schedule)
     if continuous := not problem.plant.is_discrete:
-        running = with_missing_runs(scaled.problem, scaled.schedule)
         for reading in dict.fromkeys((running, scaled.schedule)):
             yield retimed(scaled.outline(reading))
+    if only_later:
+        return
+    if continuous:
         causes = first_causes(problem.scenario, scaled.verdict.violations)[:MOST_FAULTS]
         outline, faults = scaled.outline(running), [cause.first for cause in causes]
         for wide in (False, True):
@@ -99,6 +107,7 @@ def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wid
     Lifts are open throughout. A slot of no length, before and after a fault, can take a pause.
     """
     slots, places = list(outline.slots), {fault.where for fault in faults}
+    places |= {user for name in places for user in _users(problem, name)}
     places |= {problem.leaders[name] for name in places if name in problem.leaders}
     near, spares = set(), set()
     for fault in faults:
@@ -113,7 +122,7 @@ def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wid
         return choice.kind != "deliver" and (wide or concerned or elsewhere(choice))
 
     def elsewhere(choice: Choice) -> bool:
-        return choice.kind == "lift" or (wide and choice.kind == "service")
+        return choice.kind in ("lift", "receive") or (wide and choice.kind == "service")
 
     opened = []
     for index, slot in enumerate(slots):
@@ -121,6 +130,16 @@ def _opened(problem: Problem, outline: Outline, faults: Sequence[Violation], wid
         if index in spares:
             opened.append(replace(outline.later_part(problem, opened[-1]), start=slot.end))
     return replace(outline, slots=tuple(opened))
+
+
+def _users(problem: Problem, name: str) -> Iterator[str]:
+    """The tanks that serve a shipment, and the units and lines that may hold a resource."""
+    yield from problem.serving.get(name, ())
+    for unit, own in problem.plant.units.items():
+        yield from (unit for mode in own.modes.values() if name in mode.uses)
+    yield from (
+        end for p, line in problem.plant.lines.items() if name in line.uses for end in p[:2]
+    )
 
 
 def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Candidate | None:
@@ -131,7 +150,9 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
     prices = [p for one in problem.plant.markets.values() for p in one.backorder_cost.values()]
     hour = max(prices, default=0.0) * problem.typical_amount * HOURS_WORTH or intent.hour_price
     dear = max(hour, abs(intent.verdict.cost))
-    free = [key for key in ("order_short", "late", "early") if not getattr(costs, key)]
+    free = [
+        key for key in ("order_short", "receipt_short", "late", "early") if not getattr(costs, key)
+    ]
     priced = problem.revised(costs=replace(costs, **dict.fromkeys(free, dear))).preferring(
         promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
     )
@@ -141,17 +162,18 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
 
 
 def _with_own_rows(intent: Intent, found: Candidate) -> Candidate:
-    """Puts back the schedule's own rows where a pipe is unchanged, and its own times for lifts.
+    """Puts back the schedule's own rows where a pipe is unchanged, and its own times for shipments.
 
-    A lift whose amount has changed keeps its times only where that costs nothing.
+    One whose amount has changed keeps its times only where that costs nothing.
     """
     problem, noise = intent.problem, AMOUNT_TOLERANCE / 100
     found = judge(problem, with_times_of(intent.schedule, found.schedule), doubtful=True) or found
     old, new = by_pipe(intent.schedule.transfers), by_pipe(found.schedule.transfers)
     same = {p: old[p] for p in new if old[p] and not difference(old[p], new[p], noise)}
-    lifts = [p for p in new if p.target in problem.orders and old[p] and p not in same]
+    shipment = {p: end for p in new for end in p[:2] if end in problem.shipments}
+    lifts = [p for p in shipment if old[p] and p not in same]
     gained = {pipe: _amount(new[pipe]) - _amount(old[pipe]) for pipe in lifts}
-    meant = [p for p in lifts if intent.meant(p.target) == intent.verdict.orders[p.target]]
+    meant = [p for p in lifts if intent.meant(shipment[p]) == intent.verdict.shipments[shipment[p]]]
     slower = {pipe: old[pipe] for pipe in meant if abs(gained[pipe]) <= noise}
 
     def adopted(rows: dict[Pipe, list[Transfer]], dearest: float = inf) -> bool:
@@ -169,6 +191,12 @@ def _with_own_rows(intent: Intent, found: Candidate) -> Candidate:
     for pipe in (pipe for pipe in lifts if pipe not in slower):
         share = _amount(new[pipe]) / _amount(old[pipe])
         adopted({pipe: [row._replace(amount=row.amount * share) for row in old[pipe]]}, found.cost)
+    # The edges of slots drag along flows that need not move: to racks, and between tanks.
+    free = {*problem.plant.tanks, *problem.racks}
+    dragged = [p for p in {**old, **new} if problem.has_movements and free.issuperset(p[:2])]
+    for target in dict.fromkeys(pipe.target for pipe in dragged):
+        if rows := {p: old[p] for p in dragged if p.target == target and new[p] != old[p]}:
+            adopted(rows, found.cost)
     return found
 
 

@@ -3,14 +3,18 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from ....network import Pipe, Run, Scenario, Schedule, Transfer
+from ....network import Pipe, Run, Schedule, Transfer
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ....sim import Audit
+from ....sim.replay.spans import unbroken_spans
+from ...problem.problem import Problem
 from ..explaining import miss_of
-from ..words import Words, listed, number
+from ..misses.reach import closing_gaps
+from ..moves import Job
+from ..words import Words, listed, number, the, user_of
 
 # Pipes whose flow changes by less than this share of it are summed up in one sentence.
 SLIGHT_SHARE = 0.005
@@ -59,46 +63,116 @@ def _spread(rows: Sequence[Transfer], spans: Sequence[tuple[float, float]]) -> l
 
 
 def changes(
-    scenario: Scenario, old: Schedule, new: Schedule, before: Audit, after: Audit
+    problem: Problem, old: Schedule, new: Schedule, before: Audit, after: Audit
 ) -> list[str]:
-    """What orders lose comes first, then lifts, runs, and the other pipes by size of change."""
+    """What demand loses comes first, then shipments, runs, and other pipes by size of change."""
+    scenario = problem.scenario
     words, olds, news = Words(scenario), by_pipe(old.transfers), by_pipe(new.transfers)
     found = {
         pipe: change
         for pipe in dict.fromkeys([*olds, *news])
         if (change := difference(olds[pipe], news[pipe], AMOUNT_TOLERANCE / 10))
     }
-    lifts = [_lift(words, p, olds[p], news[p]) for p in found if p.target in scenario.book]
-    flows = {pipe: one for pipe, one in found.items() if pipe.target not in scenario.book}
-    runs = _runs(words, old.joined().runs, new.joined().runs)
-    return [*_losses(scenario, before, after), *lifts, *runs, *_flows(words, flows)]
+    told = [*_losses(problem, before, after)]
+    for name in dict.fromkeys(end for p in found for end in p[:2] if end in scenario.shipments):
+        pipes = [pipe for pipe in found if name in pipe[:2]]
+        was, now = (Job.of_shipment(one.joined(), name) for one in (old, new))
+        verb = "loads" if name in scenario.book else "fills"
+        if hours := _shift(was, now):
+            told.append(_moves(words, verb, hours, now) + _follows(after, name, now) + ".")
+        else:
+            told += [_served(words, pipe, verb, olds[pipe], news[pipe]) for pipe in pipes]
+        found = {pipe: change for pipe, change in found.items() if pipe not in pipes}
+    told += _runs(words, old.joined().runs, new.joined().runs)
+    for pipe in list(found):
+        was, now = (
+            Job(tuple(sorted({*a[pipe]} - {*b[pipe]}))) for a, b in permutations((olds, news))
+        )
+        if hours := _shift(was, now):
+            del found[pipe]
+            # The transfers of a batch go with its run.
+            if problem.plant.batch_units.keys().isdisjoint(pipe[:2]) or old.runs == new.runs:
+                told.append(_moves(words, "feeds", hours, now) + _follows(after, pipe, now) + ".")
+        elif problem.plant.tanks.keys() >= set(pipe[:2]) and pipe in problem.plant.lines:
+            del found[pipe]
+            told.append(_served(words, pipe, "fills", was.transfers, now.transfers))
+    return [*told, *_flows(words, found)]
 
 
-def _losses(scenario: Scenario, before: Audit, after: Audit) -> Iterator[str]:
-    for name, new in after.orders.items():
-        old = before.orders[name]
+def _shift(was: Job, now: Job) -> float:
+    """The hours by which a job has moved as a whole; 0 if it has changed in any other way."""
+    if not was.transfers or len(was.transfers) != len(now.transfers):
+        return 0.0
+    hours = now.start - was.start
+    same = (
+        one.pipe == other.pipe
+        and abs(other.amount - one.amount) <= AMOUNT_TOLERANCE
+        and abs(other.start - one.start - hours) + abs(other.end - one.end - hours)
+        <= TIME_TOLERANCE
+        for one, other in zip(sorted(was.transfers), sorted(now.transfers), strict=True)
+    )
+    return hours if abs(hours) > TIME_TOLERANCE and all(same) else 0.0
+
+
+def _moves(words: Words, verb: str, hours: float, job: Job) -> str:
+    way = "later" if hours > 0 else "sooner"
+    sources, targets = (listed(row[end] for row in job.transfers) for end in (0, 1))
+    verb = verb.removesuffix("s") if len({row.source for row in job.transfers}) > 1 else verb
+    return f"{sources} {verb} {targets} {words.hours(abs(hours))} {way}, {words.span(job.start, job.end)}"
+
+
+def _follows(verdict: Audit, user: str | Pipe, job: Job) -> str:
+    """Whose hold on a resource a job now comes straight after, if anyone's."""
+    own = {hold.resource for hold in verdict.holds if hold.user == user}
+    for hold in (hold for hold in verdict.holds if hold.resource in own and hold.user != user):
+        if abs(hold.released - job.start) <= TIME_TOLERANCE:
+            return f", once {the(hold.resource)} is free of {user_of(hold.user)}"
+    return ""
+
+
+def _losses(problem: Problem, before: Audit, after: Audit) -> Iterator[str]:
+    scenario, words = problem.scenario, Words(problem.scenario)
+    for name, new in after.shipments.items():
+        old = before.shipments[name]
         if new.short > old.short + AMOUNT_TOLERANCE or new.late > old.late + TIME_TOLERANCE:
-            yield f"{name} is now {miss_of(scenario, new)}"
+            was = f" It was {miss_of(scenario, old)}" * old.missed
+            yield f"{name} is now {miss_of(scenario, new)}{was}"
         if new.early > old.early + TIME_TOLERANCE:
             yield f"{name} is now {number(new.early)} h early."
+    for name, short in after.outlets_short.items():
+        if short > before.outlets_short.get(name, 0.0) + AMOUNT_TOLERANCE:
+            yield f"{name} is now {words.amount(short)} short."
+    gaps = closing_gaps(problem, before)
+    for name, gap in closing_gaps(problem, after).items():
+        if gap > gaps[name] + AMOUNT_TOLERANCE:
+            yield f"{name} now closes {words.amount(gap)} out of range."
     owed = [sum(row.owed for row in one.periods.backorders) for one in (before, after)]
     if owed[1] > owed[0] + AMOUNT_TOLERANCE:
-        more = Words(scenario).amount(owed[1] - owed[0])
+        more = words.amount(owed[1] - owed[0])
         yield f"Markets are now owed {more} more, summed over the periods."
 
 
-def _lift(words: Words, pipe: Pipe, old: Sequence[Transfer], new: Sequence[Transfer]) -> str:
-    def told(rows: Sequence[Transfer]) -> str:
-        span = words.span(min(row.start for row in rows), max(row.end for row in rows))
-        return f"{words.amount(sum(row.amount for row in rows))} {span}"
+def _served(
+    words: Words, pipe: Pipe, verb: str, old: Sequence[Transfer], new: Sequence[Transfer]
+) -> str:
+    """What a tank does for a shipment or for another tank, or a receipt for a tank."""
 
+    def told(rows: Sequence[Transfer]) -> str:
+        spans = unbroken_spans(rows)
+        amount, span = sum(row.amount for row in rows), words.span(spans[0].start, spans[-1].end)
+        paused = sum(later.start - one.end for one, later in pairwise(spans))
+        return f"{words.amount(amount)} {span}" + f" with a pause of {words.hours(paused)}" * bool(
+            paused
+        )
+
+    does = f"{verb} {pipe.target} with"
     if not new:
-        return f"{pipe.source} no longer loads {pipe.target} with {told(old)}."
+        return f"{pipe.source} no longer {does} {told(old)}."
     if not old:
-        return f"{pipe.source} now loads {pipe.target} with {told(new)}."
+        return f"{pipe.source} now {does} {told(new)}."
     if told(old) == told(new):
-        return f"{pipe.source} loads {pipe.target} with {told(new)} as before, slightly adjusted."
-    return f"{pipe.source} loads {pipe.target} with {told(new)}, instead of {told(old)}."
+        return f"{pipe.source} {does} {told(new)} as before, slightly adjusted."
+    return f"{pipe.source} {does} {told(new)}, instead of {told(old)}."
 
 
 def _runs(words: Words, old: Sequence[Run], new: Sequence[Run]) -> Iterator[str]:

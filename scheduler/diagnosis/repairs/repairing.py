@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 # More lets the last resort, a search, lose less of the orders, and keeps a user waiting longer.
 USUAL_SECONDS = 20.0
-# A later attempt keeps less of the schedule, so it has to do this much less harm to be preferred.
+# A later attempt keeps less of the schedule, so it has to be this much better to be preferred.
 CLEARLY_LESS, NO_HARM = 0.95, 1e-2
 
 
@@ -60,7 +60,7 @@ def repair(
     seed: int = 0,
     stop: Event | None = None,
 ) -> Repair:
-    """Mend a schedule, keeping first what its orders get, and then its times and amounts.
+    """Mend a schedule, keeping first what its shipments get, and then its times and amounts.
 
     One that is feasible within the tolerances comes back unchanged. Any other comes back feasible
     without them. Raises `NoSchedule` if none was found in `time_limit` seconds (20 if neither
@@ -86,7 +86,7 @@ def repair(
         scaled = Intent(seen, units.schedule(intent.schedule), judged)
     best = _least_harmful(intent, attempts(intent, scaled, units, budget, seed), budget)
     after = audit(scenario, best, state)
-    told = changes(scenario, schedule, best, verdict, after)
+    told = changes(problem, schedule, best, verdict, after)
     return Repair(schedule=best, audit=after, changes=told or ["Times and amounts move by a hair."])
 
 
@@ -94,9 +94,10 @@ def _least_harmful(intent: Intent, tries: Iterable[Candidate | None], budget: Bu
     best, least, stopped_by = None, inf, ""
     try:
         for found in tries:
-            if found and found.audit.feasible and (harm := intent.harm(found.audit)) < least:
-                best, least = found.schedule, harm * CLEARLY_LESS
-            if least <= NO_HARM or budget.stop.is_set():
+            harm = intent.harm(found.audit) if found and found.audit.feasible else inf
+            if found and harm < inf and (worth := harm + intent.change(found.schedule)) < least:
+                best, least = found.schedule, worth * CLEARLY_LESS
+            if harm <= NO_HARM or budget.stop.is_set():
                 break
     except NoSchedule as why:
         log.info("The search for a repair found nothing: %s", why)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from math import isfinite
 
-from ....network import Run, Schedule, Transfer
+from ....network import Order, Run, Schedule, Transfer
 from ....network.plant import TIME_TOLERANCE
 from ...problem.problem import Problem
 
@@ -13,10 +13,11 @@ def usable(problem: Problem, schedule: Schedule) -> Schedule:
     plant, scenario = problem.plant, problem.scenario
 
     def has_a_way(row: Transfer) -> bool:
-        order = scenario.book.get(row.target)
-        if order and order.material == row.material:
-            loads = row.amount > 0 and row.start != row.end
-            return loads and row.source in plant.lift_tanks(row.material)
+        if one := scenario.shipments.get(row.target if row.target in scenario.book else row.source):
+            outward = row.target in scenario.book
+            tanks = (plant.lift_tanks if outward else plant.receipt_tanks)(one.material)
+            flows = row.amount > 0 and row.start != row.end and row.material == one.material
+            return flows and outward == isinstance(one, Order) and row[not outward] in tanks
         # A row that was rounded to nothing still shows the line-up.
         return row.amount >= 0 and row.pipe in plant.connections
 

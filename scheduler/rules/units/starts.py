@@ -6,7 +6,7 @@ from math import inf
 from ....network import Schedule
 from ....network.plant import TIME_TOLERANCE
 from ....sim import Audit
-from ...models.aggregate import Aggregate, Bucket
+from ...models.aggregate import Aggregate, Bucket, NamedLimit
 from ...models.detailed import Model, Timer
 from ...models.flows import through
 from ...problem.problem import Problem
@@ -75,7 +75,7 @@ def aggregate_min_down(model: Aggregate) -> None:
             ready = state.last_ran + unit.min_down
             for bucket in (bucket for bucket in model.buckets if bucket.era.start < ready):
                 left = max(bucket.era.end - ready, 0.0)
-                model.program.at_most(model.spent(name, [bucket]), left)
+                model.keep(NamedLimit("min_down", name), model.spent(name, [bucket]), left)
 
 
 def aggregate_starts(model: Aggregate) -> None:

@@ -3,9 +3,10 @@ from random import Random
 
 import pytest
 import ullage
+from support.harbours import DAYS, cargo, harbour, parcel, sharing, with_modes
 from support.kitchens import kitchen, random_kitchen, random_surprises
 from support.plants import blend, event, line, mode, order, plan, reference, shop
-from ullage.network import Outage
+from ullage.network import Outage, Range, State
 from ullage.sim import state_at
 
 FORCED = {"must_run": True, "modes": {"on": mode("crude", {"light": 0.5, "heavy": 0.5}, (4, 10))}}
@@ -79,3 +80,48 @@ def test_there_is_none_where_the_plant_may_stand_idle():
         draw = Random(seed)
         scenario = replace(random_kitchen(draw, seed % 2), events=random_surprises(draw, 0))
         assert conflict(scenario) == []
+
+
+def test_a_unit_that_must_run_and_has_to_stay_down():
+    scenario = line(still=FORCED | {"min_down": 5}, horizon=10)
+    stopped = replace(State.opening(scenario).units["still"], mode="on", last_ran=1.0)
+    state = State.opening(scenario)
+    state = replace(state, time=2.0, units={**state.units, "still": stopped})
+    assert "still may not start again before hour 6 (min_down)." in conflict(scenario, state=state)
+
+
+def test_a_unit_that_must_run_and_a_crew_that_goes_home():
+    scenario = with_modes(line(still=FORCED, horizon=10), "still", uses={"crew": 1})
+    assert conflict(sharing(scenario, crew={"open": DAYS}))[:2] == [
+        "still must run all the time (must_run).",
+        "crew serves 1 at a time, and only on shift, and is needed by still (resource).",
+    ]
+    out = replace(scenario, events=(event(Outage, "crew", 2, 0, duration=3),))
+    assert conflict(sharing(out, crew={})) == []
+
+
+def test_a_unit_that_must_run_and_a_supply_that_runs_out():
+    assert ("well", "max") in rules(line(still=FORCED, well={"max": 39}, horizon=10))
+    assert conflict(line(still=FORCED, well={"max": 40}, horizon=10)) == []
+
+
+def test_a_unit_that_must_run_and_may_not_use_its_supply():
+    scenario = with_modes(line(still=FORCED, horizon=10), "still", sources=("buffer",))
+    assert "still is fed in on only by buffer (sources)." in conflict(scenario)
+
+
+def test_a_cargo_that_arrives_too_late_to_come_in():
+    def arriving(hour):
+        return harbour({"tanker": cargo(window=(hour, 48), rate=Range(1, 5))}, objective="makespan")
+
+    assert rules(arriving(41)) == [("tanker", "demand"), ("tanker", "rate"), ("tanker", "arrival")]
+    assert conflict(arriving(40)) == []
+
+
+def test_an_order_that_needs_more_than_a_cargo_brings():
+    def asking(amount):
+        orders, spring = {"barge": parcel(amount)}, {"max": 0}
+        return harbour({"tanker": cargo()}, orders=orders, spring=spring, objective="makespan")
+
+    assert "tanker brings at most 40 units (amount)." in conflict(asking(141))
+    assert conflict(asking(140)) == []

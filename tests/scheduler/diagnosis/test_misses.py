@@ -160,7 +160,7 @@ def test_news_that_came_too_late():
     happened = operate(scenario, plan(blend(10, 18), lift(16, 20))).schedule
     found = why(scenario, happened, hindsight=True)
     assert found.cause == "news" and found.figures["most"] == pytest.approx(10)
-    assert "outage of mixer" in found.binds and "west" not in found.binds
+    assert "outage of mixer" in found.binds and "outage of west" not in found.binds
 
 
 def test_times_are_dates_where_there_is_a_start():

@@ -29,7 +29,7 @@ from ullage.network import (
 )
 from ullage.scenarios.generator import SHAPES, generate_with_witness
 from ullage.scheduler.diagnosis.certainty import Certainty
-from ullage.scheduler.diagnosis.reach import Reach
+from ullage.scheduler.diagnosis.misses.reach import Reach
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.solvers.budget import Budget
 from ullage.sim import audit, state_at

@@ -91,9 +91,7 @@ def test_a_slow_lift_that_breaks_nothing_keeps_its_pace():
     scenario = shop(orders={"ship": order(20), "van": order(20)}, east=STANDING)
     slow = lift(15, 20, 4, to="van")
     found = repaired(scenario, plan(blend(0, 8), lift(11, 13), slow))
-    assert found.changes == [
-        "east loads ship with 20 units from hour 12 to 14, instead of 20 units from hour 11 to 13."
-    ]
+    assert found.changes == ["east loads ship 1 h later, from hour 12 to 14."]
     assert slow in found.schedule.transfers
 
 

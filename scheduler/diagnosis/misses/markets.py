@@ -3,25 +3,24 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
-from math import inf
 
-from ...network import Range, Schedule
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...sim import Audit, state_at
-from ..models.aggregate import NamedLimit
-from ..models.hours import edges_of
-from ..problem.eras import Era
-from ..problem.problem import Problem
-from ..rules.aggregate_rules import for_explanation
-from ..solvers.budget import Budget
-from ..solvers.program import total
-from .certainty import certainty
-from .explanation import Reason
-from .limits import bottlenecks
+from ....network import Schedule
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....sim import Audit, state_at
+from ...models.aggregate import NamedLimit
+from ...models.hours import edges_of
+from ...problem.eras import Era
+from ...problem.problem import Problem
+from ...solvers.budget import Budget
+from ...solvers.program import total
+from ..certainty import certainty
+from ..explanation import Reason
+from ..limits import bottlenecks
+from ..relaxation import Finding, Question, Unanswered, solved, while_time_lasts
+from ..relaxed_rules import relaxed
+from ..sensitivity import WhatIf, culprits, improves, remedies, without
+from ..words import Words, listed, periods
 from .news import news_by_hour, told
-from .relaxation import Finding, Question, Unanswered, solved, while_time_lasts
-from .sensitivity import WhatIf, culprits, improves, remedies, without
-from .words import Words, listed, periods
 
 # The relaxation has about this many pipes times buckets, and so stays quick.
 MOST_FLOWS, LEAST_BUCKETS = 1500, 3
@@ -133,8 +132,7 @@ def _least_owed(
     edges: Sequence[float], budget: Budget, problem: Problem, waived: Collection[NamedLimit]
 ) -> Finding:
     # Lifting an order at any time can make room for what a market needs.
-    windows = dict.fromkeys(problem.scenario.book, Range(-inf, inf))
-    model = for_explanation(problem, edges, windows, waived)
+    model = relaxed(problem, edges, waived=waived)
     owed = total(amount for bucket in model.buckets for amount in bucket.owed.values())
     model.program.charges = [owed]
     if not (answer := solved(model.program, budget)):

@@ -4,16 +4,16 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
 
-from ...network import Event, OrderChange, Schedule
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...sim import state_at
-from ..problem.problem import Problem
-from .certainty import Certainty, certainty
-from .explanation import Reason
+from ....network import Event, OrderChange, ReceiptChange, Schedule
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....sim import state_at
+from ...problem.problem import Problem
+from ..certainty import Certainty, certainty
+from ..explanation import Reason
+from ..relaxation import Finding
+from ..sensitivity import without
+from ..words import Words, listed
 from .reach import Reach
-from .relaxation import Finding
-from .sensitivity import without
-from .words import Words, listed
 
 # Of one hour's news, each event that is tried for the blame takes an LP.
 MOST_EVENTS = 4
@@ -30,9 +30,9 @@ def news_by_hour(problem: Problem, until: float) -> dict[float, list[Event]]:
 
 
 def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | None:
-    """For an order that was within reach at the start: the first news after which it was not."""
-    name, words = reach.order, Words(problem.scenario)
-    need, closes = problem.orders[name].amount.low, problem.loading_hours(name).high
+    """For a shipment that was within reach at the start: the first news after which it was not."""
+    name, words = reach.name, Words(problem.scenario)
+    need, closes = problem.shipments[name].amount.low, problem.loading_hours(name).high
     news = news_by_hour(problem, closes)
     hours = list(news)
 
@@ -40,7 +40,7 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
         state = state_at(view.scenario, schedule, hour, problem.state)
         rest = view.revised(state)
         loaded = state.progress(name).lifted - problem.state.progress(name).lifted
-        found = reach(rest) if name in rest.orders else None
+        found = reach(rest) if name in rest.shipments else None
         return loaded + (found.value if found else 0.0), found
 
     @cache
@@ -53,14 +53,15 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
     blamed = [
         event
         for event in news[hour][:MOST_EVENTS]
-        if (isinstance(event, OrderChange) and event.target == name)
+        if (isinstance(event, OrderChange | ReceiptChange) and event.target == name)
         or most_from(hour, without([event], problem))[0] > most(hour) + AMOUNT_TOLERANCE
     ]
     found = most_from(hour, problem)[1]
     sure = certainty(reach, found) if found else Certainty()
+    kind, moved = kind_of(problem, name)
     left = (
-        f"{sure.most(most(hour))} of the {words.amount(need)} could be loaded in its window, "
-        f"beside what the other orders get.{sure.note}"
+        f"{sure.most(most(hour))} of the {words.amount(need)} could be {moved} in its window, "
+        f"beside what the other {others(problem)} get.{sure.note}"
     )
     figures = {"wanted": need, "most": most(hour), "by": closes, "from": hour} | sure.figures
     if not blamed:
@@ -68,13 +69,23 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
             f"Nothing in the plant's rates, stocks and tanks ruled it out at the start. But from "
             f"where this schedule had brought the plant by {words.time(hour)}, {left}"
         )
-        return Reason("schedule", binds, [f"Making more of it before {words.time(hour)}."], figures)
+        more = "Making room for it" if name in problem.receipts else "Having more of it ready"
+        return Reason("schedule", binds, [f"{more} before {words.time(hour)}."], figures)
     binds = (
         f"News came too late: {told(words, blamed)}. "
         f"From the plant's state at {words.time(hour)}, {left}"
     )
-    helps = ["Knowing it from the start: the whole order comes within reach."]
+    helps = [f"Knowing it from the start: the whole {kind} comes within reach."]
     return Reason("news", binds, helps, figures)
+
+
+def kind_of(problem: Problem, name: str) -> tuple[str, str]:
+    """What to call a shipment, and what is done with its material."""
+    return ("order", "loaded") if name in problem.scenario.book else ("receipt", "received")
+
+
+def others(problem: Problem) -> str:
+    return "shipments" if problem.receipts else "orders"
 
 
 def told(words: Words, events: Sequence[Event]) -> str:

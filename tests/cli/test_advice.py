@@ -77,7 +77,10 @@ def test_an_audit_says_it_once_and_everywhere():
     output, summary = command("audit plan", SHOP)
     assert "--previous" in summary["advice"] and output.count(summary["advice"]) == 1
     assert summary["advice"] in Path("out/report.html").read_text("utf-8")
-    assert "-limit" not in output and summary["explanations"][0]["helps"] == []
+    assert "-limit" not in output
+    assert summary["explanations"][0]["helps"] == [
+        "Starting 3 h sooner: on time, with nothing else moved."
+    ]
 
 
 def slow_changeover(**options):

@@ -6,7 +6,7 @@ import pytest
 from support.commands import command, summary
 from support.plants import SCHEDULES, line, order, shop
 from ullage import write_scenario, write_schedule
-from ullage.network import Schedule
+from ullage.network import Range, Schedule
 
 
 @pytest.fixture(autouse=True)
@@ -43,6 +43,16 @@ def test_a_repair_is_written_beside_the_verdict():
     before = Path("out/transfers.csv").read_bytes()
     assert "is an input" in command("audit refinery-05 out --repair --out out", status=2)
     assert Path("out/transfers.csv").read_bytes() == before
+
+
+def test_a_closing_stock_is_explained_though_no_shipment_is_missed():
+    scenario = shop(east={"closing": Range(30, 100)}, costs={"closing": 1})
+    write_scenario(scenario, "shop.yaml")
+    write_schedule(Schedule(), "idle")
+    output = command("audit shop.yaml idle --out out")
+    assert "east: Closes at 0 units, 30 below the 30 wanted." in output
+    section = Path("out/report.html").read_text(encoding="utf-8").partition("Closing stock</h2>")[2]
+    assert "It is never filled." in section.partition("</section>")[0]
 
 
 def test_a_limit_needs_a_repair():

@@ -10,11 +10,15 @@ from ..relaxation import Finding
 from ..sensitivity import WhatIf, culprits, gainful, improves, on_terms, remedies
 from ..words import Words, listed
 from .news import others
-from .reach import Reach
+from .reach import Lack, Reach
 
 # Each rival that is let wait, and each receipt that is let come sooner, takes an LP.
 MOST_RIVALS, MOST_RECEIPTS = 3, 2
 ANOTHER_SEQUENCE = "Rates, stocks and tanks do not force this, so another sequence may do better."
+UNSHARED = (
+    "By itself it could be met. The others get as much only because rules are broken, so repair "
+    "the schedule first."
+)
 Tried = tuple[WhatIf, Finding]
 
 
@@ -71,7 +75,8 @@ def gains(reach: Reach, most: Finding) -> Iterator[Tried]:
     problem = most.model.problem
     for limit in _rivals(most)[:MOST_RIVALS]:
         how = "close out of range" if limit.place in problem.plant.tanks else "wait"
-        how = "run short" if limit.place in problem.racks else how
+        if how == "wait" and (limit.place in problem.racks or isinstance(reach, Lack)):
+            how = "go short"
         what_if = WhatIf(f"letting {limit.place} {how}", waived=(limit,))
         if improves(most, after := what_if.tried(reach, problem)):
             yield what_if, after

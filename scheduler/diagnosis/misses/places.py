@@ -1,7 +1,6 @@
 """Why an outlet is short of its rate or its total, and why a tank closes outside its range."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 from ....network import Range
 from ....network.plant import AMOUNT_TOLERANCE
@@ -16,7 +15,7 @@ from ..explanation import Reason
 from ..relaxation import Finding, while_time_lasts
 from ..sensitivity import WhatIf, plainest
 from ..words import Words, listed, number
-from .ceilings import ANOTHER_SEQUENCE, blamed_for, competes, gains, what_binds
+from .ceilings import ANOTHER_SEQUENCE, UNSHARED, blamed_for, competes, gains, what_binds
 from .obstacles import Obstacle, Scene, summed
 from .prices import for_free, not_worth_it
 from .reach import Lack, closing_gaps
@@ -58,11 +57,12 @@ def why_lacking(
         return Reason("price", binds, ["With `objective: cost`, they count."])
     story = _last_moves(replay, name) if closes else _dry_spells(problem, replay, name, spans)
     alone = Lack(name, verdict, budget, during=tuple(t for span in spans[:2] for t in span[:2]))
-    sharing = replace(alone, sharing=True)
-    shared = (sharing if sharing.held(problem) else alone)(problem)
+    sharing, shared = alone.beside_others(problem)
     if shared.value > -AMOUNT_TOLERANCE:
+        if sharing.is_unshared(problem):
+            return Reason("schedule", UNSHARED).after(story)
         return _avoidable(sharing, problem, short).after(story)
-    least = alone(problem) if sharing.held(problem) else shared
+    least = alone(problem) if sharing.sharing else shared
     reach, least = (sharing, shared) if least.value > -AMOUNT_TOLERANCE else (alone, least)
     return _limited(reach, plainest(reach, least), short).before(story)
 

@@ -1,10 +1,10 @@
 """The most of a shipment that can flow in its window, and the least that a place must lack."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ....network import Pipe, Range
 from ....network.plant import AMOUNT_TOLERANCE
@@ -43,6 +43,21 @@ class Reach:
         if not (answer := solved(model.program, self.budget)):
             raise Unanswered("the aggregate model has no solution")
         return Finding(model, answer, answer[goal])
+
+    def beside_others(self, problem: Problem) -> tuple[Self, Finding]:
+        """The reach with `sharing`, and what it finds. It is alone if there is nothing to share,
+        or if the others get what they do only because the schedule breaks rules.
+        """
+        if (sharing := replace(self, sharing=True)).held(problem):
+            found = sharing(problem)
+            lost = found.answer[found.model.program.charges[0]] / HELD
+            if self.verdict.feasible or lost <= AMOUNT_TOLERANCE:
+                return sharing, found
+        return self, self(problem)
+
+    def is_unshared(self, problem: Problem) -> bool:
+        """Whether there are others, and they are left out."""
+        return not self.sharing and bool(replace(self, sharing=True).held(problem))
 
     def model(
         self, problem: Problem, waived: Collection[NamedLimit] = (), most: int = MOST_BUCKETS

@@ -1,7 +1,6 @@
 """Why one shipment is missed: the plant, the other shipments, late news, price, or the plan."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import ceil
 
 from ....network import Schedule, unreachable_products
@@ -15,7 +14,7 @@ from ..explanation import Reason
 from ..relaxation import Finding, while_time_lasts
 from ..sensitivity import WhatIf, plainest
 from ..words import Words, listed, number
-from .ceilings import ANOTHER_SEQUENCE, blamed_for, competes, gains, what_binds
+from .ceilings import ANOTHER_SEQUENCE, UNSHARED, blamed_for, competes, gains, what_binds
 from .news import kind_of, late_news, others
 from .prices import for_free, not_worth_it
 from .reach import Reach
@@ -33,17 +32,17 @@ def why_missed(
         opens = Words(problem.scenario).time(problem.loading_hours(name).low)
         helps = while_time_lasts(_longer_horizon(alone, problem, 0.0))
         return Reason("horizon", f"Its window opens at {opens}, beyond the horizon.", helps)
-    sharing = replace(alone, sharing=True)
-    rivals = sharing.held(problem)
-    shared = (sharing if rivals else alone)(problem)
+    sharing, shared = alone.beside_others(problem)
     story = Story(problem, replay, name, verdict.shipments[name])
     if shared.value >= need - AMOUNT_TOLERANCE:
+        if sharing.is_unshared(problem):
+            return Reason("schedule", UNSHARED).after(str(story))
         if reason := late_news(sharing, problem, schedule):
             return reason.before(str(story))
         if reason := _not_worth_it(sharing, problem):
             return reason.after(str(story))
         return _not_achieved(problem, Trials(story, schedule, verdict, budget))
-    if (most := alone(problem) if rivals else shared).value >= need - AMOUNT_TOLERANCE:
+    if (most := alone(problem) if sharing.sharing else shared).value >= need - AMOUNT_TOLERANCE:
         return _limited(sharing, plainest(sharing, shared)).before(str(story))
     if reason := _unreachable(problem, name, most):
         return reason

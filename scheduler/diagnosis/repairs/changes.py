@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
 from ....network import Pipe, Run, Schedule, Transfer
@@ -84,19 +84,33 @@ def changes(
             told += [_served(words, pipe, verb, olds[pipe], news[pipe]) for pipe in pipes]
         found = {pipe: change for pipe, change in found.items() if pipe not in pipes}
     told += _runs(words, old.joined().runs, new.joined().runs)
+    # The transfers of a batch that moves go with it.
+    batches = {run.unit for run in {*old.runs} - {*new.runs}} & problem.plant.batch_units.keys()
     for pipe in list(found):
-        was, now = (
-            Job(tuple(sorted({*a[pipe]} - {*b[pipe]}))) for a, b in permutations((olds, news))
-        )
-        if hours := _shift(was, now):
+        was, now = (sorted({*a[pipe]} - {*b[pipe]}) for a, b in permutations((olds, news)))
+        if problem.plant.tanks.keys() >= set(pipe[:2]) and pipe in problem.plant.lines:
             del found[pipe]
-            # The transfers of a batch go with its run.
-            if problem.plant.batch_units.keys().isdisjoint(pipe[:2]) or old.runs == new.runs:
-                told.append(_moves(words, "feeds", hours, now) + _follows(after, pipe, now) + ".")
-        elif problem.plant.tanks.keys() >= set(pipe[:2]) and pipe in problem.plant.lines:
+            told += _movements(words, after, pipe, was, now)
+        elif batches.intersection(pipe[:2]) and _shift(Job(tuple(was)), Job(tuple(now))):
             del found[pipe]
-            told.append(_served(words, pipe, "fills", was.transfers, now.transfers))
     return [*told, *_flows(words, found)]
+
+
+def _movements(
+    words: Words, verdict: Audit, pipe: Pipe, old: Sequence[Transfer], new: Sequence[Transfer]
+) -> Iterator[str]:
+    """Each of a line's movements, against the one that it had nearest to it."""
+    was, now = ([Transfer(*pipe, *span) for span in unbroken_spans(rows)] for rows in (old, new))
+    pairs: list[tuple[list[Transfer], list[Transfer]]] = []
+    for one, other in sorted(product(was, now), key=lambda two: abs(two[0].start - two[1].start)):
+        if one in was and other in now:
+            pairs.append(([was.pop(was.index(one))], [now.pop(now.index(other))]))
+    pairs += [*(([one], []) for one in was), *(([], [one]) for one in now)]
+    for before, after in sorted(pairs, key=lambda pair: (pair[0] or pair[1])[0].start):
+        if hours := _shift(Job(tuple(before)), job := Job(tuple(after))):
+            yield _moves(words, "fills", hours, job) + _follows(verdict, pipe, job) + "."
+        elif difference(before, after, AMOUNT_TOLERANCE / 10):
+            yield _served(words, pipe, "fills", before, after)
 
 
 def _shift(was: Job, now: Job) -> float:
@@ -116,9 +130,10 @@ def _shift(was: Job, now: Job) -> float:
 
 def _moves(words: Words, verb: str, hours: float, job: Job) -> str:
     way = "later" if hours > 0 else "sooner"
-    sources, targets = (listed(row[end] for row in job.transfers) for end in (0, 1))
-    verb = verb.removesuffix("s") if len({row.source for row in job.transfers}) > 1 else verb
-    return f"{sources} {verb} {targets} {words.hours(abs(hours))} {way}, {words.span(job.start, job.end)}"
+    sources, targets = sorted({r.source for r in job.transfers}), (r.target for r in job.transfers)
+    does = f"{listed(sources)} {verb.removesuffix('s') if len(sources) > 1 else verb}"
+    when = f"{words.hours(abs(hours))} {way}, {words.span(job.start, job.end)}"
+    return f"{does} {listed(targets)} {when}"
 
 
 def _follows(verdict: Audit, user: str | Pipe, job: Job) -> str:
@@ -137,6 +152,8 @@ def _losses(problem: Problem, before: Audit, after: Audit) -> Iterator[str]:
         if new.short > old.short + AMOUNT_TOLERANCE or new.late > old.late + TIME_TOLERANCE:
             was = f" It was {miss_of(scenario, old)}" * old.missed
             yield f"{name} is now {miss_of(scenario, new)}{was}"
+        if new.over > old.over + AMOUNT_TOLERANCE:
+            yield f"{name} is now {words.amount(new.over)} over."
         if new.early > old.early + TIME_TOLERANCE:
             yield f"{name} is now {number(new.early)} h early."
     for name, short in after.outlets_short.items():

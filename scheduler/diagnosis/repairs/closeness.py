@@ -62,6 +62,7 @@ class Intent:
         least = 1 / self.usual_rate
         self.short_weights = {n: max(price / self.hour_price, least) for n, price in shorts.items()}
         self.late_weights = {n: max(price / self.hour_price, 1.0) for n, price in lates.items()}
+        self.over_weight = costs.order_over / self.hour_price
         self.closing_weight = costs.closing / self.hour_price
         self.closing_gaps = closing_gaps(problem, verdict)
 
@@ -78,6 +79,7 @@ class Intent:
         before, short, harm = self.verdict, self.short_weights, 0.0
         for name, new in verdict.shipments.items():
             harm += short[name] * max(new.short - before.shipments[name].short, 0.0)
+            harm += self.over_weight * max(new.over - before.shipments[name].over, 0.0)
         for name, gap in verdict.outlets_short.items():
             harm += short[name] * max(gap - before.outlets_short.get(name, 0.0), 0.0)
         for name, gap in closing_gaps(self.problem, verdict).items():
@@ -209,7 +211,9 @@ class Intent:
         amount, lifted = problem.shipments[name].amount, total(lift.amount for lift in lifts)
         weight = self.short_weights[name]
         self._charge_excess(program, weight, amount.low - old.short - lifted)
-        self._charge_excess(program, weight / 2, lifted - amount.high - old.over)
+        self._charge_excess(
+            program, max(weight / 2, self.over_weight), lifted - amount.high - old.over
+        )
         opens, closes = problem.loading_hours(name)
         early, late = (program.variable(0.0, problem.hours) for _ in range(2))
         program.charge(LETTING_DOWN * self.late_weights[name], early + late)

@@ -89,6 +89,12 @@ def test_two_vessels_that_the_berth_has_no_hours_for():
     assert "One more berth: the whole order comes within reach." in found.helps
 
 
+def test_what_others_get_by_breaking_rules_is_not_taken_as_given():
+    scenario = dry(orders={"barge": parcel(120)}, south={"closing": Range(50, 100)})
+    found = why(scenario, "south", load(10, 20, tank="north"), load(10, 12))
+    assert found.cause == "schedule" and "repair the schedule first" in found.binds
+
+
 def test_a_receipt_is_held_to_its_own_rate_and_the_berth_is_not_blamed():
     scenario = dry({"tanker": cargo(window=(10, 15), rate=Range(1, 5), **BERTH)})
     found = why(scenario, "tanker", unload(10, 18, 5))

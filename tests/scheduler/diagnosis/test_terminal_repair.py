@@ -1,5 +1,7 @@
 """Repairs keep receipts, lines and holds as near as they can."""
 
+from dataclasses import replace
+
 import pytest
 import ullage
 from support.harbours import cargo, cross, harbour, load, parcel, unload
@@ -68,12 +70,34 @@ def test_a_line_that_is_too_fast_takes_longer():
     assert found.changes[0].startswith("north fills south with 16 units from")
 
 
+def test_only_the_movement_that_clashes_moves():
+    scenario = harbour({"tanker": cargo(**BERTH)}, BERTH)
+    found = repaired(scenario, plan(cross(0, 2), unload(10, 14), cross(13, 15)))
+    assert found.changes == [
+        "north fills south 1 h later, from Mon 2027-03-01 14:00 to Mon 2027-03-01 16:00, "
+        "once the berth is free of tanker."
+    ]
+
+
 def test_a_receipt_goes_to_a_tank_that_it_may_use_and_the_rack_is_left_alone():
     scenario = harbour({"tanker": cargo(tanks=("south",))}, rack={"rate": Range(1, 2)})
     rack = flow("north rack oil", 0, 48, 1)
     found = repaired(scenario, plan(unload(10, 14), rack))
     assert found.schedule.joined() == plan(unload(10, 14, tank="south"), rack).joined()
     assert found.changes[1].startswith("tanker now fills south with 40 units")
+
+
+@pytest.mark.parametrize(
+    ("price", "told"), [(1, "barge is now 10 units over."), (3, "tanker is now 10 units short.")]
+)
+def test_an_order_is_overloaded_to_make_room_only_if_that_is_cheaper(price, told):
+    options = {"north": {"initial_level": 100}, "south": {"receipt_rate": None, "lift_rate": None}}
+    costs = {"receipt_short": 2, "order_over": price, "order_short": 1, "late": 99}
+    scenario = harbour(
+        {"tanker": cargo()}, orders={"barge": parcel(30, (0, 10))}, costs=costs, **options
+    )
+    scenario = replace(scenario, plant=replace(scenario.plant, connections={}))
+    assert repaired(scenario, plan(load(0, 3, tank="north"), unload(10, 14))).changes[0] == told
 
 
 def test_what_a_rack_loses_is_told():

@@ -131,7 +131,7 @@ def _is_plain(order: Order) -> bool:
 
 
 def stock_to_build(whole: Problem, part: Problem, window: float) -> dict[str, float]:
-    """The least of each product that has to be in stock as a `part` ends, for later demand."""
+    """The least of each product that later demand needs above the heels as a `part` ends."""
     scenario, plant, start = whole.scenario, whole.plant, part.end
     steps = (start + number * window * LUMP_SHARE for number in range(MOST_BUCKETS + 1))
     ends = scenario.period_ends
@@ -143,7 +143,7 @@ def stock_to_build(whole: Problem, part: Problem, window: float) -> dict[str, fl
     rest = replace(with_only(scenario, later), plant=replace(plant, outlets=outlets))
     program, position = Program(), PlantPosition.opening(whole)
     position.first, position.inside = scenario.period_of(start) + bool(scenario.period), {}
-    built: dict[str, list[Term]] = defaultdict(list)
+    built: dict[str, list[tuple[Term, float]]] = defaultdict(list)
     for name, tank in plant.tanks.items():
         lanes = [pipe for pipe in whole.pipes_from[name] if pipe.target in plant.markets]
         for material in tank.materials if lanes or tank.lift_rate else ():
@@ -151,9 +151,13 @@ def stock_to_build(whole: Problem, part: Problem, window: float) -> dict[str, fl
             stock = program.variable(0.0, whole.capacity(name) / len(tank.materials))
             program.charge(WORTH * max(prices, default=whole.costs.order_short), stock)
             position.stocks[name, material] = stock
-            built[material].append(stock)
+            built[material].append((stock, tank.min_level))
     problem = whole.about(rest, whole.state, whole.ties)
     for_estimate(program, problem, position, sorted({start, *edges, whole.end}))
     answer = solve_linear(program)
-    amounts = {m: sum(answer[stock] for stock in stocks) for m, stocks in built.items() if answer}
+    amounts = {
+        material: sum(max(answer[stock] - heel, 0.0) for stock, heel in stocks)
+        for material, stocks in built.items()
+        if answer
+    }
     return {material: amount for material, amount in amounts.items() if amount > 0.01}

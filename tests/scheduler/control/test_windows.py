@@ -222,6 +222,19 @@ def test_orders_with_terms_are_not_lumped_and_receipts_in_the_window_are_planned
     assert list(Lookahead(opening(port()), 11).problem.shipments) == ["barge", "tanker"]
 
 
+def test_stock_is_asked_for_only_beyond_the_heels_and_the_receipts_to_come():
+    heel, far = {"min_level": 10}, {"far": parcel(70, (40, 48))}
+    scenario = harbour(
+        {"tanker": cargo(40, (30, 36))},
+        north=heel,
+        south=heel,
+        orders=far,
+        costs={"order_short": 50},
+    )
+    (asked,) = Lookahead(opening(scenario), 6).problem.orders.values()
+    assert asked.amount == pytest.approx((30, 30))
+
+
 def test_a_window_sees_a_receipt_as_its_events_have_left_it():
     late = Lookahead(opening(port(event(Delay, "tanker", 0, by=3))), 30).problem
     assert late.receipts["tanker"].window == (13, 17)

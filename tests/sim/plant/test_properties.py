@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.histories import random_case, random_events, careless_site
+from support.histories import careless_site, random_case, random_events
 from support.plants import broken
 from ullage.network import LevelCorrection, Schedule
 from ullage.sim import Operation, audit, operate

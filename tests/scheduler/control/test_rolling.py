@@ -100,6 +100,7 @@ def test_a_search_that_finds_nothing_in_time_never_commits_an_idle_plant(never, 
 
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_after_the_first)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
+    monkeypatch.setattr(solving, "steadier", lambda *_: ())
     result = run(shop_with(TRIP), work_limit=1)
     assert result.schedule == never.schedule
     assert "carries on under the last plan" in result.replans[0].note

@@ -223,14 +223,9 @@ def test_orders_with_terms_are_not_lumped_and_receipts_in_the_window_are_planned
 
 
 def test_stock_is_asked_for_only_beyond_the_heels_and_the_receipts_to_come():
-    heel, far = {"min_level": 10}, {"far": parcel(70, (40, 48))}
-    scenario = harbour(
-        {"tanker": cargo(40, (30, 36))},
-        north=heel,
-        south=heel,
-        orders=far,
-        costs={"order_short": 50},
-    )
+    places = {"north": {"min_level": 10}, "south": {"min_level": 10}, "spring": {"max": 0}}
+    far, costs = {"far": parcel(70, (40, 48))}, {"order_short": 50}
+    scenario = harbour({"tanker": cargo(40, (30, 36))}, orders=far, costs=costs, **places)
     (asked,) = Lookahead(opening(scenario), 6).problem.orders.values()
     assert asked.amount == pytest.approx((30, 30))
 

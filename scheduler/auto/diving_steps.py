@@ -12,7 +12,7 @@ from ..models.reading import read_schedule
 from ..models.timeline import NEAR
 from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..problem.views import with_shorter_batches, without_fixed_costs
+from ..problem.views import dear_to_stop, kept_running, with_shorter_batches, without_fixed_costs
 from ..rules.detailed_rules import build
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better, judge
@@ -97,6 +97,8 @@ class DivingSteps:
     ) -> Step:
         problem, random, usual, self._usual = self.problem, self.random, self._usual, False
         rest = rest if priced else without_fixed_costs(rest)
+        if dear_to_stop(rest) and (usual or random.random() < 0.5):
+            rest = kept_running(rest)
         times = self._times(rest, 1.0 if usual else random.uniform(0.8, 1.6))
         if fine_until:
             fine = grid_times(rest, problem.hours / (3 * SLOTS), batch_step(problem))

@@ -211,6 +211,8 @@ class Lane:
         while current and not self._done() and stale < self._patience(current):
             if self.budget.left < self._late:
                 self._find_bound()
+            unproven = self.bound.value is None
+            portfolio.sequencing.dispensable = self.optional if unproven else self.bound.idle
             move = pick(portfolio.moves(), current, self.random)
             portfolio.sequencing.idle = self._unused(current)
             step, spent = self._take(move, current)
@@ -224,8 +226,6 @@ class Lane:
 
     def _patience(self, current: Candidate) -> int:
         leading, sequenced = score_of(self.leader), self.portfolio.sequenced
-        if sequenced and self._starts_needlessly(current):
-            return 0
         if not self._meets_all() and sequenced:
             return 8 if current.score < 1.5 * leading else 4
         if not self._meets_all():
@@ -233,12 +233,6 @@ class Lane:
         if current.score - leading > FAR_BEHIND * abs(leading):
             return 2 * (current.meets_all or (sequenced and len(current.missed) <= FEW_MISSED))
         return 4 if current.score > leading + 1e-6 else 6
-
-    def _starts_needlessly(self, current: Candidate) -> bool:
-        """Whether it pays dearly to start what the bound, and perhaps a plan, does without."""
-        used, units = {run.unit for run in current.schedule.runs}, self.problem.plant.units
-        paid = sum(units[name].start_cost for name in self.bound.idle if name in used)
-        return paid > FAR_BEHIND * abs(current.score) and self._appetite > 0.5 and self._meets_all()
 
     def _gives_up(self, fruitless: float) -> bool:
         """Never while there is no schedule, unless it is proven that none exists."""

@@ -50,9 +50,7 @@ class Portfolio:
             self.dive,
             self.dive_for_demand,
             Operator("dive from trouble", diving.from_trouble, self._dive_from_trouble),
-            Operator(
-                "the best so far", Step, lambda best: 2 * (_works(best) and not self.sequenced)
-            ),
+            Operator("the best so far", Step, self._best_so_far),
         ]
         window = Operator("dive through a window", diving.window, lambda c: 8 if troubles(c) else 2)
         self._sequencing_moves, self._exact_moves = (
@@ -125,6 +123,9 @@ class Portfolio:
 
     def _sketched(self, _: Candidate | None) -> float:
         return 2.0 if self.sequenced or self._is_small() else self._promise
+
+    def _best_so_far(self, best: Candidate | None) -> float:
+        return 2.0 * (_works(best) and not (self.sequenced and _in_trouble(best)))
 
     def _dive_for_cost(self, best: Candidate | None) -> float:
         return (0.3 if _misses_much(best) else 1.0 if _in_trouble(best) else 2.0) * (

@@ -1,6 +1,6 @@
 """Steps by CP-SAT, which sequences the lift tanks and their feeders inside the envelope."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf
 
 from ..models.detailed import Sketch
@@ -28,10 +28,15 @@ from .operators import Means, Operator, Step
 SMALL = 80
 # Each runner-up takes an LP, and may save a sketch that promised too much.
 RUNNERS_UP = 3
+# Once all orders are met, a move looks for gains this many times smaller, which takes longer.
+FINER = (1, 4, 4)
 FEW_SLOTS = 12
 MOST_START_WORK = 8.0
 # One search by CP-SAT copes with this many orders.
 MOST_ORDERS = 26
+# The weight of doing without a unit, and the share of it that is left after each try. More saves
+# a unit sooner, and wastes more moves on a plant that needs them all.
+FIRST_THRIFT, THRIFT_LEFT = 30.0, 0.3
 
 
 def promise_of_sequencing(problem: Problem) -> float:
@@ -53,11 +58,13 @@ def promise_of_sequencing(problem: Problem) -> float:
 
 
 class Sequencing:
-    """Its steps leave the units in `idle` unused."""
+    """Its steps leave the units in `idle` unused, and may try doing without a `dispensable` one."""
 
     def __init__(self, problem: Problem, means: Means) -> None:
         self.problem, self.means, self.budget, self.random = problem, means, *means[:2]
         self.idle: tuple[str, ...] = ()
+        self.dispensable: Sequence[str] = ()
+        self._thrift = FIRST_THRIFT
         self._envelopes: dict[tuple[str, ...], Envelope] = {}
         self._tried: set[tuple[frozenset[Choice], ...]] = set()
         self._stretch_slots, self._start_work = 4.0, 1.5
@@ -80,8 +87,13 @@ class Sequencing:
         return [
             Operator("CP-SAT on a stretch", self._stretch, lambda _: 5),
             Operator("CP-SAT on the tanks", self._tanks, throughout(2)),
-            Operator("CP-SAT on a unit", self._unit, throughout(1.5)),
+            Operator("CP-SAT on a unit", self._unit, throughout(3.5, -2)),
             Operator("CP-SAT on all", self._all, throughout(2, 2), thorough=True),
+            Operator(
+                "CP-SAT without a unit",
+                self._without_a_unit,
+                lambda c: bool(self._spare(c)) * throughout(self._thrift)(c),
+            ),
             Operator("MIP on the process side", self._upstream, throughout(0.4)),
         ]
 
@@ -107,6 +119,19 @@ class Sequencing:
         )
         return self._resequence(outline, current, 1.0)
 
+    def _spare(self, current: Candidate) -> list[str]:
+        """The dispensable units that a plan uses, if it meets its orders."""
+        used = {run.unit for run in current.schedule.runs} if current.meets_all else ()
+        return [name for name in self.dispensable if name in used]
+
+    def _without_a_unit(self, current: Candidate) -> Step:
+        """The one that has least to do."""
+        rows = current.schedule.transfers
+        work = {n: sum(r.amount for r in rows if r.target == n) for n in self._spare(current)}
+        self.idle = (*self.idle, min(work, key=work.__getitem__))
+        self._thrift *= THRIFT_LEFT
+        return Step(self._all(current).found)
+
     def _stretch(self, current: Candidate) -> Step:
         """Stretches grow while the solver sees all the way through them, and shrink when not."""
         count = max(1, round(self._stretch_slots + self.random.uniform(-1, 1)))
@@ -116,9 +141,13 @@ class Sequencing:
         return step
 
     def _unit(self, current: Candidate) -> Step:
-        opening = reopen.of_unit(self.random.choice(self.envelope.units or [""]))
+        """The orders for one of its products may be shared among tanks, which can save a run."""
+        name, problem = self.random.choice(self.envelope.units or [""]), self.problem
+        opening = reopen.of_unit(name)
+        made = [pipe.material for pipe in problem.pipes_from.get(name, ())]
+        shared = self.random.choice(made) if made and not current.missed else ""
         outline = reopen.throughout(self.seen(current), opening, self.means.spares(), self.random)
-        return self._resequence(outline, current, 0.7)
+        return self._resequence(outline, current, 0.7, shared)
 
     def _tanks(self, current: Candidate) -> Step:
         outline = reopen.same_modes(self.seen(current), self.means.spares(), self.random)
@@ -133,7 +162,9 @@ class Sequencing:
         outline = outline.opened(self.envelope.leaves_out)
         return Step(*decide(self.problem, outline, self.means.grant(work), self.budget.grace()))
 
-    def _resequence(self, outline: Outline, current: Candidate, work: float) -> Step:
+    def _resequence(
+        self, outline: Outline, current: Candidate, work: float, shared: str = ""
+    ) -> Step:
         """Look for something as good as `current`, which keeps the orders that it meets."""
         problem, random = self.problem, self.random
         missed = [name for name in current.missed if name in problem.orders]
@@ -142,7 +173,8 @@ class Sequencing:
         split = [
             name
             for name, order in problem.orders.items()
-            if random.random() < (0.4 if small else 0.25 if order.material in awkward else 0.1)
+            if order.material == shared
+            or random.random() < (0.4 if small else 0.25 if order.material in awkward else 0.1)
         ]
         sketch = sketch_for(
             self.envelope,
@@ -165,7 +197,8 @@ class Sequencing:
         model = build_sketch(problem, outline, sketch)
         to_beat = current.score - unsketched_cost(envelope, current) if current else inf
         step = cost_step(model, sketch, to_beat)
-        answer = solve_discrete(model.program, self.means.grant(work), step, to_beat + step)
+        fine = self.random.choice(FINER) if current and not current.missed else 1
+        answer = solve_discrete(model.program, self.means.grant(work), step / fine, to_beat + step)
         if current is None:
             self.budget.work += answer.spare_work
         found, disappointing = None, []

@@ -32,18 +32,18 @@ def units_for(problem: Problem) -> Units:
     misses = [costs.order_short, costs.outlet_short, costs.receipt_short, costs.closing]
     misses += [price for one in plant.markets.values() for price in one.backorder_cost.values()]
     # With no fixed costs, a hundredth of what a typical amount is worth stands in for them.
-    cost = _typical(fixed_costs(plant)) or (_typical(prices) or _typical(misses)) * amount / 100
+    cost = _typical(fixed_costs(plant)) or _typical(u.start_cost for u in plant.units.values())
+    cost = cost or (_typical(prices) or _typical(misses)) * amount / 100
     figures = (amount, USUAL_AMOUNT), (cost, USUAL_COST), (problem.end, USUAL_HOURS)
     weekly = any(resource.open for resource in plant.resources.values())
     return Units(*(_factor(figure, usual) for figure, usual in figures[: 2 if weekly else 3]))
 
 
 def fixed_costs(plant: Plant) -> list[float]:
-    """The prices of starts, runs, movements, changeovers and first use, where there are any."""
+    """The prices of runs, movements, changeovers and first use, where there are any."""
     equipment = [*plant.units.values(), *plant.tanks.values()]
     prices = [mode.run_cost for unit in plant.units.values() for mode in unit.modes.values()]
     prices += [*(t.lift_cost for t in plant.tanks.values()), *(one.use_cost for one in equipment)]
-    prices += [unit.start_cost for unit in plant.units.values()]
     prices += [change.cost for one in equipment for change in one.changeovers.values()]
     prices += [line.start_cost for line in plant.lines.values()]
     return [price for price in prices if price]

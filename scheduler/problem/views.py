@@ -121,6 +121,20 @@ def without_fixed_costs(problem: Problem) -> Problem:
     )
 
 
+def dear_to_stop(problem: Problem) -> list[str]:
+    """The units that are on stream, and cannot simply be started again."""
+    units, states = problem.plant.units.items(), problem.state.units
+    kept = (name for name, unit in units if unit.initial and (unit.start_cost or unit.min_down))
+    return [name for name in kept if states[name].running_since is not None]
+
+
+def kept_running(problem: Problem) -> Problem:
+    """A dive cannot see far enough to tell what a stop will cost, so here there is none."""
+    units = problem.plant.units
+    forced = {name: replace(units[name], must_run=True) for name in dear_to_stop(problem)}
+    return problem.with_plant(units={**units, **forced})
+
+
 def with_shorter_batches(problem: Problem, hours: float) -> Problem:
     """Batches whose time depends on their size are quicker by some hours."""
 

@@ -16,7 +16,7 @@ from ..solvers.program import Sum, Term, total
 from .units.rate_changes import per_hour, throughput_steps, top_rate, traced_rates
 
 # What a step in one pipe's rate counts for, beside one in a unit's throughput.
-PIPE_STEP = 0.1
+PIPE_STEP = 0.04
 # What each choice counts for as it begins. A start also begins a movement in and a movement out.
 BEGINNINGS = {"on": 3.0, "lift": 1.0, "receive": 1.0, "move": 1.0, "fill": 1.0, "draw": 1.0}
 
@@ -53,15 +53,20 @@ def charge_beginnings(model: Model, price: float) -> None:
 
 
 def charge_steps(model: Model, price: float, floor: float) -> None:
-    """Each step in a unit's throughput, each movement, and each step in the rate of one."""
+    """Each step in a unit's throughput."""
     rates = traced_rates(model.outline)
     for name in model.duties:
         if top := top_rate(model, name):
             for step, last in throughput_steps(model, name, rates):
-                model.program.charge(price / (last + floor * top), step)
+                model.program.charge(price * (1 + floor) / (last + floor * top), step)
+
+
+def charge_movements(model: Model, price: float, floor: float) -> None:
+    """Each movement, and each step in the rate of one."""
+    rates = traced_rates(model.outline)
     for pipe, amounts in _amounts(model):
         if any(rates.get(pipe, ())):
-            _charge_movements(model, price, floor, amounts, rates[pipe])
+            _charge_amounts(model, price, floor, amounts, rates[pipe])
             _charge_pipe_steps(model, price * PIPE_STEP, floor, amounts, rates[pipe])
         else:
             model.program.charge(price / (floor * model.problem.typical_amount), total(amounts))
@@ -78,7 +83,7 @@ def _amounts(model: Model) -> Iterator[tuple[Pipe, Sequence[Term]]]:
     yield from amounts.items()
 
 
-def _charge_movements(
+def _charge_amounts(
     model: Model, price: float, floor: float, amounts: Sequence[Term], rates: Sequence[float]
 ) -> None:
     """A small movement is dearer by the amount, so that larger ones take it over."""

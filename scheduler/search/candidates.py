@@ -33,14 +33,14 @@ NO_DEARER = 1e-6
 class Rank(NamedTuple):
     """Less is better. One that keeps every rule goes before any that does not, whatever the prices.
 
-    Of equal scores, the first has fewer hours outside the windows, then fewer starts, rate changes
-    and movements together, and then fewer rows.
+    Of equal scores, the first has fewer hours outside the windows, and then, in turn, fewer starts,
+    rate changes, movements and rows.
     """
 
     infeasible: bool
     score: float
     stray_hours: float
-    actions: int
+    steadiness: tuple[int, ...]
     rows: int
 
 
@@ -104,7 +104,7 @@ class Candidate:
         verdict = self.audit
         stray = sum(one.early + one.late for one in verdict.shipments.values())
         score = float(f"{round(self.score, SAME_DECIMALS):.{SAME_DIGITS}g}")
-        counts = sum(verdict.steadiness), len(self.schedule.transfers)
+        counts = verdict.steadiness, len(self.schedule.transfers)
         return Rank(not verdict.feasible, score, round(stray, 3), *counts)
 
     @property

@@ -9,13 +9,19 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from ....sim.replay.spans import Span, all_movements, unbroken
 from ...models.detailed import Model
 from ...models.reading import read_schedule
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build
-from ...rules.steadiness import charge_beginnings, charge_steps, charge_stray_hours
+from ...rules.steadiness import (
+    charge_beginnings,
+    charge_movements,
+    charge_steps,
+    charge_stray_hours,
+)
 from ...rules.units.rate_changes import hold_lengths
 from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
@@ -27,16 +33,29 @@ from .tokens import token_rows
 log = logging.getLogger(__name__)
 # The price of a start, a step or a movement. More may outweigh a real cost, and less is lost in a
 # solver's tolerances. An hour outside a window, and a slot's change of length, count for so many.
-TOKEN, STRAY_HOUR, MOVED_SLOT = 2e-3, 20.0, 0.01
-# Each LP: by what share the slots' lengths may change, and the floor under the sizes of steps.
-# Only an LP in which they stay is exact, so that comes last.
-FIRST_PASS, PASS = ((0.0, 0.2),), ((1.0, 0.05), (0.3, 0.02), (0.0, 0.02))
+TOKEN, STRAY_HOUR, MOVED_SLOT = 5e-4, 20.0, 0.01
 # More passes find a little more, and each takes three LPs.
 MOST_PASSES = 4
 # The MIP gets so much work. With more columns than this it would find nothing in that time.
 MIP_WORK, MOST_COLUMNS = 0.5, 2000
+# Its tolerances are wider than an LP's.
+MIP_TOKEN = 20 * TOKEN
 # The work of an LP with its audit: at least, and for each pipe in each slot.
 LP_WORK, WORK_PER_FLOW = 0.015, 8e-5
+
+
+class Round(NamedTuple):
+    """One LP. Slots' lengths may change by the share `give`, and it is exact only if that is 0."""
+
+    give: float
+    floor: float
+    with_pipes: bool = True
+
+
+# The units go first, by the size of their steps and then by their number.
+EXACT = Round(0.0, 0.02)
+FIRST_PASS = (Round(1.0, 10.0, False), Round(1.0, 0.1, False), Round(0.3, 0.02, False), EXACT)
+PASS = (Round(1.0, 0.05), Round(0.3, 0.02), EXACT)
 
 
 def steadying_work(problem: Problem) -> float:
@@ -61,53 +80,64 @@ class _Steadying:
         self.cheapest = best
 
     def run(self) -> Iterator[Candidate]:
-        if self._takes(self._smoothed(self.best, FIRST_PASS)):
-            yield self.best
-        yield from self._passes()
+        if self._lp_work(self.best) * len(FIRST_PASS) > self.budget.left:
+            if self._takes(self._smoothed(self.best, [Round(0.0, 0.2)])):
+                yield self.best
+            return
+        yield from self._passes(self.best)
         worth_trying = not self.budget.spent_by and _may_begin_less(self.best)
         if worth_trying and (found := _with_fewer_beginnings(self.best, self.budget)):
             yield from self._passes(found)
 
-    def _passes(self, first: Candidate | None = None) -> Iterator[Candidate]:
-        """Until one gains nothing. After one that is dearer, the next is more cautious."""
-        give = 1.0
+    def _passes(self, current: Candidate) -> Iterator[Candidate]:
+        """Until a later one gains nothing. One that goes wrong is made again, more cautiously."""
+        rounds, caution = FIRST_PASS if current.audit.steadiness.rate_changes else PASS, 1.0
         for _ in range(MOST_PASSES):
-            if self.budget.spent_by and not first:
-                return
-            before, rounds = self.best.rank, [(share * give, floor) for share, floor in PASS]
-            found, first = self._smoothed(first or self.best, rounds), None
+            before = self.best.rank
+            found = self._smoothed(current, [r._replace(give=r.give / caution) for r in rounds])
             if self._takes(found):
                 yield self.best
-            if not (found and is_no_dearer(found, self.cheapest)):
-                self.token, give = self.token / 4, give / 3
-            elif self.best.rank[:-1] >= before[:-1]:
+            if not (found and is_no_dearer(found, self.cheapest)) or self._adds_tokens(found):
+                self.token, caution = self.token / 5, caution * 2
+            elif rounds is PASS and self.best.rank[:-1] >= before[:-1]:
+                return
+            else:
+                current, rounds = self.best, PASS
+            if self.budget.spent_by:
                 return
 
-    def _smoothed(
-        self, current: Candidate, rounds: Sequence[tuple[float, float]]
-    ) -> Candidate | None:
-        for give, floor in rounds:
-            if self.budget.stop.is_set() or (give and self.budget.spent_by):
+    def _smoothed(self, current: Candidate, rounds: Sequence[Round]) -> Candidate | None:
+        """Once the budget is spent, only the exact LP is still solved."""
+        for one in rounds:
+            if self.budget.stop.is_set() or (one.give and self.budget.spent_by):
                 continue
-            outline, ties = current.outline, partial(self._ties, give, floor)
-            self.budget.spend(_work(self.problem, len(outline.slots)))
-            if not (found := timed(self.problem, outline, self.budget.grace(), ties=ties)):
+            self.budget.spend(self._lp_work(current))
+            ties = partial(self._ties, one)
+            if not (found := timed(self.problem, current.outline, self.budget.grace(), ties=ties)):
                 return None
-            log.debug("Steadying, with times %g free: %s", give, found.rank)
+            log.debug("Steadying, %s: %s", one, found.rank)
             current = found
         return current
 
-    def _ties(self, give: float, floor: float, model: Model) -> None:
-        hold_lengths(model, give, self.token * MOVED_SLOT)
+    def _lp_work(self, candidate: Candidate) -> float:
+        return _work(self.problem, len(candidate.outline.slots))
+
+    def _ties(self, one: Round, model: Model) -> None:
+        hold_lengths(model, one.give, self.token * MOVED_SLOT)
         charge_stray_hours(model, self.token * STRAY_HOUR)
-        charge_steps(model, self.token, floor)
+        charge_steps(model, self.token, one.floor)
+        if one.with_pipes:
+            charge_movements(model, self.token, one.floor)
+
+    def _adds_tokens(self, found: Candidate) -> bool:
+        new, old = (len(token_rows(self.problem, one.schedule)) for one in (found, self.best))
+        return new > old
 
     def _takes(self, found: Candidate | None) -> bool:
         """One that is cheaper, or else steadier and with no more token rows."""
         if not (found and is_no_dearer(found, self.cheapest)):
             return False
-        tokens = [len(token_rows(self.problem, one.schedule)) for one in (found, self.best)]
-        steadier = found.rank[2:] < self.best.rank[2:] and tokens[0] <= tokens[1]
+        steadier = found.rank[2:] < self.best.rank[2:] and not self._adds_tokens(found)
         if is_no_dearer(self.best, found) and not steadier:
             return False
         self.best, self.cheapest = found, min(self.cheapest, found, key=score_of)
@@ -126,8 +156,8 @@ def _with_fewer_beginnings(best: Candidate, budget: Budget) -> Candidate | None:
     program = model.program
     if len(program.columns) > MOST_COLUMNS:
         return None
-    charge_beginnings(model, TOKEN)
-    charge_stray_hours(model, TOKEN * STRAY_HOUR)
+    charge_beginnings(model, MIP_TOKEN)
+    charge_stray_hours(model, MIP_TOKEN * STRAY_HOUR)
     # SCIP passes over a hint that leaves most columns out, so they are all worked out first.
     held = copy(program)
     held.columns = [
@@ -138,7 +168,7 @@ def _with_fewer_beginnings(best: Candidate, budget: Budget) -> Candidate | None:
         return None
     program.hints = dict(enumerate(present.values or ()))
     answer = solve_linear(program, budget.grant(min(MIP_WORK, budget.left)), 0.0, brief=True)
-    if not answer or answer.cost > present.cost - TOKEN / 2:
+    if not answer or answer.cost > present.cost - MIP_TOKEN / 2:
         return None
     return judge(problem, read_schedule(model, answer), doubtful=True)
 

@@ -42,7 +42,7 @@ DEFAULT_SECONDS = 30.0
 GRACE_SECONDS = 0.7
 # Kept back from the search, for taking token rows out of its result and making it steady: so many
 # seconds at least, and at most this share of the limit. More leaves less to find a cheaper one.
-TIDYING_SECONDS, FINISHING_SHARE = 0.1, 0.07
+TIDYING_SECONDS, FINISHING_SHARE = 0.1, 0.08
 # Under a work limit, finishing has its own: this share, or at least so much.
 FINISHING_WORK_SHARE, LEAST_FINISHING_WORK = 0.15, 0.5
 

@@ -18,7 +18,7 @@ from .units.rate_changes import per_hour, throughput_steps, top_rate, traced_rat
 # What a step in one pipe's rate counts for, beside one in a unit's throughput.
 PIPE_STEP = 0.04
 # What each choice counts for as it begins. A start also begins a movement in and a movement out.
-BEGINNINGS = {"on": 3.0, "lift": 1.0, "receive": 1.0, "move": 1.0, "fill": 1.0, "draw": 1.0}
+BEGINNINGS = {"on": 3, **dict.fromkeys(("duty", "lift", "receive", "move", "fill", "draw"), 1)}
 
 
 def charge_stray_hours(model: Model, price: float) -> None:
@@ -37,13 +37,14 @@ def charge_stray_hours(model: Model, price: float) -> None:
 
 
 def charge_beginnings(model: Model, price: float) -> None:
-    """Each start of a continuous unit, each lift or discharge, and each opening of a valve."""
+    """Each start of a continuous unit, new target of a blender, shipment and opening of a valve."""
     problem, program = model.problem, model.program
     running = (n for n, unit in problem.state.units.items() if unit.running_since is not None)
     before: dict[Choice, Term] = {Choice("on", name): 1.0 for name in running}
     units = {
         Choice("on", own[0]): len(own) * (own[0] in model.duties) for own in problem.tied_units
     }
+    units |= {duty: 1 * bool(duty.target) for own in model.duties.values() for duty in own[0]}
     for now in model.choices:
         for choice, switch in now.items():
             if switch != 0 and (count := BEGINNINGS.get(choice.kind, 0) * units.get(choice, 1)):

@@ -4,7 +4,7 @@ Changes of line-up that fall on one point are parted by slots of no length, in a
 LP opens up those that pay, and closes up others, whose ends may swap in the next round.
 """
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from random import Random
@@ -34,7 +34,7 @@ def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
         for order in (rank, lambda place: -rank(place)):
             if budget.cut_off:
                 return best
-            outline = _parted(problem, best.traced(rests=False), order)
+            outline = parted(problem, best.traced(rests=False), order)
             budget.spend(WORK_PER_FLOW * len(outline.slots) * len(problem.plant.connections))
             best = better(best, timed(problem, outline, budget.grace())) or best
         if not gains(before, best.score):
@@ -45,7 +45,7 @@ def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
     return best
 
 
-def _parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> Outline:
+def parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> Outline:
     slots: list[TimeSlot] = list(outline.slots[:1])
     for before, slot in pairwise(outline.slots):
         chosen = outline.later_part(problem, before).chosen
@@ -53,20 +53,25 @@ def _parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) ->
         groups.sort(key=lambda own: (any(c.is_instant for c in own), rank(min(own).place)))
         for group in groups[:-1]:
             chosen ^= group
-            slots.append(replace(slot, end=slot.start, chosen=chosen))
+            slots.append(part := replace(slot, end=slot.start, chosen=chosen))
+            # The lifts of a rest hang on its first slot alone.
+            hung = chosen - outline.later_part(problem, part).chosen
+            chosen, slot = chosen - hung, replace(slot, chosen=slot.chosen - hung)
         slots.append(slot)
     return replace(outline, slots=tuple(slots))
 
 
 def _groups(problem: Problem, changes: frozenset[Choice]) -> list[frozenset[Choice]]:
     """The changes that have to do with one another, and so stay together."""
-    graph = nx.Graph((c, tie) for c in sorted(changes) for tie in _ties(problem, c))
+    leaders = {unit: one for unit, one in problem.leaders.items() if Choice("on", one) in changes}
+    graph = nx.Graph((c, tie) for c in sorted(changes) for tie in _ties(problem, leaders, c))
     return [changes & group for group in nx.connected_components(graph)]
 
 
-def _ties(problem: Problem, choice: Choice) -> Iterator[Hashable]:
+def _ties(problem: Problem, leaders: Mapping[str, str], choice: Choice) -> Iterator[Hashable]:
+    """`leaders` are those of the tied units that start or stop."""
     plant, (kind, place, what, target) = problem.plant, choice
-    yield from (problem.leaders.get(name, name) for name in (place, target or place))
+    yield from (leaders.get(name, name) for name in (place, target or place))
     if choice.is_instant or place in plant.batch_units:
         yield Ellipsis
     if kind in ("lift", "receive"):
@@ -80,4 +85,4 @@ def _ties(problem: Problem, choice: Choice) -> Iterator[Hashable]:
         # Tanks that take turns at a unit, a rack or each other change over together.
         pipes = (problem.pipes_into if kind == "fill" else problem.pipes_from)[place]
         ends = (pipe[kind == "draw"] for pipe in pipes if pipe in plant.connections)
-        yield from (problem.leaders.get(end, end) for end in ends)
+        yield from (leaders.get(end, end) for end in ends)

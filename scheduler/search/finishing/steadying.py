@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ....sim.replay.spans import Span, all_movements, unbroken
 from ...models.detailed import Model
+from ...models.outline import Outline
 from ...models.reading import read_schedule
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build
@@ -27,6 +28,7 @@ from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
 from ...solvers.program import Column
 from ..candidates import Candidate, is_no_dearer, judge, score_of
+from ..overtaking import parted
 from ..timing import timed
 from .tokens import token_rows
 
@@ -34,10 +36,11 @@ log = logging.getLogger(__name__)
 # The price of a start, a step or a movement. More may outweigh a real cost, and less is lost in a
 # solver's tolerances. An hour outside a window, and a slot's change of length, count for so many.
 TOKEN, STRAY_HOUR, MOVED_SLOT = 5e-4, 20.0, 0.01
-# More passes find a little more, and each takes three LPs.
-MOST_PASSES = 4
+# More passes find a little more, and each takes three or four LPs.
+MOST_PASSES = 5
 # The MIP gets so much work. With more columns than this it would find nothing in that time.
-MIP_WORK, MOST_COLUMNS = 0.5, 2000
+# Unless something is plainly to be gained, it is tried only with few, where it is over at once.
+MIP_WORK, MOST_COLUMNS, FEW_COLUMNS = 0.5, 2000, 500
 # Its tolerances are wider than an LP's.
 MIP_TOKEN = 20 * TOKEN
 # The work of an LP with its audit: at least, and for each pipe in each slot.
@@ -54,14 +57,14 @@ class Round(NamedTuple):
 
 # The units go first, by the size of their steps and then by their number.
 EXACT = Round(0.0, 0.02)
-FIRST_PASS = (Round(1.0, 10.0, False), Round(1.0, 0.1, False), Round(0.3, 0.02, False), EXACT)
-PASS = (Round(1.0, 0.05), Round(0.3, 0.02), EXACT)
+FOR_UNITS = (Round(1.0, 10.0, False), Round(1.0, 0.1, False), Round(0.3, 0.02, False), EXACT)
+FOR_PIPES = (Round(1.0, 0.05), Round(0.3, 0.02), EXACT)
 
 
 def steadying_work(problem: Problem) -> float:
     """About what it takes, before the schedule is known."""
     slots = len(problem.shipments) + len(problem.eras) + 5
-    return problem.has_flows * (MIP_WORK + _work(problem, slots) * len(PASS) * MOST_PASSES)
+    return problem.has_flows * (MIP_WORK + _work(problem, slots) * len(FOR_UNITS) * MOST_PASSES)
 
 
 def _work(problem: Problem, slots: int) -> float:
@@ -80,47 +83,51 @@ class _Steadying:
         self.cheapest = best
 
     def run(self) -> Iterator[Candidate]:
-        if self._lp_work(self.best) * len(FIRST_PASS) > self.budget.left:
-            if self._takes(self._smoothed(self.best, [Round(0.0, 0.2)])):
+        outline = self.best.outline
+        if _work(self.problem, len(outline.slots)) * len(FOR_UNITS) > self.budget.left:
+            if self._takes(self._smoothed(outline, [Round(0.0, 0.2)])):
                 yield self.best
             return
         yield from self._passes(self.best)
-        worth_trying = not self.budget.spent_by and _may_begin_less(self.best)
-        if worth_trying and (found := _with_fewer_beginnings(self.best, self.budget)):
+        if not self.budget.spent_by and (found := _with_fewer_beginnings(self.best, self.budget)):
             yield from self._passes(found)
 
     def _passes(self, current: Candidate) -> Iterator[Candidate]:
-        """Until a later one gains nothing. One that goes wrong is made again, more cautiously."""
-        rounds, caution = FIRST_PASS if current.audit.steadiness.rate_changes else PASS, 1.0
+        """Units go first, with changes that fall together parted one way and then the other.
+
+        A pass that goes wrong is made again, more cautiously.
+        """
+        orders, caution = [1, -1], 1.0
         for _ in range(MOST_PASSES):
-            before = self.best.rank
-            found = self._smoothed(current, [r._replace(give=r.give / caution) for r in rounds])
+            before, outline, rounds = self.best.rank, current.outline, FOR_PIPES
+            if orders and current.audit.steadiness.rate_changes:
+                rank = partial(_place_in_order, self.problem, orders.pop(0))
+                outline, rounds = parted(self.problem, outline, rank), FOR_UNITS
+            found = self._smoothed(outline, [r._replace(give=r.give / caution) for r in rounds])
             if self._takes(found):
                 yield self.best
             if not (found and is_no_dearer(found, self.cheapest)) or self._adds_tokens(found):
                 self.token, caution = self.token / 5, caution * 2
-            elif rounds is PASS and self.best.rank[:-1] >= before[:-1]:
+            elif rounds is FOR_PIPES and self.best.rank[:-1] >= before[:-1]:
                 return
             else:
-                current, rounds = self.best, PASS
+                current = self.best
             if self.budget.spent_by:
                 return
 
-    def _smoothed(self, current: Candidate, rounds: Sequence[Round]) -> Candidate | None:
+    def _smoothed(self, outline: Outline, rounds: Sequence[Round]) -> Candidate | None:
         """Once the budget is spent, only the exact LP is still solved."""
+        found = None
         for one in rounds:
             if self.budget.stop.is_set() or (one.give and self.budget.spent_by):
                 continue
-            self.budget.spend(self._lp_work(current))
+            self.budget.spend(_work(self.problem, len(outline.slots)))
             ties = partial(self._ties, one)
-            if not (found := timed(self.problem, current.outline, self.budget.grace(), ties=ties)):
+            if not (found := timed(self.problem, outline, self.budget.grace(), ties=ties)):
                 return None
             log.debug("Steadying, %s: %s", one, found.rank)
-            current = found
-        return current
-
-    def _lp_work(self, candidate: Candidate) -> float:
-        return _work(self.problem, len(candidate.outline.slots))
+            outline = found.outline
+        return found
 
     def _ties(self, one: Round, model: Model) -> None:
         hold_lengths(model, one.give, self.token * MOVED_SLOT)
@@ -144,17 +151,22 @@ class _Steadying:
         return True
 
 
+def _place_in_order(problem: Problem, sign: int, place: str) -> float:
+    return sign * ["", *problem.flowsheet.graph].index(place)
+
+
 def _with_fewer_beginnings(best: Candidate, budget: Budget) -> Candidate | None:
     """On the schedule's own times as a grid, with all choices open but those of batches."""
     problem, outline = best.problem, replace(best.traced(rests=False), grid=True)
-    if len(outline.slots) * len(problem.plant.connections) > MOST_COLUMNS:
+    most = MOST_COLUMNS if _may_begin_less(best) else FEW_COLUMNS
+    if len(outline.slots) * len(problem.plant.connections) > most:
         return None
     batch_units = problem.plant.batch_units
     model = build(
         problem, outline.opened(lambda c: c.kind != "deliver" and c.place not in batch_units)
     )
     program = model.program
-    if len(program.columns) > MOST_COLUMNS:
+    if len(program.columns) > most:
         return None
     charge_beginnings(model, MIP_TOKEN)
     charge_stray_hours(model, MIP_TOKEN * STRAY_HOUR)

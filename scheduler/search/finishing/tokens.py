@@ -20,7 +20,9 @@ MOST_PASSES = 3
 
 
 def token_rows(problem: Problem, schedule: Schedule) -> list[Transfer]:
-    """The trivial rows. A recipe's small share is none, as long as its unit does real work."""
+    """The trivial rows. A recipe's small share is none, as long as its unit does real work, and
+    nor is a low rate within a longer movement, or to a rack that wants it.
+    """
     largest: dict[str, float] = {}
     for row in schedule.transfers:
         for place in row[:2]:
@@ -35,12 +37,22 @@ def token_rows(problem: Problem, schedule: Schedule) -> list[Transfer]:
     def is_trivial(row: Transfer) -> bool:
         if row.target in problem.orders:
             return row.amount < TRIVIAL * problem.orders[row.target].amount.low
+        if row.target in problem.racks and problem.racks[row.target].low:
+            return False
         usual = min(largest[row.source], largest[row.target])
         working = (row.source, row.start) in busy or (row.target, row.start) in busy
         typical = min(usual, problem.typical_amount) / 100 if working else problem.typical_amount
         return row.amount < TRIVIAL * typical
 
-    return [row for row in schedule.transfers if is_trivial(row)]
+    trivial = [row for row in schedule.transfers if is_trivial(row)]
+    real = set(schedule.transfers).difference(trivial) if trivial else ()
+    ends = {(row.pipe, time) for row in real for time in (row.start, row.end)}
+    return [
+        row
+        for row in trivial
+        if row.target in problem.orders
+        or ends.isdisjoint({(row.pipe, row.start), (row.pipe, row.end)})
+    ]
 
 
 def without_tokens(candidate: Candidate, budget: Budget) -> Candidate:

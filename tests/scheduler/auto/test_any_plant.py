@@ -12,7 +12,7 @@ from ullage.scenarios.generator import SHAPES
 from ullage.scheduler.auto.diving_steps import DivingSteps
 from ullage.scheduler.auto.operators import Means
 from ullage.scheduler.search.candidates import judge
-from ullage.scheduler.search.tokens import token_rows
+from ullage.scheduler.search.finishing.tokens import token_rows
 from ullage.scheduler.solvers.budget import Budget
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 from support.optima import BOTH, LATER, NO_WEST, case, mixer
-from support.plants import blend, event, order, plan, stocked
+from support.plants import blend, event, mode, order, plan, stocked
 from support.problems import opening
 from ullage import solve
 from ullage.network import OnStream, Outage, Range
@@ -13,6 +13,7 @@ from ullage.sim import state_at
 ON = OnStream(mode="premium", rate=5)
 # Each takes 4 h at full rate. The 16 h between them make 16 at least, and the tanks hold 11.
 APART = {"first": order(40, (0, 4), "regular"), "second": order(40, (20, 24), "regular")}
+REGULAR = {"regular": mode("crude", "regular")}
 TIGHT = {"east": {"capacity": 10}, "west": NO_WEST | {"capacity": 1}}
 HURRIED = {"ship": order(40, (0, 5))}
 NO_RESTART = {"initial": ON, "rate_change_cost": 1, "min_down": 48}
@@ -28,9 +29,9 @@ STEADY = {
     ),
     "one start for two modes": (case(BOTH, mixer=mixer(start_cost=9)), 9, 9),
     # Running through would make the first order 5 h late.
-    "two starts": (case(APART, mixer=mixer(start_cost=9), **TIGHT), 18, 9),
+    "two starts": (case(APART, mixer=mixer(start_cost=9, modes=REGULAR), **TIGHT), 18, 9),
     # It stops at hour 4 and is back at 24, which is 4 h late.
-    "time down": (case(APART, mixer=mixer(min_down=20), **TIGHT), 40, 0),
+    "time down": (case(APART, mixer=mixer(min_down=20, modes=REGULAR), **TIGHT), 40, 0),
     # Only 20 can be made before the outage.
     "start after an outage": (
         case(

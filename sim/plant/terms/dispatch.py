@@ -13,8 +13,8 @@ from ..state import LiveState, SetPoints
 from .claims import batch_claims, flow_claims
 from .shipments import Call, calls
 
-# A shipment that is stuck, with no end in sight, leaves after so many hours if another waits for
-# it. More keeps a berth idle for longer, and less sends more vessels away unfinished.
+# A shipment that others wait for leaves once it has stood so many hours, with no end in sight for
+# as many again. More keeps a berth idle for longer, and less sends more vessels away unfinished.
 PATIENCE = 12.0
 
 
@@ -129,15 +129,13 @@ class Dispatch:
         return max(self.state.last_lift[call.name], call.due) + PATIENCE
 
     def _is_stuck(self, call: Call) -> bool:
-        """Whether none of its lifts waits for a known hour, and nothing moves at its tanks."""
-        flows, state = self.flows, self.state
-        waits = (flows.closed.get(lift.pipe) for lift in call.lifts)
-        return not (
-            any(call.next_legs())
-            or any(wait and wait.until < state.horizon for wait in waits)
-            or any(tank in state.conditions.out for tank in call.tanks)
-            or any(flows.net_rate(tank) for tank in call.tanks)
-        )
+        """Whether it has no lift to come, and no wait, outage or flow at its tanks ends soon."""
+        closed, shut = self.flows.closed, self.state.conditions.shut
+        ends = [closed[lift.pipe].until for lift in call.lifts if lift.pipe in closed]
+        for tank in call.tanks:
+            ends += [out.high for out in shut(tank) if out.low <= self.now < out.high]
+            ends += [flow.until for flow in self.set_points.flows.values() if tank in flow.pipe[:2]]
+        return not any(call.next_legs()) and all(end > self.now + PATIENCE for end in ends)
 
     def frees_a_resource(self) -> bool:
         """Whether work that held something until now has stopped."""

@@ -94,6 +94,13 @@ def test_a_stuck_vessel_gives_way_to_one_that_waits():
     assert flows == {"tanker north": [(10, 12, 10)], "north barge": [(24, 28, 10)]}
 
 
+@pytest.mark.parametrize(("rack_ends", "barge"), [(30, (33, 37, 10)), (44, (23, 27, 10))])
+def test_a_vessel_gives_way_unless_its_tank_is_soon_free(rack_ends, barge):
+    scenario = port(event(Outage, "north", 11, duration=1), north={"standing": True})
+    flows, _ = happened(scenario, *CALLS, flow("north rack oil", 11.5, rack_ends, 1))
+    assert flows["south barge"] == [barge]
+
+
 def test_users_of_two_resources_take_both_or_neither():
     both = port(tanker={"uses": {"berth": 1, "crew": 1}}, barge={"uses": {"crew": 1, "berth": 1}})
     flows, _ = happened(sharing(both, berth={}, crew={}), unload(10, 14), load(10, 14))

@@ -140,7 +140,7 @@ class MipSteps:
 
     def _on_grid(self, current: Candidate, kind: str, opening: Opening) -> Step:
         problem, share = self.problem, self._shares[kind]
-        few = len(current.outline.slots) <= SEVERAL_SLOTS / 2
+        few = problem.has_movements or len(current.outline.slots) <= SEVERAL_SLOTS / 2
         outline = current.outline if self.in_rests and few else current.traced(rests=False)
         stuck = self._steps and troubles(current) and self._work > GROWTH
         # What is missing may be a whole chain of batches: look further, at fewer of the steps.

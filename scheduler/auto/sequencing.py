@@ -13,6 +13,7 @@ from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
 from ..search.sketching import (
     cost_step,
+    rivals,
     sketch_for,
     slots_needed,
     split_orders,
@@ -176,6 +177,8 @@ class Sequencing:
             if order.material == shared
             or random.random() < (0.4 if small else 0.25 if order.material in awkward else 0.1)
         ]
+        if problem.has_calls and random.random() < 0.5:
+            split += rivals(problem, current.missed)
         sketch = sketch_for(
             self.envelope,
             required=[name for name in problem.orders if name not in missed],

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
-from ..search.sketching import sketch_for, slots_needed
+from ..search.sketching import crowded_orders, sketch_for, slots_needed
 from .operators import Step
 from .sequencing import SMALL, Sequencing
 
@@ -24,6 +24,7 @@ class SequencingStarts:
         self.in_rests = all(map(self.problem.lifts_in_rests, self.problem.orders))
         self._slots = slots_needed(self.problem)
         self._awkward: list[str] = []
+        self._crowded = crowded_orders(self.problem)
 
     def next(self, leader: Candidate | None) -> Step:
         """`leader` is the best known, and shows what is already solved."""
@@ -55,6 +56,7 @@ class SequencingStarts:
         priced = awkward if not insist and random.random() < 0.4 else []
         required = [name for name in orders if insist or name not in awkward]
         split = awkward + [name for name in orders if self.count > 2 and random.random() < 0.1]
+        split += self._crowded if self.count % 3 else []
         fineness = random.choice((1, 1, 2.5)) if self.count > 1 else 1
         step = self._try(random.randint(-1, 1), required, split, priced, fineness)
         if not step.found and step.proven and not budget.spent_by:

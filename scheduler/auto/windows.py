@@ -14,7 +14,7 @@ from ..solvers.budget import Budget
 from .lanes import search
 from .sequencing import MOST_ORDERS, promise_of_sequencing
 
-# A window holds so many shipments, and its plan is kept for so many. More sees further, and is slower.
+# A window holds so many shipments, and its plan is kept for so many. More sees further, slowly.
 WINDOW_ORDERS = 16
 KEPT_ORDERS = 8
 KEPT_SHARE = 0.6

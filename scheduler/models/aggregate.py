@@ -126,6 +126,8 @@ class Aggregate:
         # late, and over; whether a unit is paid for; changes into a mode; downgrades to a material.
         self.shortfalls: list[Term] = []
         self.missed: dict[str, Term] = defaultdict(float)
+        # By shipment, what it is charged for being short, early or late.
+        self.paid: dict[str, Term] = defaultdict(float)
         self.over: dict[str, Term] = {}
         self.used: dict[str, Switch] = {}
         self.entries: dict[tuple[str, str], Term] = defaultdict(float)

@@ -85,7 +85,8 @@ class TankTerms:
 class Sketch:
     """The simpler model that CP-SAT is given: the envelope, coarse steps and firm orders.
 
-    Of the orders that are not priced, those in `required` must be met in full.
+    Of the orders that are not priced, those in `required` must be met in full. Some may
+    `overrun` their windows by so many hours, at the price of that.
     """
 
     envelope: Envelope
@@ -93,6 +94,7 @@ class Sketch:
     required: Collection[str]
     time_step: float
     amount_step: float
+    overrun: Mapping[str, float]
 
 
 class Model:
@@ -276,6 +278,11 @@ class Model:
 
     def treatment(self, order: str) -> Treatment:
         return self.sketch.treatments.get(order, "priced") if self.sketch else "priced"
+
+    def firm_hours(self, order: str) -> Range:
+        """Those within which an order that is not priced is loaded."""
+        opens, closes = self.problem.loading_hours(order)
+        return Range(opens, closes + (self.sketch.overrun.get(order, 0.0) if self.sketch else 0.0))
 
     def sees(self, shipment: str) -> bool:
         """A sketch leaves out the receipts that no lift tank can take."""

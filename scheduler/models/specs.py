@@ -31,13 +31,13 @@ def blend_checks(problem: Problem, unit: str, mode: Mode) -> Iterator[Check]:
 
 
 def delivery_checks(problem: Problem) -> Iterator[Check]:
-    """What goes to an outlet or a market is on spec, and so is all that enters a lift tank."""
+    """What goes to an outlet or a market is on spec, and so is all that is piped to a lift tank."""
     plant, specified = problem.plant, problem.assays.limits.items()
     for material, limits in specified if problem.preferences.tanks_on_spec else ():
         pipes = [pipe for pipe in plant.connections if pipe.material == material]
         groups = [[pipe] for pipe in pipes if pipe.target in (*plant.outlets, *plant.markets)]
         for tank in plant.lift_tanks(material):
-            groups.append([pipe for pipe in problem.pipes_into[tank] if pipe.material == material])
+            groups.append([pipe for pipe in pipes if pipe.target == tank])
         yield from (Check(group, limit) for group in groups for limit in limits)
 
 

@@ -53,6 +53,14 @@ class Magnitudes(Outstanding):
         return min(median(sizes or [1.0]), self.largest_amount)
 
     @cached_property
+    def typical_rate(self) -> float:
+        """That of the pipes and lifts that have one."""
+        rates = [*self.pipe_limits.values(), *(t.lift_rate or 0 for t in self.plant.tanks.values())]
+        return median(
+            [rate for rate in rates if 0 < rate < inf] or [self.typical_amount / self.end]
+        )
+
+    @cached_property
     def violation_price(self) -> float:
         """The price of an hour of a broken rule: more than letting all demand down would cost."""
         demand = self._demand + sum(sum(dues.values()) for dues in self.dues.values())

@@ -29,9 +29,7 @@ def lineup(problem: Problem, schedule: Schedule) -> Assignments:
     feeds: dict[str, list[Assignment]] = defaultdict(list)
     for row in (row for row in schedule.transfers if row.amount > AMOUNT_TOLERANCE):
         if row.pipe in problem.switched_lines:
-            tasks[f"{row.source} to {row.target}"].append(
-                Assignment(row.start, row.end, row.material)
-            )
+            tasks[line_name(*row[:2])].append(Assignment(row.start, row.end, row.material))
         if row.source in plant.tanks and row.target in problem.scenario.book:
             tasks[row.source].append(Assignment(row.start, row.end, row.target))
         elif row.target in plant.tanks and row.source in problem.scenario.shipments:
@@ -46,6 +44,10 @@ def lineup(problem: Problem, schedule: Schedule) -> Assignments:
             if part.start < run.end and part.end > run.start
         ]
     return {place: _joined(own) for place, own in tasks.items()}
+
+
+def line_name(source: str, target: str) -> str:
+    return f"{source} to {target}"
 
 
 def counts(problem: Problem, name: str) -> bool:

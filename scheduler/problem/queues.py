@@ -17,7 +17,7 @@ def first_come(problem: Outstanding) -> dict[str, Range]:
     names = dict.fromkeys([*problem.with_terms, *problem.receipts])
     resources, hours = problem.plant.resources, {}
     holds: dict[str, list[_Held]] = defaultdict(list)
-    for name in sorted(names, key=problem.loading_hours):
+    for name in sorted(names, key=lambda name: _place(problem, name)):
         shipment, start = problem.shipments[name], problem.loading_hours(name).low
         if not (length := lone_hours(problem, name)):
             continue
@@ -32,6 +32,15 @@ def first_come(problem: Outstanding) -> dict[str, Range]:
         for used, number in shipment.uses.items():
             holds[used].append(_Held(start + length + resources[used].turnaround, number))
     return hours
+
+
+def _place(problem: Outstanding, name: str) -> tuple[float, int, float]:
+    """None is served before one that it comes after."""
+    chain = [name]
+    while (first := problem.shipments[chain[-1]].after) in problem.shipments and first not in chain:
+        chain.append(first or "")
+    opens = max(problem.loading_hours(one).low for one in chain)
+    return opens, len(chain), problem.loading_hours(name).high
 
 
 def lone_hours(problem: Outstanding, name: str) -> float:

@@ -8,13 +8,14 @@ from ...network import OrderChange, Outage, Range, ReceiptChange, YieldLoss
 from ..models.aggregate import Aggregate, NamedLimit, PlantPosition, Purpose
 from ..problem.problem import Problem
 from ..solvers.program import Program
+from .demand.demurrage import aggregate_demurrage
 from .demand.lifts import aggregate_lifts
 from .demand.makespan import aggregate_makespan
 from .demand.markets import aggregate_markets
 from .demand.orders import aggregate_orders
 from .demand.outlets import aggregate_allowances, aggregate_outlets
 from .demand.shipments import aggregate_shipment_rates
-from .movements import aggregate_lines
+from .movements import aggregate_lines, aggregate_movements
 from .resources import aggregate_resources
 from .tanks.closing import aggregate_closing
 from .tanks.levels import aggregate_holding, aggregate_levels
@@ -60,6 +61,8 @@ FIXED_COSTS = (
     aggregate_changeovers,
     aggregate_cleanings,
     aggregate_run_costs,
+    aggregate_movements,
+    aggregate_demurrage,
 )
 
 
@@ -114,7 +117,10 @@ def is_relaxed(problem: Problem) -> bool:
     forms = [*scenario.orders.items(), *scenario.receipts.items()]
     forms += [(event.target, event.order) for event in scenario.events_of(OrderChange)]
     forms += [(event.target, event.receipt) for event in scenario.events_of(ReceiptChange)]
-    terms = {(name, one.material, one.tanks, one.rate, *one.uses.items()) for name, one in forms}
+    terms = {
+        (name, one.material, one.tanks, one.rate, one.after, *one.uses.items())
+        for name, one in forms
+    }
     losses = [
         *scenario.events_of(YieldLoss),
         *(e for e in scenario.events_of(Outage) if e.loses_batch),

@@ -6,7 +6,7 @@ from functools import lru_cache
 from ...network import Schedule
 from ..models.detailed import Model
 from ..models.outline import Choice
-from ..problem.nervousness import Assignment, added_hours, changed_hours, counts, lineup
+from ..problem.nervousness import Assignment, added_hours, changed_hours, counts, line_name, lineup
 from ..problem.problem import Problem
 from ..solvers.program import Program, Sum, Term
 
@@ -41,14 +41,14 @@ def charge_changes(model: Model) -> None:
 
 
 def _charge_other_tanks(model: Model) -> None:
-    """A lift from a tank that was not promised moves all of its hours."""
+    """A lift or a discharge at a tank that was not promised moves all of its hours."""
     problem = model.problem
     tanks = _promised(problem).items()
     served = {(tank, t.what) for tank, tasks in tanks for t in tasks if t.start < _until(problem)}
     orders = {order for tank, order in served if tank in problem.plant.tanks}
-    for lift in model.lifts:
+    for lift in (*model.lifts, *model.discharges):
         if isinstance(lift.used, Sum) and lift.order in orders and lift[:2] not in served:
-            rate = problem.plant.tanks[lift.tank].lift_rate or 1.0
+            rate = problem.lone_rate(lift.tank, lift.order) or 1.0
             model.program.charge(2 * problem.preferences.change_price / rate, lift.amount)
 
 
@@ -80,21 +80,22 @@ def _charge_distance(program: Program, price: float, time: Term, hour: float, un
 
 
 def _tasks(model: Model) -> Iterator[tuple[str, Assignment, Term, Term]]:
-    """Each run and lift of an outline, where it lay when last timed, and its start and end."""
+    """Each run, lift, discharge and movement: where it lay when last timed, its start and end."""
     problem, slots = model.problem, model.outline.slots
 
     def is_task(choice: Choice) -> bool:
         if choice.kind == "lift":
             return choice.place not in model.resting
-        return choice.kind == "duty" and counts(problem, choice.place)
+        own_duty = choice.kind == "duty" and counts(problem, choice.place)
+        return own_duty or choice.kind in ("receive", "move")
 
     begun: dict[Choice, int] = {}
     for slot, choices in enumerate([*model.choices, {}]):
         made = [choice for choice, switch in choices.items() if switch == 1 and is_task(choice)]
         for choice in [choice for choice in begun if choice not in made]:
             first, times = begun.pop(choice), model.clock(choice.place).times
-            task = Assignment(slots[first].start, slots[slot - 1].end, choice.what, choice.target)
-            yield choice.place, task, times[first], times[slot]
+            place, task = _assigned(choice, slots[first].start, slots[slot - 1].end)
+            yield place, task, times[first], times[slot]
         begun |= {choice: slot for choice in made if choice not in begun}
     for lift in (lift for lift in model.lifts if lift.tank in model.resting):
         opens = problem.loading_hours(lift.order).low
@@ -102,13 +103,19 @@ def _tasks(model: Model) -> Iterator[tuple[str, Assignment, Term, Term]]:
         yield lift.tank, Assignment(hour, hour, lift.order), lift.start, lift.end
 
 
+def _assigned(choice: Choice, start: float, end: float) -> tuple[str, Assignment]:
+    if choice.kind == "move":
+        return line_name(choice.place, choice.target), Assignment(start, end, choice.what)
+    return choice.place, Assignment(start, end, choice.what, choice.target)
+
+
 def _charge_other_duties(model: Model) -> None:
     """On a grid the hours of each choice are known, and so is what it changes."""
     problem, times = model.problem, model.timeline.earliest
     promised, until = _promised(problem), _until(problem)
     for slot in (slot for slot in model.slots if times[slot] < until):
-        for (kind, place, what, target), switch in model.choices[slot].items():
-            if kind == "duty" and counts(problem, place):
-                task = Assignment(times[slot], times[slot + 1], what, target)
+        for choice, switch in model.choices[slot].items():
+            if choice.kind == "move" or (choice.kind == "duty" and counts(problem, choice.place)):
+                place, task = _assigned(choice, times[slot], times[slot + 1])
                 hours = added_hours(promised.get(place, []), task, until)
                 model.penalties.append(switch * (problem.preferences.change_price * hours))

@@ -20,6 +20,7 @@ from .links import add_instant_links, add_link_inequalities, can_keep_own_clocks
 from .margins import add_margins
 from .movements import add_line_terms, add_movements
 from .resources import add_resources
+from .tanks.cargoes import add_cargoes
 from .tanks.closing import add_closing
 from .tanks.levels import add_levels
 from .tanks.services import add_service_changes, add_services
@@ -70,6 +71,7 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_standing_stocks,
     add_service_changes,
     add_specs,
+    add_cargoes,
     add_use_costs,
     add_orders,
     add_calls,

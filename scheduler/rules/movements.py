@@ -41,7 +41,7 @@ def _in_slots(model: Model, pipe: Pipe, line: Line) -> None:
     low, high = line.rate or (0.0, inf)
     if not low and (line.start_cost or any(plant.resources[r].turnaround for r in line.uses)):
         limit = problem.pipe_limits[pipe]
-        low = least_rate(model, limit if limit < inf else problem.typical_amount / problem.hours)
+        low = least_rate(model, limit if limit < inf else problem.typical_rate)
     tapers = all(end in plant.tanks for end in pipe[:2])
     keep_rate(model, [pipe], amounts, moving, low, high, tapers=tapers)
     if line.start_cost or line.uses:
@@ -123,3 +123,19 @@ def aggregate_lines(model: Aggregate) -> None:
         limit, high = NamedLimit("line_rate", *pipe[:2]), line.rate.high if line.rate else inf
         for bucket in model.buckets if high < inf else ():
             model.keep(limit, bucket.flows.get(pipe, 0.0), bucket.length * high, bucket.era)
+
+
+def aggregate_movements(model: Aggregate) -> None:
+    """moved <= movements * the most in one, which a standing tank at either end has to hold."""
+    problem, program = model.problem, model.program
+    for pipe, line in model.plant.lines.items():
+        sizes = [problem.pipe_limits[pipe] * problem.hours if model.plant.needs_time(pipe) else inf]
+        for name in (end for end in pipe[:2] if end in model.plant.tanks):
+            if (tank := model.plant.tanks[name]).standing and not model.readings(name):
+                low, high = tank.limits(problem.state.tanks[name].level)
+                sizes.append(high - low)
+        if line.start_cost and min(sizes) < inf:
+            program.charge(line.start_cost, new := program.count(inf))
+            trickle = max(TRICKLE, problem.preferences.tolerance) * problem.hours
+            movements = new + float(pipe in problem.state.moving)
+            program.at_most(model.moved([pipe]), movements * min(sizes) + trickle)

@@ -149,8 +149,11 @@ def aggregate_resources(model: Aggregate) -> None:
 
 def _hours_held(model: Aggregate, bucket: Bucket) -> Iterator[tuple[Mapping[str, float], Term]]:
     problem = model.problem
+    # A batch runs on through an outage that nobody knew of.
+    foreseen = model.estimates or all(e.known <= problem.start for e in problem.scenario.events)
     for (unit, mode), hours in bucket.mode_hours.items():
-        yield model.plant.units[unit].modes[mode].uses, hours
+        if foreseen or unit in model.plant.continuous_units:
+            yield model.plant.units[unit].modes[mode].uses, hours
     for pipe, line in model.plant.lines.items():
         if line.uses and (limit := problem.pipe_limits[pipe]):
             yield line.uses, bucket.flows.get(pipe, 0.0) * (1 / limit)

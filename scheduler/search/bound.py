@@ -1,5 +1,6 @@
 """A cost or makespan that no schedule beats, whatever its times and however many runs it has."""
 
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from math import isfinite
 from typing import NamedTuple
@@ -7,8 +8,10 @@ from typing import NamedTuple
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_bound, is_relaxed, period_edges
+from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
+from ..solvers.program import Program
 
 # Deadlines times (pipes + orders), beyond the telling ones. More is tighter, and slower.
 MOST_FLOWS = 250
@@ -16,6 +19,8 @@ MOST_FLOWS = 250
 MOST_OPTIONAL_UNITS = 4
 # The MIP stops this near its optimum: closing the rest takes longer than it is worth.
 GAP = 5e-4
+# Its LP may overrun the time for the bound by this much.
+LP_SECONDS = 0.2
 # The solvers' tolerances can put a bound a hair too high, so it is lowered by this share.
 SAFETY = 5e-7
 
@@ -37,11 +42,20 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
         return Bound(None)
     model = for_bound(problem.for_bound(), bucket_edges(problem))
     answer = solve_linear(model.program, allowance, GAP)
+    if not (answer or answer.proven) and (root := _without_integers(model.program, allowance)):
+        answer = replace(answer, bound=max(answer.bound, root.cost))
     if not isfinite(answer.bound):
         return Bound(None, impossible=answer.proven and not answer)
     optional = optional_units(problem) if answer.proven else ()
     idle = tuple(name for name in optional if answer[model.used.get(name, 1.0)] < 0.5)
     return Bound(answer.bound - SAFETY * abs(answer.bound), idle)
+
+
+def _without_integers(program: Program, allowance: Allowance) -> Answer | None:
+    """A MIP that is cut short before its first LP is solved proves less than that LP."""
+    program.columns = [column._replace(integer=False) for column in program.columns]
+    answer = solve_linear(program, replace(allowance, seconds=min(allowance.seconds, LP_SECONDS)))
+    return answer if answer.proven else None
 
 
 def optional_units(problem: Problem) -> list[str]:

@@ -11,13 +11,15 @@ from ..models.envelope import Envelope
 from ..models.outline import Choice, Outline, TimeSlot, duties_of
 from ..problem.problem import Problem
 from ..rules.units.starts import paid_for_starts
-from .candidates import Candidate
+from .candidates import NORMAL_DEMURRAGE, Candidate
 
 # CP-SAT's steps, as a share of the hours to plan and of a typical order. Finer ones lose less to
 # rounding, and are slower to search.
 TIME_SHARE, AMOUNT_SHARE = 1 / 450, 1 / 40
 # More slots leave room for more runs, and are slower to search.
 SLOTS_PER_ORDER = 0.3
+# Firm orders whose demurrage is cheap may be late by this share of the hours. More is slower.
+MOST_OVERRUN = 0.1
 UNSKETCHED_TERMS = ("materials", "processing", "transport", "rate_changes")
 
 
@@ -31,13 +33,16 @@ def sketch_for(
 ) -> Sketch:
     """A sketch in which orders are lifted whole, but for those named and those that cannot be."""
     problem = envelope.problem
+    overrun = {name: _overrun(problem, name) for name in problem.with_terms if problem.has_calls}
     treatments: dict[str, Treatment] = {
-        name: "priced" if name in priced else _treatment(problem, name, name in split, on_grid)
+        name: "priced"
+        if name in priced
+        else _treatment(problem, name, name in split, on_grid, overrun.get(name, 0.0))
         for name in problem.orders
     }
     time_step = _round_step(problem.hours * TIME_SHARE / fineness)
     amount_step = _round_step(problem.typical_amount * AMOUNT_SHARE / fineness)
-    return Sketch(envelope, treatments, required, time_step, amount_step)
+    return Sketch(envelope, treatments, required, time_step, amount_step, overrun)
 
 
 def slots_needed(problem: Problem) -> int:
@@ -54,10 +59,25 @@ def _round_step(step: float) -> float:
     return max(size * decade for size in (1, 2.5, 5) if size * decade <= step * 1.001)
 
 
-def _treatment(problem: Problem, name: str, split: bool, on_grid: bool) -> Treatment:
+def _overrun(problem: Problem, name: str) -> float:
+    """As late as its queue would make an order, or as is normal at its price."""
+    order, closes = problem.shipments[name], problem.loading_hours(name).high
+    if problem.for_makespan or name not in problem.first_come:
+        return 0.0
+    price, most = problem.costs.late_price(order), MOST_OVERRUN * problem.hours
+    normal = NORMAL_DEMURRAGE * problem.costs.short_price(order) * order.amount.low
+    hours = min(normal / price, most) if price else most
+    hours += max(problem.first_come[name].high - closes, 0.0)
+    return min(hours, min(order.cancelled, problem.end) - closes)
+
+
+def _treatment(
+    problem: Problem, name: str, split: bool, on_grid: bool, overrun: float
+) -> Treatment:
     order = problem.orders[name]
     tanks = {tank: problem.plant.tanks[tank] for tank in problem.serving[name]}
     opens, closes = problem.loading_hours(name)
+    closes += overrun
     loads = [problem.lone_rate(tank, name) * (closes - opens) for tank in tanks]
     together = sum(loads) <= problem.top_rate(name) * (closes - opens) * (1 + 1e-9)
     if (sum(loads) if together else max(loads)) < order.amount.low or closes <= opens:
@@ -88,6 +108,28 @@ def cost_step(model: Model, sketch: Sketch, to_beat: float) -> float:
 def split_orders(outline: Outline) -> list[str]:
     lifts = Counter(c.what for slot in outline.slots for c in slot.chosen if c.kind == "lift")
     return sorted(name for name, count in lifts.items() if count > 1)
+
+
+def crowded_orders(problem: Problem) -> list[str]:
+    """The rivals of those that their queue would make late, if more tanks can speed them up."""
+    hours = problem.first_come if problem.has_calls else {}
+    late = [name for name in hours if hours[name].high > problem.loading_hours(name).high]
+    return [
+        name
+        for name in rivals(problem, late)
+        if all(problem.top_rate(name) > problem.lone_rate(t, name) for t in problem.serving[name])
+    ]
+
+
+def rivals(problem: Problem, names: Collection[str]) -> list[str]:
+    """The orders that may hold some up: those that they come after, or meet at a resource."""
+
+    def holds_up(other: str, name: str) -> bool:
+        own, theirs = problem.shipments[name], problem.orders[other]
+        meets = theirs.window.low < own.window.high and own.window.low < theirs.window.high
+        return own.after == other or (meets and not own.uses.keys().isdisjoint(theirs.uses))
+
+    return [other for other in problem.orders if any(holds_up(other, name) for name in names)]
 
 
 def unsketched_cost(envelope: Envelope, candidate: Candidate) -> float:

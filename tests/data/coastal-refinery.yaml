@@ -52,8 +52,9 @@ tanks:
   gasoil_tank: {materials: [gasoil], capacity: 60, min_level: 5, initial: 25, closing: [15, 35]}
   gasoline_tank: {materials: [gasoline], capacity: 90, min_level: 5, initial: 80, standing: true, settle: 4, lift_rate: 10, closing: [50, 85]}
   kerosene_tank: {materials: [kerosene], capacity: 160, min_level: 10, initial: 60, lift_rate: 10, closing: [40, 80]}
-  diesel_1: {materials: [diesel], capacity: 110, min_level: 5, initial: 90, standing: true, settle: 4, lift_rate: 10, closing: [25, 95]}
-  diesel_2: {materials: [diesel], capacity: 110, min_level: 5, initial: 30, standing: true, settle: 4, lift_rate: 10, closing: [25, 95]}
+  diesel_1: {materials: [diesel], capacity: 110, min_level: 5, initial: 90, standing: true, settle: 4, lift_rate: 10, closing: [15, 95]}
+  diesel_2: {materials: [diesel], capacity: 110, min_level: 5, initial: 30, standing: true, settle: 4, lift_rate: 10, closing: [15, 95]}
+  diesel_3: {materials: [diesel], capacity: 40, min_level: 2, initial: 20, standing: true, settle: 4, closing: [10, 40]}
   fuel_oil_tank: {materials: [residue], capacity: 260, min_level: 10, initial: 130, lift_rate: 12, closing: [100, 160]}
 
 connections:
@@ -63,7 +64,7 @@ connections:
   kerosene: [{from: crude_unit, to: kerosene_tank}]
   gasoil: [{from: crude_unit, to: gasoil_tank}, {from: gasoil_tank, to: hydrotreater}]
   residue: [{from: crude_unit, to: fuel_oil_tank}]
-  diesel: [{from: hydrotreater, to: [diesel_1, diesel_2]}, {from: [diesel_1, diesel_2], to: diesel_rack, start_cost: 1}]
+  diesel: [{from: hydrotreater, to: [diesel_1, diesel_2, diesel_3]}, {from: [diesel_1, diesel_2, diesel_3], to: diesel_rack, start_cost: 1}]
   fuel_gas: [{from: [hydrotreater, reformer], to: fuel_main}]
   reformate: [{from: reformer, to: reformate_tank}, {from: reformate_tank, to: gasoline_blender}]
   butane: [{from: butane_supply, to: gasoline_blender}]

@@ -17,10 +17,12 @@ from ullage.network import (
     Outage,
     Outlet,
     Plant,
+    Property,
     Receipt,
     Resource,
     Scenario,
     Shift,
+    Spec,
     Supply,
     Tank,
     Unit,
@@ -47,9 +49,9 @@ def random_site(draw):
             min_level=maybe(5, 0),
             initial_level=draw.choice([10, 40]),
             initial_material=materials[0],
-            standing=maybe(True, False, 0.5),
+            standing=maybe(True, at_rest, 0.4),
             settle=draw.choice([0, 2]),
-            lift_rate=10,
+            lift_rate=None if materials == ("oil",) and inland else 10,
             lift_cost=maybe(2, 0),
             receipt_rate=draw.choice([8, 15]),
             closing=maybe(span((20, 45))),
@@ -72,11 +74,13 @@ def random_site(draw):
             rate=maybe(span(draw.choice([5, (4, 9), (0, 7)])), chance=0.5),
             unbroken=maybe(True, False),
             after=maybe(draw.choice([None, *shipments])),
-            uses=uses("berth", chance=0.7) | uses("crew", chance=0.15),
+            uses=uses("berth", chance=0.7) | uses("crew", chance=0.15 * (not at_rest)),
             late_cost=maybe(draw.choice([0, 3])),
             short_cost=maybe(40),
         )
-        return replace(one, arrives=maybe(max(opens - 2, 0), chance=0.6)) if form is Order else one
+        if form is Order:
+            return replace(one, arrives=maybe(max(opens - 2, 0), chance=0.6))
+        return replace(one, properties={"sulfur": draw.choice([2, 14, 40])} if sour else {})
 
     shifts = (Shift(days=("mon", "tue"), opens=draw.choice([0, 6]), closes=draw.choice([18, 22])),)
     resources = {
@@ -87,7 +91,9 @@ def random_site(draw):
         )
         for name, chance in (("berth", 0.15), ("pump", 0.1), ("crew", 0.5))
     }
-    kind = draw.choice([None, "continuous", "continuous", "batch"])
+    kind = draw.choice([None, "continuous", "continuous", "continuous", "batch"])
+    at_rest, sour = kind == "continuous" and draw.random() < 0.7, draw.random() < 0.2
+    inland = at_rest and draw.random() < 0.5
     tanks, units = {"north": tank("oil"), "south": tank("oil", *maybe(["slop"], []))}, {}
     if kind:
         tanks |= {"east": tank("fuel"), "west": tank("fuel")}
@@ -104,6 +110,7 @@ def random_site(draw):
             rate = maybe(span(draw.choice([(1, 6), (0, 4), 3])))
             line = replace(line, rate=rate, uses=uses("pump", chance=0.3))
         lines |= {pipe: line} if line != Line() else {}
+    oil = Material(grade=2, properties={"sulfur": 5}, specs={"sulfur": Spec(max=10)})
     plant = Plant(
         units=units,
         tanks=tanks,
@@ -117,7 +124,8 @@ def random_site(draw):
                 rate=maybe(span((draw.choice([0, 1]), 2)), chance=0.5),
             )
         },
-        materials={"oil": Material(grade=2), "slop": Material(grade=1)},
+        properties={"sulfur": Property()} if sour else {},
+        materials={"oil": oil if sour else Material(grade=2), "slop": Material(grade=1)},
         connections=connections,
         lines=lines,
         resources=resources,
@@ -127,6 +135,7 @@ def random_site(draw):
         form = draw.choice([Order, Receipt])
         goods = [("oil", ["north", "south"])] * 2 + [("fuel", ["east", "west"])] * 2 * bool(kind)
         goods += [("slop", ["south"])] * ("slop" in tanks["south"].materials)
+        goods = [one for one in goods if form is Receipt or one[0] == "fuel" or not inland]
         shipments[f"ship_{number}"] = shipment(form, *draw.choice(goods))
     events = [
         event(Outage, draw.choice([*resources, *tanks]), draw.randrange(40), 0, duration=5),

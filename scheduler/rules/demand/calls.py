@@ -58,7 +58,7 @@ def _past(until: float, uses: Mapping[str, float]) -> Call:
 def _call(model: Model, name: str, parcels: list[LiftTerms]) -> Call:
     """start <= each transfer's start, and its end <= end"""
     problem, program, shipment = model.problem, model.program, model.problem.shipments[name]
-    window, firm = problem.loading_hours(name), model.treatment(name) != "priced"
+    window, firm = model.firm_hours(name), model.treatment(name) != "priced"
     known, last = model.outline.hours_of(name), problem.state.progress(name).last_end
     closes = window.high + (0.0 if firm else lone_hours(problem, name))
     hours = known or Range(window.low, max(window))
@@ -75,6 +75,9 @@ def _call(model: Model, name: str, parcels: list[LiftTerms]) -> Call:
     for parcel in parcels:
         program.at_least(parcel.start, start, parcel.used)
         program.at_most(parcel.end, end, parcel.used)
+    if firm and (due := problem.loading_hours(name).high) < window.high:
+        program.at_most(end - (late := model.moment(0.0, window.high - due)), due, on)
+        program.charge(problem.costs.late_price(shipment), late)
     settled = all(one.used == 1 for one in parcels) and bool(known or not parcels)
     moved = total(one.amount for one in parcels)
     return Call(hours, reach, start, end, on, shipment.uses, settled, moved)

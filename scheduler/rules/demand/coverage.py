@@ -47,8 +47,8 @@ def _made_in_time(model: Model, material: str, made: list[Term], peak: float) ->
     due = [name for name in model.served if problem.orders[name].material == material]
     need: Term = -_in_stock(model, material)
     earlier: list[Switch] = [1.0 for _ in made]
-    for name in sorted(due, key=lambda name: problem.orders[name].window.high):
-        order = problem.orders[name]
+    for name in sorted(due, key=lambda name: model.firm_hours(name).high):
+        made_by = model.firm_hours(name).high - settle
         need += model.served[name]
         if program.span(need)[1] <= 0:
             continue
@@ -59,9 +59,9 @@ def _made_in_time(model: Model, material: str, made: list[Term], peak: float) ->
             program.at_most(covered[slot], earlier[slot])
             program.at_least(made[slot], need, covered[slot])
             program.at_most(made[slot], need - model.amount_step, 1 - covered[slot])
-            program.at_most(model.times[slot + 1], order.window.high - settle, 1 - covered[slot])
+            program.at_most(model.times[slot + 1], made_by, 1 - covered[slot])
             if peak < inf:
-                makeable = (order.window.high - settle - model.times[slot]) * peak
+                makeable = (made_by - model.times[slot]) * peak
                 program.at_most(need - made[slot], makeable, 1 - covered[slot])
         earlier = covered
 

@@ -64,7 +64,8 @@ def choose_lift(model: Model, terms: TankTerms, slot: int, name: str, possible: 
     """Whether a tank serves a shipment in a slot."""
     order, own = model.problem.shipments[name], model.outline.slots[slot]
     service, choice = terms.services[slot][order.material], serve(model, terms.name, name)
-    last_chance = order.cancelled if model.treatment(name) == "priced" else order.window.high
+    firm = model.treatment(name) != "priced"
+    last_chance = model.firm_hours(name).high if firm else order.cancelled
     possible &= own.era.start < last_chance and service != 0 and terms.name not in own.era.out
     possible &= _in_rests(model, terms, name) or own.era.shut.isdisjoint(order.uses)
     if choice not in own.chosen:
@@ -90,7 +91,7 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
         model.problem.shipments[name],
     )
     resting = _in_rests(model, terms, name)
-    opens, closes = problem.loading_hours(name)
+    opens, closes = model.firm_hours(name)
     drift = 0.0 if model.outline.grid else problem.hours * DRIFT[resting]
     if model.treatment(name) == "priced":
         overdue = name in model.outline.overdue
@@ -218,6 +219,7 @@ def aggregate_lifts(model: Aggregate) -> None:
                     _at_its_rate(model, bucket, tank, inward, timely, Range(start, end))
                 stray = program.variable(0.0, 0.0 if price is None else inf)
                 program.charge(price or 0.0, stray)
+                model.paid[name] += stray * (price or 0.0)
                 model.missed[name] += stray * (era.end > window.high)
                 bucket.flows[pipe] = timely + stray
                 by_tank[tank, inward].append(bucket.flows[pipe])

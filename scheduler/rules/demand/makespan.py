@@ -56,6 +56,10 @@ def aggregate_makespan(model: Aggregate) -> None:
         program.charges[model.first_charge :] = [hours, short * UNMET_DEMAND]
         return
     program.at_most(short, 0.0)
+    for name, one in problem.shipments.items():
+        settled = all(event.known <= problem.start for event in problem.scenario.events)
+        if one.amount.low and settled and (rate := problem.top_rate(name)):
+            program.at_least(hours, max(one.arrival - problem.start, 0.0) + one.amount.low / rate)
     # Demand that is already met was met at some earlier hour.
     amounts = [order.amount.low for order in problem.shipments.values()]
     amounts += [due for dues in problem.dues.values() for due in dues.values()]

@@ -38,7 +38,7 @@ def _on_time(model: Model, name: str, lifts: list[LiftTerms]) -> None:
     program.at_least(count, float(required))
     program.at_least(lifted, served)
     program.at_most(lifted, amount.high)
-    opens, closes = problem.loading_hours(name)
+    opens, closes = model.firm_hours(name)
     for lift in lifts:
         program.at_least(lift.start, opens, lift.used)
         program.at_most(lift.end, closes, lift.used)
@@ -88,6 +88,7 @@ def aggregate_orders(model: Aggregate) -> None:
         program.charge(problem.costs.order_over, over)
         model.shortfalls.append(short)
         model.missed[name] += short
+        model.paid[name] += short * problem.costs.short_price(booked)
         model.over[name] = over
         tanks = [model.plant.tanks[tank] for tank in problem.serving[name] if outward]
         price = min((tank.lift_cost for tank in tanks), default=0.0)

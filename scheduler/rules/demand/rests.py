@@ -74,10 +74,10 @@ def _place_in_queue(model: Model, terms: TankTerms, name: str) -> float:
 def _whole_lift(model: Model, terms: TankTerms, slot: int, name: str, used: Switch) -> LiftTerms:
     """The least that an order takes, in one go. Its start is shared by all its possible lifts."""
     if name not in model.lift_starts:
-        model.lift_starts[name] = model.moment(*model.problem.loading_hours(name))
+        model.lift_starts[name] = model.moment(*model.firm_hours(name))
     start = model.lift_starts[name]
     end = start + model.problem.orders[name].amount.low / model.problem.lone_rate(terms.name, name)
-    model.program.at_most(end, model.problem.loading_hours(name).high, used)
+    model.program.at_most(end, model.firm_hours(name).high, used)
     return LiftTerms(terms.name, name, slot, used, start, end, used * model.ordered(name).low)
 
 
@@ -96,7 +96,7 @@ def _topping_up(model: Model, terms: TankTerms, lifts: list[LiftTerms]) -> Term:
     for lift in lifts:
         if model.treatment(lift.order) == "whole":
             amount = model.ordered(lift.order)
-            opens, closes = model.problem.loading_hours(lift.order)
+            opens, closes = model.firm_hours(lift.order)
             most = min(amount.high, model.problem.lone_rate(*lift[:2]) * (closes - opens))
             spares.append(lift.used * max(most - amount.low, 0.0))
     extra = model.amount(model.program.span(total(spares))[1])

@@ -1,5 +1,6 @@
 """A tank holds one material at a time. It changes service when empty, or to a lower grade."""
 
+from collections import defaultdict
 from itertools import permutations
 from math import inf
 
@@ -8,7 +9,7 @@ from ...models.aggregate import Aggregate
 from ...models.detailed import Model, TankTerms, Timer
 from ...models.flows import through
 from ...models.outline import Choice
-from ...solvers.program import Switch, total
+from ...solvers.program import Switch, Term, total
 from ..valves import blender_duties, valve_settings
 
 
@@ -106,13 +107,18 @@ def _add_downgrades(model: Model, terms: TankTerms, slot: int) -> None:
 
 
 def aggregate_services(model: Aggregate) -> None:
-    """moved <= (changed + first) * the most that can be: each new material but the first pays."""
-    program = model.program
+    """moved <= (changed + first) * the most that can be: each new material but the first pays.
+
+    A tank that cannot be emptied also downgrades its heel.
+    """
+    program, heels = model.program, defaultdict[str, Term](float)
     for name, tank in model.plant.tanks.items():
         state, most = model.problem.state.tanks[name], model.most_into(name)
-        if not tank.changeovers or most == inf or model.readings(name):
+        heel = min(tank.min_level, state.level) * bool(state.material)
+        if not (tank.changeovers or heel) or most == inf or model.readings(name):
             continue
-        pipes, firsts = [pipe for pipe in model.buckets[0].flows if name in pipe[:2]], []
+        ways = (pipe for bucket in model.buckets for pipe in bucket.flows if name in pipe[:2])
+        pipes, firsts = dict.fromkeys(ways), []
         for material in (one for one in tank.materials if one != state.material):
             changed, first = program.switch(), 0.0 if state.material else program.switch()
             prices = (tank.changeover(old, material).cost for old in {*tank.materials} - {material})
@@ -120,4 +126,7 @@ def aggregate_services(model: Aggregate) -> None:
             moved = model.moved([pipe for pipe in pipes if pipe.material == material])
             program.at_most(moved, (changed + first) * (2 * most + state.level))
             firsts.append(first)
+            heels[material] += changed * heel * (heel > model.problem.preferences.tolerance)
         program.at_most(total(firsts), 1.0)
+    for material, heel in heels.items():
+        program.at_least(model.downgraded[material], heel)

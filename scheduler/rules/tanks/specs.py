@@ -9,6 +9,7 @@ from ...models.detailed import Model, TankTerms
 from ...models.outline import Choice
 from ...models.specs import Check, add_check, delivery_checks
 from ...solvers.program import Switch, Term, total
+from .cargoes import spoilt_limits
 
 # CP-SAT sees no recipes. It counts on this share of the most that a blend could make up for.
 # More lets it find schedules that lift sooner, which the LP may then fail to bring on spec.
@@ -35,7 +36,8 @@ def _add_worst_cases(model: Model) -> None:
             add_check(program, problem, era, check, instants)
     for lift in model.lifts:
         pipe = Pipe(lift.tank, lift.order, problem.orders[lift.order].material)
-        for limit in problem.assays.limits.get(pipe.material, ()):
+        spoilt = spoilt_limits(problem, lift.tank, pipe.material)
+        for limit in (x for x in problem.assays.limits.get(pipe.material, ()) if x not in spoilt):
             add_check(program, problem, eras[lift.slot], Check([pipe], limit), {pipe: lift.amount})
 
 

@@ -11,7 +11,7 @@ from ...models.detailed import Model, Timer
 from ...models.flows import through
 from ...models.timeline import NEAR
 from ...solvers.program import Sum, Term, total
-from ..valves import valve_settings
+from ..valves import ValveSetting, valve_settings
 
 
 def add_standing(model: Model) -> None:
@@ -22,13 +22,30 @@ def add_standing(model: Model) -> None:
             continue
         settle = terms.tank.settle
         timer = Timer(model, name, model.problem.state.tanks[name].last_fill, settle)
+        settings = []
         for start, end, fill, draws in valve_settings(model, terms):
+            settings.append(ValveSetting(start, end, fill, draws))
+            if len(settings) > 2 and not settle:
+                _no_interruption(model, *settings[-3:])
             for draw in (draw for draw in draws if draw != 0):
                 model.program.at_most(fill + draw, 1.0)
                 if settle:
                     timer.wait(start, settle, draw)
             if settle:
                 timer.mark(end, fill)
+
+
+def _no_interruption(
+    model: Model, before: ValveSetting, instant: ValveSetting, after: ValveSetting
+) -> None:
+    """A fill that goes on across a point leaves no instant there to draw in, and the reverse."""
+    if instant.start == instant.end:
+        fills = before.fill + instant.draws[0] + after.fill
+        draws = (
+            one + instant.fill + other for one, other in zip(before.draws, after.draws, strict=True)
+        )
+        for together in (one for one in (fills, *draws) if isinstance(one, Sum)):
+            model.program.at_most(together, 2.0)
 
 
 def add_standing_stocks(model: Model) -> None:

@@ -260,4 +260,6 @@ def with_buffers(problem: Problem) -> Problem:
         tanks[name], contents[name] = Tank(materials=(material,)), TankState(material=material)
         pipes[Pipe(source, name, material)] = pipes.pop(Pipe(source, target, material))
         pipes[Pipe(name, target, material)] = 0.0
-    return problem.with_plant(replace(state, tanks=contents), tanks=tanks, connections=pipes)
+    lines = {pipe: line for pipe, line in plant.lines.items() if pipe in pipes}
+    state = replace(state, tanks=contents)
+    return problem.with_plant(state, tanks=tanks, connections=pipes, lines=lines)

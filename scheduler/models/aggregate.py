@@ -173,5 +173,9 @@ class Aggregate:
 
     def most_into(self, tank: str) -> float:
         """The most that can flow into a tank by the horizon; infinite if nothing limits it."""
-        rate = sum(self.problem.pipe_limits[pipe] for pipe in self.problem.pipes_into[tank])
-        return rate * self.problem.hours + sum(self.position.inside.values())
+        problem = self.problem
+        most = (
+            min(problem.pipe_limits[pipe] * problem.hours, problem.allowances.get(pipe.source, inf))
+            for pipe in problem.pipes_into[tank]
+        )
+        return sum(most) + sum(self.position.inside.values())

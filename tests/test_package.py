@@ -39,8 +39,8 @@ def test_a_folder_imports_only_those_before_it(folder):
 
 LAYERS = {
     "sim": "replay auditing causes alerts plant forecast operation uncertainty",
-    "scheduler": "solvers problem models rules search grid auto decomposition methods solving "
-    "comparing control diagnosis",
+    "scheduler": "solvers problem models rules search grid tasks auto decomposition methods "
+    "solving comparing control diagnosis",
     "scenarios": "files tables schema checks spreadsheets loading saving schedules states "
     "checkpoints generator experiments export",
 }

@@ -19,9 +19,11 @@ from ..solvers.budget import Budget
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.processes import Line, RemoteCall, WorkerLost
 from ..solvers.statistics import SOLVER_ERRORS, count
+from ..tasks.solving import suits_tasks
 from .operators import Means, Operator, Step, pick
 from .portfolio import Portfolio
 from .sequencing_starts import FEW_MISSED
+from .task_search import TaskSearch
 
 log = logging.getLogger(__name__)
 # More patience finds better schedules, and keeps a user waiting longer for none.
@@ -154,8 +156,10 @@ class Lane:
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0
+        if suits_tasks(self.problem):
+            fruitless = self._search_tasks()
         portfolio.follow(self.best)
-        if self.core == 0 and self.best and self._nearly_works(self.best):
+        if not self._done() and self.core == 0 and self.best and self._nearly_works(self.best):
             self._improve(self.best)
         while not self._done() and not self._gives_up(fruitless):
             starts = [(start, 1.0) for start in portfolio.starts]
@@ -165,6 +169,18 @@ class Lane:
             fruitless = 0 if gains(before, score_of(self.leader)) else fruitless + weight
         if not self.budget.cut_off:
             self._find_bound()
+
+    def _search_tasks(self) -> float:
+        """Returns how many fruitless starts it stands for."""
+        search = TaskSearch(self.problem, Means(self.budget, self.random, self._keep), self.core)
+        for found, source in search.finds(lambda: self.leader):
+            self._source = source
+            self._keep(found)
+            if self._done():
+                break
+            if self._meets_all() or self.budget.left < 2 * self._late:
+                self._find_bound()
+        return FRUITLESS_STARTS / 2
 
     def _turn(self, start: Operator) -> float:
         """One start, improved. Returns how many fruitless starts it is, if it gains nothing."""

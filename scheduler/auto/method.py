@@ -16,6 +16,7 @@ from ..search.grids import batch_step, fits_grid
 from ..search.incumbent import Incumbent, Restated
 from ..search.timing import retime
 from ..solvers.budget import Budget
+from ..tasks.solving import suits_tasks
 from .lanes import search
 from .sequencing import promise_of_sequencing
 from .windows import is_long, search_in_windows
@@ -29,6 +30,9 @@ FIRST_STAGE_SHARE = 0.8
 def auto(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> None:
     plant, scenario, bounded = problem.plant, problem.scenario, problem.preferences.bounded
     periods = len(scenario.period_ends) - scenario.period_of(problem.start) + 1
+    if suits_tasks(problem):
+        search(problem, budget, seed, incumbent, bounded=bounded)
+        return
     if periods >= MANY_PERIODS and not problem.has_flows and _has_short_periods(problem):
         _by_periods(problem, budget, seed, incumbent)
         bounded = False

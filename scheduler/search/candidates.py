@@ -90,13 +90,13 @@ class Candidate:
         return [name for name in self.missed if not (problem.has_movements and is_normal(name))]
 
     @cached_property
-    def starving(self) -> list[float]:
-        """The hours at which an outlet falls below its rate."""
+    def starving(self) -> list[tuple[Span, str]]:
+        """Each stretch in which an outlet is below its rate, and the outlet."""
         problem, hours = self.problem, []
         for name, rate in problem.racks.items() if self.audit.costs.get("outlet_short") else ():
             rows = [row for row in self.schedule.transfers if row.target == name]
             fed = (Span(a, b) for a, b, flow in total_rates(rows) if flow > rate.low * (1 - 1e-6))
-            hours += [gap.start for gap in gaps(fed, problem.start, problem.end) if rate.low]
+            hours += [(gap, name) for gap in gaps(fed, problem.start, problem.end) if rate.low]
         return hours
 
     @cached_property

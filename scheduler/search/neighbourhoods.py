@@ -164,7 +164,7 @@ def troubles(candidate: Candidate) -> list[float]:
         ends[row.period - 1] for row in rows if row.owed > before.get(row[:3], 0.0) * (1 + 1e-6)
     ]
     due = (problem.loading_hours(name).high for name in candidate.let_down)
-    return sorted(idle or [*due, *owed, *candidate.starving])
+    return sorted(idle or [*due, *owed, *(gap.start for gap, _ in candidate.starving)])
 
 
 def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:

@@ -40,8 +40,8 @@ def sketch_for(
         else _treatment(problem, name, name in split, on_grid, overrun.get(name, 0.0))
         for name in problem.orders
     }
-    time_step = _round_step(problem.hours * TIME_SHARE / fineness)
-    amount_step = _round_step(problem.typical_amount * AMOUNT_SHARE / fineness)
+    time_step = round_step(problem.hours * TIME_SHARE / fineness)
+    amount_step = round_step(problem.typical_amount * AMOUNT_SHARE / fineness)
     return Sketch(envelope, treatments, required, time_step, amount_step, overrun)
 
 
@@ -53,7 +53,7 @@ def slots_needed(problem: Problem) -> int:
     return ceil(slots) + 2 * sum(map(bool, lifted))
 
 
-def _round_step(step: float) -> float:
+def round_step(step: float) -> float:
     """A step that round figures are multiples of."""
     decade = 10.0 ** floor(log10(step))
     return max(size * decade for size in (1, 2.5, 5) if size * decade <= step * 1.001)

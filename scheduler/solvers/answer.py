@@ -11,7 +11,7 @@ from .program import Term, value_of
 class Answer:
     """What a solver found; false if nothing. `proven` means optimal, or else infeasible.
 
-    `spare_work` is what CP-SAT had left of its allowance when it found nothing.
+    `spare_work` is what CP-SAT had left of its allowance.
     """
 
     values: Sequence[float] | None = None

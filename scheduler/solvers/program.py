@@ -100,13 +100,28 @@ class Row(NamedTuple):
     when: tuple[int, ...]
 
 
+class Interval(NamedTuple):
+    """A `number` held while a switch is `on`. Each time has one column at most, of one step."""
+
+    start: Term
+    length: Term
+    end: Term
+    on: Switch
+    number: float
+
+
 class Program:
-    """Columns, rows and a cost to minimise."""
+    """Columns, rows and a cost to minimise.
+
+    Each of `shared` is some intervals and the most that they may hold at once. Only CP-SAT can be
+    given those.
+    """
 
     def __init__(self) -> None:
         self.columns: list[Column] = []
         self.rows: list[Row] = []
         self.charges: list[Term] = []
+        self.shared: list[tuple[list[Interval], float]] = []
         self.hints: dict[int, float] = {}
         self.contradictory = False
         self._conjunctions: dict[tuple[int, ...], Switch] = {}

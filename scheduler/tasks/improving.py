@@ -1,0 +1,100 @@
+"""Better plans: a few shipments at a time are opened again, with all that moves near them."""
+
+from itertools import product
+from math import inf
+
+from ...network import Range
+from ..search.candidates import Candidate
+from ..solvers.discrete import Style
+from .model import Scope
+from .plan import Chain, Plan, traced
+from .reopening import Opening
+from .solving import Solved, TaskSolver, Way
+from .sweep import families, queue_of
+
+# So many shipments are opened at first. They grow by the second figure whenever CP-SAT sees all
+# the way through, and else shrink by the third.
+FIRST_COUNT, GROWTH, SHRINKING = 4.0, 1.2, 0.3
+# The shipments that are opened are of one material, of one family of them, or of any.
+KINDS = ("material", "family", "all")
+# Coarse steps see through many shipments. The last way is the surest to find what is lacking.
+WAYS = (Way(Style.TASKS, 2, 10), Way(Style.TASKS, 4, 25), Way(Style.WITH_LP, 8, 100))
+BATCH_WAYS = (Way(Style.TASKS, 3, 20), Way(Style.TASKS, 6, 40))
+
+
+class Improver:
+    def __init__(self, solver: TaskSolver) -> None:
+        self.solver, self.problem, self.random = solver, solver.problem, solver.random
+        self._families = families(self.problem)
+        self._counts: dict[tuple[str, Way], float] = dict.fromkeys(
+            product(KINDS, WAYS + BATCH_WAYS), FIRST_COUNT
+        )
+
+    def step(self, current: Candidate, work: float) -> Solved:
+        """It is `proven` only if every shipment was open."""
+        problem, random, plan = self.problem, self.random, traced(self.problem, current.schedule)
+        hour, material, lacks = self._seed(current)
+        ways = BATCH_WAYS if problem.plant.units else WAYS
+        kind, way = random.choice(KINDS), random.choice(ways)
+        if lacks and random.random() < 0.7:
+            kind, way = random.choice(KINDS[:2]), ways[-1]
+        count = max(round(self._counts[kind, way] * random.uniform(0.7, 1.4)), 1)
+        opening, key = self._opening(plan, kind, count, hour, material), (kind, way)
+        lacking = any(current.audit.shipments[name].short for name in opening.shipments)
+        start, end = opening.window
+        lacking |= any(
+            start < gap.end
+            and gap.start < end
+            and problem.plant.outlets[name].material in opening.materials
+            for gap, name in current.starving
+        )
+        firm = not lacking or random.random() < 0.6
+        way = way if firm or problem.plant.units else way._replace(style=Style.WITH_LP)
+        opening = opening._replace(roomy=lacking and random.random() < 0.7)
+        found, proven = self.solver.solved(plan, opening, Scope(firm), work, way)
+        change = GROWTH if proven else -SHRINKING
+        self._counts[key] = min(max(self._counts[key] + change, 1), len(problem.shipments) + 1)
+        return Solved(found, proven and len(opening.shipments) == len(problem.shipments))
+
+    def _opening(self, plan: Plan, kind: str, count: int, hour: float, material: str) -> Opening:
+        problem, random, usual = self.problem, self.random, self.solver.reopener.usual
+        family = next(family for family in self._families if material in family)
+        materials = {"material": [material], "family": family}.get(kind)
+        queue = queue_of(problem, materials)
+        middle = sum(sum(problem.loading_hours(name)) / 2 < hour for name in queue)
+        first = max(min(middle - random.randint(0, count), len(queue) - count), 0)
+        names = queue[first : first + count]
+        hours = [hour, *(time for name in names for time in problem.loading_hours(name))]
+        hours += [time for n in names for task in plan[Chain("shipment", n)] for time in task.hours]
+        start = max(min(hours) - usual * random.uniform(0, 3), problem.start)
+        end = min(max(hours) + usual * random.uniform(0, 3), problem.end)
+        if (materials or len(names) == len(queue)) and random.random() < 0.7:
+            start = start if first else problem.start
+            end = end if queue[first + count :] else problem.end
+        materials = materials or [material, *(problem.shipments[name].material for name in names)]
+        return Opening(names, materials, Range(start, end))
+
+    def _seed(self, current: Candidate) -> tuple[float, str, bool]:
+        """An hour and a material: as often as they are dear, those of something that is missed."""
+        problem, costs, verdict, seeds = self.problem, self.problem.costs, current.audit, []
+        outcomes = verdict.shipments
+        for name, one in problem.shipments.items():
+            short, late = outcomes[name].short, outcomes[name].late
+            price = short * costs.short_price(one) + late * costs.late_price(one)
+            seeds.append((price, sum(problem.loading_hours(name)) / 2, one.material))
+        for gap, name in current.starving:
+            price = (gap.end - gap.start) * problem.racks[name].low * costs.outlet_short
+            seeds.append((price, gap.start, problem.plant.outlets[name].material))
+        for name in problem.wanted:
+            price = verdict.outlets_short.get(name, 0.0) * costs.outlet_short
+            hour = self.random.uniform(problem.start, problem.end)
+            seeds.append((price, hour, problem.plant.outlets[name].material))
+        for name, tank in problem.plant.tanks.items():
+            state, (low, high) = verdict.state.tanks[name], tank.closing or (0, inf)
+            price = costs.closing * max(low - state.level, state.level - high, 0.0)
+            seeds.append((price, problem.end, state.material or tank.materials[0]))
+        missed = sum(prices := [price for price, _, _ in seeds])
+        if missed > 1e-6 and self.random.random() < 0.9 * missed / max(abs(current.cost), missed):
+            lacks = bool(current.starving) or any(one.short for one in outcomes.values())
+            return *self.random.choices(seeds, prices)[0][1:], lacks
+        return self.random.uniform(problem.start, problem.end), self.random.choice(seeds)[2], False

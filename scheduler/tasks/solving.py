@@ -1,0 +1,116 @@
+"""From a plan with open tasks to a schedule: CP-SAT makes the choices, and an LP times them."""
+
+import logging
+from math import floor, inf, log2
+from random import Random
+from statistics import median
+from typing import NamedTuple
+
+from ...network import Derate, LevelCorrection, Outage, Schedule, YieldLoss
+from ..grid.prudence import petty_cost
+from ..problem.problem import Problem
+from ..problem.scaling import fixed_costs
+from ..search.sketching import round_step
+from ..search.timing import TIE_BREAK
+from ..solvers.budget import Budget
+from ..solvers.discrete import Style, solve_discrete
+from ..solvers.linear import solve_linear
+from .batches import add_batches
+from .flows import add_feeds, add_shipments, add_totals
+from .model import Scope, Steps, TaskModel
+from .plan import Plan, scheduled
+from .reopening import Opening, Reopener
+from .resources import add_resources
+from .tanks import add_tanks
+
+log = logging.getLogger(__name__)
+# CP-SAT counts costs in so many steps to a usual fixed cost. More find smaller gains, slowly.
+COST_STEPS = 8
+# The work of building, timing and auditing, for each task that is not frozen and for any.
+WORK_PER_FREE_TASK, WORK_PER_TASK = 5e-4, 5e-4
+
+
+def suits_tasks(problem: Problem) -> bool:
+    """Whether the task model can state the plant, and has more to offer than a grid."""
+    plant, scenario = problem.plant, problem.scenario
+    ends = [event.at for event in scenario.events_of(LevelCorrection)]
+    ends += [event.end for kind in (Derate, YieldLoss) for event in scenario.events_of(kind)]
+    ends += [event.end for event in scenario.events_of(Outage) if event.loses_batch]
+    counted = any(tank.holding_cost for tank in plant.tanks.values())
+    return (problem.has_movements or bool(problem.racks)) and not (
+        plant.continuous_units
+        or plant.markets
+        or problem.for_makespan
+        or (scenario.period and (counted or plant.units))
+        or any(unit.must_run for unit in plant.units.values())
+        or any(all(end in plant.units for end in pipe[:2]) for pipe in plant.connections)
+        or max(ends, default=-inf) > problem.start
+    )
+
+
+class Way(NamedTuple):
+    """How CP-SAT searches, and the least number of steps to a usual task and to a typical amount.
+
+    More steps lose less to rounding, and are slower to search.
+    """
+
+    style: Style
+    time_steps: float
+    amount_steps: float
+
+
+class Solved(NamedTuple):
+    """If `proven`, CP-SAT saw all that was open."""
+
+    schedule: Schedule | None
+    proven: bool
+
+
+class TaskSolver:
+    def __init__(self, problem: Problem, budget: Budget, random: Random) -> None:
+        self.problem, self.budget, self.random = problem, budget, random
+        self.reopener = Reopener(problem, random)
+        usual = median(fixed_costs(problem.plant) or [petty_cost(problem)])
+        self._cost_step = usual / COST_STEPS
+
+    def solved(self, plan: Plan, opening: Opening, scope: Scope, work: float, way: Way) -> Solved:
+        problem, budget = self.problem, self.budget
+        steps = Steps(
+            2.0 ** floor(log2(self.reopener.usual / way.time_steps) + 1e-9),
+            round_step(problem.typical_amount / way.amount_steps),
+        )
+        reopened = self.reopener.reopened(plan, opening, scope.until)
+        model = self._built(TaskModel(problem, reopened, scope, steps))
+        allowance = budget.grant(work, self.random.randrange(2**30))
+        answer = solve_discrete(model.program, allowance, self._cost_step, style=way.style)
+        tasks = [task for tasks in reopened.values() for task in tasks]
+        spent = WORK_PER_TASK * len(tasks) + WORK_PER_FREE_TASK * sum(
+            bool(t.freedom) for t in tasks
+        )
+        budget.spend(spent - answer.spare_work * budget.repeatable)
+        timed = self.timed(model.read(answer), steps.time) if answer else None
+        log.debug(
+            "%s, %s, %s: %s",
+            opening,
+            scope[:2],
+            way,
+            (len(model.program.columns), bool(answer), bool(timed), answer.proven),
+        )
+        return Solved(timed, answer.proven)
+
+    def timed(self, plan: Plan, blur: float = 0.0) -> Schedule | None:
+        """The best times and amounts for a plan's choices. Of equals, the earliest."""
+        model = self._built(TaskModel(self.problem, self.reopener.kept(plan), Scope(), None, blur))
+        for placed in (one for chain in model.placed.values() for one in chain):
+            model.program.charge(TIE_BREAK, placed.stretch.end)
+        answer = solve_linear(model.program, self.budget.grace())
+        return scheduled(self.problem, model.read(answer)) if answer else None
+
+    def _built(self, model: TaskModel) -> TaskModel:
+        add_shipments(model)
+        add_feeds(model, self.reopener.chains)
+        add_batches(model, self.reopener.chains)
+        add_totals(model)
+        add_tanks(model)
+        add_resources(model)
+        return model

@@ -47,9 +47,10 @@ def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
 
 def parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> Outline:
     slots: list[TimeSlot] = list(outline.slots[:1])
+    lines = problem.flowsheet.rundown_groups()
     for before, slot in pairwise(outline.slots):
         chosen = outline.later_part(problem, before).chosen
-        groups = _groups(problem, chosen ^ slot.chosen) if before.era == slot.era else []
+        groups = _groups(problem, lines, chosen ^ slot.chosen) if before.era == slot.era else []
         groups.sort(key=lambda own: (any(c.is_instant for c in own), rank(min(own).place)))
         for group in groups[:-1]:
             chosen ^= group
@@ -61,15 +62,18 @@ def parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> 
     return replace(outline, slots=tuple(slots))
 
 
-def _groups(problem: Problem, changes: frozenset[Choice]) -> list[frozenset[Choice]]:
+def _groups(
+    problem: Problem, lines: list[tuple[str, ...]], changes: frozenset[Choice]
+) -> list[frozenset[Choice]]:
     """The changes that have to do with one another, and so stay together."""
-    leaders = {unit: one for unit, one in problem.leaders.items() if Choice("on", one) in changes}
+    stirred = (own for own in lines if any(Choice("on", unit) in changes for unit in own))
+    leaders = {unit: own[0] for own in stirred for unit in own}
     graph = nx.Graph((c, tie) for c in sorted(changes) for tie in _ties(problem, leaders, c))
     return [changes & group for group in nx.connected_components(graph)]
 
 
 def _ties(problem: Problem, leaders: Mapping[str, str], choice: Choice) -> Iterator[Hashable]:
-    """`leaders` are those of the tied units that start or stop."""
+    """Units on one rundown line go by their `leaders` where any of them starts or stops."""
     plant, (kind, place, what, target) = problem.plant, choice
     yield from (leaders.get(name, name) for name in (place, target or place))
     if choice.is_instant or place in plant.batch_units:

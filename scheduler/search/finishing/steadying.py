@@ -43,8 +43,11 @@ MOST_PASSES = 5
 MIP_WORK, MOST_COLUMNS, FEW_COLUMNS = 0.5, 2000, 500
 # Its tolerances are wider than an LP's.
 MIP_TOKEN = 20 * TOKEN
-# The work of an LP with its audit: at least, and for each pipe in each slot.
-LP_WORK, WORK_PER_FLOW = 0.015, 8e-5
+# The work of an LP with its audit: at least, and for each pipe in each slot. That is doubled for
+# units' pipes once there are so many, as it grows with their square.
+LP_WORK, WORK_PER_FLOW, MANY_FLOWS = 0.015, 6e-5, 500
+# An LP with less work than this fits in the grace that follows a time limit.
+BRIEF_WORK = 0.15
 
 
 class Round(NamedTuple):
@@ -59,16 +62,19 @@ class Round(NamedTuple):
 EXACT = Round(0.0, 0.02)
 FOR_UNITS = (Round(1.0, 10.0, False), Round(1.0, 0.1, False), Round(0.3, 0.02, False), EXACT)
 FOR_PIPES = (Round(1.0, 0.05), Round(0.3, 0.02), EXACT)
+IN_HASTE = (Round(0.0, 10.0, False), Round(0.0, 0.1))
 
 
 def steadying_work(problem: Problem) -> float:
-    """About what it takes, before the schedule is known."""
+    """About what three passes and the MIP take, before the schedule is known."""
     slots = len(problem.shipments) + len(problem.eras) + 5
-    return problem.has_flows * (MIP_WORK + _work(problem, slots) * len(FOR_UNITS) * MOST_PASSES)
+    return problem.has_flows * (3 * len(FOR_UNITS) * _work(problem, slots) + MIP_WORK / 2)
 
 
 def _work(problem: Problem, slots: int) -> float:
-    return LP_WORK + WORK_PER_FLOW * slots * len(problem.plant.connections)
+    pipes, units = problem.plant.connections, problem.plant.continuous_units.keys()
+    tied = slots * sum(not units.isdisjoint(pipe[:2]) for pipe in pipes)
+    return LP_WORK + WORK_PER_FLOW * (slots * len(pipes) + tied**2 / MANY_FLOWS)
 
 
 def steadier(candidate: Candidate, budget: Budget) -> Iterator[Candidate]:
@@ -83,14 +89,26 @@ class _Steadying:
         self.cheapest = best
 
     def run(self) -> Iterator[Candidate]:
-        outline = self.best.outline
-        if _work(self.problem, len(outline.slots)) * len(FOR_UNITS) > self.budget.left:
-            if self._takes(self._smoothed(outline, [Round(0.0, 0.2)])):
-                yield self.best
+        if not self._affords(len(FOR_UNITS) + 1, self.best.outline):
+            yield from self._in_haste()
             return
         yield from self._passes(self.best)
         if not self.budget.spent_by and (found := _with_fewer_beginnings(self.best, self.budget)):
             yield from self._passes(found)
+
+    def _affords(self, count: int, outline: Outline) -> bool:
+        return count * _work(self.problem, len(outline.slots)) < self.budget.left
+
+    def _in_haste(self) -> Iterator[Candidate]:
+        """With the times left as they are. The first LP is always tried, and any that is brief."""
+        rounds = IN_HASTE[not self.best.audit.steadiness.rate_changes :]
+        for number, one in enumerate(rounds):
+            outline = self.best.outline
+            brief = _work(self.problem, len(outline.slots)) < BRIEF_WORK
+            if number and not (brief or self._affords(1, outline)):
+                return
+            if self._takes(self._smoothed(outline, [one])):
+                yield self.best
 
     def _passes(self, current: Candidate) -> Iterator[Candidate]:
         """Units go first, with changes that fall together parted one way and then the other.
@@ -102,7 +120,8 @@ class _Steadying:
             before, outline, rounds = self.best.rank, current.outline, FOR_PIPES
             if orders and current.audit.steadiness.rate_changes:
                 rank = partial(_place_in_order, self.problem, orders.pop(0))
-                outline, rounds = parted(self.problem, outline, rank), FOR_UNITS
+                rounds, apart = FOR_UNITS, parted(self.problem, outline, rank)
+                outline = apart if caution == 1 and self._affords(len(rounds), apart) else outline
             found = self._smoothed(outline, [r._replace(give=r.give / caution) for r in rounds])
             if self._takes(found):
                 yield self.best
@@ -112,14 +131,14 @@ class _Steadying:
                 return
             else:
                 current = self.best
-            if self.budget.spent_by:
+            if self.budget.spent_by or not self._affords(1, current.outline):
                 return
 
     def _smoothed(self, outline: Outline, rounds: Sequence[Round]) -> Candidate | None:
-        """Once the budget is spent, only the exact LP is still solved."""
+        """As the budget runs out, only the exact LP is still solved."""
         found = None
         for one in rounds:
-            if self.budget.stop.is_set() or (one.give and self.budget.spent_by):
+            if self.budget.stop.is_set() or (one.give and not self._affords(2, outline)):
                 continue
             self.budget.spend(_work(self.problem, len(outline.slots)))
             ties = partial(self._ties, one)

@@ -37,7 +37,7 @@ MOST_START_WORK = 8.0
 MOST_ORDERS = 26
 # The weight of doing without a unit, and the share of it that is left after each try. More saves
 # a unit sooner, and wastes more moves on a plant that needs them all.
-FIRST_THRIFT, THRIFT_LEFT = 30.0, 0.3
+FIRST_THRIFT, THRIFT_LEFT = 30.0, 0.45
 
 
 def promise_of_sequencing(problem: Problem) -> float:

@@ -62,6 +62,31 @@ def parted(problem: Problem, outline: Outline, rank: Callable[[str], float]) -> 
     return replace(outline, slots=tuple(slots))
 
 
+def closed_up(problem: Problem, outline: Outline, hours: float) -> Outline:
+    """Without the slots shorter than `hours` whose two ends have nothing to do with each other."""
+    lines, old = problem.flowsheet.rundown_groups(), outline.slots
+    slots = list(old[:2])
+    for before, short, slot in zip(old, old[1:], old[2:], strict=False):
+        kept = outline.later_part(problem, short).chosen
+        opening = outline.later_part(problem, before).chosen ^ short.chosen
+        closing = kept ^ slot.chosen
+        if (
+            slots[-1] is short
+            and short.end - short.start < hours
+            and before.era == slot.era
+            and not any(choice.is_instant for choice in opening | closing)
+            and all(
+                opening.isdisjoint(own) or closing.isdisjoint(own)
+                for own in _groups(problem, lines, opening | closing)
+            )
+        ):
+            slot = replace(
+                slot, start=slots.pop().start, chosen=slot.chosen | (short.chosen - kept)
+            )
+        slots.append(slot)
+    return replace(outline, slots=tuple(slots))
+
+
 def _groups(
     problem: Problem, lines: list[tuple[str, ...]], changes: frozenset[Choice]
 ) -> list[frozenset[Choice]]:

@@ -28,7 +28,7 @@ from ...solvers.budget import Budget
 from ...solvers.linear import solve_linear
 from ...solvers.program import Column
 from ..candidates import Candidate, is_no_dearer, judge, score_of
-from ..overtaking import parted
+from ..overtaking import closed_up, parted
 from ..timing import timed
 from .tokens import token_rows
 
@@ -38,6 +38,8 @@ log = logging.getLogger(__name__)
 TOKEN, STRAY_HOUR, MOVED_SLOT = 5e-4, 20.0, 0.01
 # More passes find a little more, and each takes three or four LPs.
 MOST_PASSES = 5
+# The ends of a slot may swap if it is shorter than this share of the usual.
+BRIEF_SLOT = 0.2
 # The MIP gets so much work. With more columns than this it would find nothing in that time.
 # Unless something is plainly to be gained, it is tried only with few, where it is over at once.
 MIP_WORK, MOST_COLUMNS, FEW_COLUMNS = 0.5, 2000, 500
@@ -120,7 +122,11 @@ class _Steadying:
             before, outline, rounds = self.best.rank, current.outline, FOR_PIPES
             if orders and current.audit.steadiness.rate_changes:
                 rank = partial(_place_in_order, self.problem, orders.pop(0))
-                rounds, apart = FOR_UNITS, parted(self.problem, outline, rank)
+                brief = BRIEF_SLOT * self.problem.hours / len(outline.slots)
+                rounds, apart = (
+                    FOR_UNITS,
+                    parted(self.problem, closed_up(self.problem, outline, brief), rank),
+                )
                 outline = apart if caution == 1 and self._affords(len(rounds), apart) else outline
             found = self._smoothed(outline, [r._replace(give=r.give / caution) for r in rounds])
             if self._takes(found):

@@ -5,7 +5,7 @@ LOWEST ?= .venv-lowest
 .PHONY: demo test test-lowest lint benchmarks
 
 demo: .venv/has-ullage
-	$(BIN)/ullage run storm --out out/storm
+	$(BIN)/ullage run squalls --out out/squalls
 
 test: .venv/has-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal

@@ -117,7 +117,7 @@ class _Steadying:
 
         A pass that goes wrong is made again, more cautiously.
         """
-        orders, caution = [1, -1], 1.0
+        orders, caution, tried = [1, -1], 1.0, None
         for _ in range(MOST_PASSES):
             before, outline, rounds = self.best.rank, current.outline, FOR_PIPES
             if orders and current.audit.steadiness.rate_changes:
@@ -128,6 +128,8 @@ class _Steadying:
                     parted(self.problem, closed_up(self.problem, outline, brief), rank),
                 )
                 outline = apart if caution == 1 and self._affords(len(rounds), apart) else outline
+            if tried == (tried := (outline.slots, rounds, caution)):
+                continue
             found = self._smoothed(outline, [r._replace(give=r.give / caution) for r in rounds])
             if self._takes(found):
                 yield self.best

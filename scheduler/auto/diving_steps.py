@@ -163,7 +163,7 @@ class DivingSteps:
         else:
             outline = replace(trace(problem, schedule, rests=not problem.has_calls), elastic=True)
         found = better(found, retime(problem, outline, self.budget.grace()))
-        if found and problem.has_movements:
+        if found and problem.has_movements and (found.missed or found.starving):
             self.means.keep(found)
             return overtaken(found, self.budget, self.random)
         return found

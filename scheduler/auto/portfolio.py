@@ -106,8 +106,8 @@ class Portfolio:
 
     def follow(self, leader: Candidate | None) -> None:
         """With more orders than CP-SAT can start on, a dive that nearly works sets the course."""
-        if self._long_book and leader and len(troubles(leader)) <= FEW_MISSED:
-            self.sequenced &= not self._has_many_slots(leader)
+        if self.sequenced and self._long_book and leader and len(troubles(leader)) <= FEW_MISSED:
+            self.sequenced = not self._has_many_slots(leader)
 
     def _has_many_slots(self, leader: Candidate | None) -> bool:
         """More than CP-SAT's own schedules have, and than its moves do well on."""

@@ -18,8 +18,8 @@ from ..solvers.budget import Budget
 from .candidates import Candidate, better, gains
 from .timing import retime, timed
 
-# Each round takes two LPs, each with this much work for each pipe in each slot.
-MOST_ROUNDS, WORK_PER_FLOW = 4, 5e-5
+# More rounds gain a little more. Each takes two LPs, with this work for each pipe in each slot.
+MOST_ROUNDS, WORK_PER_FLOW = 4, 1.5e-4
 
 
 def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:

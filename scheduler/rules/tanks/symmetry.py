@@ -11,11 +11,11 @@ def break_symmetry(model: Model) -> None:
     """Only for a blank outline of free slots: any other has made its pick, or may be cut up."""
     if model.hinted or model.time_indexed or not model.tightened:
         return
-    if model.problem.has_movements or model.problem.plant.lines:
-        return
-    resting = [terms for name, terms in model.tanks.items() if name in model.resting]
+    problem = model.problem
+    apart = {end for pipe in (*problem.plant.lines, *problem.receipt_pipes) for end in pipe[:2]}
+    resting = [terms for name, terms in model.tanks.items() if name in model.resting - apart]
     for first, second in combinations(resting, 2):
-        if _signature(model.problem, first.name) == _signature(model.problem, second.name):
+        if _signature(problem, first.name) == _signature(problem, second.name):
             for slot in model.slots:
                 model.program.at_most(second.fills[slot], total(first.fills[: slot + 1]))
 

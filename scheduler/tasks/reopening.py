@@ -45,13 +45,22 @@ class Reopener:
         rates = [problem.tank_rate(tank, name) for tank in problem.serving[name]]
         return (amount.low or amount.high) / min(max(rates), problem.top_rate(name))
 
-    def kept(self, plan: Plan) -> Plan:
+    def kept(self, plan: Plan, finished: bool) -> Plan:
         """For the LP: every choice stays, and all times and amounts are free."""
         slack = LP_SLACK * self.usual
-        return {
+        result = {
             chain: [self._loosened(chain, task, Freedom.KEPT, slack) for task in tasks]
             for chain, tasks in plan.items()
         }
+        return result if finished else self._no_further(result)
+
+    def _no_further(self, plan: Plan) -> Plan:
+        """Until a plan is finished, feeding a rack for longer would come before all else."""
+        for name in self.problem.racks:
+            if (tasks := plan.get(Chain("feed", name))) and tasks[-1].freedom < Freedom.OPEN:
+                end = tasks[-1].hours.high
+                tasks[-1] = replace(tasks[-1], reach=Range(tasks[-1].reach.low, end))
+        return plan
 
     def _loosened(self, chain: Chain, task: Task, freedom: Freedom, slack: float) -> Task:
         (first, last), (start, end) = self._bounds(chain), task.hours
@@ -90,7 +99,7 @@ class Reopener:
             if chain.kind != "shipment" and self._gives(chain).intersection(opening.materials):
                 spares = self._spares(chain, opening, needs)
                 result[chain] = self._open_run(chain, result[chain], opening.window, spares, until)
-        return result
+        return result if until == inf else self._no_further(result)
 
     def _may_slide(self, chain: Chain, task: Task) -> bool:
         lines = self.problem.plant.lines

@@ -88,7 +88,7 @@ class TaskSolver:
             bool(t.freedom) for t in tasks
         )
         budget.spend(spent - answer.spare_work * budget.repeatable)
-        timed = self.timed(model.read(answer), steps.time) if answer else None
+        timed = self.timed(model.read(answer), steps.time, scope.until == inf) if answer else None
         log.debug(
             "%s, %s, %s: %s",
             opening,
@@ -98,9 +98,11 @@ class TaskSolver:
         )
         return Solved(timed, answer.proven)
 
-    def timed(self, plan: Plan, blur: float = 0.0) -> Schedule | None:
+    def timed(self, plan: Plan, blur: float = 0.0, finished: bool = True) -> Schedule | None:
         """The best times and amounts for a plan's choices. Of equals, the earliest."""
-        model = self._built(TaskModel(self.problem, self.reopener.kept(plan), Scope(), None, blur))
+        model = self._built(
+            TaskModel(self.problem, self.reopener.kept(plan, finished), Scope(), None, blur)
+        )
         for placed in (one for chain in model.placed.values() for one in chain):
             model.program.charge(TIE_BREAK, placed.stretch.end)
         answer = solve_linear(model.program, self.budget.grace())

@@ -1,6 +1,6 @@
 """A first plan: through the shipments of each family of materials, a few at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from math import inf
 
 import networkx as nx
@@ -16,6 +16,9 @@ from .solving import TaskSolver, Way
 # The work for a step, which looks for the cheapest way, and for each further try at any way.
 STEP_WORK, RETRY_WORK = 0.1, 0.3
 COARSE, FINE = Way(Style.WITH_LP, 4, 25), Way(Style.WITH_LP, 8, 100)
+WIDER = 2
+Try = tuple[Opening, Scope, float, Way]
+SOFT = FINE
 FIRST = FINE._replace(style=Style.FIRST_WITH_LP)
 FOR_BATCHES, FIRST_FOR_BATCHES = Way(Style.TASKS, 3, 20), Way(Style.FIRST, 6, 40)
 
@@ -51,50 +54,77 @@ def queue_of(problem: Problem, materials: list[str] | None = None) -> list[str]:
 def sweep(solver: TaskSolver, care: int) -> Schedule | None:
     """Each step adds some shipments, and opens the last few again: the more, the more `care`.
 
-    Where they cannot all be served it opens one more, and last it lets some be short.
+    Where they cannot all be served it opens more of those before, and last it lets some be short.
     """
     problem, plan = solver.problem, traced(solver.problem, Schedule())
-    held, added, way, retry = 2 + care, 1 + care // 2, FINE if care else COARSE, FIRST
+    held, added, way, retry = 2 + care, 1, COARSE, FIRST
+    groups = [[material] for family in families(problem) for material in family]
     if problem.plant.units:
         held, added, way, retry = 6 + care, 4 + care, FOR_BATCHES, FIRST_FOR_BATCHES
+        groups = families(problem)
     turns = {name: turn for turn, name in enumerate(queue_of(problem))}
-    steps = [step for family in families(problem) for step in _steps(solver, family, held, added)]
+    steps = [step for group in groups for step in _steps(solver, group, held, added)]
     steps.sort(key=lambda step: max((turns[name] for name in step[0].shipments), default=0))
-    later, schedule = set(problem.shipments), None
+    later = set(problem.shipments)
     for opening, wider in steps:
         later -= set(opening.shipments)
         scope = Scope(True, opening.window.high, later)
         tries = (
             (opening, scope, STEP_WORK, way),
             (wider, scope, RETRY_WORK, retry),
-            (opening._replace(roomy=True), scope._replace(firm=False), RETRY_WORK, FINE),
+            (wider, scope._replace(firm=False), RETRY_WORK, SOFT),
         )
-        for one in () if solver.budget.cut_off else tries:
-            if found := solver.solved(plan, *one).schedule:
-                plan = traced(problem, schedule := found)
+        plan = _best_of(solver, plan, tries)
+    _drop_those_stranded(problem, plan)
+    return solver.timed(plan)
+
+
+def _best_of(solver: TaskSolver, plan: Plan, tries: Iterable[Try]) -> Plan:
+    """The first plan that leaves nothing more short, or else the one that leaves least."""
+    problem, found = solver.problem, []
+    for opening, scope, work, way in tries:
+        if not solver.budget.cut_off and (
+            schedule := solver.solved(plan, opening, scope, work, way).schedule
+        ):
+            new = traced(problem, schedule)
+            found.append((_short(problem, new, opening.shipments), new))
+            if found[-1][0] <= _short(problem, plan, ()) + problem.preferences.tolerance:
                 break
-    return solver.timed(plan) if _drop_those_stranded(problem, plan) else schedule
+    return min(found, key=lambda pair: pair[0])[1] if found else plan
+
+
+def _short(problem: Problem, plan: Plan, opened: Collection[str]) -> float:
+    """What is lacking of the shipments that have been planned, and in the racks' gaps so far."""
+    shipments = ((name, plan[Chain("shipment", name)]) for name in problem.shipments)
+    short = sum(
+        lacking(problem, name, tasks) for name, tasks in shipments if tasks or name in opened
+    )
+    for name, rate in problem.racks.items():
+        if tasks := plan.get(Chain("feed", name)):
+            fed = sum(task.hours.high - task.hours.low for task in tasks)
+            short += rate.low * (tasks[-1].hours.high - problem.start - fed)
+    return short
 
 
 def _steps(
-    solver: TaskSolver, family: list[str], held: int, added: int
+    solver: TaskSolver, materials: list[str], held: int, added: int
 ) -> Iterator[tuple[Opening, Opening]]:
+    """Each step's opening, and a wider one."""
     problem, usual, since = solver.problem, solver.reopener.usual, solver.problem.start
-    queue = queue_of(problem, family)
+    queue = queue_of(problem, materials)
 
-    def opening(names: list[str], until: float, roomy: bool) -> Opening:
+    def opening(last: int, count: int, until: float) -> Opening:
+        names = queue[max(last - count, 0) : last]
         start = min([since, *(problem.loading_hours(name).low - usual for name in names)])
-        return Opening(names, family, Range(max(start, problem.start), until), roomy)
+        start = start if last > count else problem.start
+        return Opening(names, materials, Range(max(start, problem.start), until), count > held)
 
     for last in range(added, max(len(queue), 1) + added, added):
-        first, until = max(last - held, 0), problem.end
+        until = problem.end
         if queue[last:]:
             closes = max(problem.loading_hours(name).high for name in queue[:last])
             until = min(max(closes + usual, problem.loading_hours(queue[last]).low), until)
-        yield (
-            opening(queue[first:last], until, False),
-            opening(queue[max(first - 1, 0) : last], until, True),
-        )
+        yield opening(last, held, until), opening(last, held + WIDER, until)
         since = until
 
 

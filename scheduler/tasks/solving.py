@@ -1,10 +1,13 @@
 """From a plan with open tasks to a schedule: CP-SAT makes the choices, and an LP times them."""
 
 import logging
+from collections import defaultdict
 from math import floor, inf, log2
 from random import Random
 from statistics import median
 from typing import NamedTuple
+
+import networkx as nx
 
 from ...network import Derate, LevelCorrection, Outage, Schedule, YieldLoss
 from ..grid.prudence import petty_cost
@@ -26,6 +29,8 @@ from .tanks import add_tanks
 log = logging.getLogger(__name__)
 # CP-SAT counts costs in so many steps to a usual fixed cost. More find smaller gains, slowly.
 COST_STEPS = 8
+# Until a plan is finished, a typical amount that no rack can have is priced as so many fixed costs.
+DEAD_END = 2.0
 # The work of building, timing and auditing, for each task that is not frozen and for any.
 WORK_PER_FREE_TASK, WORK_PER_TASK = 5e-4, 5e-4
 
@@ -71,6 +76,11 @@ class TaskSolver:
         self.problem, self.budget, self.random = problem, budget, random
         self.reopener = Reopener(problem, random)
         usual = median(fixed_costs(problem.plant) or [petty_cost(problem)])
+        self._feeders: dict[str, set[str]] = defaultdict(set)
+        for name in problem.racks:
+            material = problem.plant.outlets[name].material
+            pipes = (pipe[:2] for pipe in problem.plant.connections if pipe.material == material)
+            self._feeders[material] |= nx.ancestors(nx.DiGraph([(name, name), *pipes]), name)
         self._cost_step = usual / COST_STEPS
 
     def solved(self, plan: Plan, opening: Opening, scope: Scope, work: float, way: Way) -> Solved:
@@ -80,7 +90,7 @@ class TaskSolver:
             round_step(problem.typical_amount / way.amount_steps),
         )
         reopened = self.reopener.reopened(plan, opening, scope.until)
-        model = self._built(TaskModel(problem, reopened, scope, steps))
+        model = self._built(TaskModel(problem, reopened, scope, steps), scope.until < problem.end)
         allowance = budget.grant(work, self.random.randrange(2**30))
         answer = solve_discrete(model.program, allowance, self._cost_step, style=way.style)
         tasks = [task for tasks in reopened.values() for task in tasks]
@@ -100,19 +110,29 @@ class TaskSolver:
 
     def timed(self, plan: Plan, blur: float = 0.0, finished: bool = True) -> Schedule | None:
         """The best times and amounts for a plan's choices. Of equals, the earliest."""
-        model = self._built(
-            TaskModel(self.problem, self.reopener.kept(plan, finished), Scope(), None, blur)
-        )
+        kept = self.reopener.kept(plan, finished)
+        model = self._built(TaskModel(self.problem, kept, Scope(), None, blur), not finished)
         for placed in (one for chain in model.placed.values() for one in chain):
             model.program.charge(TIE_BREAK, placed.stretch.end)
         answer = solve_linear(model.program, self.budget.grace())
         return scheduled(self.problem, model.read(answer)) if answer else None
 
-    def _built(self, model: TaskModel) -> TaskModel:
+    def _built(self, model: TaskModel, unfinished: bool) -> TaskModel:
         add_shipments(model)
         add_feeds(model, self.reopener.chains)
         add_batches(model, self.reopener.chains)
         add_totals(model)
         add_tanks(model)
         add_resources(model)
+        if unfinished:
+            self._charge_dead_ends(model)
         return model
+
+    def _charge_dead_ends(self, model: TaskModel) -> None:
+        """A rack goes on after the hours in hand, so stock is better where it can get to one."""
+        problem = self.problem
+        price = DEAD_END * self._cost_step * COST_STEPS / problem.typical_amount
+        for name, visits in model.visits.items():
+            for visit in visits:
+                if name not in self._feeders.get(visit.material, (name,)):
+                    model.program.charge(price if visit.fills else -price, visit.amount)

@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from ...network import Mode, Pipe, Range
-from ..problem.problem import Problem
+from ...network import Pipe, Range
+from ..rules.movements import LEAST_SHARE
 from ..solvers.program import Interval, Switch, Term, total
-from .flows import add_transfer
 from .model import Holder, Placed, Stretch, TaskModel
-from .plan import Chain, Freedom, Task
+from .plan import Chain, Freedom, Task, due, is_carried, releases
 
 
 class Lot(NamedTuple):
@@ -26,7 +25,7 @@ def add_batches(model: TaskModel, chains: Mapping[Chain, list[Pipe]]) -> None:
     lots: dict[str, list[Lot]] = defaultdict(list)
     for chain, pipes in chains.items():
         tasks = model.plan[chain] if chain.kind == "batch" else ()
-        own = [_add_batch(model, chain, turn, task, pipes) for turn, task in enumerate(tasks)]
+        own = [_Batch(model, chain, turn, task).add(pipes) for turn, task in enumerate(tasks)]
         for before, after in pairwise(own):
             if before.stretch.freedom is after.stretch.freedom is Freedom.OPEN:
                 model.at_most(after.on, before.on)
@@ -37,102 +36,134 @@ def add_batches(model: TaskModel, chains: Mapping[Chain, list[Pipe]]) -> None:
             _add_sequence(model, name, own)
 
 
-def is_carried(problem: Problem, chain: Chain, turn: int) -> bool:
-    before = problem.state.units[chain.place]
-    return bool(before.batch and before.mode == chain.mode and not turn)
+class _Batch:
+    def __init__(self, model: TaskModel, chain: Chain, turn: int, task: Task) -> None:
+        self.model, self.chain, self.task, self.name = model, chain, task, chain.place
+        self.unit = model.problem.plant.units[self.name]
+        self.mode, self.batch = self.unit.modes[chain.mode], self.unit.batches[chain.mode]
+        self.carried = is_carried(model.problem, chain, turn)
+        self.on = model.switch(task, bool(task.was))
+        self.stretch = model.stretch(chain, turn, task, self._length())
+        self.size = task.size if self.carried or task.freedom < Freedom.KEPT else self._add_size()
+        self.amounts: dict[Pipe, Term] = {}
 
+    def _length(self) -> Range:
+        """For CP-SAT a batch ends once it is done, unless it has waited in its unit before."""
+        model, task = self.model, self.task
+        reach = task.reach.high - task.reach.low
+        if self.carried:
+            return Range(model.down(due(model.problem, self.name)) - model.start, reach)
+        shortest, longest = (model.up(self.batch.hours(size)) for size in self.batch.size)
+        if task.was and model.stepped:
+            shortest = min(shortest, model.lasted(task))
+        waited = task.was and task.was.high - task.was.low > self.batch.hours(task.size) + 1e-4
+        return Range(shortest, reach if waited or not model.stepped else longest)
 
-def _add_batch(model: TaskModel, chain: Chain, turn: int, task: Task, pipes: list[Pipe]) -> Lot:
-    problem, program, name = model.problem, model.program, chain.place
-    unit, before = problem.plant.units[name], problem.state.units[name]
-    mode, batch = unit.modes[chain.mode], unit.batches[chain.mode]
-    carried, on = is_carried(problem, chain, turn), model.switch(task, bool(task.was))
-    shortest, longest = (model.up(batch.hours(size)) for size in batch.size)
-    if task.was and model.stepped:
-        shortest = min(shortest, model.down(task.was.high) - model.down(task.was.low))
-    if carried:
-        due = problem.scenario.done_at(name, before.running_since or 0.0, batch.hours(task.size))
-        shortest = longest = max(model.down(due) - model.start, 0.0)
-    waits = not model.stepped or carried or _has_waited(task, batch.hours(task.size))
-    length = Range(shortest, task.reach.high - task.reach.low if waits else longest)
-    stretch, size = model.stretch(chain, turn, task, length), task.size
-    if carried:
-        model.at_most(stretch.start, model.start)
-    elif task.freedom >= Freedom.KEPT:
-        size = model.amount(batch.size.high, task.size)
-        model.at_most(size, on * (batch.size.high + model.steps.amount / 2))
-        model.at_most(on * (batch.size.low - model.steps.amount / 2), size)
+    def _add_size(self) -> Term:
+        """One that comes between two others is not empty, or it would hide their changeover."""
+        model, task, batch, step = self.model, self.task, self.batch, self.model.steps.amount
+        size, least = model.amount(batch.size.high, task.size), batch.size.low - step / 2
+        if self.unit.changeovers and least <= 0:
+            least = step or min(task.size, LEAST_SHARE * batch.size.high)
+        model.at_most(size, self.on * (batch.size.high + step / 2))
+        model.at_most(self.on * least, size)
         if batch.duration_per_amount:
-            lasted = model.down(task.hours.high) - model.down(task.hours.low)
-            blur = max(batch.hours(task.size) - lasted, 0.0) * bool(task.was) * model.stepped
-            model.at_most(size * batch.duration_per_amount + batch.duration, stretch.length + blur)
-    model.at_most(stretch.start, program.span(stretch.start)[0], 1 - on)
-    program.charge(mode.run_cost, on)
-    program.charge(mode.amount_cost, size)
-    if not carried:
-        model.keep_clear(stretch, model.outages(name), on)
-    if mode.uses:
-        model.holders.append(Holder(name, mode.uses, stretch, on, float(carried)))
-    amounts = _add_transfers(model, mode, task, Lot(chain.mode, stretch, on, carried), size, pipes)
-    model.placed[chain].append(Placed(stretch, on, amounts, size))
-    return Lot(chain.mode, stretch, on, carried)
+            rounded = task.was and model.stepped
+            spared = max(batch.hours(task.size) - model.lasted(task), 0.0) if rounded else 0.0
+            hours = size * batch.duration_per_amount + batch.duration
+            model.at_most(hours, self.stretch.length + spared)
+        return size
 
+    def add(self, pipes: list[Pipe]) -> Lot:
+        model, program, mode, stretch = self.model, self.model.program, self.mode, self.stretch
+        model.at_most(stretch.start, program.span(stretch.start)[0], 1 - self.on)
+        program.charge(mode.run_cost, self.on)
+        program.charge(mode.amount_cost, self.size)
+        if self.carried:
+            self._carry_on()
+        else:
+            model.keep_clear(stretch, model.outages(self.name), self.on)
+            self._add_recipe(mode.inputs, [p for p in pipes if p.target == self.name], True)
+        self._add_recipe(mode.outputs, [p for p in pipes if p.source == self.name], False)
+        if mode.uses:
+            model.holders.append(
+                Holder(self.name, mode.uses, stretch, self.on, float(self.carried))
+            )
+        model.placed[self.chain].append(Placed(stretch, self.on, self.amounts, self.size))
+        return Lot(self.chain.mode, stretch, self.on, self.carried)
 
-def _has_waited(task: Task, hours: float) -> bool:
-    return bool(task.was and task.was.high - task.was.low > hours + 1e-4)
+    def _carry_on(self) -> None:
+        """It may run on into shut hours until it is done, but may not wait in them."""
+        model, done = self.model, due(self.model.problem, self.name)
+        model.at_most(self.stretch.start, model.start)
+        for start, end in (hours for name in self.mode.uses for hours in model.closed(name)):
+            if end > done:
+                model.at_most(self.stretch.end, model.down(max(start, done)))
+        for start, _ in model.outages(self.name):
+            if start >= done:
+                model.at_most(self.stretch.end, model.down(start))
 
-
-def _add_transfers(
-    model: TaskModel, mode: Mode, task: Task, lot: Lot, size: Term, pipes: list[Pipe]
-) -> dict[Pipe, Term]:
-    """share.low * size <= what the pipes of a material move <= share.high * size"""
-    stretch, was, amounts = lot.stretch, task.was, {}
-    assert stretch.chain and mode.batch
-    name, half = stretch.chain.place, model.steps.amount * 0.501
-    for feeding, shares in ((True, {} if lot.carried else mode.inputs), (False, mode.outputs)):
-        parts = []
-        for material, (low, high) in shares.items():
-            ways = [p for p in pipes if p.material == material and (p.target == name) is feeding]
-            if task.freedom < Freedom.OPEN and any(pipe in task.amounts for pipe in ways):
-                ways = [pipe for pipe in ways if pipe in task.amounts]
-            elif task.freedom < Freedom.OPEN:
-                ways = ways[: bool(low)]
-            hours = 0.0 if feeding else mode.batch.release.get(material)
-            time, then = stretch.end, was and was.high
-            if hours is not None:
-                time, then = stretch.start + model.down(hours), was and was.low + hours
-            instant = stretch.instant(time, then)
-            for pipe in ways:
-                sole = len(ways) == 1 and low > 0
-                used = (
-                    lot.on
-                    if sole or task.freedom < Freedom.OPEN
-                    else model.switch(task, pipe in task.amounts)
-                )
-                amount = task.amounts.get(pipe, 0.0)
-                stocked = any(end in model.problem.plant.tanks for end in pipe[:2])
-                if (
-                    task.freedom >= Freedom.KEPT
-                    and sole
-                    and low == high
-                    and (low == 1 or not stocked)
-                ):
-                    amount = size * low
-                elif task.freedom >= Freedom.KEPT:
-                    amount = model.amount(high * mode.batch.size.high, amount)
-                    model.program.only_if(amount, used)
-                    model.at_most(used, lot.on)
-                amounts[pipe] = amount
-                add_transfer(model, instant, pipe, used, amount)
-                if line := model.problem.plant.lines.get(pipe):
-                    model.program.charge(line.start_cost, used)
-            parts.append(part := total(amounts[pipe] for pipe in ways))
-            model.at_most(size * low - half, part)
-            model.at_most(part, size * high + half)
+    def _add_recipe(self, shares: Mapping[str, Range], pipes: list[Pipe], feeding: bool) -> None:
+        """share.low * size <= what has moved of a material <= share.high * size"""
+        model, size, half, parts = self.model, self.size, self.model.half_step, []
+        under_way = model.problem.state.units[self.name].batch if self.carried else None
+        for material, share in shares.items():
+            gone = under_way.released.get(material, 0.0) if under_way else 0.0
+            ways = self._ways([pipe for pipe in pipes if pipe.material == material], share)
+            if gone and gone > self.task.size * share.high - model.problem.preferences.tolerance:
+                ways = []
+            instant = self._instant(material, feeding)
+            sole = len(ways) == 1 and share.low > 0 and not gone
+            moved = total(self._add_transfer(pipe, instant, share, sole) for pipe in ways)
+            parts.append(part := moved + gone)
+            model.at_most(size * share.low - half, part)
+            model.at_most(part, size * share.high + half)
         if any(low < high for low, high in shares.values()):
             model.at_most(total(parts), size + half)
             model.at_most(size - half, total(parts))
-    return amounts
+
+    @property
+    def _chooses(self) -> bool:
+        """Whether it may take other pipes. One under way is never open, but may be sent elsewhere."""
+        rerouted = self.carried and self.model.stepped and self.task.freedom is Freedom.KEPT
+        return rerouted or self.task.freedom is Freedom.OPEN
+
+    def _ways(self, pipes: list[Pipe], share: Range) -> list[Pipe]:
+        """The pipes that it may use. A share too small for CP-SAT's steps takes the first."""
+        used = [pipe for pipe in pipes if pipe in self.task.amounts]
+        return pipes if self._chooses else used or pipes[: bool(share.low)]
+
+    def _instant(self, material: str, feeding: bool) -> Stretch:
+        model, stretch, was = self.model, self.stretch, self.stretch.was
+        if feeding:
+            return stretch.instant(stretch.start, was and was.low)
+        hours = releases(model.problem, self.chain, self.carried).get(material)
+        if hours is None:
+            return stretch.instant(stretch.end, was and was.high)
+        return stretch.instant(
+            stretch.start + model.down(hours), was and model.blurred(was.low + hours)
+        )
+
+    def _add_transfer(self, pipe: Pipe, instant: Stretch, share: Range, sole: bool) -> Term:
+        """The `sole` pipe for a material is used whenever the batch is made."""
+        model, plant, task = self.model, self.model.problem.plant, self.task
+        used = self.on
+        if self._chooses and not sole:
+            used = model.program.switch(pipe in task.amounts)
+        amount = planned = task.amounts.get(pipe, 0.0)
+        # A tank's level is in whole steps, which a part of a size is not.
+        whole = share.low == 1 or not any(end in plant.tanks for end in pipe[:2])
+        if task.freedom >= Freedom.KEPT and sole and share.low == share.high and whole:
+            amount = self.size * share.low
+        elif task.freedom >= Freedom.KEPT:
+            amount = model.amount(share.high * max(self.batch.size.high, task.size), planned)
+            model.program.only_if(amount, used)
+            model.at_most(used, self.on)
+        model.add_transfer(instant, pipe, used, amount, planned)
+        if line := plant.lines.get(pipe):
+            model.program.charge(line.start_cost, used)
+        self.amounts[pipe] = amount
+        return amount
 
 
 def _add_sequence(model: TaskModel, name: str, lots: list[Lot]) -> None:
@@ -178,9 +209,8 @@ def _open_ways(
             return False
         others = (lot.stretch for lot in kept if lot is not old and lot is not new)
         latest, earliest = old.stretch.reach.high if old else since, new.stretch.reach.low
-        return since <= until and not any(
-            latest <= s.reach.low <= s.reach.high <= earliest for s in others
-        )
+        between = any(latest <= s.reach.low <= s.reach.high <= earliest for s in others)
+        return since <= until and not between
 
     pairs = [*((None, lot) for lot in lots), *permutations(lots, 2)]
     ways = {(a, b): program.switch((a, b) in hints) for a, b in pairs if is_possible(a, b)}

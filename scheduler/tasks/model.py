@@ -11,6 +11,8 @@ from math import ceil, floor, inf
 from typing import NamedTuple
 
 from ...network import Outage, Pipe, Range
+from ..models.flows import price_of
+from ..models.tracing import SAME_TIME
 from ..problem.problem import Problem
 from ..solvers.answer import Answer
 from ..solvers.program import Program, Sum, Switch, Term
@@ -62,6 +64,7 @@ class Visit(NamedTuple):
     fills: bool
     on: Switch
     amount: Term
+    planned: float
     material: str
     lifts: bool = False
     pace: float = 0.0
@@ -88,7 +91,7 @@ class Placed(NamedTuple):
 
 
 class TaskModel:
-    """For the LP, times in the plan may be out by less than `blur`."""
+    """The LP for a plan that CP-SAT has made is told its step of time, the `blur`."""
 
     def __init__(
         self, problem: Problem, plan: Plan, scope: Scope, steps: Steps | None, blur: float = 0.0
@@ -96,6 +99,7 @@ class TaskModel:
         self.problem, self.plan, self.blur = problem, plan, blur
         self.firm, self.later = scope.firm, scope.later
         self.stepped, self.steps = bool(steps), steps or Steps(0.0, 0.0)
+        self.half_step = self.steps.amount * 0.501
         self.program, self.until = Program(), min(scope.until, problem.end)
         self.start = self.down(problem.start)
         self.placed: dict[Chain, list[Placed]] = defaultdict(list)
@@ -103,10 +107,17 @@ class TaskModel:
         self.holders: list[Holder] = []
         self.moved: dict[str, list[Term]] = defaultdict(list)
         self._orders: dict[tuple[Stretch, Stretch], Switch] = {}
+        self._numbers: dict[Stretch, int] = {}
 
     def down(self, hours: float) -> float:
-        step = self.steps.time
-        return floor(hours / step + 1e-6) * step if step and abs(hours) < inf else hours
+        return _down(hours, self.steps.time)
+
+    def blurred(self, hours: float) -> float:
+        """An hour as CP-SAT saw it, so that the LP puts things in the same order."""
+        return _down(hours, self.blur)
+
+    def lasted(self, task: Task) -> float:
+        return self.down(task.was.high) - self.down(task.was.low) if task.was else 0.0
 
     def up(self, hours: float) -> float:
         return ceil(hours / self.steps.time - 1e-6) * self.steps.time if self.stepped else hours
@@ -139,20 +150,28 @@ class TaskModel:
             low, high = (first, last) if task.freedom is Freedom.FROZEN else (low, high)
         shortest, longest = length or (0.0, high - low)
         start = self.time(low, high - shortest, was and was.low)
-        if shortest >= longest:
-            end, hours = start + shortest, shortest
-        else:
-            end, hours = (
-                self.time(low + shortest, high, was and was.high),
-                self.time(shortest, longest),
-            )
+        end, hours = start + shortest, shortest
+        if shortest < longest:
+            end = self.time(low + shortest, high, was and was.high)
+            hours = self.time(shortest, longest)
             self.program.equal(start + hours, end)
+        was = was and Range(*map(self.blurred, was))
         return Stretch(start, end, hours, Range(low, high), was, task.freedom, chain, turn)
+
+    def between(
+        self, start: Term, end: Term, reach: Range, was: Range | None, freedom: Freedom
+    ) -> Stretch:
+        """The stretch from one time that the model has to another."""
+        length = end - start
+        if freedom:
+            length = self.time(0.0, reach.high - reach.low)
+            self.program.equal(end - start, length)
+        return Stretch(start, end, length, reach, was, freedom)
 
     def block(self, start: float, end: float) -> Stretch:
         first, last = self.down(start), self.down(end)
-        hours = Range(first, last)
-        return Stretch(first, last, last - first, hours, Range(start, end), Freedom.FROZEN)
+        was = Range(self.blurred(start), self.blurred(end))
+        return Stretch(first, last, last - first, Range(first, last), was, Freedom.FROZEN)
 
     def at_most(self, term: Term, limit: Term, *when: Switch) -> None:
         """What is frozen throughout is taken as it is."""
@@ -167,9 +186,14 @@ class TaskModel:
         """Whether one comes first, of two that have to take turns."""
         if one.chain and one.chain == other.chain:
             return float(one.turn < other.turn)
-        was = None if not (one.was and other.was) else _first(one.was, other.was, self.blur)
+        if are_tied(one, other):
+            numbers = self._numbers
+            return float(
+                numbers.setdefault(one, len(numbers)) < numbers.setdefault(other, len(numbers))
+            )
+        was = _first(one.was, other.was) if one.was and other.was else None
         if was is not None and max(one.freedom, other.freedom) < Freedom.OPEN:
-            return float(was if one.was != other.was else id(one) < id(other))
+            return float(was)
         if one.reach.high <= other.reach.low or other.reach.high <= one.reach.low:
             return float(one.reach < other.reach)
         if (other, one) in self._orders:
@@ -178,24 +202,47 @@ class TaskModel:
             self._orders[one, other] = self.program.switch(was)
         return self._orders[one, other]
 
-    def in_turn(
-        self, one: Stretch, other: Stretch, gaps: tuple[Term, Term], *when: Switch
-    ) -> Switch:
-        """Whether one is first. The other then waits the first of the `gaps`, or else it does."""
+    def in_turn(self, one: Stretch, other: Stretch, *when: Switch) -> None:
         first = self.before(one, other)
-        self.at_most(one.end + gaps[0], other.start, first, *when)
-        self.at_most(other.end + gaps[1], one.start, 1 - first, *when)
-        return first
+        self.at_most(one.end, other.start, first, *when)
+        self.at_most(other.end, one.start, 1 - first, *when)
 
     def keep_clear(self, stretch: Stretch, closed: Iterable[Range], on: Switch) -> None:
         low, high = stretch.reach
         for start, end in closed if stretch.freedom else ():
             if start < high and low < end:
-                self.in_turn(stretch, self.block(start, end), (0.0, 0.0), on)
+                self.in_turn(stretch, self.block(start, end), on)
 
     def outages(self, place: str) -> list[Range]:
         events = self.problem.scenario.events_of(Outage, place)
         return [Range(outage.at, outage.end) for outage in events if outage.duration]
+
+    def closed(self, resource: str) -> list[Range]:
+        return [*self.problem.scenario.shut_hours.get(resource, ()), *self.outages(resource)]
+
+    def add_transfer(
+        self,
+        stretch: Stretch,
+        pipe: Pipe,
+        on: Switch,
+        amount: Term,
+        planned: float,
+        pace: float = 0.0,
+    ) -> None:
+        """Its price, and its visits to the tanks at its ends. `planned` is what it moved before."""
+        plant, lifts = self.problem.plant, pipe.target in self.problem.orders
+        if on == 0:
+            return
+        if pipe in plant.connections:
+            self.program.charge(price_of(plant, pipe), amount)
+        for place, fills in ((pipe.source, False), (pipe.target, True)):
+            if place in plant.tanks:
+                visit = Visit(stretch, fills, on, amount, planned, pipe.material, lifts, pace)
+                self.visits[place].append(visit)
+            else:
+                self.moved[place].append(amount)
+            if place not in plant.units:
+                self.keep_clear(stretch, self.outages(place), on)
 
     def read(self, answer: Answer) -> Plan:
         """The tasks that do anything, in order of time."""
@@ -215,8 +262,19 @@ class TaskModel:
         return Task(hours, amounts, answer[placed.size], material)
 
 
-def _first(one: Range, other: Range, blur: float) -> bool:
+def are_tied(one: Stretch, other: Stretch) -> bool:
+    """Whether both keep their order, and yet their hours do not say which it is."""
+    if not (one.was and other.was) or max(one.freedom, other.freedom) is Freedom.OPEN:
+        return False
+    return max(abs(one.was.low - other.was.low), abs(one.was.high - other.was.high)) < SAME_TIME
+
+
+def _first(one: Range, other: Range) -> bool:
     """Of two that start together, an instant is first, and else the longer, which may span."""
-    if abs(one.low - other.low) > max(blur * 0.999, 1e-6) / 2:
+    if abs(one.low - other.low) >= SAME_TIME:
         return one.low < other.low
     return (one.high > one.low, -one.high) < (other.high > other.low, -other.high)
+
+
+def _down(hours: float, step: float) -> float:
+    return floor(hours / step + 1e-6) * step if step and abs(hours) < inf else hours

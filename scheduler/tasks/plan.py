@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from math import inf
 from typing import Literal, NamedTuple
 
 from ...network import Pipe, Range, Run, Schedule, Transfer
@@ -89,6 +90,29 @@ def chains_of(problem: Problem) -> dict[Chain, list[Pipe]]:
     return chains | {Chain("service", n): [] for n, t in plant.tanks.items() if t.materials[1:]}
 
 
+def is_carried(problem: Problem, chain: Chain, turn: int) -> bool:
+    """Whether a task of a chain of batches is the one under way as the plan begins."""
+    before = problem.state.units[chain.place]
+    return bool(before.batch and before.mode == chain.mode and not turn)
+
+
+def due(problem: Problem, unit: str, hours: float | None = None) -> float:
+    """When a unit's batch under way has had so many hours or, by default, can end."""
+    before = problem.state.units[unit]
+    assert before.batch and before.mode and before.running_since is not None
+    if hours is None:
+        hours = problem.plant.units[unit].batches[before.mode].hours(before.batch.size)
+    return max(problem.scenario.done_at(unit, before.running_since, hours), problem.start)
+
+
+def releases(problem: Problem, chain: Chain, carried: bool) -> Mapping[str, float]:
+    """For each output that leaves a batch early, the hours from the start of its task."""
+    release = problem.plant.units[chain.place].batches[chain.mode].release
+    if not carried:
+        return release
+    return {m: due(problem, chain.place, hours) - problem.start for m, hours in release.items()}
+
+
 def traced(problem: Problem, schedule: Schedule) -> Plan:
     """A batch under way is always among the tasks."""
     by_pipe: dict[Pipe, list[Transfer]] = defaultdict(list)
@@ -103,18 +127,23 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
         elif chain.kind == "batch":
             plan[chain] = _batches(problem, chain, schedule, rows)
         else:
-            plan[chain] = _stretches(problem, rows)
+            fed = (row for pipe in problem.pipes_from.get(chain.place, ()) for row in by_pipe[pipe])
+            plan[chain] = _stretches(problem, rows, [r.start for r in fed if r.start == r.end])
     return plan
 
 
-def _stretches(problem: Problem, rows: list[Transfer]) -> list[Task]:
+def _stretches(problem: Problem, rows: list[Transfer], cuts: list[float]) -> list[Task]:
+    """A task ends where other pipes flow, and at the `cuts`: a tank's fills and draws take turns."""
     tasks: list[Task] = []
-    times = sorted({time for row in rows for time in (row.start, row.end)})
+    times = sorted({*cuts, *(time for row in rows for time in (row.start, row.end))})
     for start, end in spans(problem.start, problem.end, times) if rows else ():
         amounts: dict[Pipe, float] = defaultdict(float)
         for row in (row for row in rows if row.start < (start + end) / 2 < row.end):
             amounts[row.pipe] += row.rate * (end - start)
-        if tasks and tasks[-1].hours.high == start and tasks[-1].amounts.keys() == amounts.keys():
+        alike = (
+            tasks and tasks[-1].hours.high == start and tasks[-1].amounts.keys() == amounts.keys()
+        )
+        if alike and start not in cuts:
             start = (last := tasks.pop()).hours.low
             amounts = {pipe: amount + last.amounts[pipe] for pipe, amount in amounts.items()}
         tasks += [Task(Range(start, end), dict(amounts))] if amounts else []
@@ -125,20 +154,46 @@ def _stretches(problem: Problem, rows: list[Transfer]) -> list[Task]:
 def _batches(
     problem: Problem, chain: Chain, schedule: Schedule, rows: list[Transfer]
 ) -> list[Task]:
-    before, tasks = problem.state.units[chain.place], []
+    def charges(hour: float) -> list[Transfer]:
+        return [r for r in rows if r.target == chain.place and abs(r.start - hour) < SAME_TIME]
+
+    def outputs(after: float, until: float) -> list[Transfer]:
+        made = (row for row in rows if row.source == chain.place)
+        return [row for row in made if after + SAME_TIME < row.start < until + SAME_TIME]
+
     runs = sorted(Range(*run[2:]) for run in schedule.runs if run[:2] == chain[1:])
-    carried = before.batch if before.mode == chain.mode else None
-    if carried and not (runs and runs[0].low < problem.start + SAME_TIME):
-        runs.insert(0, Range(problem.start, problem.start))
+    tasks, now = [], problem.start
+    if is_carried(problem, chain, 0):
+        goes_on = runs and runs[0].low < now + SAME_TIME and not charges(now)
+        end = runs.pop(0).high if goes_on else now
+        tasks.append(_under_way(problem, chain, end, outputs(-inf, end)))
     for start, end in runs:
-        under_way = carried if not tasks else None
-        fed = [r for r in rows if r.target == chain.place and abs(r.start - start) < SAME_TIME]
-        first = start + (-SAME_TIME if under_way else SAME_TIME)
-        made = [r for r in rows if r.source == chain.place and first < r.start < end + SAME_TIME]
-        size = under_way.size if under_way else sum(row.amount for row in fed)
-        amounts = {row.pipe: row.amount for row in (made if under_way else fed + made)}
-        tasks.append(Task(Range(start, end), amounts, size))
+        fed = charges(start)
+        amounts = {row.pipe: row.amount for row in fed + outputs(start, end)}
+        tasks.append(Task(Range(start, end), amounts, sum(row.amount for row in fed)))
     return tasks
+
+
+def _under_way(problem: Problem, chain: Chain, end: float, made: list[Transfer]) -> Task:
+    """Any output for which the schedule has no place goes where there is most room."""
+    plant, state, name = problem.plant, problem.state, chain.place
+    batch, amounts = state.units[name].batch, {row.pipe: row.amount for row in made}
+    assert batch
+
+    def room(pipe: Pipe) -> tuple[bool, float]:
+        if pipe.target not in plant.tanks:
+            return False, inf
+        tank = state.tanks[pipe.target]
+        return tank.material == pipe.material, plant.tanks[pipe.target].capacity - tank.level
+
+    lacks = batch.size - sum(batch.released.values()) - sum(amounts.values())
+    outputs = plant.units[name].modes[chain.mode].outputs
+    for material, share in outputs.items() if lacks > problem.preferences.tolerance else ():
+        inside = batch.size * sum(share) / 2 - batch.released.get(material, 0.0)
+        pipes = [pipe for pipe in problem.pipes_from[name] if pipe.material == material]
+        if pipes and amounts.keys().isdisjoint(pipes) and inside > problem.preferences.tolerance:
+            amounts[max(pipes, key=room)] = inside
+    return Task(Range(problem.start, max(end, due(problem, name))), amounts, batch.size)
 
 
 def _changes(problem: Problem, tank: str, rows: list[Transfer]) -> Iterator[Task]:
@@ -151,19 +206,16 @@ def _changes(problem: Problem, tank: str, rows: list[Transfer]) -> Iterator[Task
 def scheduled(problem: Problem, plan: Plan) -> Schedule:
     runs, transfers = [], []
     for chain, tasks in plan.items():
-        for task in tasks:
+        for turn, task in enumerate(tasks):
             start, end = task.hours
             if chain.kind != "batch":
                 transfers += [Transfer(*pipe, start, end, a) for pipe, a in task.amounts.items()]
                 continue
             runs += [Run(chain.place, chain.mode, start, end)] if end > start else []
+            early = releases(problem, chain, is_carried(problem, chain, turn))
             for pipe, amount in task.amounts.items():
-                hours = (
-                    problem.plant.units[chain.place].batches[chain.mode].release.get(pipe.material)
-                )
-                time = (
-                    start if pipe.target == chain.place else end if hours is None else start + hours
-                )
+                leaves = start + early[pipe.material] if pipe.material in early else end
+                time = start if pipe.target == chain.place else leaves
                 transfers.append(Transfer(*pipe, time, time, amount))
     rows = Schedule((), tuple(transfers)).joined().transfers
     return Schedule(tuple(sorted(runs, key=lambda run: (run.unit, run.start))), rows)

@@ -21,7 +21,7 @@ from ..solvers.linear import solve_linear
 from .batches import add_batches
 from .flows import add_feeds, add_shipments, add_totals
 from .model import Scope, Steps, TaskModel
-from .plan import Plan, scheduled
+from .plan import Plan, due, scheduled
 from .reopening import Opening, Reopener
 from .resources import add_resources
 from .tanks import add_tanks
@@ -38,18 +38,31 @@ WORK_PER_FREE_TASK, WORK_PER_TASK = 5e-4, 5e-4
 def suits_tasks(problem: Problem) -> bool:
     """Whether the task model can state the plant, and has more to offer than a grid."""
     plant, scenario = problem.plant, problem.scenario
-    ends = [event.at for event in scenario.events_of(LevelCorrection)]
-    ends += [event.end for kind in (Derate, YieldLoss) for event in scenario.events_of(kind)]
-    ends += [event.end for event in scenario.events_of(Outage) if event.loses_batch]
+    if not (problem.has_movements or problem.racks) or not plant.tanks or problem.hours <= 0:
+        return False
     counted = any(tank.holding_cost for tank in plant.tanks.values())
-    return (problem.has_movements or bool(problem.racks)) and not (
+    return not (
         plant.continuous_units
         or plant.markets
         or problem.for_makespan
         or (scenario.period and (counted or plant.units))
         or any(unit.must_run for unit in plant.units.values())
         or any(all(end in plant.units for end in pipe[:2]) for pipe in plant.connections)
-        or max(ends, default=-inf) > problem.start
+        or _has_other_events(problem)
+    )
+
+
+def _has_other_events(problem: Problem) -> bool:
+    """Whether any event that the task model leaves out is yet to tell on the plant."""
+    scenario, units = problem.scenario, problem.state.units
+    begun = {name: unit.running_since or 0.0 for name, unit in units.items() if unit.batch}
+    ends = [event.at for event in scenario.events_of(LevelCorrection)]
+    ends += [event.end for event in scenario.events_of(Derate)]
+    ends += [event.end for event in scenario.events_of(Outage) if event.loses_batch]
+    return (
+        max(ends, default=-inf) > problem.start
+        or any(e.end > begun.get(e.target, problem.start) for e in scenario.events_of(YieldLoss))
+        or any(due(problem, name) > problem.end for name in begun)
     )
 
 

@@ -10,9 +10,13 @@ from math import inf
 from typing import NamedTuple
 
 from ...network import Range
+from ..models.tracing import SAME_TIME
 from ..solvers.program import Sum, Switch, Term, total
-from .model import Placed, Stretch, TaskModel, Visit
+from .model import Placed, Stretch, TaskModel, Visit, are_tied
 from .plan import Chain, Freedom
+
+# A standing tank that needs no settling still has so many hours between two instant transfers.
+MOMENT = 1e-3
 
 
 class Change(NamedTuple):
@@ -43,7 +47,31 @@ class _Tank:
             alike[visit.stretch, visit.fills].append(visit)
         for own in alike.values():
             on = self.program.any_of(visit.on for visit in own)
-            yield own[0]._replace(on=on, amount=total(visit.amount for visit in own))
+            amount, planned = total(v.amount for v in own), sum(v.planned for v in own)
+            yield own[0]._replace(on=on, amount=amount, planned=planned)
+
+    def _before(self, one: Stretch, other: Stretch) -> Switch:
+        if are_tied(one, other) and (ranks := (self._rank(one), self._rank(other)))[0] != ranks[1]:
+            return float(ranks[0] < ranks[1])
+        return self.model.before(one, other)
+
+    def _rank(self, stretch: Stretch) -> tuple[int, bool]:
+        """At one hour: the old service, its change, the new. In each, draws first if stock allows."""
+        visit = next((one for one in self.visits if one.stretch is stretch), None)
+        if not visit or not stretch.was:
+            return 1, False
+        hour, stock = stretch.was.low, self.state.level
+        for one in (one for one in self.visits if one.stretch.was):
+            start, end = one.stretch.was or (0.0, 0.0)
+            if end < hour + SAME_TIME and not (one.fills and start > hour - SAME_TIME):
+                stock += one.planned if one.fills else -one.planned
+        lacks = stock < self.tank.min_level - self.model.problem.preferences.tolerance
+        fills_first = lacks and stretch.was.high < hour + SAME_TIME
+        changes = self.model.plan.get(Chain("service", self.name), ())
+        new = [
+            t.material for t in changes if abs(self.model.blurred(t.hours.low) - hour) < SAME_TIME
+        ]
+        return 2 * (visit.material in new[-1:]), visit.fills is not fills_first
 
     def add(self) -> None:
         model, tank, state, visits = self.model, self.tank, self.state, self.visits
@@ -52,13 +80,13 @@ class _Tank:
             return
         fills, draws = ([one for one in visits if one.fills is side] for side in (True, False))
         inside = tank.min_level <= state.level <= tank.capacity
-        apart = all(one.lifts or one.stretch.length == 0 for one in draws)
+        apart = all(one.stretch.length == 0 or (one.lifts and tank.standing) for one in draws)
         instant = all(one.stretch.length == 0 for one in fills)
         at_draws = inside and apart and instant and len(draws) < len(fills)
         for visit in draws if at_draws else fills:
             self._check(visit)
         for one, other in combinations((one for one in draws if one.lifts and not at_draws), 2):
-            model.in_turn(one.stretch, other.stretch, (0.0, 0.0), one.on, other.on)
+            model.in_turn(one.stretch, other.stretch, one.on, other.on)
         for draw in draws if state.last_fill is not None and tank.standing else ():
             settled = model.down((state.last_fill or 0.0) + tank.settle)
             model.at_most(settled, draw.stretch.start, draw.on)
@@ -72,15 +100,11 @@ class _Tank:
         gains: list[Term] = [self.state.level]
         spared, undrawn, drawn = [], [], []
         for other in (other for other in self.visits if other is not visit):
-            first = model.before(other.stretch, visit.stretch)
+            first = self._before(other.stretch, visit.stretch)
             spans = self._spans(other, visit, first)
-            gaps = (self.settle * (a.fills > b.fills) for a, b in ((other, visit), (visit, other)))
-            both = other.on, visit.on
-            model.at_most(
-                other.stretch.end + next(gaps), visit.stretch.start, first, 1 - spans, *both
-            )
+            self._wait(other, visit, first, 1 - spans)
             if other.fills is not visit.fills:
-                model.at_most(visit.stretch.end + next(gaps), other.stretch.start, 1 - first, *both)
+                self._wait(visit, other, 1 - first)
             gains.append(self._gain(other, first))
             if not other.fills and self.state.level < tank.min_level:
                 drawn.append(self.program.all_of(other.on, first))
@@ -95,6 +119,14 @@ class _Tank:
         model.at_most(tank.min_level - room, least, visit.on, matters)
         if tank.capacity < inf:
             model.at_most(most, tank.capacity + room, visit.on)
+
+    def _wait(self, first: Visit, then: Visit, *when: Switch) -> None:
+        """One visit ends before another starts. A draw also waits for a fill to settle."""
+        model, gap = self.model, self.settle if first.fills and not then.fills else 0.0
+        if self.tank.standing and not model.stepped and first.fills is not then.fills:
+            of_batches = first.stretch.length == 0 and then.stretch.length == 0
+            gap = max(gap, MOMENT * of_batches)
+        model.at_most(first.stretch.end + gap, then.stretch.start, *when, first.on, then.on)
 
     def _gain(self, visit: Visit, counts: Switch) -> Term:
         amount = self.program.gated(visit.amount, counts, self.model.steps.amount)
@@ -148,23 +180,19 @@ class _Tank:
             program.charge(tank.use_cost, program.any_of(fill.on for fill in fills))
         if model.until < problem.end:
             return
-        program.charge(problem.costs.full_tank / tank.capacity - tank.value, level)
+        fullness = problem.costs.full_tank / tank.capacity if tank.capacity else 0.0
+        program.charge(fullness + tank.holding_cost - tank.value, level)
         if tank.closing and problem.costs.closing:
-            outside = model.amount(max(problem.capacity(self.name), tank.closing.low))
-            model.at_most(tank.closing.low - room, level + outside)
-            model.at_most(
-                level - outside, min(tank.closing.high, problem.capacity(self.name)) + room
-            )
+            (least, most), capacity = tank.closing, problem.capacity(self.name)
+            outside = model.amount(max(capacity, least))
+            model.at_most(least - room, level + outside)
+            model.at_most(level - outside, min(most, capacity) + room)
             program.charge(problem.costs.closing, outside)
 
     def _add_services(self) -> list[Change]:
         """A visit is of the material that the last change before it has left."""
-        model, program, tank, chain = (
-            self.model,
-            self.program,
-            self.tank,
-            Chain("service", self.name),
-        )
+        model, program, tank = self.model, self.program, self.tank
+        chain = Chain("service", self.name)
         if chain not in model.plan:
             return []
         services: list[dict[str, Switch]] = [
@@ -180,16 +208,15 @@ class _Tank:
             program.at_least(total(new.values()), total(old.values()))
             pairs = {(a, b): program.all_of(old[a], new[b]) for a, b in permutations(new, 2)}
             on = program.one_of(program.all_of(new[m], 1 - old[m]) for m in new)
-            wait = total(
-                one * model.down(tank.changeover(*pair).time) for pair, one in pairs.items()
-            )
+            waits = {pair: model.down(tank.changeover(*pair).time) for pair in pairs}
+            wait = total(pairs[pair] * hours for pair, hours in waits.items())
             if changes:
                 model.at_most(changes[-1].stretch.end, stretch.start)
             model.placed[chain].append(Placed(stretch, on, services=new))
             changes.append(Change(stretch, on, wait, pairs))
             services.append(new)
         for visit in model.visits[self.name]:
-            after = [1.0, *(model.before(change.stretch, visit.stretch) for change in changes), 0.0]
+            after = [1.0, *(self._before(change.stretch, visit.stretch) for change in changes), 0.0]
             for service, since, until in zip(services, after, after[1:], strict=False):
                 model.at_most(visit.on, service[visit.material], since, 1 - until)
         return changes
@@ -199,9 +226,9 @@ class _Tank:
         model, problem, tank, program = self.model, self.model.problem, self.tank, self.program
         gains: list[Term] = [self.state.level]
         for visit in self.visits:
-            first = model.in_turn(
-                visit.stretch, change.stretch, (change.wait, 0), visit.on, change.on
-            )
+            first, both = self._before(visit.stretch, change.stretch), (visit.on, change.on)
+            model.at_most(visit.stretch.end + change.wait, change.stretch.start, first, *both)
+            model.at_most(change.stretch.end, visit.stretch.start, 1 - first, *both)
             gains.append(self._gain(visit, first))
         if self.state.last_transfer is not None:
             model.at_most(change.wait + model.down(self.state.last_transfer), change.stretch.start)
@@ -218,7 +245,6 @@ class _Tank:
             (problem.costs.heel_excess, tank.max_heel),
         ):
             if price and free < inf and downgrades != 0:
-                model.at_most(
-                    level - free, paid := model.amount(problem.capacity(self.name)), downgrades
-                )
+                paid = model.amount(problem.capacity(self.name))
+                model.at_most(level - free, paid, downgrades)
                 program.charge(price, paid)

@@ -124,7 +124,7 @@ class _Batch:
 
     @property
     def _chooses(self) -> bool:
-        """Whether it may take other pipes. One under way is never open, but may be sent elsewhere."""
+        """Whether it may take other pipes. One under way is never open, yet may go elsewhere."""
         rerouted = self.carried and self.model.stepped and self.task.freedom is Freedom.KEPT
         return rerouted or self.task.freedom is Freedom.OPEN
 

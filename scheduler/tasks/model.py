@@ -58,7 +58,7 @@ class Stretch:
 
 
 class Visit(NamedTuple):
-    """A task at a tank, which it fills or draws on. A steady draw has a least rate, its `pace`."""
+    """A task at a tank, which it fills or draws on. Its least rate is its `pace`."""
 
     stretch: Stretch
     fills: bool

@@ -49,7 +49,7 @@ class Flow:
     def _add_phase(self, turn: int, task: Task) -> Phase:
         model, program, opened = self.model, self.model.program, task.freedom is Freedom.OPEN
         stretch = model.stretch(None if task.tied else self.chain, turn, task)
-        pace = self.rate.low * (self.is_rack and len(task.amounts) < 2 and not task.abreast)
+        pace = self.rate.low * (len(task.amounts) < 2 and not task.abreast)
         pipes, amounts = {}, {}
         for pipe in [task.tied] if task.tied else self.tops if opened else task.amounts:
             too_slow = opened and not task.abreast and self.tops[pipe] < self.rate.low

@@ -119,6 +119,7 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
     for row in schedule.transfers:
         by_pipe[row.pipe].append(row)
     plan: Plan = {}
+    running = {name for name, tank in problem.plant.tanks.items() if not tank.standing}
     for chain, pipes in chains_of(problem).items():
         rows = [row for pipe in pipes for row in by_pipe.get(pipe, ())]
         if chain.kind == "service":
@@ -127,13 +128,14 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
         elif chain.kind == "batch":
             plan[chain] = _batches(problem, chain, schedule, rows)
         else:
-            fed = (row for pipe in problem.pipes_from.get(chain.place, ()) for row in by_pipe[pipe])
-            plan[chain] = _stretches(problem, rows, [r.start for r in fed if r.start == r.end])
+            filled = {pipe.target for pipe in pipes} & running
+            draws = (row for row in schedule.transfers if row.source in filled) if filled else ()
+            plan[chain] = _stretches(problem, rows, {t for r in draws for t in (r.start, r.end)})
     return plan
 
 
-def _stretches(problem: Problem, rows: list[Transfer], cuts: list[float]) -> list[Task]:
-    """A task ends where other pipes flow, and at the `cuts`: a tank's fills and draws take turns."""
+def _stretches(problem: Problem, rows: list[Transfer], cuts: set[float]) -> list[Task]:
+    """A task ends where other pipes flow, and at the `cuts`, so that no draw ends within a fill."""
     tasks: list[Task] = []
     times = sorted({*cuts, *(time for row in rows for time in (row.start, row.end))})
     for start, end in spans(problem.start, problem.end, times) if rows else ():
@@ -143,7 +145,7 @@ def _stretches(problem: Problem, rows: list[Transfer], cuts: list[float]) -> lis
         alike = (
             tasks and tasks[-1].hours.high == start and tasks[-1].amounts.keys() == amounts.keys()
         )
-        if alike and start not in cuts:
+        if alike and not any(abs(start - cut) < SAME_TIME for cut in cuts):
             start = (last := tasks.pop()).hours.low
             amounts = {pipe: amount + last.amounts[pipe] for pipe, amount in amounts.items()}
         tasks += [Task(Range(start, end), dict(amounts))] if amounts else []

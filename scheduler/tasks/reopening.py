@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from ...network import Range
 from ..problem.problem import Problem
-from .batches import is_carried
-from .plan import Chain, Freedom, Plan, Task, chains_of, lacking
+from .plan import Chain, Freedom, Plan, Task, chains_of, is_carried, lacking
 
 # In lengths of a usual task: how far one that is not open may move for CP-SAT and for the LP, and
 # how late an open shipment may be. More finds more, in larger models.
@@ -213,4 +212,4 @@ class Reopener:
             fills = sum(one.material in self._gives(chain) for one in coming if one)
             return min(fills + 2, MOST_SPARES) if need > 1e-3 else random.choice((1, 2))
         room = problem.capacity(chain.place) if chain.place in problem.plant.tanks else inf
-        return min(1 + int(SPARE_SHARE * need / room), MOST_SPARES)
+        return min(1 + int(SPARE_SHARE * need / (room or inf)), MOST_SPARES)

@@ -56,7 +56,7 @@ class _Tank:
         return self.model.before(one, other)
 
     def _rank(self, stretch: Stretch) -> tuple[int, bool]:
-        """At one hour: the old service, its change, the new. In each, draws first if stock allows."""
+        """At one hour: the old service, its change, the new. Draws go first if stock allows."""
         visit = next((one for one in self.visits if one.stretch is stretch), None)
         if not visit or not stretch.was:
             return 1, False
@@ -133,11 +133,11 @@ class _Tank:
         return amount if visit.fills else amount * -1.0
 
     def _spans(self, draw: Visit, fill: Visit, first: Switch) -> Switch:
-        """Whether a steady draw goes on from before a fill until after it, on a running tank."""
+        """Whether a draw goes on from before a fill until after it, on a running tank."""
         outer, inner = draw.stretch, fill.stretch
         if self.tank.standing or draw.fills or not fill.fills or first == 0:
             return 0.0
-        if not (draw.pace or inner.length == 0) or outer.length == 0:
+        if outer.length == 0:
             return 0.0
         was = bool(outer.was and inner.was and outer.was.high > sum(inner.was) / 2 + 1e-6)
         if max(outer.freedom, inner.freedom) < Freedom.OPEN:

@@ -1,4 +1,4 @@
-"""Small random plants for the task model: the random sites with no continuous unit, and oddities."""
+"""Small random plants for the task model: random sites with no continuous unit, and oddities."""
 
 from dataclasses import replace
 from math import inf

@@ -11,6 +11,7 @@ from ..models.outline import Choice, Outline, TimeSlot
 from ..models.tracing import spans
 from ..search.candidates import Candidate
 from ..search.neighbourhoods import on_grid
+from ..search.overtaking import overtaken
 from ..search.timing import decide
 from .operators import Means
 
@@ -71,4 +72,5 @@ def choose_intake(envelope: Envelope, outline: Outline, means: Means) -> Candida
     steps = [time for hours in calls for time in hours]
     grid = on_grid(problem, outline, whole, means.random, steps=steps, windows=problem.receipts)
     grid = grid.opened(lambda choice: _is_intake(envelope, choice))
-    return decide(problem, grid, means.grant(WORK), means.budget.grace(), brief=True)[0]
+    found, _ = decide(problem, grid, means.grant(WORK), means.budget.grace(), brief=True)
+    return overtaken(found, means.budget, means.random) if found and found.missed else found

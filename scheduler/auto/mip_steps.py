@@ -23,6 +23,8 @@ from .operators import Means, Operator, Step
 FEW_SLOTS, SEVERAL_SLOTS = 5, 24
 # A first window has about this many slots. It grows while the solver sees all the way through.
 WINDOW_SLOTS, GROWTH = 10, 1.25
+# Shipments that queue, and the movements that serve them, take about so many slots each.
+SLOTS_PER_SHIPMENT = 5
 # While windows gain nothing they get more work, up to this, and so come to be wider.
 MOST_WINDOW_WORK = 4.0
 
@@ -36,7 +38,8 @@ class MipSteps:
         self._off_grid = bool(problem.plant.batch_units) and not fits_grid(problem)
         self._retimed: set[float] = set()
         self._steps = batch_times(problem)
-        share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), 1))
+        busy = SLOTS_PER_SHIPMENT * len(problem.shipments) * problem.has_movements
+        share = min(0.25, 2 * WINDOW_SLOTS / max(len(self._steps), busy, 1))
         share = 1.0 if 0 < len(self._steps) <= 2 * WINDOW_SLOTS else share
         self._work = 1.0
         self._shares = {"all": share, "some": min(2 * share, 1.0)}

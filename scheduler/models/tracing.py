@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...network import Run, Schedule, Transfer
+from ...network.plant import TIME_TOLERANCE
 from ...sim.replay.spans import all_movements
 from ..problem.problem import Problem
 from .outline import AT_END, AT_START, Choice, Outline, Stint, TimeSlot, has_valves, move
@@ -54,6 +55,9 @@ def trace(
     runs = {name: [run for run in schedule.runs if run.unit == name] for name in plant.units}
     for row in in_slots:
         mark(row.start, row.end, *_choices_of(problem, runs, row))
+        for run in _blending(problem, runs, row):
+            start, end = max(run.start, row.start), min(run.end, row.end)
+            mark(start, end, Choice("duty", run.unit, run.mode, row.target))
     for name, changes in services.items():
         # A change of service at the horizon itself is made in the last slot.
         edges = [(min(time, starts[-1]), material) for time, material in changes]
@@ -117,8 +121,20 @@ def _services(problem: Problem, tank: str, rows: list[Transfer]) -> list[tuple[f
     return changes
 
 
+def _blending(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> list[Run]:
+    """The runs of a blender that give a row. It may go on across a change of mode."""
+    unit, middle = problem.plant.continuous_units.get(row.source), (row.start + row.end) / 2
+    own = runs[row.source] if unit and unit.blender else ()
+    return [
+        run
+        for run in own
+        if run.start <= middle < run.end
+        or min(run.end, row.end) - max(run.start, row.start) > TIME_TOLERANCE
+    ]
+
+
 def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> list[Choice]:
-    units, tanks = problem.plant.units, problem.plant.tanks
+    tanks = problem.plant.tanks
     if row.target in problem.orders:
         return [Choice("lift", row.source, row.target)]
     closing = row.start > problem.end - SAME_TIME
@@ -133,12 +149,9 @@ def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> 
         if abs(run.start - row.start) < SAME_TIME:
             choices.append(Choice("batch", run.unit, run.mode))
     middle = (row.start + row.end) / 2
-    for run in runs.get(row.source, ()):
-        if run.unit in problem.plant.batch_units:
-            if run.start + SAME_TIME < middle < run.end - SAME_TIME:
-                choices.append(Choice("release", run.unit, row.material))
-        elif units[run.unit].blender and run.start <= middle < run.end:
-            choices.append(Choice("duty", run.unit, run.mode, row.target))
+    for run in runs[row.source] if row.source in problem.plant.batch_units else ():
+        if run.start + SAME_TIME < middle < run.end - SAME_TIME:
+            choices.append(Choice("release", run.unit, row.material))
     return choices
 
 

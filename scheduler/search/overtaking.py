@@ -7,6 +7,7 @@ LP opens up those that pay, and closes up others, whose ends may swap in the nex
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 from random import Random
 
 import networkx as nx
@@ -18,30 +19,25 @@ from ..solvers.budget import Budget
 from .candidates import Candidate, better, gains
 from .timing import retime, timed
 
-# More rounds gain a little more. Each takes two LPs, with this work for each pipe in each slot.
-MOST_ROUNDS, WORK_PER_FLOW = 4, 1.5e-4
+# No round begins after this much work. More gains a little more, and holds other steps up.
+MOST_WORK = 1.0
+# The work of an LP with its audit: at least, and for each pipe in each slot.
+LP_WORK, WORK_PER_FLOW = 0.05, 1e-4
 
 
 def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
     """Each round tries an order and its reverse, until one gains nothing."""
-    problem = best.problem
-    for _ in range(MOST_ROUNDS):
-        before, ranks = best.score, {}
-
-        def rank(place: str, ranks: dict[str, float] = ranks) -> float:
-            return ranks.setdefault(place, random.random())
-
-        for order in (rank, lambda place: -rank(place)):
-            if budget.cut_off:
-                return best
-            outline = parted(problem, best.traced(rests=False), order)
-            budget.spend(WORK_PER_FLOW * len(outline.slots) * len(problem.plant.connections))
+    problem, given, spent, before = best.problem, best, 0.0, inf
+    while spent < MOST_WORK and gains(before, best.score) and not budget.cut_off:
+        before, ranks = best.score, {place: random.random() for place in (*problem.pipes_into, "")}
+        for order in (ranks, {place: -rank for place, rank in ranks.items()}):
+            outline = parted(problem, best.traced(rests=False), order.__getitem__)
+            spent += LP_WORK + WORK_PER_FLOW * len(outline.slots) * len(problem.plant.connections)
             best = better(best, timed(problem, outline, budget.grace())) or best
-        if not gains(before, best.score):
-            break
-        if "rate_changes" in best.audit.costs:
-            # A slot of no length has no rate, so its steps were priced only roughly.
-            best = better(best, retime(problem, best.outline, budget.grace())) or best
+    budget.spend(spent)
+    if best is not given and "rate_changes" in best.audit.costs and not budget.cut_off:
+        # A slot of no length has no rate, so its steps were priced only roughly.
+        return better(best, retime(problem, best.outline, budget.grace())) or best
     return best
 
 

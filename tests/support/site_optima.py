@@ -46,7 +46,7 @@ def jetty(*terms, berth=None, **options):
     ships = (replace(order(40, (10, 14)), **{"arrives": 10} | own) for own in terms)
     tank = stocked(50, standing=True)
     orders = {f"ship_{number}": ship for number, ship in enumerate(ships)}
-    scenario = case(orders, mixer=mixer(1000), east=tank, west=tank, **options)
+    scenario = case(orders, mixer=mixer(5), east=tank, west=tank, **options)
     return sharing(scenario, berth={"turnaround": 1} | (berth or {}))
 
 

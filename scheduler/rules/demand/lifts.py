@@ -12,6 +12,7 @@ from ....network import Range
 from ...models.aggregate import Aggregate, Bucket, NamedLimit
 from ...models.detailed import LiftTerms, Model, TankTerms
 from ...models.outline import Choice
+from ...models.timeline import NEAR
 from ...solvers.program import Sum, Switch, Term, total
 from .makespan import within_makespan
 
@@ -51,9 +52,11 @@ def queue_of(model: Model, terms: TankTerms) -> list[str]:
 
 
 def is_under_way(model: Model, terms: TankTerms, name: str) -> bool:
-    problem = model.problem
-    arrived = problem.orders[name].arrival <= problem.start
-    return arrived and problem.state.tanks[terms.name].lifting == name
+    """Whether a tank is loading an order as the plan begins, and is not known to pause."""
+    problem, stints = model.problem, model.outline.stints.get(name, ())
+    resumes = next((one.start for one in stints if one.tank == terms.name), problem.start)
+    at_once = max(problem.orders[name].arrival, resumes - NEAR) <= problem.start
+    return at_once and problem.state.tanks[terms.name].lifting == name
 
 
 def serve(model: Model, tank: str, shipment: str) -> Choice:

@@ -57,7 +57,7 @@ def sequenced(current, means):
     if not promise_of_sequencing(problem := current.problem):
         return [DivingSteps(problem, means).priced(None).found]
     steps = Sequencing(problem, means)
-    move = means.random.choice(steps.moves())
+    move = means.random.choice([move for move in steps.moves() if move.prior(current)])
     return [SequencingStarts(steps).next(None).found, move.apply(current).found]
 
 
@@ -84,6 +84,6 @@ def check_site(seed):
     assert REJECTED not in statistics.counts()
 
 
-@pytest.mark.parametrize("seed", [26, 43, 5])
+@pytest.mark.parametrize("seed", [61, 65, 83, 100])
 def test_the_models_agree_with_the_audit(seed):
     check_site(seed)

@@ -119,6 +119,7 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
 
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_at_the_first_try)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
+    monkeypatch.setattr(solving, "steadier", lambda *_: ())
     result = run(shop_with(TRIP), work_limit=1, **limits)
     assert works == tries
     assert ("order_short" in result.audit.costs) == (len(tries) == 1)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...network import Range
 from ..problem.problem import Problem
 from .plan import Chain, Freedom, Plan, Task, chains_of, is_carried, lacking
+from .pruning import overlap, places_of
 
 # In lengths of a usual task: how far one that is not open may move for CP-SAT and for the LP, and
 # how late an open shipment may be. More finds more, in larger models.
@@ -44,14 +45,32 @@ class Reopener:
         rates = [problem.tank_rate(tank, name) for tank in problem.serving[name]]
         return (amount.low or amount.high) / min(max(rates), problem.top_rate(name))
 
-    def kept(self, plan: Plan, finished: bool) -> Plan:
-        """For the LP: every choice stays, and all times and amounts are free."""
-        slack = LP_SLACK * self.usual
-        result = {
-            chain: [self._loosened(chain, task, Freedom.KEPT, slack) for task in tasks]
-            for chain, tasks in plan.items()
-        }
+    def kept(self, plan: Plan, finished: bool, near: Opening | None = None) -> Plan:
+        """For the LP: every choice stays, and times and amounts are free.
+
+        Given an opening, they are free only `near` its window, and at its materials' tanks.
+        """
+        slack, result = LP_SLACK * self.usual, {}
+        start, end = near.window if near else (-inf, inf)
+        tanks, window = (
+            self.tanks_of(near.materials if near else ()),
+            Range(start - slack, end + slack),
+        )
+        for chain, tasks in plan.items():
+            result[chain] = []
+            for task in tasks:
+                alike = tasks if chain.kind == "shipment" else [task]
+                free = task.freedom or overlap(
+                    Range(alike[0].hours.low, alike[-1].hours.high), window
+                )
+                free = free or not tanks.isdisjoint(places_of(chain, alike))
+                freedom = Freedom.KEPT if free else Freedom.FROZEN
+                result[chain].append(self._loosened(chain, task, freedom, slack))
         return result if finished else self._no_further(result)
+
+    def tanks_of(self, materials: Collection[str]) -> set[str]:
+        tanks = self.problem.plant.tanks.items()
+        return {name for name, tank in tanks if not set(tank.materials).isdisjoint(materials)}
 
     def _no_further(self, plan: Plan) -> Plan:
         """Until a plan is finished, feeding a rack for longer would come before all else."""
@@ -74,38 +93,52 @@ class Reopener:
         return Range(max(shipment.arrival, problem.start), min(shipment.cancelled, problem.end))
 
     def reopened(self, plan: Plan, opening: Opening, until: float = inf) -> Plan:
-        """What shares a tank with the open tasks gives way in amount, and all else in time."""
-        tanks = self.problem.plant.tanks
-        shared = {n for n, t in tanks.items() if not set(t.materials).isdisjoint(opening.materials)}
-        (start, end), slack, result = opening.window, SLACK * self.usual, {}
-        margin = max(end - start, 4 * slack)
-        needs = self._needs(plan, opening)
+        """What shares a tank with the open tasks gives way in amount, and a rival in time."""
+        shared, needs = self.tanks_of(opening.materials), self._needs(plan, opening)
+        (start, end), slack = opening.window, SLACK * self.usual
+        margin, chains = (
+            max(end - start, 4 * slack),
+            [Chain("shipment", n) for n in opening.shipments],
+        )
+        opened = {one: self._open_shipment(one, plan[one], opening.roomy) for one in chains}
+        result: Plan = {}
         for chain, tasks in plan.items():
-            if chain.kind == "shipment" and chain.place in opening.shipments:
-                result[chain] = self._open_shipment(chain, tasks, opening.roomy)
-                continue
-            result[chain] = []
-            for task in tasks:
+            result[chain] = opened.get(chain, [])
+            for task in () if chain in opened else tasks:
                 alike = tasks if chain.kind == "shipment" else [task]
                 first, last = alike[0].hours.low, alike[-1].hours.high
-                places = {chain.place, *(e for one in alike for p in one.amounts for e in p[:2])}
                 freedom = Freedom.FROZEN
-                if not places.isdisjoint(shared) and start - margin < last and first < end + margin:
-                    freedom = Freedom.KEPT
-                elif start - slack < last and first < end + slack and self._may_slide(chain, task):
-                    freedom = Freedom.SLIDES
+                if start - margin < last and first < end + margin:
+                    near = Range(first - slack, last + slack)
+                    if not places_of(chain, alike).isdisjoint(shared):
+                        freedom = Freedom.KEPT
+                    elif self._is_rival(chain, task, near, opening.window, opened):
+                        freedom = Freedom.SLIDES
                 result[chain].append(self._loosened(chain, task, freedom, slack))
             if chain.kind != "shipment" and self._gives(chain).intersection(opening.materials):
                 spares = self._spares(chain, opening, needs)
                 result[chain] = self._open_run(chain, result[chain], opening.window, spares, until)
         return result if until == inf else self._no_further(result)
 
-    def _may_slide(self, chain: Chain, task: Task) -> bool:
-        lines = self.problem.plant.lines
+    def _is_rival(self, chain: Chain, task: Task, near: Range, window: Range, opened: Plan) -> bool:
+        """Whether a task may be in the way of the open ones, for a unit, a resource or a turn."""
+        problem, lines = self.problem, self.problem.plant.lines
+        if chain.kind == "shipment" and not problem.plant.units:
+            own = problem.shipments[chain.place]
+            return any(
+                overlap(near, tasks[0].reach)
+                and (
+                    own.uses.keys() & other.uses or name == own.after or other.after == chain.place
+                )
+                for (_, name, _), tasks in opened.items()
+                for other in [problem.shipments[name]] * bool(tasks)
+            )
         if chain.kind == "feed":
             held = any(lines[pipe].uses for pipe in task.amounts if pipe in lines)
-            return held and chain.place not in self.problem.racks
-        return chain.kind == "batch" or chain.place in self.problem.with_terms
+            return held and chain.place not in problem.racks and overlap(near, window)
+        return (chain.kind == "batch" or chain.place in problem.with_terms) and overlap(
+            near, window
+        )
 
     def _gives(self, chain: Chain) -> set[str]:
         """The materials that a chain moves or makes."""

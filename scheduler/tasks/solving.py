@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from dataclasses import replace
 from math import floor, inf, log2
 from random import Random
 from statistics import median
@@ -13,15 +14,18 @@ from ...network import Derate, LevelCorrection, Outage, Schedule, YieldLoss
 from ..grid.prudence import petty_cost
 from ..problem.problem import Problem
 from ..problem.scaling import fixed_costs
+from ..problem.views import with_only
 from ..search.sketching import round_step
 from ..search.timing import TIE_BREAK
-from ..solvers.budget import Budget
+from ..solvers.answer import Answer
+from ..solvers.budget import Allowance, Budget
 from ..solvers.discrete import Style, solve_discrete
 from ..solvers.linear import solve_linear
 from .batches import add_batches
 from .flows import add_feeds, add_shipments, add_totals
 from .model import Scope, Steps, TaskModel
 from .plan import Plan, due, scheduled
+from .pruning import pruned, restored
 from .reopening import Opening, Reopener
 from .resources import add_resources
 from .tanks import add_tanks
@@ -31,8 +35,14 @@ log = logging.getLogger(__name__)
 COST_STEPS = 8
 # Until a plan is finished, a typical amount that no rack can have is priced as so many fixed costs.
 DEAD_END = 2.0
-# The work of building, timing and auditing, for each task that is not frozen and for any.
-WORK_PER_FREE_TASK, WORK_PER_TASK = 5e-4, 5e-4
+# The work of building, timing and auditing: for each task, and for each of CP-SAT's columns.
+WORK_PER_TASK, WORK_PER_COLUMN = 3e-4, 6e-5
+# A shipment that others follow is priced at so many times the dearest.
+FOLLOWED = 5.0
+# A larger model than this gets more work than was asked for.
+USUAL_COLUMNS = 350
+# With more tasks than this, the LP after a step leaves those that are far from it.
+MANY_TASKS = 60
 
 
 def suits_tasks(problem: Problem) -> bool:
@@ -86,6 +96,7 @@ class Solved(NamedTuple):
 
 class TaskSolver:
     def __init__(self, problem: Problem, budget: Budget, random: Random) -> None:
+        problem = _with_followers_priced(problem)
         self.problem, self.budget, self.random = problem, budget, random
         self.reopener = Reopener(problem, random)
         usual = median(fixed_costs(problem.plant) or [petty_cost(problem)])
@@ -103,41 +114,58 @@ class TaskSolver:
             round_step(problem.typical_amount / way.amount_steps),
         )
         reopened = self.reopener.reopened(plan, opening, scope.until)
-        model = self._built(TaskModel(problem, reopened, scope, steps), scope.until < problem.end)
-        allowance = budget.grant(work, self.random.randrange(2**30))
+        model = self._built(reopened, scope, steps)
+        work *= max(len(model.program.columns) / USUAL_COLUMNS, 1.0) ** 1.5
+        # CP-SAT's own count of its work steers the search, so that a busy machine only slows it.
+        allowance = Allowance(work, budget.seconds, self.random.randrange(2**30), budget.stop)
         answer = solve_discrete(model.program, allowance, self._cost_step, style=way.style)
-        tasks = [task for tasks in reopened.values() for task in tasks]
-        spent = WORK_PER_TASK * len(tasks) + WORK_PER_FREE_TASK * sum(
-            bool(t.freedom) for t in tasks
+        tasks = sum(map(len, plan.values()))
+        budget.spend(
+            work
+            - answer.spare_work
+            + WORK_PER_TASK * tasks
+            + WORK_PER_COLUMN * len(model.program.columns)
         )
-        budget.spend(spent - answer.spare_work * budget.repeatable)
-        timed = self.timed(model.read(answer), steps.time, scope.until == inf) if answer else None
-        log.debug(
-            "%s, %s, %s: %s",
-            opening,
-            scope[:2],
-            way,
-            (len(model.program.columns), bool(answer), bool(timed), answer.proven),
-        )
+        timed = None
+        if answer:
+            near = opening if tasks > MANY_TASKS else None
+            timed = self.timed(_read(reopened, model, answer), steps.time, scope.until == inf, near)
+        outcome = len(model.program.columns), bool(answer), bool(timed), answer.proven
+        log.debug("%s, %s, %s: %s", opening, scope[:2], way, outcome)
         return Solved(timed, answer.proven)
 
-    def timed(self, plan: Plan, blur: float = 0.0, finished: bool = True) -> Schedule | None:
-        """The best times and amounts for a plan's choices. Of equals, the earliest."""
-        kept = self.reopener.kept(plan, finished)
-        model = self._built(TaskModel(self.problem, kept, Scope(), None, blur), not finished)
+    def timed(
+        self,
+        plan: Plan,
+        blur: float = 0.0,
+        finished: bool = True,
+        near: Opening | None = None,
+    ) -> Schedule | None:
+        """The best times and amounts for a plan's choices, or for those `near` an opening.
+
+        Of equals, the earliest.
+        """
+        kept = self.reopener.kept(plan, finished, near)
+        model = self._built(kept, Scope(), None, blur)
         for placed in (one for chain in model.placed.values() for one in chain):
             model.program.charge(TIE_BREAK, placed.stretch.end)
+        if not finished:
+            self._charge_dead_ends(model)
         answer = solve_linear(model.program, self.budget.grace())
-        return scheduled(self.problem, model.read(answer)) if answer else None
+        return scheduled(self.problem, _read(kept, model, answer)) if answer else None
 
-    def _built(self, model: TaskModel, unfinished: bool) -> TaskModel:
+    def _built(self, plan: Plan, scope: Scope, steps: Steps | None, blur: float = 0.0) -> TaskModel:
+        near = pruned(self.problem, plan, self.reopener.chains)
+        left_out = {chain.place for chain, tasks in plan.items() if tasks and not near[chain]}
+        scope = scope._replace(later={*scope.later, *left_out})
+        model = TaskModel(self.problem, near, scope, steps, blur)
         add_shipments(model)
         add_feeds(model, self.reopener.chains)
         add_batches(model, self.reopener.chains)
         add_totals(model)
         add_tanks(model)
         add_resources(model)
-        if unfinished:
+        if scope.until < self.problem.end:
             self._charge_dead_ends(model)
         return model
 
@@ -149,3 +177,22 @@ class TaskSolver:
             for visit in visits:
                 if name not in self._feeders.get(visit.material, (name,)):
                     model.program.charge(price if visit.fills else -price, visit.amount)
+
+
+def _read(plan: Plan, model: TaskModel, answer: Answer) -> Plan:
+    for placed in model.placed.values():
+        placed[:] = [one for one in placed if one.stretch.freedom]
+    return restored(plan, model.read(answer))
+
+
+def _with_followers_priced(problem: Problem) -> Problem:
+    """A shipment that is short by any amount stops all that come after it."""
+    scenario, followed = problem.scenario, {one.after for one in problem.shipments.values()}
+    if followed <= {None}:
+        return problem
+    scenario, price = with_only(scenario, scenario.shipments), FOLLOWED * problem.dearest
+    orders, receipts = (
+        {n: replace(one, short_cost=price) if n in followed else one for n, one in own.items()}
+        for own in (scenario.orders, scenario.receipts)
+    )
+    return problem.revised(orders=orders, receipts=receipts, events=scenario.events)

@@ -16,9 +16,9 @@ from .solving import TaskSolver, Way
 # The work for a step, which looks for the cheapest way, and for each further try at any way.
 STEP_WORK, RETRY_WORK = 0.1, 0.3
 COARSE, FINE = Way(Style.WITH_LP, 4, 25), Way(Style.WITH_LP, 8, 100)
-WIDER = 2
+# A further try opens so many more. A shipment that others follow gets so many more rounds.
+WIDER, PERSEVERANCE = 2, 3
 Try = tuple[Opening, Scope, float, Way]
-SOFT = FINE
 FIRST = FINE._replace(style=Style.FIRST_WITH_LP)
 FOR_BATCHES, FIRST_FOR_BATCHES = Way(Style.TASKS, 3, 20), Way(Style.FIRST, 6, 40)
 
@@ -68,15 +68,39 @@ def sweep(solver: TaskSolver, care: int) -> Schedule | None:
     later = set(problem.shipments)
     for opening, wider in steps:
         later -= set(opening.shipments)
+        opening, wider = (_without_stranded(problem, plan, one, later) for one in (opening, wider))
         scope = Scope(True, opening.window.high, later)
         tries = (
             (opening, scope, STEP_WORK, way),
             (wider, scope, RETRY_WORK, retry),
-            (wider, scope._replace(firm=False), RETRY_WORK, SOFT),
+            (wider, scope._replace(firm=False), RETRY_WORK, FINE),
         )
         plan = _best_of(solver, plan, tries)
+        for _ in range(PERSEVERANCE):
+            if _holds_others_up(problem, plan, opening.shipments):
+                again = [(*one[:2], 2 * RETRY_WORK, one[3]) for one in tries[1:]]
+                plan = _best_of(solver, plan, again)
     _drop_those_stranded(problem, plan)
     return solver.timed(plan)
+
+
+def _holds_others_up(problem: Problem, plan: Plan, names: Collection[str]) -> bool:
+    followed = (one.after for one in problem.shipments.values() if one.after and one.after in names)
+    return any(lacking(problem, name, plan[Chain("shipment", name)]) for name in followed)
+
+
+def _without_stranded(problem: Problem, plan: Plan, opening: Opening, later: set[str]) -> Opening:
+    """Without the shipments that come after one that has been left short."""
+
+    def is_stranded(name: str) -> bool:
+        first = problem.shipments[name].after
+        if not first or first not in problem.shipments or first in later:
+            return False
+        if first in opening.shipments:
+            return is_stranded(first)
+        return _holds_others_up(problem, plan, [first]) and not plan[Chain("shipment", name)]
+
+    return opening._replace(shipments=[n for n in opening.shipments if not is_stranded(n)])
 
 
 def _best_of(solver: TaskSolver, plan: Plan, tries: Iterable[Try]) -> Plan:

@@ -1,9 +1,10 @@
 """The detailed model admits what the audit does, and the envelope knows a plant's limits."""
 
 import pytest
-from support.plants import FEASIBLE, reference
+from support.plants import FEASIBLE, blend, mode, plan, reference, shop
 from support.problems import opening
 from ullage import audit, load
+from ullage.network import Run
 from ullage.scenarios.generator import SHAPES, generate_with_witness
 from ullage.scheduler.models.envelope import Envelope
 from ullage.scheduler.models.tracing import trace
@@ -27,6 +28,14 @@ def test_the_model_admits_each_reference_schedule(name):
     problem, verdict = opening(scenario), audit(scenario, schedule)
     retimed = retime(problem, trace(problem, schedule, verdict.makespan), Allowance())
     assert retimed.score <= (verdict.makespan if problem.for_makespan else verdict.cost) + 0.01
+
+
+def test_a_blender_s_flow_may_go_on_across_a_change_of_mode():
+    modes = {name: mode("crude", "premium") for name in ("premium", "other")}
+    problem = opening(shop(mixer={"modes": modes, "blender": True}))
+    runs = Run("mixer", "premium", 0, 3), Run("mixer", "other", 3, 4)
+    given = judge(problem, plan(*runs, blend(0, 4)[1:]))
+    assert retime(problem, given.outline, Allowance()).cost == given.cost
 
 
 def test_the_envelope_knows_what_the_crude_units_can_keep_up():

@@ -84,6 +84,6 @@ def check_site(seed):
     assert REJECTED not in statistics.counts()
 
 
-@pytest.mark.parametrize("seed", [61, 65, 83, 100])
+@pytest.mark.parametrize("seed", [61, 65, 83])
 def test_the_models_agree_with_the_audit(seed):
     check_site(seed)

@@ -107,6 +107,7 @@ class TaskModel:
         self.holders: list[Holder] = []
         self.moved: dict[str, list[Term]] = defaultdict(list)
         self._orders: dict[tuple[Stretch, Stretch], Switch] = {}
+        self._guesses: dict[int, float] = {}
         self._numbers: dict[Stretch, int] = {}
 
     def down(self, hours: float) -> float:
@@ -155,8 +156,19 @@ class TaskModel:
             end = self.time(low + shortest, high, was and was.high)
             hours = self.time(shortest, longest)
             self.program.equal(start + hours, end)
+        if was and task.freedom < Freedom.OPEN:
+            first, last = map(self.down, was)
+            for term, value in ((start, first), (end, last), (hours, last - first)):
+                self.settle(term, value)
         was = was and Range(*map(self.blurred, was))
         return Stretch(start, end, hours, Range(low, high), was, task.freedom, chain, turn)
+
+    def settle(self, term: Term, value: float) -> None:
+        """Says where, on the steps, a time or an amount of a task that is not open now lies."""
+        if self.stepped and isinstance(term, Sum) and len(term.weights) == 1:
+            ((column, weight),) = term.weights.items()
+            step = self.program.columns[column].step
+            self._guesses[column] = round((value - term.constant) / weight / step) * step
 
     def between(
         self, start: Term, end: Term, reach: Range, was: Range | None, freedom: Freedom
@@ -174,13 +186,24 @@ class TaskModel:
         return Stretch(first, last, last - first, Range(first, last), was, Freedom.FROZEN)
 
     def at_most(self, term: Term, limit: Term, *when: Switch) -> None:
-        """What is frozen throughout is taken as it is."""
+        """What is frozen throughout is taken as it is.
+
+        What is not open may stay as far out as rounding to the steps has put it.
+        """
         if 0 in when:
             return
         excess = term - limit
         free = isinstance(excess, Sum) or any(isinstance(switch, Sum) for switch in when)
         if free and self.program.span(excess)[1] > NOTHING:
-            self.program.within(-inf, excess, 0.0, *when)
+            self.program.within(-inf, excess, self._rounded_out(excess, when), *when)
+
+    def _rounded_out(self, excess: Term, when: tuple[Switch, ...]) -> float:
+        guesses = self._guesses
+        if not isinstance(excess, Sum) or any(isinstance(switch, Sum) for switch in when):
+            return 0.0
+        if not excess.weights.keys() <= guesses.keys():
+            return 0.0
+        return max(excess.constant + sum(w * guesses[c] for c, w in excess.weights.items()), 0.0)
 
     def before(self, one: Stretch, other: Stretch) -> Switch:
         """Whether one comes first, of two that have to take turns."""
@@ -233,6 +256,8 @@ class TaskModel:
         plant, lifts = self.problem.plant, pipe.target in self.problem.orders
         if on == 0:
             return
+        if stretch.freedom is Freedom.KEPT:
+            self.settle(amount, planned)
         if pipe in plant.connections:
             self.program.charge(price_of(plant, pipe), amount)
         for place, fills in ((pipe.source, False), (pipe.target, True)):

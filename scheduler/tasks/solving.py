@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from math import floor, inf, log2
 from random import Random
 from statistics import median
@@ -128,8 +129,10 @@ class TaskSolver:
         )
         timed = None
         if answer:
-            near = opening if tasks > MANY_TASKS else None
-            timed = self.timed(_read(reopened, model, answer), steps.time, scope.until == inf, near)
+            timing = partial(
+                self.timed, _read(reopened, model, answer), steps.time, scope.until == inf
+            )
+            timed = (timing(opening) if tasks > MANY_TASKS else None) or timing()
         outcome = len(model.program.columns), bool(answer), bool(timed), answer.proven
         log.debug("%s, %s, %s: %s", opening, scope[:2], way, outcome)
         return Solved(timed, answer.proven)

@@ -10,7 +10,7 @@ from .model import Scope
 from .plan import Chain, Plan, traced
 from .reopening import Opening
 from .solving import Solved, TaskSolver, Way
-from .sweep import families, queue_of
+from .sweep import families, queue_of, without_stranded
 
 # So many shipments are opened at first. They grow by the second figure whenever CP-SAT sees all
 # the way through, and else shrink by the third.
@@ -40,6 +40,7 @@ class Improver:
             kind, way = random.choice(KINDS[:2]), ways[-1]
         count = max(round(self._counts[kind, way] * random.uniform(0.7, 1.4)), 1)
         opening, key = self._opening(plan, kind, count, hour, material), (kind, way)
+        opening = without_stranded(problem, plan, opening)
         lacking = any(current.audit.shipments[name].short for name in opening.shipments)
         start, end = opening.window
         lacking |= any(
@@ -81,6 +82,8 @@ class Improver:
         for name, one in problem.shipments.items():
             short, late = outcomes[name].short, outcomes[name].late
             price = short * costs.short_price(one) + late * costs.late_price(one)
+            while short and one.after in problem.shipments and outcomes[one.after].short:
+                one = problem.shipments[name := one.after]
             seeds.append((price, sum(problem.loading_hours(name)) / 2, one.material))
         for gap, name in current.starving:
             price = (gap.end - gap.start) * problem.racks[name].low * costs.outlet_short

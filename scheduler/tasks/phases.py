@@ -75,7 +75,7 @@ class Flow:
         if task.freedom < Freedom.KEPT or used == 0:
             return was
         hours = stretch.reach.high - stretch.reach.low + model.steps.time
-        amount = model.amount(self._most(pipe, top * hours), was)
+        amount = model.amount(max(self._most(pipe, top * hours), was), was)
         model.program.only_if(amount, used)
         if task.freedom is Freedom.OPEN:
             model.at_most(model.steps.amount, amount, used)

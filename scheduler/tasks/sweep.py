@@ -68,7 +68,7 @@ def sweep(solver: TaskSolver, care: int) -> Schedule | None:
     later = set(problem.shipments)
     for opening, wider in steps:
         later -= set(opening.shipments)
-        opening, wider = (_without_stranded(problem, plan, one, later) for one in (opening, wider))
+        opening, wider = (without_stranded(problem, plan, one, later) for one in (opening, wider))
         scope = Scope(True, opening.window.high, later)
         tries = (
             (opening, scope, STEP_WORK, way),
@@ -89,7 +89,7 @@ def _holds_others_up(problem: Problem, plan: Plan, names: Collection[str]) -> bo
     return any(lacking(problem, name, plan[Chain("shipment", name)]) for name in followed)
 
 
-def _without_stranded(problem: Problem, plan: Plan, opening: Opening, later: set[str]) -> Opening:
+def without_stranded(problem: Problem, plan: Plan, opening: Opening, later: Collection[str] = ()) -> Opening:
     """Without the shipments that come after one that has been left short."""
 
     def is_stranded(name: str) -> bool:

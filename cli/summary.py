@@ -179,7 +179,7 @@ def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
         missed = "-" if row.orders_missed is None else str(row.orders_missed)
         figures = map(_figure_or_dash, (row.cost, row.bound))
         rows.append((row.method, *figures, f"{row.seconds:.1f}", missed, row.stopped_by))
-    show_table(("Method", result, ">Bound", ">Seconds", ">Orders missed", "Stopped by"), rows)
+    show_table(("Method", result, ">Bound", ">Seconds", ">Missed", "Stopped by"), rows)
     say()
 
 

@@ -1,14 +1,15 @@
 """Several methods on one scenario, under one limit."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from threading import Event
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..network import Scenario
 from ..network.schedule import table
+from ..sim import Audit
 from .methods import METHODS
 from .search.incumbent import NoSchedule
 from .solving import Solution, checked_limits, solve
@@ -17,6 +18,16 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 log = logging.getLogger(__name__)
+
+
+def racks_of(scenario: Scenario) -> frozenset[str]:
+    return frozenset(name for name, outlet in scenario.plant.outlets.items() if outlet.rate)
+
+
+def count_missed(verdict: Audit, racks: Collection[str]) -> int:
+    """The orders and receipts that are short or late, and the racks that are short."""
+    short = sum(name in racks for name in verdict.outlets_short)
+    return short + sum(outcome.missed for outcome in verdict.shipments.values())
 
 
 class Trial(NamedTuple):
@@ -29,7 +40,10 @@ class Trial(NamedTuple):
 
 
 class ComparisonRow(NamedTuple):
-    """Under the makespan objective, `cost` and `bound` are hours."""
+    """Under the makespan objective, `cost` and `bound` are hours.
+
+    `orders_missed` counts receipts and racks too.
+    """
 
     method: str
     cost: float | None
@@ -45,6 +59,7 @@ class Comparison:
 
     objective: str
     trials: tuple[Trial, ...]
+    _racks: frozenset[str] = field(default=frozenset(), repr=False)
 
     @property
     def rows(self) -> list[ComparisonRow]:
@@ -54,7 +69,7 @@ class Comparison:
             if solution:
                 audit, bound, reason = solution.audit, solution.bound, solution.stopped_by
                 cost = audit.makespan if self.objective == "makespan" else audit.cost
-                missed = sum(order.missed for order in audit.orders.values())
+                missed = count_missed(audit, self._racks)
             rows.append(ComparisonRow(method, cost, bound, seconds, missed, reason))
         return rows
 
@@ -98,4 +113,4 @@ def compare(
         trials.append(Trial(method, monotonic() - started, solution, reason))
         if on_trial:
             on_trial(trials[-1])
-    return Comparison(scenario.objective, tuple(trials))
+    return Comparison(scenario.objective, tuple(trials), racks_of(scenario))

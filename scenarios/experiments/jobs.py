@@ -61,6 +61,7 @@ def _failure(error: Exception) -> Record:
 
 def _figures(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
     from ...scheduler import run, solve
+    from ...scheduler.comparing import count_missed, racks_of
     from ...sim import draw_history
 
     scenario = draw_history(arm.scenario, seed)
@@ -85,7 +86,7 @@ def _figures(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
         "feasible": verdict.feasible,
         "cost": verdict.cost,
         "makespan": verdict.makespan,
-        "orders_missed": sum(one.missed for one in verdict.shipments.values()),
+        "orders_missed": count_missed(verdict, racks_of(scenario)),
         **replans,
         "costs": verdict.costs,
     }

@@ -56,10 +56,11 @@ def _add_shipment(model: TaskModel, chain: Chain) -> Served:
     short = _add_amount(model, chain, flow.phases)
     if whole.freedom:
         _add_window(model, name, whole, on)
-    if name in problem.orders:
-        lifting = [pipe for pipe in tops if problem.state.tanks[pipe.source].lifting == name]
-        for lift in flow.movements(lifting):
-            program.charge(problem.plant.tanks[lift.pipe.source].lift_cost, lift.on - lift.goes_on)
+    tanks = problem.state.tanks
+    lifting = [pipe for tank, pipe in problem.serving[name].items() if tanks[tank].lifting == name]
+    for movement in flow.movements(lifting):
+        if tank := problem.plant.tanks.get(movement.pipe.source):
+            program.charge(tank.lift_cost, movement.on - movement.goes_on)
     return Served(whole, on, short)
 
 

@@ -89,7 +89,9 @@ def _holds_others_up(problem: Problem, plan: Plan, names: Collection[str]) -> bo
     return any(lacking(problem, name, plan[Chain("shipment", name)]) for name in followed)
 
 
-def without_stranded(problem: Problem, plan: Plan, opening: Opening, later: Collection[str] = ()) -> Opening:
+def without_stranded(
+    problem: Problem, plan: Plan, opening: Opening, later: Collection[str] = ()
+) -> Opening:
     """Without the shipments that come after one that has been left short."""
 
     def is_stranded(name: str) -> bool:

@@ -55,6 +55,15 @@ class _Tank:
             return float(ranks[0] < ranks[1])
         return self.model.before(one, other)
 
+    def _opens_with(self, draw: Visit, fill: Visit) -> float:
+        """Whether a steady draw starts with a fill of less than a step, and so spans it."""
+        outer, inner = draw.stretch, fill.stretch
+        if self.tank.standing or draw.fills or not (fill.fills and draw.pace and inner.chain):
+            return 0.0
+        if not (outer.was and inner.was) or max(outer.freedom, inner.freedom) is Freedom.OPEN:
+            return 0.0
+        return float(outer.was.low == inner.was.low == inner.was.high < outer.was.high)
+
     def _rank(self, stretch: Stretch) -> tuple[int, bool]:
         """At one hour: the old service, its change, the new. Draws go first if stock allows."""
         visit = next((one for one in self.visits if one.stretch is stretch), None)
@@ -100,7 +109,7 @@ class _Tank:
         gains: list[Term] = [self.state.level]
         spared, undrawn, drawn = [], [], []
         for other in (other for other in self.visits if other is not visit):
-            first = self._before(other.stretch, visit.stretch)
+            first = self._opens_with(other, visit) or self._before(other.stretch, visit.stretch)
             spans = self._spans(other, visit, first)
             self._wait(other, visit, first, 1 - spans)
             if other.fills is not visit.fills:

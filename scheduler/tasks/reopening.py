@@ -16,6 +16,8 @@ from .pruning import overlap, places_of
 # In lengths of a usual task: how far one that is not open may move for CP-SAT and for the LP, and
 # how late an open shipment may be. More finds more, in larger models.
 SLACK, LP_SLACK, LATE = 2.0, 5.0, 1.5
+# Amounts give way at least this far from the window, in the same measure.
+MARGIN = 8.0
 # A chain gets spare tasks for this share of what is lacking, but no more than so many at once.
 SPARE_SHARE, MOST_SPARES = 0.7, 5
 
@@ -97,7 +99,7 @@ class Reopener:
         shared, needs = self.tanks_of(opening.materials), self._needs(plan, opening)
         (start, end), slack = opening.window, SLACK * self.usual
         margin, chains = (
-            max(end - start, 4 * slack),
+            max(end - start, MARGIN * self.usual),
             [Chain("shipment", n) for n in opening.shipments],
         )
         opened = {one: self._open_shipment(one, plan[one], opening.roomy) for one in chains}
@@ -192,7 +194,9 @@ class Reopener:
         carried = chain.kind == "batch" and bool(tasks) and is_carried(problem, chain, 0)
         first = max(sum(task.hours.high <= window.low for task in tasks), carried)
         last = max(sum(task.hours.low < window.high for task in tasks), first)
-        inside, least = tasks[first:last], problem.racks.get(chain.place, Range(0, 0)).low
+        if least := problem.racks.get(chain.place, Range(0, 0)).low:
+            tasks, first, last = self._without_long_ends(tasks, first, last, window)
+        inside = tasks[first:last]
         hours = [*window, *(time for task in inside for time in task.hours)]
         if least:
             hours.append(tasks[first - 1].hours.high - slack if first else problem.start)
@@ -211,6 +215,19 @@ class Reopener:
         inside += [Task()] * spares
         inside = [replace(t, freedom=Freedom.OPEN, reach=reach, abreast=abreast) for t in inside]
         return [*tasks[:first], *inside, *tasks[last:]]
+
+    def _without_long_ends(
+        self, tasks: list[Task], first: int, last: int, window: Range
+    ) -> tuple[list[Task], int, int]:
+        """A rack's task that reaches far out of the window is kept, but may end anywhere in it."""
+        far, tasks = MARGIN * self.usual, list(tasks)
+        for index in range(first, last):
+            task, (start, end) = tasks[index], tasks[index].hours
+            if start < window.low - far or end > window.high + far:
+                reach = Range(min(task.reach.low, window.low), max(task.reach.high, window.high))
+                tasks[index] = replace(task, freedom=Freedom.KEPT, reach=reach)
+                first, last = (index + 1, last) if start < window.low - far else (first, index)
+        return tasks, first, max(first, last)
 
     def _needs(self, plan: Plan, opening: Opening) -> dict[str, float]:
         """By material, what the open orders and the window's outlets lack, and what that takes."""

@@ -5,6 +5,7 @@ sketch, and put back or chosen afresh once the sketch has had its say.
 """
 
 from dataclasses import replace
+from functools import partial
 
 from ..models.envelope import Envelope
 from ..models.outline import Choice, Outline, TimeSlot
@@ -62,15 +63,22 @@ def with_intake(envelope: Envelope, outline: Outline, example: Outline) -> Outli
     return replace(outline, slots=tuple(slots), stints={**receipts, **outline.stints})
 
 
-def choose_intake(envelope: Envelope, outline: Outline, means: Means) -> Candidate | None:
-    """By MIP on a grid, on which the units keep their duties, and lifts their tanks."""
-    problem = envelope.problem
+def choose_intake(
+    envelope: Envelope, outline: Outline, means: Means, *, with_units: bool = False
+) -> Candidate | None:
+    """By MIP on a grid, on which all that the sketch has chosen stays.
+
+    The process units' duties are open `with_units`, or if they have a say in the intake.
+    """
+    problem, units = envelope.problem, envelope.problem.plant.units
+    hidden = (m for name in units.keys() - envelope.places for m in units[name].modes.values())
+    with_units = with_units or any(mode.sources or mode.uses for mode in hidden)
     whole = problem.start, problem.end
     calls = (
         outline.hours_of(name) or problem.first_come.get(name, ()) for name in problem.receipts
     )
     steps = [time for hours in calls for time in hours]
     grid = on_grid(problem, outline, whole, means.random, steps=steps, windows=problem.receipts)
-    grid = grid.opened(lambda choice: _is_intake(envelope, choice))
+    grid = grid.opened(envelope.leaves_out if with_units else partial(_is_intake, envelope))
     found, _ = decide(problem, grid, means.grant(WORK), means.budget.grace(), brief=True)
     return overtaken(found, means.budget, means.random) if found and found.missed else found

@@ -88,7 +88,7 @@ class Sequencing:
         return [
             Operator("CP-SAT on a stretch", self._stretch, lambda _: 5),
             Operator("CP-SAT on the tanks", self._tanks, throughout(2)),
-            Operator("CP-SAT on a unit", self._unit, throughout(3.5, -2)),
+            Operator("CP-SAT on a unit", self._unit, throughout(7, -5.5)),
             Operator("CP-SAT on all", self._all, throughout(2, 2), thorough=True),
             Operator(
                 "CP-SAT without a unit",

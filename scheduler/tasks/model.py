@@ -240,8 +240,8 @@ class TaskModel:
         events = self.problem.scenario.events_of(Outage, place)
         return [Range(outage.at, outage.end) for outage in events if outage.duration]
 
-    def closed(self, resource: str) -> list[Range]:
-        return [*self.problem.scenario.shut_hours.get(resource, ()), *self.outages(resource)]
+    def closed(self, name: str) -> list[Range]:
+        return [*self.problem.scenario.shut_hours.get(name, ()), *self.outages(name)]
 
     def add_transfer(
         self,

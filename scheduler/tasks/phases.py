@@ -140,7 +140,7 @@ class Flow:
         latest: dict[Pipe, list[Phase]] = {}
         for phase in self.phases:
             for pipe in phase.pipes:
-                if pipe not in latest or not _touch(latest[pipe][-1].stretch, phase.stretch):
+                if pipe not in latest or not self._flows_on(pipe, latest[pipe][-1], phase):
                     latest[pipe] = []
                     runs.append((pipe, latest[pipe]))
                 latest[pipe].append(phase)
@@ -149,6 +149,17 @@ class Flow:
             yield Movement(
                 pipe, stretch, on, self._goes_on(stretch, on) if pipe in under_way else 0
             )
+
+    def _flows_on(self, pipe: Pipe, before: Phase, after: Phase) -> bool:
+        """Whether they touch, and no stoppage too brief for CP-SAT's steps lies between them."""
+        model, one, other = self.model, before.stretch, after.stretch
+        if not (one.was and other.was) or max(one.freedom, other.freedom) is Freedom.OPEN:
+            return False
+        if (hour := other.was.low) - one.was.high >= SAME_TIME:
+            return False
+        needed = (*pipe[:2], *model.problem.plant.lines.get(pipe, Line()).uses)
+        stops = (model.blurred(stop.low) for name in needed for stop in model.closed(name))
+        return all(abs(stop - hour) >= SAME_TIME for stop in stops)
 
     def _joined(self, pipe: Pipe, phases: list[Phase]) -> Stretch:
         model = self.model
@@ -177,8 +188,3 @@ class Flow:
             model.program.at_most(goes_on := model.program.switch(), on)
         model.at_most(stretch.start, model.start, goes_on)
         return goes_on
-
-
-def _touch(one: Stretch, other: Stretch) -> bool:
-    settled = max(one.freedom, other.freedom) < Freedom.OPEN
-    return bool(settled and one.was and other.was and other.was.low - one.was.high < SAME_TIME)

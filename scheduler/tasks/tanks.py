@@ -15,7 +15,7 @@ from ..solvers.program import Sum, Switch, Term, total
 from .model import Placed, Stretch, TaskModel, Visit, are_tied
 from .plan import Chain, Freedom
 
-# A standing tank that needs no settling still has so many hours between two instant transfers.
+# Even with no settling, a standing tank has so many hours between transfers that would clash.
 MOMENT = 1e-3
 
 
@@ -132,10 +132,16 @@ class _Tank:
     def _wait(self, first: Visit, then: Visit, *when: Switch) -> None:
         """One visit ends before another starts. A draw also waits for a fill to settle."""
         model, gap = self.model, self.settle if first.fills and not then.fills else 0.0
-        if self.tank.standing and not model.stepped and first.fills is not then.fills:
-            of_batches = first.stretch.length == 0 and then.stretch.length == 0
-            gap = max(gap, MOMENT * of_batches)
+        if self.tank.standing and not model.stepped and self._would_clash(first, then):
+            gap = max(gap, MOMENT)
         model.at_most(first.stretch.end + gap, then.stretch.start, *when, first.on, then.on)
+
+    def _would_clash(self, first: Visit, then: Visit) -> bool:
+        """Whether a batch's transfer could fall at one instant with another, or amid a flow."""
+        instants = sum(visit.stretch.length == 0 for visit in (first, then))
+        chain = first.stretch.chain or then.stretch.chain
+        amid = first.fills and chain is not None and len(self.model.plan[chain]) > 1
+        return first.fills is not then.fills and (instants == 2 or (instants == 1 and amid))
 
     def _gain(self, visit: Visit, counts: Switch) -> Term:
         amount = self.program.gated(visit.amount, counts, self.model.steps.amount)

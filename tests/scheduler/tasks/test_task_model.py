@@ -10,7 +10,7 @@ from support.optima import PRICES
 from support.plants import event, flow, pipes, plan, span
 from support.problems import opening
 from support.site_optima import BERTH, CREW, NORTH, SITE_OPTIMA, UNDER_WAY, queue, site
-from ullage.network import Derate, Outlet, Range, Run, Schedule, Unit, YieldLoss
+from ullage.network import Derate, Outage, Outlet, Range, Run, Schedule, Unit, YieldLoss
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.candidates import judge
 from ullage.scheduler.solvers.budget import Budget
@@ -121,13 +121,12 @@ def test_a_batch_that_starts_as_another_ends_is_not_taken_for_it():
 
 
 def test_a_batch_under_way_does_not_wait_into_shut_hours():
-    """The plan has the mixer keep its batch overnight, with no crew."""
-    scenario = sharing(with_modes(bakery(horizon=40), "mixer", **CREW), crew={"open": DAYS})
-    van = replace(scenario.orders["van"], window=span((34, 40)))
-    problem = after(replace(scenario, orders={"van": van}), plan(knead(19)), 20)
-    waiting = plan(knead(19, hours=12), bake(31), flow("shelf van bread", 34, 35, 10)).between(20)
-    schedule = retimed(problem, waiting)
-    assert cost_of(problem, schedule) == pytest.approx(7)
+    """The bowl is full until the oven starts on Tuesday, and the mixer has no crew overnight."""
+    scenario = bakery(horizon=40, bowl={"initial_level": 10})
+    scenario = with_modes(with_modes(scenario, "mixer", **CREW), "oven", **CREW)
+    scenario = sharing(scenario, crew={"open": DAYS, "capacity": 2})
+    problem = after(scenario, plan(knead(19)), 20)
+    assert retimed(problem, plan(knead(19, hours=12), bake(30)).between(20)) is None
 
 
 @pytest.mark.parametrize(("standing", "start"), [(False, 2), (True, 2.001)])
@@ -136,6 +135,18 @@ def test_a_batch_draws_on_one_that_ends_in_that_instant(standing, start):
     schedule = retimed(problem, plan(knead(0), bake(2), flow("shelf van bread", 4, 5, 10)))
     assert cost_of(problem, schedule) == pytest.approx(8)
     assert schedule.runs[-1].start == pytest.approx(start, abs=1e-6)
+
+
+def test_a_standing_tank_is_not_drawn_amid_a_cargo():
+    tanker = replace(cargo(15, (0, 9), unbroken=True), material="dough")
+    scenario = bakery(bowl={"standing": True, "receipt_rate": 10})
+    costs = replace(scenario.costs, receipt_short=9)
+    problem = opening(replace(scenario, receipts={"tanker": tanker}, costs=costs))
+    tasks = traced(problem, plan(bake(1), flow("shelf van bread", 4, 5, 10)))
+    (pipe,) = problem.serving["tanker"].values()
+    tasks[Chain("shipment", "tanker")] = [Task(Range(h, h + 1), {pipe: 7.5}) for h in (0, 1)]
+    schedule = solver_of(problem).timed(tasks)
+    assert schedule is None or judge(problem, schedule)
 
 
 def test_a_full_tank_is_drawn_before_it_is_filled_in_that_instant():
@@ -152,12 +163,20 @@ def test_a_hold_that_was_rounded_to_nothing_still_takes_its_turn():
     assert cost_of(problem, solver_of(problem).timed(tasks, 2.0)) == pytest.approx(5)
 
 
-def test_the_first_step_keeps_its_order_from_just_before_its_end():
-    """CP-SAT saw the tanker from hour 8 to 12, and then the barge."""
-    scenario = site(cargo(1, (11, 13), **BERTH), parcel(40, (12, 16), **BERTH))
-    problem = after(scenario, Schedule(), 11.9)
-    tasks = traced(problem, plan(unload(11.9, 12), load(12, 16)))
-    assert cost_of(problem, solver_of(problem).timed(tasks, 4.0)) == pytest.approx(0, abs=1e-4)
+def test_the_lp_puts_a_task_on_the_side_of_an_outage_that_cp_sat_did():
+    """On steps of 4 h the outage is an instant at hour 12, so the barge came after it."""
+    outage = event(Outage, "north", 12.5, 0, duration=1)
+    problem = opening(site(barge=parcel(40, (12, 20), arrives=12, **NORTH), events=[outage]))
+    tasks = traced(problem, plan(load(12, 16, tank="north")))
+    assert cost_of(problem, solver_of(problem).timed(tasks, 4.0)) == 0
+
+
+def test_a_lift_pauses_for_an_outage_of_less_than_a_step():
+    outage = event(Outage, "north", 12.5, 0, duration=1)
+    problem = opening(site(barge=parcel(40, (10, 15), arrives=10, **BERTH), events=[outage]))
+    tasks, amounts = traced(problem, Schedule()), {load(0, 1, tank="north").pipe: 20}
+    tasks[Chain("shipment", "barge")] = [Task(Range(h, h + 2), amounts) for h in (10, 12)]
+    assert cost_of(problem, solver_of(problem).timed(tasks, 2.0)) == 0
 
 
 def test_a_lift_stays_one_while_another_tank_joins_in():
@@ -200,3 +219,5 @@ def test_a_rack_changes_tanks_in_the_middle_of_a_cargo():
         unload(10, 14), flow("north rack oil", 0, 12, 2), flow("south rack oil", 12, 24, 2)
     )
     assert cost_of(problem, retimed(problem, given)) == pytest.approx(0, abs=1e-4)
+    tasks = traced(problem, given)[Chain("shipment", "tanker")]
+    assert [task.hours for task in tasks] == [(10, 12), (12, 14)]

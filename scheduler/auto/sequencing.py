@@ -159,7 +159,7 @@ class Sequencing:
 
     def _with_process_side(self, outline: Outline, work: float) -> Step:
         if has_intake(self.envelope):
-            return Step(choose_intake(self.envelope, outline, self.means))
+            return Step(choose_intake(self.envelope, outline, self.means, with_units=True))
         outline = outline.opened(self.envelope.leaves_out)
         return Step(*decide(self.problem, outline, self.means.grant(work), self.budget.grace()))
 

@@ -16,19 +16,14 @@ from .operators import Means
 SWEEP, STEP = "sweep of tasks", "CP-SAT on some tasks"
 # A step has the first work while steps gain, and ever more, up to the second, while they do not.
 LEAST_WORK, MOST_WORK, MORE_WORK = 0.2, 1.2, 1.08
-# A plan is left after so many steps without a gain, and so many more for each shipment.
+# A plan is left after so many steps without a gain, and so many more for each shipment or batch.
 PATIENCE, PATIENCE_PER_SHIPMENT = 6, 1.5
 FRUITLESS_SWEEPS = 2
 
 
 class TaskSearch:
     def __init__(self, problem: Problem, means: Means, core: int) -> None:
-        self.problem, self.budget, self.random, self.core = (
-            problem,
-            means.budget,
-            means.random,
-            core,
-        )
+        self.problem, self.core, self.budget, self.random = problem, core, *means[:2]
         self.solver = TaskSolver(problem, self.budget, self.random)
         self.improver = Improver(self.solver)
         wishes = problem.preferences.promised and problem.preferences.change_price
@@ -42,16 +37,13 @@ class TaskSearch:
     ) -> Iterator[tuple[Candidate | None, str]]:
         """What each step finds, until fresh sweeps no longer lead to anything better."""
         given, fruitless, sweeps = leader(), 0, 0
-        works = given and given.schedule.transfers and not self.core
-        if works and given and not any(one.short for one in given.audit.shipments.values()):
+        if given and not self.core and _serves_most(given):
             yield from self._improved(given, leader)
         while fruitless < FRUITLESS_SWEEPS:
             before, sweeps = score_of(leader()), sweeps + 1
             count(TRIED, SWEEP)
-            found = self._judged(
-                sweep(self.solver, self.core if sweeps == 1 else self.random.randrange(3))
-            )
-            yield found, SWEEP
+            care = self.core if sweeps == 1 else self.random.randrange(3)
+            yield (found := self._judged(sweep(self.solver, care))), SWEEP
             if start := found or leader():
                 yield from self._improved(start, leader if sweeps == 1 else lambda: None)
             fruitless = 0 if gains(before, score_of(leader())) else fruitless + 1
@@ -61,7 +53,8 @@ class TaskSearch:
     ) -> Iterator[tuple[Candidate | None, str]]:
         """It goes on from the `leader` whenever that is the better."""
         stale, work = 0, LEAST_WORK
-        while stale < PATIENCE + PATIENCE_PER_SHIPMENT * len(self.problem.shipments):
+        size = max(len(self.problem.shipments), len(current.schedule.runs))
+        while stale < PATIENCE + PATIENCE_PER_SHIPMENT * size:
             before = current.score
             current = better(current, leader()) or current
             schedule, whole = self.improver.step(current, work)
@@ -84,3 +77,9 @@ class TaskSearch:
         if schedule and self._approximate:
             found = better(found, retime(problem, trace(problem, schedule), self.budget.grace()))
         return found or None
+
+
+def _serves_most(candidate: Candidate) -> bool:
+    """Whether a plan that was given is worth improving before any sweep."""
+    served = [one.lifted > 0 and not one.short for one in candidate.audit.shipments.values()]
+    return bool(candidate.schedule.transfers) and 2 * sum(served) >= len(served)

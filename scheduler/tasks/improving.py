@@ -8,9 +8,10 @@ from ..search.candidates import Candidate
 from ..solvers.discrete import Style
 from .model import Scope
 from .plan import Chain, Plan, traced
+from .pruning import overlap
+from .queueing import families, queue_of, without_stranded
 from .reopening import Opening
 from .solving import Solved, TaskSolver, Way
-from .sweep import families, queue_of, without_stranded
 
 # So many shipments are opened at first. They grow by the second figure whenever CP-SAT sees all
 # the way through, and else shrink by the third.
@@ -19,13 +20,15 @@ FIRST_COUNT, GROWTH, SHRINKING = 4.0, 1.2, 0.3
 KINDS = ("material", "family", "all")
 # Coarse steps see through many shipments. The last way is the surest to find what is lacking.
 WAYS = (Way(Style.TASKS, 2, 10), Way(Style.TASKS, 4, 25), Way(Style.WITH_LP, 8, 100))
-BATCH_WAYS = (Way(Style.TASKS, 3, 20), Way(Style.TASKS, 6, 40))
+BATCH_WAYS = (Way(Style.TASKS, 3, 20), Way(Style.WITH_LP, 3, 20), Way(Style.WITH_LP, 6, 40))
+# While something is short: the share of steps that go all out to mend it, and that insist on it.
+MENDING, FIRM = 0.7, 0.6
 
 
 class Improver:
     def __init__(self, solver: TaskSolver) -> None:
         self.solver, self.problem, self.random = solver, solver.problem, solver.random
-        self._families = families(self.problem)
+        self._families, self._queue = families(self.problem), queue_of(self.problem)
         self._counts: dict[tuple[str, Way], float] = dict.fromkeys(
             product(KINDS, WAYS + BATCH_WAYS), FIRST_COUNT
         )
@@ -33,25 +36,17 @@ class Improver:
     def step(self, current: Candidate, work: float) -> Solved:
         """It is `proven` only if every shipment was open."""
         problem, random, plan = self.problem, self.random, traced(self.problem, current.schedule)
-        hour, material, lacks = self._seed(current)
+        hour, material, dear = self._seed(current)
         ways = BATCH_WAYS if problem.plant.units else WAYS
-        kind, way = random.choice(KINDS), random.choice(ways)
-        if lacks and random.random() < 0.7:
-            kind, way = random.choice(KINDS[:2]), ways[-1]
-        count = max(round(self._counts[kind, way] * random.uniform(0.7, 1.4)), 1)
-        opening, key = self._opening(plan, kind, count, hour, material), (kind, way)
-        opening = without_stranded(problem, plan, opening)
-        lacking = any(current.audit.shipments[name].short for name in opening.shipments)
-        start, end = opening.window
-        lacking |= any(
-            start < gap.end
-            and gap.start < end
-            and problem.plant.outlets[name].material in opening.materials
-            for gap, name in current.starving
-        )
-        firm = not lacking or random.random() < 0.6
-        way = way if firm or problem.plant.units else way._replace(style=Style.WITH_LP)
-        opening = opening._replace(roomy=lacking and random.random() < 0.7)
+        kind, way = key = random.choice(KINDS), random.choice(ways)
+        if dear and _leaves_short(current) and random.random() < MENDING:
+            kind, way = key = random.choice(KINDS[:2]), ways[-1]
+        count = max(round(self._counts[key] * random.uniform(0.7, 1.4)), 1)
+        opening = without_stranded(problem, plan, self._opening(plan, kind, count, hour, material))
+        short = _leaves_short(current, opening)
+        firm = not short or random.random() < FIRM
+        way = way if firm else way._replace(style=Style.WITH_LP)
+        opening = opening._replace(roomy=short and random.random() < MENDING)
         found, proven = self.solver.solved(plan, opening, Scope(firm), work, way)
         change = GROWTH if proven else -SHRINKING
         self._counts[key] = min(max(self._counts[key] + change, 1), len(problem.shipments) + 1)
@@ -61,7 +56,9 @@ class Improver:
         problem, random, usual = self.problem, self.random, self.solver.reopener.usual
         family = next(family for family in self._families if material in family)
         materials = {"material": [material], "family": family}.get(kind)
-        queue = queue_of(problem, materials)
+        queue = [
+            n for n in self._queue if not materials or problem.shipments[n].material in materials
+        ]
         middle = sum(sum(problem.loading_hours(name)) / 2 < hour for name in queue)
         first = max(min(middle - random.randint(0, count), len(queue) - count), 0)
         names = queue[first : first + count]
@@ -76,7 +73,7 @@ class Improver:
         return Opening(names, materials, Range(start, end))
 
     def _seed(self, current: Candidate) -> tuple[float, str, bool]:
-        """An hour and a material: as often as they are dear, those of something that is missed."""
+        """An hour, a material, and whether those are of something missed: as often as it is dear."""
         problem, costs, verdict, seeds = self.problem, self.problem.costs, current.audit, []
         outcomes = verdict.shipments
         for name, one in problem.shipments.items():
@@ -98,6 +95,16 @@ class Improver:
             seeds.append((price, problem.end, state.material or tank.materials[0]))
         missed = sum(prices := [price for price, _, _ in seeds])
         if missed > 1e-6 and self.random.random() < 0.9 * missed / max(abs(current.cost), missed):
-            lacks = bool(current.starving) or any(one.short for one in outcomes.values())
-            return *self.random.choices(seeds, prices)[0][1:], lacks
+            return *self.random.choices(seeds, prices)[0][1:], True
         return self.random.uniform(problem.start, problem.end), self.random.choice(seeds)[2], False
+
+
+def _leaves_short(current: Candidate, opening: Opening | None = None) -> bool:
+    """Whether a shipment or a rack is short: anywhere, or within an opening."""
+    outlets, outcomes = current.problem.plant.outlets, current.audit.shipments
+    if not opening:
+        return bool(current.starving) or any(one.short for one in outcomes.values())
+    return any(outcomes[name].short for name in opening.shipments) or any(
+        overlap(Range(*gap[:2]), opening.window) and outlets[name].material in opening.materials
+        for gap, name in current.starving
+    )

@@ -40,7 +40,7 @@ DEAD_END = 2.0
 WORK_PER_TASK, WORK_PER_COLUMN = 3e-4, 6e-5
 # A shipment that others follow is priced at so many times the dearest.
 FOLLOWED = 5.0
-# A larger model than this gets more work than was asked for.
+# Where any way to serve its shipments is sought, a larger model than this gets more work.
 USUAL_COLUMNS = 350
 # With more tasks than this, the LP after a step leaves those that are far from it.
 MANY_TASKS = 60
@@ -116,7 +116,8 @@ class TaskSolver:
         )
         reopened = self.reopener.reopened(plan, opening, scope.until)
         model = self._built(reopened, scope, steps)
-        work *= max(len(model.program.columns) / USUAL_COLUMNS, 1.0) ** 1.5
+        if opening.roomy or scope.until < inf:
+            work *= max(len(model.program.columns) / USUAL_COLUMNS, 1.0) ** 1.5
         # CP-SAT's own count of its work steers the search, so that a busy machine only slows it.
         allowance = Allowance(work, budget.seconds, self.random.randrange(2**30), budget.stop)
         answer = solve_discrete(model.program, allowance, self._cost_step, style=way.style)

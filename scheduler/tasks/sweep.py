@@ -1,15 +1,13 @@
-"""A first plan: through the shipments of each family of materials, a few at a time."""
+"""A first plan: through the shipments of each material, a few at a time."""
 
 from collections.abc import Collection, Iterable, Iterator
-from math import inf
-
-import networkx as nx
 
 from ...network import Range, Schedule
 from ..problem.problem import Problem
 from ..solvers.discrete import Style
 from .model import Scope
 from .plan import Chain, Plan, lacking, traced
+from .queueing import families, holds_others_up, is_stranded, queue_of, without_stranded
 from .reopening import Opening
 from .solving import TaskSolver, Way
 
@@ -18,100 +16,58 @@ STEP_WORK, RETRY_WORK = 0.1, 0.3
 COARSE, FINE = Way(Style.WITH_LP, 4, 25), Way(Style.WITH_LP, 8, 100)
 # A further try opens so many more. A shipment that others follow gets so many more rounds.
 WIDER, PERSEVERANCE = 2, 3
+# A sweep that is cut off is worth little. One that needs this share of what is left hurries.
+HURRY = 0.9
 Try = tuple[Opening, Scope, float, Way]
 FIRST = FINE._replace(style=Style.FIRST_WITH_LP)
 FOR_BATCHES, FIRST_FOR_BATCHES = Way(Style.TASKS, 3, 20), Way(Style.FIRST, 6, 40)
-
-
-def families(problem: Problem) -> list[list[str]]:
-    """The materials that share a tank or a unit."""
-    plant, graph = problem.plant, nx.Graph()
-    ends = (*problem.shipments.values(), *plant.outlets.values())
-    graph.add_nodes_from(one.material for one in ends)
-    for tank in plant.tanks.values():
-        nx.add_star(graph, tank.materials)
-    for unit in plant.units.values():
-        nx.add_star(graph, [m for one in unit.modes.values() for m in (*one.inputs, *one.outputs)])
-    return [sorted(family) for family in nx.connected_components(graph)]
-
-
-def queue_of(problem: Problem, materials: list[str] | None = None) -> list[str]:
-    """The shipments of some materials, or of all, by when they are first there."""
-    shipments = problem.shipments.items()
-    names = (name for name, one in shipments if not materials or one.material in materials)
-
-    def turn(name: str) -> tuple[float, float]:
-        opens, closes = problem.loading_hours(name)
-        first = problem.shipments[name].after
-        return max(
-            (opens, closes),
-            (turn(first)[0], inf) if first and first in problem.shipments else (0, 0),
-        )
-
-    return sorted(names, key=turn)
 
 
 def sweep(solver: TaskSolver, care: int) -> Schedule | None:
     """Each step adds some shipments, and opens the last few again: the more, the more `care`.
 
     Where they cannot all be served it opens more of those before, and last it lets some be short.
+    In a plant with units, each step is about all the materials that those share.
     """
-    problem, plan = solver.problem, traced(solver.problem, Schedule())
+    problem, budget, plan = solver.problem, solver.budget, traced(solver.problem, Schedule())
     held, added, way, retry = 2 + care, 1, COARSE, FIRST
     groups = [[material] for family in families(problem) for material in family]
     if problem.plant.units:
         held, added, way, retry = 6 + care, 4 + care, FOR_BATCHES, FIRST_FOR_BATCHES
         groups = families(problem)
-    turns = {name: turn for turn, name in enumerate(queue_of(problem))}
-    steps = [step for group in groups for step in _steps(solver, group, held, added)]
-    steps.sort(key=lambda step: max((turns[name] for name in step[0].shipments), default=0))
-    later = set(problem.shipments)
-    for opening, wider in steps:
-        later -= set(opening.shipments)
-        opening, wider = (without_stranded(problem, plan, one, later) for one in (opening, wider))
-        scope = Scope(True, opening.window.high, later)
-        tries = (
-            (opening, scope, STEP_WORK, way),
-            (wider, scope, RETRY_WORK, retry),
-            (wider, scope._replace(firm=False), RETRY_WORK, FINE),
-        )
-        plan = _best_of(solver, plan, tries)
+    queue = queue_of(problem)
+    steps = [step for group in groups for step in _steps(solver, queue, group, held, added)]
+    steps.sort(key=lambda step: max(map(queue.index, step[0].shipments), default=0))
+    later, at_first = set(problem.shipments), budget.left
+    for done, step in enumerate(steps):
+        later -= set(step[0].shipments)
+        opening, wider = (without_stranded(problem, plan, one, later) for one in step)
+        firm = Scope(True, opening.window.high, later)
+        soft = firm._replace(firm=False)
+        if (at_first - budget.left) * (len(steps) - done) > HURRY * budget.left * (done + 1):
+            quick = way._replace(style=retry.style)
+            tries = [(opening, firm, STEP_WORK, quick), (opening, soft, STEP_WORK, way)]
+            plan = _best_of(solver, plan, tries)
+            continue
+        further = [(wider, firm, RETRY_WORK, retry), (wider, soft, RETRY_WORK, FINE)]
+        plan = _best_of(solver, plan, [(opening, firm, STEP_WORK, way), *further])
         for _ in range(PERSEVERANCE):
-            if _holds_others_up(problem, plan, opening.shipments):
-                again = [(*one[:2], 2 * RETRY_WORK, one[3]) for one in tries[1:]]
-                plan = _best_of(solver, plan, again)
-    _drop_those_stranded(problem, plan)
+            if holds_others_up(problem, plan, opening.shipments):
+                plan = _best_of(solver, plan, further)
+    # In the queue each comes after the one that it follows.
+    for name in queue:
+        if is_stranded(problem, plan, name):
+            plan[Chain("shipment", name)] = []
     return solver.timed(plan)
-
-
-def _holds_others_up(problem: Problem, plan: Plan, names: Collection[str]) -> bool:
-    followed = (one.after for one in problem.shipments.values() if one.after and one.after in names)
-    return any(lacking(problem, name, plan[Chain("shipment", name)]) for name in followed)
-
-
-def without_stranded(
-    problem: Problem, plan: Plan, opening: Opening, later: Collection[str] = ()
-) -> Opening:
-    """Without the shipments that come after one that has been left short."""
-
-    def is_stranded(name: str) -> bool:
-        first = problem.shipments[name].after
-        if not first or first not in problem.shipments or first in later:
-            return False
-        if first in opening.shipments:
-            return is_stranded(first)
-        return _holds_others_up(problem, plan, [first]) and not plan[Chain("shipment", name)]
-
-    return opening._replace(shipments=[n for n in opening.shipments if not is_stranded(n)])
 
 
 def _best_of(solver: TaskSolver, plan: Plan, tries: Iterable[Try]) -> Plan:
     """The first plan that leaves nothing more short, or else the one that leaves least."""
     problem, found = solver.problem, []
     for opening, scope, work, way in tries:
-        if not solver.budget.cut_off and (
-            schedule := solver.solved(plan, opening, scope, work, way).schedule
-        ):
+        if solver.budget.cut_off:
+            break
+        if schedule := solver.solved(plan, opening, scope, work, way).schedule:
             new = traced(problem, schedule)
             found.append((_short(problem, new, opening.shipments), new))
             if found[-1][0] <= _short(problem, plan, ()) + problem.preferences.tolerance:
@@ -133,11 +89,11 @@ def _short(problem: Problem, plan: Plan, opened: Collection[str]) -> float:
 
 
 def _steps(
-    solver: TaskSolver, materials: list[str], held: int, added: int
+    solver: TaskSolver, whole: list[str], materials: list[str], held: int, added: int
 ) -> Iterator[tuple[Opening, Opening]]:
     """Each step's opening, and a wider one."""
     problem, usual, since = solver.problem, solver.reopener.usual, solver.problem.start
-    queue = queue_of(problem, materials)
+    queue = [name for name in whole if problem.shipments[name].material in materials]
 
     def opening(last: int, count: int, until: float) -> Opening:
         names = queue[max(last - count, 0) : last]
@@ -152,18 +108,3 @@ def _steps(
             until = min(max(closes + usual, problem.loading_hours(queue[last]).low), until)
         yield opening(last, held, until), opening(last, held + WIDER, until)
         since = until
-
-
-def _drop_those_stranded(problem: Problem, plan: Plan) -> bool:
-    """Takes out what comes after a shipment that has turned out short. Whether there was any."""
-    for name, shipment in problem.shipments.items():
-        first, begun = shipment.after, problem.state.progress(name).first_start is not None
-        if not first or first not in problem.shipments or begun:
-            continue
-        if plan[Chain("shipment", name)] and lacking(
-            problem, first, plan[Chain("shipment", first)]
-        ):
-            plan[Chain("shipment", name)] = []
-            _drop_those_stranded(problem, plan)
-            return True
-    return False

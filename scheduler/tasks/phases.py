@@ -13,6 +13,8 @@ from .model import Placed, Stretch, TaskModel
 from .plan import Chain, Freedom, Task
 
 ANY_RATE = Range(0.0, inf)
+# A flow that nothing limits lasts so many hours at least, if it may not be instantaneous.
+BRIEFEST = 1e-3
 
 
 class Phase(NamedTuple):
@@ -79,6 +81,8 @@ class Flow:
         model.program.only_if(amount, used)
         if task.freedom is Freedom.OPEN:
             model.at_most(model.steps.amount, amount, used)
+        if not model.stepped and model.problem.pipe_limits.get(pipe) == inf:
+            model.at_most(BRIEFEST * model.problem.plant.needs_time(pipe), stretch.length)
         low = (model.problem.plant.lines.get(pipe, Line()).rate or ANY_RATE).low
         rate = Range(low, top if top < self.rate.high else inf)
         self._keep_rate(task, stretch, amount, was, rate, 1.0 if task.tied else used)

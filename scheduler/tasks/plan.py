@@ -119,7 +119,6 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
     for row in schedule.transfers:
         by_pipe[row.pipe].append(row)
     plan: Plan = {}
-    running = {name for name, tank in problem.plant.tanks.items() if not tank.standing}
     for chain, pipes in chains_of(problem).items():
         rows = [row for pipe in pipes for row in by_pipe.get(pipe, ())]
         if chain.kind == "service":
@@ -128,14 +127,25 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
         elif chain.kind == "batch":
             plan[chain] = _batches(problem, chain, schedule, rows)
         else:
-            filled = {pipe.target for pipe in pipes} & running
-            draws = (row for row in schedule.transfers if row.source in filled) if filled else ()
-            plan[chain] = _stretches(problem, rows, {t for r in draws for t in (r.start, r.end)})
+            plan[chain] = _stretches(problem, rows, _cuts(problem, chain, rows, schedule))
     return plan
 
 
+def _cuts(problem: Problem, chain: Chain, rows: list[Transfer], schedule: Schedule) -> set[float]:
+    """On a running tank no draw ends within a fill, and one with no least rate is cut at each."""
+    running = {name for name, tank in problem.plant.tanks.items() if not tank.standing}
+    filled, drawn = ({row[end] for row in rows} & running for end in (1, 0))
+    shipment = problem.shipments.get(chain.place)
+    if (rate := shipment.rate if shipment else problem.racks.get(chain.place)) and rate.low:
+        drawn = set()
+    if not (filled or drawn):
+        return set()
+    others = (row for row in schedule.transfers if row.source in filled or row.target in drawn)
+    return {time for row in others for time in (row.start, row.end)}
+
+
 def _stretches(problem: Problem, rows: list[Transfer], cuts: set[float]) -> list[Task]:
-    """A task ends where other pipes flow, and at the `cuts`, so that no draw ends within a fill."""
+    """A task ends where other pipes flow, and at the `cuts`."""
     tasks: list[Task] = []
     times = sorted({*cuts, *(time for row in rows for time in (row.start, row.end))})
     for start, end in spans(problem.start, problem.end, times) if rows else ():

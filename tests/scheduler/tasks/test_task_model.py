@@ -221,3 +221,15 @@ def test_a_rack_changes_tanks_in_the_middle_of_a_cargo():
     assert cost_of(problem, retimed(problem, given)) == pytest.approx(0, abs=1e-4)
     tasks = traced(problem, given)[Chain("shipment", "tanker")]
     assert [task.hours for task in tasks] == [(10, 12), (12, 14)]
+
+
+def test_a_barge_loads_on_while_its_tank_takes_the_rest():
+    scenario = site(cargo(20, (12, 14), **NORTH), parcel(70, (10, 17), arrives=10, **NORTH))
+    problem, given = opening(scenario), plan(load(10, 17, tank="north"), unload(12, 14))
+    assert cost_of(problem, retimed(problem, given)) == pytest.approx(0, abs=1e-4)
+
+
+def test_a_small_movement_that_holds_a_pump_takes_time():
+    scenario = site(south={"closing": span(50.01)}, line=BERTH)
+    problem = opening(replace(scenario, costs=replace(scenario.costs, closing=900)))
+    assert cost_of(problem, retimed(problem, plan(flow("north south oil", 1, 2, 0.01)))) == 0

@@ -56,9 +56,10 @@ class _Tank:
         return self.model.before(one, other)
 
     def _opens_with(self, draw: Visit, fill: Visit) -> float:
-        """Whether a steady draw starts with a fill of less than a step, and so spans it."""
+        """Whether a rack's draw starts with a fill of less than a step, and so spans it."""
         outer, inner = draw.stretch, fill.stretch
-        if self.tank.standing or draw.fills or not (fill.fills and draw.pace and inner.chain):
+        of_rack = draw.pace and not (draw.fills or draw.lifts)
+        if self.tank.standing or not (of_rack and fill.fills and inner.chain):
             return 0.0
         if not (outer.was and inner.was) or max(outer.freedom, inner.freedom) is Freedom.OPEN:
             return 0.0

@@ -23,12 +23,14 @@ from ..tasks.solving import suits_tasks
 from .operators import Means, Operator, Step, pick
 from .portfolio import Portfolio
 from .sequencing_starts import FEW_MISSED
-from .task_search import TaskSearch
+from .task_search import TaskSearch, serves_all
 
 log = logging.getLogger(__name__)
 # More patience finds better schedules, and keeps a user waiting longer for none.
 # A start that takes less than the usual work, with its moves, counts for less.
 FRUITLESS_STARTS, USUAL_START_WORK = 6, 2.0
+# So many dives may go before a search by tasks.
+FIRST_DIVES = 2
 # A candidate this far behind the best is soon given up.
 FAR_BEHIND = 0.2
 # What the bound gets of one core's budget, and at most.
@@ -171,7 +173,14 @@ class Lane:
             self._find_bound()
 
     def _search_tasks(self) -> float:
-        """Returns how many fruitless starts it stands for."""
+        """Returns how many fruitless starts it stands for.
+
+        Dives are the quicker way to a first plan for many batches, so the second core tries those.
+        """
+        dive = self.portfolio.dive_for_demand
+        for _ in range(FIRST_DIVES if self.core and self.problem.plant.units else 0):
+            if not (self._done() or serves_all(self.leader)):
+                self._take(dive, self.leader)
         search = TaskSearch(self.problem, Means(self.budget, self.random, self._keep), self.core)
         for found, source in search.finds(lambda: self.leader):
             self._source = source

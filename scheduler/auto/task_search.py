@@ -1,6 +1,7 @@
 """The search by tasks, for terminals and for batch plants that share crews or lines."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from ...network import Margins, Schedule
 from ..models.tracing import trace
@@ -8,7 +9,7 @@ from ..problem.problem import Problem
 from ..search.candidates import Candidate, better, gains, judge, score_of
 from ..search.timing import retime
 from ..solvers.statistics import GAINED, TRIED, count
-from ..tasks.improving import Improver
+from ..tasks.improving import Improver, leaves_short
 from ..tasks.solving import TaskSolver
 from ..tasks.sweep import sweep
 from .operators import Means
@@ -36,14 +37,15 @@ class TaskSearch:
         self, leader: Callable[[], Candidate | None]
     ) -> Iterator[tuple[Candidate | None, str]]:
         """What each step finds, until fresh sweeps no longer lead to anything better."""
-        given, fruitless, sweeps = leader(), 0, 0
-        if given and not self.core and _serves_most(given):
+        given, fruitless, sweeps, units = leader(), 0, 0, self.problem.plant.units
+        if given and _serves_most(given) and (not self.core or units):
             yield from self._improved(given, leader)
         while fruitless < FRUITLESS_SWEEPS:
             before, sweeps = score_of(leader()), sweeps + 1
             count(TRIED, SWEEP)
             care = self.core if sweeps == 1 else self.random.randrange(3)
-            yield (found := self._judged(sweep(self.solver, care))), SWEEP
+            needless = partial(_is_served, leader) if sweeps == 1 and units else bool
+            yield (found := self._judged(sweep(self.solver, care, needless))), SWEEP
             if start := found or leader():
                 yield from self._improved(start, leader if sweeps == 1 else lambda: None)
             fruitless = 0 if gains(before, score_of(leader())) else fruitless + 1
@@ -77,6 +79,15 @@ class TaskSearch:
         if schedule and self._approximate:
             found = better(found, retime(problem, trace(problem, schedule), self.budget.grace()))
         return found or None
+
+
+def _is_served(leader: Callable[[], Candidate | None]) -> bool:
+    return serves_all(leader())
+
+
+def serves_all(candidate: Candidate | None) -> bool:
+    """Whether it leaves nothing short, though it may be late."""
+    return bool(candidate and candidate.schedule.transfers and not leaves_short(candidate))
 
 
 def _serves_most(candidate: Candidate) -> bool:

@@ -39,11 +39,11 @@ class Improver:
         hour, material, dear = self._seed(current)
         ways = BATCH_WAYS if problem.plant.units else WAYS
         kind, way = key = random.choice(KINDS), random.choice(ways)
-        if dear and _leaves_short(current) and random.random() < MENDING:
+        if dear and leaves_short(current) and random.random() < MENDING:
             kind, way = key = random.choice(KINDS[:2]), ways[-1]
         count = max(round(self._counts[key] * random.uniform(0.7, 1.4)), 1)
         opening = without_stranded(problem, plan, self._opening(plan, kind, count, hour, material))
-        short = _leaves_short(current, opening)
+        short = leaves_short(current, opening)
         firm = not short or random.random() < FIRM
         way = way if firm else way._replace(style=Style.WITH_LP)
         opening = opening._replace(roomy=short and random.random() < MENDING)
@@ -73,7 +73,7 @@ class Improver:
         return Opening(names, materials, Range(start, end))
 
     def _seed(self, current: Candidate) -> tuple[float, str, bool]:
-        """An hour, a material, and whether those are of something missed: as often as it is dear."""
+        """An hour, a material, and if they are of something missed: as often as that is dear."""
         problem, costs, verdict, seeds = self.problem, self.problem.costs, current.audit, []
         outcomes = verdict.shipments
         for name, one in problem.shipments.items():
@@ -99,7 +99,7 @@ class Improver:
         return self.random.uniform(problem.start, problem.end), self.random.choice(seeds)[2], False
 
 
-def _leaves_short(current: Candidate, opening: Opening | None = None) -> bool:
+def leaves_short(current: Candidate, opening: Opening | None = None) -> bool:
     """Whether a shipment or a rack is short: anywhere, or within an opening."""
     outlets, outcomes = current.problem.plant.outlets, current.audit.shipments
     if not opening:

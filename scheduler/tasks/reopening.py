@@ -96,7 +96,7 @@ class Reopener:
 
     def reopened(self, plan: Plan, opening: Opening, until: float = inf) -> Plan:
         """What shares a tank with the open tasks gives way in amount, and a rival in time."""
-        shared, needs = self.tanks_of(opening.materials), self._needs(plan, opening)
+        shared, needs = self.tanks_of(opening.materials), self.needs(plan, opening)
         (start, end), slack = opening.window, SLACK * self.usual
         margin, chains = (
             max(end - start, MARGIN * self.usual),
@@ -229,7 +229,7 @@ class Reopener:
                 first, last = (index + 1, last) if start < window.low - far else (first, index)
         return tasks, first, max(first, last)
 
-    def _needs(self, plan: Plan, opening: Opening) -> dict[str, float]:
+    def needs(self, plan: Plan, opening: Opening) -> dict[str, float]:
         """By material, what the open orders and the window's outlets lack, and what that takes."""
         problem, needs = self.problem, defaultdict(float)
         for name in (name for name in opening.shipments if name in problem.orders):

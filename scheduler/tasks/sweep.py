@@ -1,6 +1,6 @@
 """A first plan: through the shipments of each material, a few at a time."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from ...network import Range, Schedule
 from ..problem.problem import Problem
@@ -18,28 +18,34 @@ COARSE, FINE = Way(Style.WITH_LP, 4, 25), Way(Style.WITH_LP, 8, 100)
 WIDER, PERSEVERANCE = 2, 3
 # A sweep that is cut off is worth little. One that needs this share of what is left hurries.
 HURRY = 0.9
+# In a plant with units, a step opens shipments for about so many batches.
+BATCHES = 9
 Try = tuple[Opening, Scope, float, Way]
 FIRST = FINE._replace(style=Style.FIRST_WITH_LP)
 FOR_BATCHES, FIRST_FOR_BATCHES = Way(Style.TASKS, 3, 20), Way(Style.FIRST, 6, 40)
 
 
-def sweep(solver: TaskSolver, care: int) -> Schedule | None:
+def sweep(solver: TaskSolver, care: int, needless: Callable[[], bool] = bool) -> Schedule | None:
     """Each step adds some shipments, and opens the last few again: the more, the more `care`.
 
     Where they cannot all be served it opens more of those before, and last it lets some be short.
     In a plant with units, each step is about all the materials that those share.
+    It is given up once it is `needless`.
     """
     problem, budget, plan = solver.problem, solver.budget, traced(solver.problem, Schedule())
     held, added, way, retry = 2 + care, 1, COARSE, FIRST
     groups = [[material] for family in families(problem) for material in family]
     if problem.plant.units:
-        held, added, way, retry = 6 + care, 4 + care, FOR_BATCHES, FIRST_FOR_BATCHES
+        held = min(max(round(BATCHES / _batches_each(solver)), 2), 6) + care
+        added, way, retry = (2 * held + 1) // 3, FOR_BATCHES, FIRST_FOR_BATCHES
         groups = families(problem)
     queue = queue_of(problem)
     steps = [step for group in groups for step in _steps(solver, queue, group, held, added)]
     steps.sort(key=lambda step: max(map(queue.index, step[0].shipments), default=0))
     later, at_first = set(problem.shipments), budget.left
     for done, step in enumerate(steps):
+        if needless():
+            return None
         later -= set(step[0].shipments)
         opening, wider = (without_stranded(problem, plan, one, later) for one in step)
         firm = Scope(True, opening.window.high, later)
@@ -59,6 +65,19 @@ def sweep(solver: TaskSolver, care: int) -> Schedule | None:
         if is_stranded(problem, plan, name):
             plan[Chain("shipment", name)] = []
     return solver.timed(plan)
+
+
+def _batches_each(solver: TaskSolver) -> float:
+    """About how many batches a shipment takes, at all its stages."""
+    problem, sizes = solver.problem, {}
+    everything = Opening(list(problem.shipments), (), Range(problem.start, problem.end))
+    needs = solver.reopener.needs(traced(problem, Schedule()), everything)
+    for unit in problem.plant.units.values():
+        for label, batch in unit.batches.items():
+            for material in unit.modes[label].outputs:
+                sizes[material] = max(sizes.get(material, 0.0), batch.size.high)
+    count = sum(needs[material] / size for material, size in sizes.items() if size)
+    return max(count / max(len(problem.shipments), 1), 1.0)
 
 
 def _best_of(solver: TaskSolver, plan: Plan, tries: Iterable[Try]) -> Plan:

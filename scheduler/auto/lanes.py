@@ -29,8 +29,8 @@ log = logging.getLogger(__name__)
 # More patience finds better schedules, and keeps a user waiting longer for none.
 # A start that takes less than the usual work, with its moves, counts for less.
 FRUITLESS_STARTS, USUAL_START_WORK = 6, 2.0
-# So many dives may go before a search by tasks.
-FIRST_DIVES = 2
+# So many dives may go before a search by tasks, which then has this work before another move.
+FIRST_DIVES, TASKS_TURN = 2, 1.0
 # A candidate this far behind the best is soon given up.
 FAR_BEHIND = 0.2
 # What the bound gets of one core's budget, and at most.
@@ -175,13 +175,15 @@ class Lane:
     def _search_tasks(self) -> float:
         """Returns how many fruitless starts it stands for.
 
-        Dives are the quicker way to a first plan for many batches, so the second core tries those.
+        Dives are the quicker way to a first plan for many batches, so the second core tries those,
+        and gives the other moves a share of its time for as long as they gain.
         """
-        dive = self.portfolio.dive_for_demand
-        for _ in range(FIRST_DIVES if self.core and self.problem.plant.units else 0):
+        dive, mixed = self.portfolio.dive_for_demand, bool(self.core and self.problem.plant.units)
+        for _ in range(FIRST_DIVES * mixed):
             if not (self._done() or serves_all(self.leader)):
                 self._take(dive, self.leader)
         search = TaskSearch(self.problem, Means(self.budget, self.random, self._keep), self.core)
+        since, odds = self.budget.left, 1.0
         for found, source in search.finds(lambda: self.leader):
             self._source = source
             self._keep(found)
@@ -189,6 +191,12 @@ class Lane:
                 break
             if self._meets_all() or self.budget.left < 2 * self._late:
                 self._find_bound()
+            if mixed and (since - self.budget.left) * odds > TASKS_TURN and (best := self.leader):
+                step, spent = self._take(
+                    move := pick(self.portfolio.moves(), best, self.random), best
+                )
+                move.record(spent, gained := gains(best.score, score_of(step.found)))
+                since, odds = self.budget.left, 8.0 if gained else odds / 2
         return FRUITLESS_STARTS / 2
 
     def _turn(self, start: Operator) -> float:

@@ -43,7 +43,7 @@ QUALITIES = [
     ("density: 850", "density: 0", "too low for this property"),
     ("flash: 40", "flash: -200", "too low for this property"),
     ("rvp: 3", "rvp: -1", "too low for this property"),
-    ("target: crude", "target: oil", "no 'sulfur' of its own to drift from"),
+    ("target: crude", "target: diesel", "no 'sulfur' of its own to drift from"),
 ]
 HAZARDS = [
     ("every: 90, ", "", "'every' is missing"),

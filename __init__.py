@@ -1,4 +1,4 @@
-"""Schedule refineries and batch plants, simulate the schedule, and re-plan as events strike."""
+"""Schedule refineries, terminals and batch plants, simulate, and re-plan as events strike."""
 
 import logging
 from importlib import import_module

@@ -41,7 +41,7 @@ def ullage(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Schedule refineries and batch plants, simulate the schedule, and re-plan as events strike."""
+    """Schedule refineries, terminals and batch plants, simulate, and re-plan as events strike."""
 
 
 def _reporting_faults(command: Callable[..., None]) -> Callable[..., None]:

@@ -201,6 +201,8 @@ def _figure_or_dash(value: float | None) -> str:
 
 
 def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:
+    from ..sim.uncertainty.robustness import chance_rows
+
     say()
     spread = ", ".join(f"{name} {figure(cost)}" for name, cost in robustness.spread.items())
     say(f"Cost over {count(len(robustness.samples), 'history', 'histories')}: {spread}")
@@ -209,7 +211,7 @@ def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:
         ("Demand", ">On time", ">95% interval", shortfall, ">Mean late, h", ">Mean demurrage"),
         [
             (name, f"{share:.0%}", f"{low:.0%} to {high:.0%}", *map(figure, means))
-            for name, share, low, high, *means in robustness.chances
+            for name, share, low, high, *means in chance_rows(robustness)
         ],
     )
     _show_some(

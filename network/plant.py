@@ -79,6 +79,10 @@ class Outlet:
     max: Amount = inf
     rate: Annotated[Range, RATE] | None = None
 
+    @property
+    def least_rate(self) -> float:
+        return self.rate.low if self.rate else 0.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Shift:

@@ -53,11 +53,12 @@ def repair_summary(repair: "Repair | None") -> dict[str, Any]:
 
 
 def robustness_summary(robustness: "Robustness") -> dict[str, Any]:
+    chances = robustness_tables(robustness).get("chances", Table((), []))
     return {
         "robustness": {
             "samples": len(robustness.samples),
             "cost": robustness.spread,
-            "chances": [chance._asdict() for chance in robustness.chances],
+            "chances": [dict(zip(chances.columns, row, strict=True)) for row in chances.rows],
             "weak_spots": [spot._asdict() for spot in robustness.weak_spots],
         }
     }
@@ -102,7 +103,12 @@ def run_tables(result: "RunResult") -> dict[str, Table]:
 
 
 def robustness_tables(robustness: "Robustness") -> dict[str, Table]:
-    return _tables(("hour",), **vars(robustness))
+    from ...sim.uncertainty.robustness import CHANCE_COLUMNS, chance_rows
+
+    tables = _tables(("hour",), samples=robustness.samples)
+    if rows := chance_rows(robustness):
+        tables["chances"] = Table(CHANCE_COLUMNS, rows)
+    return tables | _tables(("hour",), weak_spots=robustness.weak_spots)
 
 
 def experiment_tables(findings: "Findings") -> dict[str, Table]:

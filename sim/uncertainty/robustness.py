@@ -1,11 +1,11 @@
 """One schedule under many histories: how likely it is to hold, and where it gives way first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import sqrt
 from statistics import fmean, median, pstdev, quantiles
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...network import Scenario, Schedule, State
 from ...network.schedule import table
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 # The alerts by which equipment says that it cannot do what the plan asks.
 FAILURES = ("full", "empty", "blocked", "cut", "stopped", "late", "lost", "busy", "shut")
 NORMAL_95 = 1.96
-# How short and how late, and the price of being late.
-Miss = tuple[float, float, float]
+# How short and how late.
+Miss = tuple[float, float]
 
 
 class Sample(NamedTuple):
@@ -38,7 +38,7 @@ class Sample(NamedTuple):
 class Chance(NamedTuple):
     """How often a shipment was on time and in full, or a market or a rack was never short.
 
-    `low` and `high` are Wilson's 95% interval. `short`, `late` and `demurrage` are means.
+    `low` and `high` are Wilson's 95% interval. `short` and `late` are means.
     """
 
     demand: str
@@ -47,7 +47,9 @@ class Chance(NamedTuple):
     high: float
     short: float
     late: float
-    demurrage: float = 0.0
+
+
+CHANCE_COLUMNS = (*Chance._fields, "demurrage")
 
 
 class WeakSpot(NamedTuple):
@@ -62,9 +64,12 @@ class WeakSpot(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Robustness:
+    """`demurrage` is the mean that each shipment pays for being late."""
+
     samples: tuple[Sample, ...] = field(repr=False)
     chances: tuple[Chance, ...]
     weak_spots: tuple[WeakSpot, ...]
+    demurrage: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
 
     @property
     def spread(self) -> dict[str, float]:
@@ -78,10 +83,14 @@ class Robustness:
         return table(self.samples, Sample._fields)
 
     def chances_table(self) -> "DataFrame":
-        return table(self.chances, Chance._fields)
+        return table(chance_rows(self), CHANCE_COLUMNS)
 
     def weak_spots_table(self) -> "DataFrame":
         return table(self.weak_spots, WeakSpot._fields)
+
+
+def chance_rows(robustness: Robustness) -> list[tuple[Any, ...]]:
+    return [(*one, robustness.demurrage.get(one.demand, 0.0)) for one in robustness.chances]
 
 
 def stress(
@@ -100,6 +109,7 @@ def stress(
         raise ValueError("the scenario has no 'uncertainty' section to draw histories from.")
     rows: list[Sample] = []
     misses: dict[str, list[Miss]] = defaultdict(list)
+    paid: dict[str, list[float]] = defaultdict(list)
     failures: list[dict[str, Alert]] = []
     for number in range(seed, seed + samples):
         history = draw_history(scenario, number)
@@ -107,27 +117,31 @@ def stress(
         missed = _misses(history, outcome)
         for name, miss in missed.items():
             misses[name].append(miss)
+        for times in outcome.audit.shipment_times:
+            paid[times.shipment].append(times.demurrage)
         failures.append(failed := _failures(outcome.alerts))
         first = next(((a.where, a.what, a.time) for a in failed.values()), (None, None, None))
         count = sum(map(any, missed.values()))
         rows.append(Sample(number, len(history.events), outcome.audit.cost, count, *first))
         (on_sample or (lambda _: None))(rows[-1])
     chances = sorted((_chance(*item) for item in misses.items()), key=lambda one: one.on_time)
-    return Robustness(samples=tuple(rows), chances=tuple(chances), weak_spots=_weak_spots(failures))
+    return Robustness(
+        samples=tuple(rows),
+        chances=tuple(chances),
+        weak_spots=_weak_spots(failures),
+        demurrage={name: fmean(amounts) for name, amounts in paid.items()},
+    )
 
 
 def _misses(scenario: Scenario, outcome: Outcome) -> dict[str, Miss]:
     """Those of shipments, and outlets with a rate; for a market, the most that it was owed."""
-    verdict, price = outcome.audit, scenario.costs.late_price
-    misses = {
-        name: (one.short, one.late, one.late * price(scenario.shipments[name]))
-        for name, one in verdict.shipments.items()
-    }
+    verdict = outcome.audit
+    misses = {name: (one.short, one.late) for name, one in verdict.shipments.items()}
     for name, outlet in scenario.plant.outlets.items():
-        if outlet.rate and outlet.rate.low:
-            misses[name] = verdict.outlets_short.get(name, 0.0), 0.0, 0.0
+        if outlet.least_rate:
+            misses[name] = verdict.outlets_short.get(name, 0.0), 0.0
     for row in verdict.periods.backorders:
-        misses[row.market] = max(misses.get(row.market, (0.0, 0.0, 0.0)), (row.owed, 0.0, 0.0))
+        misses[row.market] = max(misses.get(row.market, (0.0, 0.0)), (row.owed, 0.0))
     return misses
 
 

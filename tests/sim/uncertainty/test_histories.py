@@ -108,6 +108,9 @@ def test_a_late_vessel_costs_the_next_its_demurrage():
     scenario = harbour({"tanker": cargo(uses={"berth": 1})}, orders={"barge": barge})
     late = Hazard(kind="delay", targets=("tanker",), by=Range(4, 4))
     robustness = stress(uncertain(scenario, late=late), plan(unload(10, 14), load(14, 18)), 2)
-    found = {one.demand: (one.on_time, one.late, one.demurrage) for one in robustness.chances}
-    assert found == {"barge": (0, 3, 21), "tanker": (1, 0, 0)}
+    # Programs unpack a chance into six names, so the demurrage is kept beside it.
+    found = {name: (on_time, late) for name, on_time, _, _, _, late in robustness.chances}
+    assert found == {"barge": (0, 3), "tanker": (1, 0)}
+    assert robustness.demurrage == {"barge": 21, "tanker": 0}
+    assert list(robustness.chances_table()["demurrage"]) == [21, 0]
     assert [spot[:4] for spot in robustness.weak_spots] == [("berth", 1, 1, "busy")]

@@ -271,8 +271,7 @@ def unreachable_products(scenario: Scenario) -> list[str]:
     outlets = [
         name
         for name, outlet in plant.outlets.items()
-        if (outlet.min > 0 or (outlet.rate and outlet.rate.low > 0))
-        and (name, outlet.material) not in reached
+        if (outlet.min > 0 or outlet.least_rate > 0) and (name, outlet.material) not in reached
     ]
     markets = [need[0] for need, due in scenario.needs.items() if any(due) and need not in reached]
     return orders + outlets + list(dict.fromkeys(markets))

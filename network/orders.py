@@ -50,6 +50,16 @@ class Receipt(Shipment):
     properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
 
 
+def with_terms(shipments: Mapping[str, Shipment]) -> dict[str, Shipment]:
+    """Those for which it matters when all their tanks serve them, taken together."""
+    followed = {one.after for one in shipments.values()}
+    return {
+        name: one
+        for name, one in shipments.items()
+        if one.rate or one.unbroken or one.uses or one.after or name in followed
+    }
+
+
 class Need(NamedTuple):
     """A market's demand for a material in a period. Periods count from 1."""
 

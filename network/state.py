@@ -83,6 +83,11 @@ class Hold:
     until: Hours
 
 
+def user_in_words(user: str | Pipe) -> str:
+    """Whatever holds a resource, as it stands in a sentence."""
+    return f"the movement from {user.source} to {user.target}" if isinstance(user, Pipe) else user
+
+
 @dataclass(frozen=True, kw_only=True)
 class State:
     """The plant at `time`, with the gauge corrections up to and at that time applied.

@@ -21,7 +21,7 @@ class Want(NamedTuple):
 
 def outlets_in_need(plant: Plant) -> list[str]:
     """Those that can be short: of a `min`, or of the low end of a `rate`."""
-    return [name for name, one in plant.outlets.items() if one.min or (one.rate and one.rate.low)]
+    return [name for name, one in plant.outlets.items() if one.min or one.least_rate]
 
 
 def wants(scenario: Scenario, verdict: Audit) -> Iterator[Want]:
@@ -39,7 +39,7 @@ def serves_any(scenario: Scenario, verdict: Audit, start: State) -> bool:
     """What was served before the `start` does not count, nor what an outlet has no need of."""
     served = [got.lifted - start.progress(name).lifted for name, got in verdict.orders.items()]
     for name, outlet in scenario.plant.outlets.items():
-        most = inf if outlet.rate and outlet.rate.low else outlet.min
+        most = inf if outlet.least_rate else outlet.min
         needed = min(verdict.state.delivered.get(name, 0.0), most)
         served.append(needed - start.delivered.get(name, 0.0))
     served += [shipment.amount for shipment in verdict.periods.shipments]

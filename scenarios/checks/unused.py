@@ -64,9 +64,7 @@ def _places(scenario: Scenario) -> Iterator[Case]:
         for name in names:
             idle = not flowsheet.graph.degree(name) and not scenario.events_of(Event, name)
             outlet = plant.outlets.get(name)
-            wanted = name in filled or (
-                outlet and (outlet.min or (outlet.rate and outlet.rate.low))
-            )
+            wanted = name in filled or (outlet and (outlet.min or outlet.least_rate))
             yield (section, name), idle and not wanted, "no connection names it", "Connect it"
     for name, unit in plant.units.items():
         for label, mode in unit.modes.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from ...network import Event, Pipe, Scenario
+from ...network import Event, Scenario
 from ...network.dates import span_text, time_text
 from ...network.events import Spell
 
@@ -45,10 +45,6 @@ def the(resource: str) -> str:
         if resource.replace("_", "").isalpha() and resource.islower()
         else resource
     )
-
-
-def user_of(hold: str | Pipe) -> str:
-    return f"the movement from {hold.source} to {hold.target}" if isinstance(hold, Pipe) else hold
 
 
 def periods(numbers: Iterable[int]) -> str:

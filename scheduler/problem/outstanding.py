@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from math import inf
 
 from ...network import Order, Pipe, Range, Receipt, Scenario, Shipment, State
+from ...network.orders import with_terms
 from ...sim.replay.markets import Ledger
 from .preferences import Preferences
 
@@ -89,14 +90,7 @@ class Outstanding:
 
     @cached_property
     def with_terms(self) -> list[str]:
-        """The shipments for which it matters when all their tanks serve them, taken together."""
-        shipments = self.shipments.items()
-        followed = {one.after for _, one in shipments}
-        return [
-            name
-            for name, one in shipments
-            if one.rate or one.unbroken or one.uses or one.after or name in followed
-        ]
+        return list(with_terms(self.shipments))
 
     @cached_property
     def allowances(self) -> dict[str, float]:

@@ -240,7 +240,7 @@ class Reopener:
             tasks = plan.get(Chain("feed", name), ())
             fed = sum(max(min(t.hours.high, end) - max(t.hours.low, start), 0) for t in tasks)
             lacks = problem.wanted.get(name, 0.0) - sum(task.amount for task in tasks)
-            needs[outlet.material] += (outlet.rate.low if outlet.rate else 0) * (end - start - fed)
+            needs[outlet.material] += outlet.least_rate * (end - start - fed)
             needs[outlet.material] += max(lacks, 0.0) * (end - start) / problem.hours
         modes = [mode for unit in problem.plant.units.values() for mode in unit.modes.values()]
         for mode in modes * len(problem.plant.units):

@@ -17,6 +17,7 @@ from ...network import (
     Shipment,
     YieldLoss,
 )
+from ...network.orders import with_terms
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..auditing.demand import wanted_of
 
@@ -46,13 +47,7 @@ class Conditions:
     @cached_property
     def terms(self) -> Mapping[str, Shipment]:
         """The shipments whose lifts depend on one another or on others, as they are known to be."""
-        book = self._coming.shipments
-        followed = {one.after for one in book.values()}
-        return {
-            name: one
-            for name, one in book.items()
-            if one.rate or one.unbroken or one.after or one.uses or name in followed
-        }
+        return with_terms(self._coming.shipments)
 
     def wanted(self, name: str) -> float:
         return wanted_of(self._coming, self._coming.shipments[name])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...network import Hold, Pipe, Plant
 from ...network.dates import time_text
 from ...network.plant import TIME_TOLERANCE
+from ...network.state import user_in_words
 from ..replay.resource_log import SAME_COUNT
 from .clock import Wait
 from .conditions import Conditions
@@ -96,7 +97,7 @@ class ResourceQueue:
             ]
             holders = [(user, n) for user, n, until in held if until + resource.turnaround > soon]
             if count + sum(n for _, n in holders) > resource.capacity + SAME_COUNT:
-                users = " and ".join(dict.fromkeys(_in_words(user) for user, _ in holders))
+                users = " and ".join(dict.fromkeys(user_in_words(user) for user, _ in holders))
                 why = f"is taken by {users}" if users else f"has no more than {resource.capacity:g}"
                 return Wait(name, "busy", why, min(free, default=inf))
         return None
@@ -129,7 +130,3 @@ def _ended(holds: Sequence[Hold], claims: Iterable[Claim]) -> list[Hold]:
         else:
             ended.append(hold)
     return ended
-
-
-def _in_words(user: User) -> str:
-    return user if isinstance(user, str) else f"the line from {user.source} to {user.target}"

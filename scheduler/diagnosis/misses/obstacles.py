@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ....network import Outage, Pipe
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.state import user_in_words
 from ....sim.replay.replay import Replay
 from ....sim.replay.resource_log import SAME_COUNT
 from ....sim.replay.spans import Span
-from ..words import listed, the, user_of
+from ..words import listed, the
 
 # How each kind of obstacle is told: with its place, and with who else has that.
 PHRASES = {
@@ -94,7 +95,7 @@ class Scene:
             holds = [h for h in log.holds if h.start <= time < h.released and h.user != self.name]
             held = sum(hold.count for hold in holds) + uses[log.name]
             if held > log.resource.capacity + SAME_COUNT:
-                return Obstacle("resource", log.name, tuple(user_of(h.user) for h in holds))
+                return Obstacle("resource", log.name, tuple(user_in_words(h.user) for h in holds))
         return None
 
     def available(self, tank: str, time: float) -> float:

@@ -97,7 +97,7 @@ class Reach:
             amounts |= {name: got} if got > AMOUNT_TOLERANCE else {}
         for name, outlet in problem.plant.outlets.items():
             got = final.delivered.get(name, 0.0) - state.delivered.get(name, 0.0)
-            if got > AMOUNT_TOLERANCE and (name in problem.wanted or (outlet.rate or [0])[0]):
+            if got > AMOUNT_TOLERANCE and (name in problem.wanted or outlet.least_rate):
                 amounts[name] = -self.verdict.outlets_short.get(name, 0.0)
         amounts |= {name: -gap for name, gap in closing_gaps(problem, self.verdict).items()}
         return {name: got for name, got in amounts.items() if self.sharing and name != self.name}

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from ....network import Pipe, Run, Schedule, Transfer
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.state import user_in_words
 from ....sim import Audit
 from ....sim.replay.spans import unbroken_spans
 from ...problem.problem import Problem
 from ..explaining import miss_of
 from ..misses.reach import closing_gaps
 from ..moves import Job
-from ..words import Words, listed, number, the, user_of
+from ..words import Words, listed, number, the
 
 # Pipes whose flow changes by less than this share of it are summed up in one sentence.
 SLIGHT_SHARE = 0.005
@@ -141,7 +142,7 @@ def _follows(verdict: Audit, user: str | Pipe, job: Job) -> str:
     own = {hold.resource for hold in verdict.holds if hold.user == user}
     for hold in (hold for hold in verdict.holds if hold.resource in own and hold.user != user):
         if abs(hold.released - job.start) <= TIME_TOLERANCE:
-            return f", once {the(hold.resource)} is free of {user_of(hold.user)}"
+            return f", once {the(hold.resource)} is free of {user_in_words(hold.user)}"
     return ""
 
 

@@ -1,8 +1,8 @@
 """The rules for berths, pumps, headers, lines and crews, one function each."""
 
-from ....network import Pipe
 from ....network.dates import span_text, time_text
 from ....network.plant import TIME_TOLERANCE
+from ....network.state import user_in_words
 from ...replay.batch_log import BatchLog, BatchRun
 from ...replay.resource_log import Holding, ResourceLog
 from ...replay.spans import Span, clash, overlap
@@ -29,7 +29,7 @@ def open_hours(log: ResourceLog, context: Exemptions) -> Faults:
         for shut in log.shut_during(hold):
             if _works_in(hold, shut) and not _is_overrun(hold, shut, context):
                 hours = span_text(log.scenario.start, shut.start, shut.end)
-                message = f"{_user(hold)} holds {log.name} while it is shut, {hours}"
+                message = f"{user_in_words(hold.user)} holds {log.name} while it is shut, {hours}"
                 yield timing_fault("resource", log.name, *overlap(hold, shut), message)
 
 
@@ -41,7 +41,7 @@ def outage(log: ResourceLog, context: Exemptions) -> Faults:
             _, run = _batch_of(hold, context)
             if not (run and run.start < event.at and (run.carried or event.known > run.start)):
                 hours = span_text(log.scenario.start, event.at, event.end)
-                message = f"{_user(hold)} holds {log.name} during its outage, {hours}"
+                message = f"{user_in_words(hold.user)} holds {log.name} during its outage, {hours}"
                 yield timing_fault("resource", log.name, *overlap(hold, out), message)
 
 
@@ -68,12 +68,8 @@ def _is_overrun(hold: Holding, shut: Span, context: Exemptions) -> bool:
     return done <= shut.start + TIME_TOLERANCE and context.surprised(log.name, run.end)
 
 
-def _user(hold: Holding) -> str:
-    user = hold.user
-    return f"the movement from {user.source} to {user.target}" if isinstance(user, Pipe) else user
-
-
 def _holder(log: ResourceLog, hold: Holding, span: Span) -> str:
+    who = user_in_words(hold.user)
     if hold.end > span.start + TIME_TOLERANCE:
-        return _user(hold)
-    return f"{_user(hold)} (in turnaround until {time_text(log.scenario.start, hold.released)})"
+        return who
+    return f"{who} (in turnaround until {time_text(log.scenario.start, hold.released)})"

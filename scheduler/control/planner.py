@@ -126,7 +126,7 @@ class Planner:
 def _misses_open_order(best: Candidate) -> bool:
     """A shipment whose window has closed stays missed, whatever the search."""
     return any(
-        best.problem.shipments[name].window.high > best.problem.start for name in best.missed
+        best.problem.shipments[name].window.high > best.problem.start for name in best.let_down
     )
 
 

@@ -4,12 +4,14 @@ from dataclasses import replace
 from random import Random
 
 import pytest
+from support.harbours import harbour, parcel
 from support.histories import random_events
 from support.kitchens import kitchen, random_kitchen, random_surprises
 from support.optima import case, mixer
 from support.plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import (
+    Delay,
     Derate,
     OrderChange,
     Outage,
@@ -168,3 +170,19 @@ def test_replanning_random_plants_keeps_the_rules(seed):
     result = run(scenario, work_limit=0.2)
     assert result.audit.violations == ()
     assert not [replan.note for replan in result.replans if "No schedule" in replan.note]
+
+
+@pytest.mark.parametrize(("late_cost", "tries"), [(1, 1), (100, 2)])
+def test_a_little_demurrage_is_no_reason_to_plan_twice(monkeypatch, late_cost, tries):
+    orders = {"barge": parcel(window=(10, 11), arrives=10, uses={"berth": 1}, late_cost=late_cost)}
+    news = [event(Delay, "barge", 5, by=2)]
+    scenario = harbour(orders=orders, events=news, costs={"order_short": 100})
+    starts = []
+
+    def search(problem, *args, **options):
+        starts.append(problem.start)
+        return solving.search(problem, *args, **options)
+
+    monkeypatch.setattr(planner, "search", search)
+    result = run(scenario, work_limit=0.1)
+    assert result.audit.orders["barge"].late and starts.count(5) == tries

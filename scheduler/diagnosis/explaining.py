@@ -80,7 +80,8 @@ def _misses(problem: Problem, schedule: Schedule, verdict: Audit) -> Iterator[Mi
             story = partial(story_of, problem, replay(), name, outcome)
             yield Miss(price, name, miss_of(scenario, outcome), examine, story)
     for name, price, sentence in lacks(problem, verdict, replay):
-        yield Miss(price, name, sentence, partial(why_lacking, problem, verdict, replay(), name))
+        examine = partial(why_lacking, problem, schedule, verdict, replay(), name)
+        yield Miss(price, name, sentence, examine)
     if any(owed_by_period(verdict).values()):
         examine = partial(why_owed, problem, schedule, verdict)
         yield Miss(verdict.costs.get("backorders", 0.0), *markets_missed(problem, verdict), examine)

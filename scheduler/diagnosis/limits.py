@@ -11,7 +11,7 @@ from ..models.aggregate import NamedLimit
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from .relaxation import Finding
-from .relaxed_rules import earliest, turn_comes
+from .relaxed_rules import earliest, leaves_by, turn_comes
 from .words import Words, listed, number, the
 
 # The kinds of limit that can bind, in the order in which they are told. @ stands for the places.
@@ -24,6 +24,7 @@ PHRASES = {
     "max": "what is left of the max of @",
     "cargo": "the cargo of @",
     "after": "the turn of @, which comes after {}",
+    "stay": "the stay of @, which has begun and cannot go on after {}",
     "resource": "the hours of @",
     "shipment_rate": "the top rate of @",
     "outlet_rate": "the top rate of @",
@@ -73,6 +74,8 @@ def _phrase(finding: Finding, kind: str, place: str, what: str) -> str:
         what = Words(problem.scenario).time(_restart(problem, place))
     elif kind == "after" and (hour := turn_comes(problem, place)) < inf:
         what += f" and so cannot begin before {Words(problem.scenario).time(hour)}"
+    elif kind == "stay":
+        what = Words(problem.scenario).time(leaves_by(problem, place))
     elif kind == "rate":
         what = "with full batches back to back" if place in plant.batch_units else "at full rate"
     elif kind in ("settle", "last_run"):
@@ -200,6 +203,8 @@ def _shipment_rule(problem: Problem, words: Words, kind: str, name: str, first: 
         return f"{name} is not there until {words.time(earliest(problem, name))} (arrival)."
     if kind == "after":
         return f"{name} begins only once {first} has had its amount (after)."
+    if kind == "stay":
+        return f"{name} has begun, and cannot go on after {words.time(leaves_by(problem, name))}."
     return f"{name} brings at most {words.amount(problem.left_of(name).high)} (amount)."
 
 

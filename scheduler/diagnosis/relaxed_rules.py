@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from math import inf
 
-from ...network import Event, OrderState, Pipe, Range, Receipt, Shipment
-from ...network.plant import AMOUNT_TOLERANCE
+from ...network import Event, OrderState, Outage, Pipe, Range, Receipt, Shipment
+from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...sim.replay.shipment_log import Era, ShipmentLog
 from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..models.flows import through
@@ -25,6 +25,7 @@ def relaxed(
     model = for_explanation(problem, edges, hours | dict(windows or {}), waived)
     _cargoes(model)
     _turns(model)
+    _stays(model)
     for bucket in model.buckets:
         _standing_hours(model, bucket)
         _sources(model, bucket)
@@ -79,21 +80,27 @@ def first_in_turn(problem: Problem, name: str) -> Shipment | None:
     return shipments[first] if all(e.terms.after for e in _terms(problem, name)) else None
 
 
-def turn_comes(problem: Problem, name: str) -> float:
-    """The soonest that all which a shipment comes `after` can have had their least amounts."""
+def ahead_of(problem: Problem, name: str) -> list[str]:
+    """All that a shipment has yet to wait for, the nearest first."""
     chain = [name]
     while first_in_turn(problem, chain[-1]):
         if (first := problem.scenario.shipments[chain[-1]].after or "") in chain:
             break
         chain.append(first)
+    return chain[1:]
+
+
+def turn_comes(problem: Problem, name: str) -> float:
+    """The soonest that all which a shipment comes `after` can have had their least amounts."""
     hour = problem.start
-    for first in reversed(chain[1:]):
+    for first in reversed(ahead_of(problem, name)):
         least = min(era.terms.amount.low for era in _terms(problem, first))
         least = min(least - problem.state.progress(first).lifted, problem.left_of(first).low)
         if least <= AMOUNT_TOLERANCE:
             hour = problem.start
         elif rate := problem.top_rate(first):
             hour = max(hour, earliest(problem, first)) + least / rate
+            hour = hour if hour <= leaves_by(problem, first) + TIME_TOLERANCE else inf
         else:
             hour = inf
     return hour
@@ -109,6 +116,33 @@ def _turns(model: Aggregate) -> None:
                 most = problem.top_rate(name) * max(bucket.era.end - hour, 0.0)
                 moved = through(bucket.flows, model.lift_pipes(name))
                 model.keep(NamedLimit("after", name, one.after or ""), moved, most)
+
+
+def leaves_by(problem: Problem, name: str) -> float:
+    """One that has begun holds what it uses to the last, so it ends before any of that closes."""
+    scenario, progress = problem.scenario, problem.state.progress(name)
+    if progress.left:
+        return problem.start
+    if progress.first_start is None:
+        return inf
+    closed: list[Range] = []
+    for resource in scenario.shipments[name].uses:
+        if all(resource in era.terms.uses for era in _terms(problem, name)):
+            closed += scenario.shut_hours.get(resource, ())
+            closed += [Range(one.at, one.end) for one in scenario.events_of(Outage, resource)]
+    ahead = ((max(start, problem.start), end) for start, end in closed)
+    return min((start for start, end in ahead if end > start + TIME_TOLERANCE), default=inf)
+
+
+def _stays(model: Aggregate) -> None:
+    """moved <= top rate * the hours left until it has to leave"""
+    problem = model.problem
+    for name in problem.scenario.shipments:
+        hour = leaves_by(problem, name)
+        for bucket in (bucket for bucket in model.buckets if hour < bucket.era.end):
+            most = problem.top_rate(name) * max(hour - bucket.era.start, 0.0)
+            if (moved := through(bucket.flows, model.lift_pipes(name))) != 0:
+                model.keep(NamedLimit("stay", name), moved, most)
 
 
 def _standing_hours(model: Aggregate, bucket: Bucket) -> None:

@@ -7,6 +7,7 @@ from ...models.aggregate import NamedLimit
 from ...problem.problem import Problem
 from ..limits import bottlenecks
 from ..relaxation import Finding
+from ..relaxed_rules import ahead_of
 from ..sensitivity import WhatIf, culprits, gainful, improves, on_terms, remedies
 from ..words import Words, listed
 from .news import others
@@ -71,9 +72,10 @@ def competes(most: Finding) -> str:
 
 
 def gains(reach: Reach, most: Finding) -> Iterator[Tried]:
-    """What gives more: letting a rival go, or easing a limit."""
+    """What gives more: letting a rival go that it need not follow, or easing a limit."""
     problem = most.model.problem
-    for limit in _rivals(most)[:MOST_RIVALS]:
+    ahead = ahead_of(problem, reach.name) if reach.name in problem.shipments else ()
+    for limit in [rival for rival in _rivals(most) if rival.place not in ahead][:MOST_RIVALS]:
         how = "close out of range" if limit.place in problem.plant.tanks else "wait"
         if how == "wait" and (limit.place in problem.racks or isinstance(reach, Lack)):
             how = "go short"

@@ -13,7 +13,7 @@ from ..explanation import Reason
 from ..relaxation import Finding
 from ..sensitivity import without
 from ..words import Words, listed
-from .reach import Reach
+from .reach import Lack, Reach
 
 # Of one hour's news, each event that is tried for the blame takes an LP.
 MOST_EVENTS = 4
@@ -76,6 +76,40 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
         f"From the plant's state at {words.time(hour)}, {left}"
     )
     helps = [f"Knowing it from the start: the whole {kind} comes within reach."]
+    return Reason("news", binds, helps, figures)
+
+
+def late_news_of_lack(
+    lack: Lack, problem: Problem, schedule: Schedule, until: float, short: float
+) -> Reason | None:
+    """For an outlet or a closing stock: the first news after which it had to be missed."""
+    words, news = Words(problem.scenario), news_by_hour(problem, until)
+    hours = list(news)
+
+    def least_from(hour: float, view: Problem) -> Finding:
+        return lack(view.revised(state_at(view.scenario, schedule, hour, problem.state)))
+
+    @cache
+    def least(hour: float) -> Finding:
+        return least_from(hour, problem)
+
+    def is_lost(hour: float) -> bool:
+        return least(hour).value < -AMOUNT_TOLERANCE
+
+    if not hours or not is_lost(hours[-1]):
+        return None
+    found = least(hour := hours[bisect_left(hours, True, key=is_lost)])
+    tried = ((e, least_from(hour, without([e], problem))) for e in news[hour][:MOST_EVENTS])
+    if not (blamed := [e for e, after in tried if after.value > found.value + AMOUNT_TOLERANCE]):
+        return None
+    sure = certainty(lack, found)
+    binds = (
+        f"News came too late: {told(words, blamed)}. From the plant's state at {words.time(hour)}, "
+        f"it had to be missed by {sure.least(-found.value, words.measure)}, beside what the "
+        f"{others(problem)} get.{sure.note}"
+    )
+    figures = {"short": short, "least_short": -found.value, "from": hour} | sure.figures
+    helps = ["Knowing it from the start: meeting it comes within reach."]
     return Reason("news", binds, helps, figures)
 
 

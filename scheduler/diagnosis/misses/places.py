@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ....network import Range
+from ....network import Range, Schedule
 from ....network.plant import AMOUNT_TOLERANCE
 from ....sim import Audit
 from ....sim.auditing.demand import below_rate
@@ -16,6 +16,7 @@ from ..relaxation import Finding, while_time_lasts
 from ..sensitivity import WhatIf, plainest
 from ..words import Words, listed, number
 from .ceilings import ANOTHER_SEQUENCE, UNSHARED, blamed_for, competes, gains, what_binds
+from .news import late_news_of_lack
 from .obstacles import Obstacle, Scene, summed
 from .prices import for_free, not_worth_it
 from .reach import Lack, closing_gaps
@@ -47,7 +48,7 @@ def lacks(
 
 
 def why_lacking(
-    problem: Problem, verdict: Audit, replay: Replay, name: str, budget: Budget
+    problem: Problem, schedule: Schedule, verdict: Audit, replay: Replay, name: str, budget: Budget
 ) -> Reason:
     closes = name in problem.plant.tanks
     short = (closing_gaps(problem, verdict) if closes else verdict.outlets_short)[name]
@@ -61,6 +62,9 @@ def why_lacking(
     if shared.value > -AMOUNT_TOLERANCE:
         if sharing.is_unshared(problem):
             return Reason("schedule", UNSHARED).after(story)
+        until = spans[-1].end if spans else problem.end
+        if reason := late_news_of_lack(sharing, problem, schedule, until, short):
+            return reason.before(story)
         return _avoidable(sharing, problem, short).after(story)
     least = alone(problem) if sharing.sharing else shared
     reach, least = (sharing, shared) if least.value > -AMOUNT_TOLERANCE else (alone, least)
@@ -142,7 +146,7 @@ def _last_moves(replay: Replay, name: str) -> str:
     towards, away = (log.fills, log.draws) if low else (log.draws, log.fills)
     since = max((row.end for row in towards), default=log.start)
     later = [row for row in away if row.end > since]
-    amount = sum(row.amount * min((row.end - since) / (row.end - row.start), 1) for row in later)
+    amount = sum(r.amount if r.start >= since else r.rate * (r.end - since) for r in later)
     moved = "filled" if low else "drawn"
     first = f"It is last {moved} at {words.time(since)}" if towards else f"It is never {moved}"
     if not later:

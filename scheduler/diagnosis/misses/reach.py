@@ -177,6 +177,10 @@ class Reach:
                 hours = room if enough == inf else (short + enough) / 2
         return enough if enough < inf else None
 
+    def by_horizon(self, problem: Problem) -> Finding:
+        """However late it is."""
+        return self(self._later(problem, problem.end - problem.loading_hours(self.name).high))
+
     def _later(self, problem: Problem, hours: float) -> Problem:
         opens = problem.scenario.shipments[self.name].window.low
         later = Range(opens, problem.loading_hours(self.name).high + hours)

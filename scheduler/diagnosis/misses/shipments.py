@@ -1,9 +1,10 @@
 """Why one shipment is missed: the plant, the other shipments, late news, price, or the plan."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from math import ceil
 
-from ....network import Schedule, unreachable_products
+from ....network import Event, OrderChange, ReceiptChange, Schedule, unreachable_products
 from ....network.plant import AMOUNT_TOLERANCE
 from ....sim import Audit
 from ....sim.replay.replay import Replay
@@ -12,6 +13,7 @@ from ...solvers.budget import Budget
 from ..certainty import certainty, rounded_up
 from ..explanation import Reason
 from ..relaxation import Finding, while_time_lasts
+from ..relaxed_rules import ahead_of
 from ..sensitivity import WhatIf, plainest
 from ..words import Words, listed, number
 from .ceilings import ANOTHER_SEQUENCE, UNSHARED, blamed_for, competes, gains, what_binds
@@ -32,6 +34,8 @@ def why_missed(
         opens = Words(problem.scenario).time(problem.loading_hours(name).low)
         helps = while_time_lasts(_longer_horizon(alone, problem, 0.0))
         return Reason("horizon", f"Its window opens at {opens}, beyond the horizon.", helps)
+    if reason := _stranded(problem, verdict, name, budget):
+        return reason
     sharing, shared = alone.beside_others(problem)
     story = Story(problem, replay, name, verdict.shipments[name])
     if shared.value >= need - AMOUNT_TOLERANCE:
@@ -69,6 +73,29 @@ def _beyond_the_plan(problem: Problem, verdict: Audit, name: str) -> Reason | No
         binds = f"It arrives at {words.time(order.arrival)}, after its window has closed."
         return Reason("plant", binds, ["A window that closes later."], {"most": 0.0})
     return None
+
+
+def _stranded(problem: Problem, verdict: Audit, name: str, budget: Budget) -> Reason | None:
+    """It has to follow one that cannot have its least amount, however late."""
+
+    def is_short(other: str) -> bool:
+        return other in problem.shipments and verdict.shipments[other].short > 0
+
+    chain = [name, *takewhile(is_short, ahead_of(problem, name))]
+    words, head = Words(problem.scenario), chain[-1]
+    events = problem.scenario.events_of(Event, head)
+    if head == name or any(isinstance(one, OrderChange | ReceiptChange) for one in events):
+        return None
+    reach, need = Reach(head, verdict, budget), problem.shipments[head].amount.low
+    if (most := reach.by_horizon(problem)).value >= need - AMOUNT_TOLERANCE:
+        return None
+    sure = certainty(reach, most)
+    binds = (
+        f"It cannot begin until {head} has had its {words.amount(need)}, and "
+        f"{sure.most(most.value)} of that can be {kind_of(problem, head)[1]} by the horizon."
+    )
+    helps = [f"A range for the `amount` of {head} that starts lower, or no `after` on {chain[-2]}."]
+    return Reason("plant", binds + sure.note, helps, {"most": 0.0} | sure.figures)
 
 
 def _unreachable(problem: Problem, name: str, most: Finding) -> Reason | None:

@@ -6,8 +6,9 @@ from random import Random
 import pytest
 import ullage
 from support.harbours import DAYS, cargo, harbour, load, parcel, sharing, unload, with_modes
+from support.kitchens import bake, kitchen, knead
 from support.plants import event, flow, order, pipes, plan, reference, shop, stocked
-from ullage.network import Delay, Range, Supply
+from ullage.network import Delay, Outage, Range, Supply
 from ullage.scenarios.generator import generate_with_witness
 from ullage.scheduler.diagnosis.misses.reach import Lack, Reach, closing_gaps
 from ullage.scheduler.problem.problem import Problem
@@ -140,6 +141,72 @@ def test_an_order_waits_for_the_one_that_it_comes_after():
     assert found.figures["most"] == pytest.approx(20)
     assert "cannot begin before Mon 2027-03-01 14:00" in found.binds
     assert "It waits 4 h for first, which it comes after." in found.binds
+
+
+def test_all_that_follow_an_order_which_can_never_be_met_are_out_of_reach():
+    orders = {
+        "first": parcel(120, (0, 10)),
+        "second": parcel(10, (20, 30), after="first"),
+        "barge": parcel(10, (30, 40), after="second"),
+    }
+    found = why(dry(orders=orders), "barge", load(0, 5, to="first"))
+    assert found.cause == "plant"
+    assert "until first has had its 120 units, and at most 100 of that" in found.binds
+    orders["first"] = parcel(100, (0, 1))
+    assert why(dry(orders=orders), "barge", load(0, 5, to="first")).cause != "plant"
+
+
+def fogbound():
+    """The berth fails at 12, with half of the tanker's cargo in. The parcel comes after it."""
+    receipts = {"tanker": cargo(window=(10, 30), **BERTH)}
+    orders = {"parcel": parcel(10, (10, 40), after="tanker")}
+    return dry(receipts, orders=orders, events=[event(Outage, "berth", 12, duration=2)])
+
+
+@pytest.mark.parametrize(("name", "most"), [("tanker", 20), ("parcel", 0)])
+def test_an_outage_that_sends_a_vessel_away_is_to_blame(name, most):
+    found = why(fogbound(), name, unload(10, 12), hindsight=True)
+    assert (found.cause, found.figures["most"]) == ("news", pytest.approx(most, abs=1e-3))
+    assert "the outage of berth" in found.binds
+
+
+def test_from_a_state_a_vessel_has_only_until_its_berth_closes():
+    scenario = fogbound()
+    state = state_at(scenario, plan(unload(10, 11)), 11)
+    found = why(scenario, "tanker", unload(11, 12), state=state, hindsight=True)
+    assert (found.cause, found.figures["most"]) == ("plant", pytest.approx(2 * 10, abs=1e-3))
+    assert "tanker, which has begun and cannot go on after Mon 2027-03-01 12:00" in found.binds
+    gone = state_at(scenario, plan(unload(10, 12)), 15)
+    assert why(scenario, "parcel", state=gone).cause == "plant"
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "rows", "least"),
+    [
+        ("north", {"north": {"closing": Range(90, 100)}, "south": {"min_level": 50}}, [], 20),
+        ("rack", {"rack": {"rate": Range(2.8, 2.8)}}, [("south", 0, 17), ("north", 17, 42)], 14.4),
+    ],
+)
+def test_a_place_lacks_the_cargo_that_an_outage_sent_away(name, changes, rows, least):
+    receipts, fog = {"tanker": cargo(**BERTH)}, event(Outage, "berth", 12, duration=2)
+    feeds = [flow(f"{tank} rack oil", start, end, 2.8) for tank, start, end in rows]
+    scenario = dry(receipts, events=[fog], **changes)
+    found = why(scenario, name, unload(10, 12), *feeds, hindsight=True)
+    assert (found.cause, found.figures["least_short"]) == ("news", pytest.approx(least, abs=1e-2))
+
+
+def test_one_that_it_follows_is_not_asked_to_wait():
+    first = parcel(70, (0, 10))
+    orders = {"first": first, "barge": parcel(40, (20, 30), after="first")}
+    rows = load(0, 5, to="first"), load(0, 2, tank="north", to="first"), load(20, 23, tank="north")
+    found = why(dry(orders=orders), "barge", *rows)
+    assert "competes with first" in found.binds
+    assert not any("Letting first wait" in one for one in found.helps)
+
+
+def test_a_closing_stock_that_a_batch_takes():
+    scenario = kitchen(bowl={"closing": Range(5, 10)}, costs=PRICES)
+    assert "and then gives 10 units to oven." in why(scenario, "bowl", *knead(0), *bake(3)).binds
 
 
 def test_an_order_waits_for_the_crew_s_shift():

@@ -11,6 +11,7 @@ from ...problem.problem import Problem
 from ..certainty import Certainty, certainty
 from ..explanation import Reason
 from ..relaxation import Finding
+from ..relaxed_rules import leaves_by
 from ..sensitivity import without
 from ..words import Words, listed
 from .reach import Lack, Reach
@@ -76,6 +77,9 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
         f"From the plant's state at {words.time(hour)}, {left}"
     )
     helps = [f"Knowing it from the start: the whole {kind} comes within reach."]
+    if found and (leaves := leaves_by(found.model.problem, name)) < closes:
+        binds += f" It had begun, so it had to leave for good by {words.time(leaves)}."
+        helps.append(f"Bringing the rest back as a new {kind}, by an event of that kind.")
     return Reason("news", binds, helps, figures)
 
 

@@ -168,6 +168,7 @@ def test_an_outage_that_sends_a_vessel_away_is_to_blame(name, most):
     found = why(fogbound(), name, unload(10, 12), hindsight=True)
     assert (found.cause, found.figures["most"]) == ("news", pytest.approx(most, abs=1e-3))
     assert "the outage of berth" in found.binds
+    assert ("had to leave for good by Mon 2027-03-01 12:00" in found.binds) == (name == "tanker")
 
 
 def test_from_a_state_a_vessel_has_only_until_its_berth_closes():

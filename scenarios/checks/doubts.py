@@ -14,6 +14,7 @@ from ..schema.sections import ModeEntry, OrderEntry, ReceiptEntry, ScenarioFile,
 
 def doubts(file: ScenarioFile, scenario: Scenario) -> Iterator[Finding]:
     yield from _plant(scenario)
+    yield from _blenders(scenario)
     yield from _shipments(file, scenario)
     yield from _outlets(scenario)
     yield from _calendars(file, scenario)
@@ -43,6 +44,22 @@ def _plant(scenario: Scenario) -> Iterator[Finding]:
         if scale_of(name, API) and not (rule.rule or rule.by_mass):
             problem = "blends as it stands, which API gravity does not"
             yield ("properties", name), problem, "Write 'measure: API'."
+
+
+def _blenders(scenario: Scenario) -> Iterator[Finding]:
+    plant = scenario.plant
+    for name, unit in plant.continuous_units.items():
+        pipes = [pipe for pipe in plant.connections if pipe.source == name]
+        for label, mode in unit.modes.items() if unit.blender else ():
+            made = [material for material, share in mode.outputs.items() if share.low]
+            targets = [{pipe.target for pipe in pipes if pipe.material == one} for one in made]
+            if len(made) > 1 and not set.intersection(*targets):
+                problem = (
+                    f"can never run, as a blender has one target at a time and none takes "
+                    f"{' and '.join(made)}"
+                )
+                remedy = "Remove 'blender'. To fill one tank at a time, give its lines a resource."
+                yield ("units", name, "modes", label), problem, remedy
 
 
 def _shipments(file: ScenarioFile, scenario: Scenario) -> Iterator[Finding]:

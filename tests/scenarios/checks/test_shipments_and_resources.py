@@ -172,6 +172,13 @@ def test_nor_do_the_bundled_plants(name):
     assert warnings == unreachable_products(scenario) == []
 
 
+def test_a_blender_with_a_by_product_can_never_run(tmp_path):
+    (warning,) = load_with_warnings(*overlaid(tmp_path, still("blender: true")))[1]
+    assert "modes.normal: can never run" in str(warning) and "diesel and gas" in str(warning)
+    optional = "blender: true, modes: {normal: {outputs: {diesel: [0.8, 1], gas: [0, 0.2]}}}"
+    assert load_with_warnings(*overlaid(tmp_path, still(optional)))[1] == []
+
+
 def test_products_are_reached_from_receipts_and_through_tanks(tmp_path):
     def unreachable(overlay):
         wanted = "outlets: {rack: {rate: [1, 5]}}\n"

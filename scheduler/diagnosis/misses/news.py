@@ -71,7 +71,10 @@ def late_news(reach: Reach, problem: Problem, schedule: Schedule) -> Reason | No
             f"where this schedule had brought the plant by {words.time(hour)}, {left}"
         )
         more = "Making room for it" if name in problem.receipts else "Having more of it ready"
-        return Reason("schedule", binds, [f"{more} before {words.time(hour)}."], figures)
+        opened = problem.loading_hours(name).low < hour
+        ways = [more, *[f"Having more of it {moved}"] * opened]
+        helps = [f"{way} before {words.time(hour)}." for way in ways]
+        return Reason("schedule", binds, helps, figures)
     binds = (
         f"News came too late: {told(words, blamed)}. "
         f"From the plant's state at {words.time(hour)}, {left}"

@@ -64,7 +64,7 @@ def why_lacking(
             return Reason("schedule", UNSHARED).after(story)
         until = spans[-1].end if spans else problem.end
         if reason := late_news_of_lack(sharing, problem, schedule, until, short):
-            return reason.before(story)
+            return _with_rest(Words(problem.scenario), reason).before(story)
         return _avoidable(sharing, problem, short).after(story)
     least = alone(problem) if sharing.sharing else shared
     reach, least = (sharing, shared) if least.value > -AMOUNT_TOLERANCE else (alone, least)
@@ -110,9 +110,6 @@ def _limited(lack: Lack, least: Finding, short: float) -> Reason:
     lead = f"{competes(least)} Then it" if lack.sharing else "Under any schedule it"
     binds = f"{lead} {miss}. What binds: {'; '.join(what_binds(least, blamed))}.{sure.note}"
     figures = {"short": short, "least_short": -least.value} | sure.figures
-    if (beyond := short + least.value) > 0.01 * short:
-        binds += f" This schedule misses by {words.amount(beyond)} more than that."
-        figures["unexplained"] = beyond
 
     def effect(what_if: WhatIf, after: Finding) -> str:
         gain = f"the least miss falls by {words.amount(after.value - least.value)}"
@@ -121,7 +118,18 @@ def _limited(lack: Lack, least: Finding, short: float) -> Reason:
 
     helps = [effect(*pair) for pair in blamed]
     helps += while_time_lasts(effect(*pair) for pair in gains(lack, least))
-    return Reason("competition" if lack.sharing else "plant", binds, helps, figures)
+    return _with_rest(
+        words, Reason("competition" if lack.sharing else "plant", binds, helps, figures)
+    )
+
+
+def _with_rest(words: Words, reason: Reason) -> Reason:
+    """It owns up to the part of a miss that the reason does not account for."""
+    short, least = reason.figures["short"], reason.figures["least_short"]
+    if (beyond := short - least) <= 0.01 * short:
+        return reason
+    rest = reason.before(f"This schedule misses by {words.amount(beyond)} more than that.")
+    return rest._replace(figures={**reason.figures, "unexplained": beyond})
 
 
 def _dry_spells(problem: Problem, replay: Replay, name: str, spans: list[Span]) -> str:
@@ -131,11 +139,18 @@ def _dry_spells(problem: Problem, replay: Replay, name: str, spans: list[Span]) 
         return ""
     scene = Scene(replay, name, problem.plant.outlets[name].material, inward=False)
 
-    def obstacle(time: float) -> Obstacle:
-        free = tuple(tank for tank in tanks if scene.free([tank], time) > AMOUNT_TOLERANCE)
+    def is_spare(tank: str, time: float, until: float) -> bool:
+        """One that is eking out the last of its stock is not."""
+        feeds = any(r.target == name and r.start <= time < r.end for r in replay.tanks[tank].draws)
+        drained = feeds and scene.available(tank, until) <= AMOUNT_TOLERANCE
+        return scene.free([tank], time) > AMOUNT_TOLERANCE and not drained
+
+    def obstacle(time: float, until: float) -> Obstacle:
+        free = tuple(tank for tank in tanks if is_spare(tank, time, until))
         return Obstacle("spare", who=free) if free else scene.tanks_at(tanks, time)
 
-    waits = summed((step, obstacle(time)) for span in spans for step, time in scene.steps(span))
+    steps = ((*step, span.end) for span in spans for step in scene.steps(span))
+    waits = summed((step, obstacle(time, until)) for step, time, until in steps)
     return f"It waits {told(Words(problem.scenario), waits)}."
 
 

@@ -194,6 +194,8 @@ def test_a_place_lacks_the_cargo_that_an_outage_sent_away(name, changes, rows, l
     scenario = dry(receipts, events=[fog], **changes)
     found = why(scenario, name, unload(10, 12), *feeds, hindsight=True)
     assert (found.cause, found.figures["least_short"]) == ("news", pytest.approx(least, abs=1e-2))
+    rest = found.figures["short"] - least
+    assert found.figures.get("unexplained", 0) == pytest.approx(rest, abs=1e-2)
 
 
 def test_one_that_it_follows_is_not_asked_to_wait():
@@ -258,6 +260,18 @@ def test_a_rack_whose_only_tank_takes_a_cargo():
 def test_a_rack_that_a_free_tank_could_feed():
     found = why(dry(rack=RACK), "rack", flow("north rack oil", 0, 25, 2))
     assert found.cause == "schedule" and "23 h while south could serve it" in found.binds
+
+
+def test_a_tank_that_ekes_out_its_stock_could_not_serve_the_rack():
+    scenario = dry(rack=RACK, north=stocked(48, "oil"), south=stocked(0, "oil"))
+    found = why(scenario, "rack", flow("north rack oil", 0, 48, 1))
+    assert "It waits 48 h for stock in north and south." in found.binds
+
+
+def test_a_receipt_that_is_left_too_late_should_have_begun_sooner():
+    scenario = dry({"tanker": cargo()}, events=[event(Outage, "berth", 19, duration=1)])
+    found = why(scenario, "tanker", unload(19, 23), hindsight=True)
+    assert "Having more of it received before Mon 2027-03-01 19:00." in found.helps
 
 
 def test_a_closing_stock_that_an_order_takes():

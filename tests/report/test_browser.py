@@ -51,8 +51,8 @@ def test_the_storm_report_draws_offline_and_shows_a_hostile_name_as_text(page, t
     requests, complaints = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-    page.on("pageerror", complaints.append)
-    page.on("dialog", complaints.append)
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.on("dialog", lambda dialog: complaints.append(dialog))
     page.goto(report.as_uri())
     page.wait_for_selector("body[data-drawn]", timeout=120_000)
 

@@ -6,6 +6,7 @@ from functools import partial
 from ...network import Margins, Schedule
 from ..models.tracing import trace
 from ..problem.problem import Problem
+from ..rules.calm import prices_change
 from ..search.candidates import Candidate, better, gains, judge, score_of
 from ..search.timing import retime
 from ..solvers.statistics import GAINED, TRIED, count
@@ -27,10 +28,9 @@ class TaskSearch:
         self.problem, self.core, self.budget, self.random = problem, core, *means[:2]
         self.solver = TaskSolver(problem, self.budget, self.random)
         self.improver = Improver(self.solver)
-        wishes = problem.preferences.promised and problem.preferences.change_price
         # The task model knows nothing of these, so the detailed model times its plans again.
         self._approximate = bool(
-            problem.assays.limits or wishes or problem.scenario.margins != Margins()
+            problem.assays.limits or prices_change(problem) or problem.scenario.margins != Margins()
         )
 
     def finds(

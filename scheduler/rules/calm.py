@@ -11,7 +11,7 @@ from ..problem.problem import Problem
 from ..solvers.program import Program, Sum, Term
 
 
-def _is_priced(problem: Problem) -> bool:
+def prices_change(problem: Problem) -> bool:
     return bool(problem.preferences.promised and problem.preferences.change_price)
 
 
@@ -25,7 +25,7 @@ def _until(problem: Problem) -> float:
 
 
 def change_cost(problem: Problem, schedule: Schedule) -> float:
-    if not _is_priced(problem):
+    if not prices_change(problem):
         return 0.0
     old, new = _promised(problem), lineup(problem, schedule)
     hours = changed_hours(old, new, problem.start, _until(problem))
@@ -34,7 +34,7 @@ def change_cost(problem: Problem, schedule: Schedule) -> float:
 
 def charge_changes(model: Model) -> None:
     """What open choices would change."""
-    if _is_priced(model.problem):
+    if prices_change(model.problem):
         _charge_other_tanks(model)
         if model.time_indexed:
             _charge_other_duties(model)
@@ -55,7 +55,7 @@ def _charge_other_tanks(model: Model) -> None:
 def charge_moved_times(model: Model) -> None:
     """Where choices are made: a task pays for how far its ends lie from the like one promised."""
     problem, price = model.problem, model.problem.preferences.change_price
-    if not _is_priced(problem):
+    if not prices_change(problem):
         return
     promised, until = _promised(problem), _until(problem)
     for place, task, start, end in _tasks(model):

@@ -12,6 +12,11 @@ def overlap(one: Range, other: Range) -> bool:
     return one.low < other.high and other.low < one.high
 
 
+def hours_of(tasks: list[Task]) -> Range:
+    """From the start of the first to the end of the last."""
+    return Range(tasks[0].hours.low, tasks[-1].hours.high)
+
+
 def places_of(chain: Chain, tasks: list[Task]) -> set[str]:
     return {chain.place, *(end for task in tasks for pipe in task.amounts for end in pipe[:2])}
 
@@ -36,7 +41,7 @@ def pruned(problem: Problem, plan: Plan, pipes: Mapping[Chain, list[Pipe]]) -> P
             return True
         lines = (problem.plant.lines.get(pipe) for task in tasks for pipe in task.amounts)
         holds = chain.place in problem.with_terms or any(line and line.uses for line in lines)
-        return holds and overlap(Range(tasks[0].hours.low, tasks[-1].hours.high), hull)
+        return holds and overlap(hours_of(tasks), hull)
 
     return {chain: tasks if tasks and stays(chain, tasks) else [] for chain, tasks in plan.items()}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...network import Range
 from ..problem.problem import Problem
 from .plan import Chain, Freedom, Plan, Task, chains_of, is_carried, lacking
-from .pruning import overlap, places_of
+from .pruning import hours_of, overlap, places_of
 
 # In lengths of a usual task: how far one that is not open may move for CP-SAT and for the LP, and
 # how late an open shipment may be. More finds more, in larger models.
@@ -54,17 +54,13 @@ class Reopener:
         """
         slack, result = LP_SLACK * self.usual, {}
         start, end = near.window if near else (-inf, inf)
-        tanks, window = (
-            self.tanks_of(near.materials if near else ()),
-            Range(start - slack, end + slack),
-        )
+        tanks = self.tanks_of(near.materials if near else ())
+        window = Range(start - slack, end + slack)
         for chain, tasks in plan.items():
             result[chain] = []
             for task in tasks:
                 alike = tasks if chain.kind == "shipment" else [task]
-                free = task.freedom or overlap(
-                    Range(alike[0].hours.low, alike[-1].hours.high), window
-                )
+                free = task.freedom or overlap(hours_of(alike), window)
                 free = free or not tanks.isdisjoint(places_of(chain, alike))
                 freedom = Freedom.KEPT if free else Freedom.FROZEN
                 result[chain].append(self._loosened(chain, task, freedom, slack))
@@ -98,17 +94,15 @@ class Reopener:
         """What shares a tank with the open tasks gives way in amount, and a rival in time."""
         shared, needs = self.tanks_of(opening.materials), self.needs(plan, opening)
         (start, end), slack = opening.window, SLACK * self.usual
-        margin, chains = (
-            max(end - start, MARGIN * self.usual),
-            [Chain("shipment", n) for n in opening.shipments],
-        )
+        margin = max(end - start, MARGIN * self.usual)
+        chains = [Chain("shipment", name) for name in opening.shipments]
         opened = {one: self._open_shipment(one, plan[one], opening.roomy) for one in chains}
         result: Plan = {}
         for chain, tasks in plan.items():
             result[chain] = opened.get(chain, [])
             for task in () if chain in opened else tasks:
                 alike = tasks if chain.kind == "shipment" else [task]
-                first, last = alike[0].hours.low, alike[-1].hours.high
+                first, last = hours_of(alike)
                 freedom = Freedom.FROZEN
                 if start - margin < last and first < end + margin:
                     near = Range(first - slack, last + slack)

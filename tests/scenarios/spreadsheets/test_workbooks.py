@@ -43,7 +43,9 @@ def assert_round_trip(scenario, folder):
 
 @pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
 def test_every_example_survives_a_workbook(tmp_path, example):
-    scenario = load("refinery-05", [example.name]) if example.overlay else load(example.name)
+    upset = example.name.removesuffix("-upsets")
+    plant = upset if upset in ("terminal", "lube-plant", "hydroskimmer") else "refinery-05"
+    scenario = load(plant, [example.name]) if example.overlay else load(example.name)
     assert_round_trip(scenario, tmp_path)
 
 

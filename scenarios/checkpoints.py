@@ -105,12 +105,16 @@ def to_schedule(tables: dict[str, Any] | None) -> Schedule | None:
 
 
 def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Checkpoint":
-    from ..scheduler import Checkpoint, Replan, Revision
+    from ..scheduler import Adjustment, Checkpoint, Replan, Revision
 
     try:
+        revision = Revision(**record["revision"])
+        rows = (
+            [tuple(v) if isinstance(v, list) else v for v in row] for row in revision.adjustments
+        )
         return Checkpoint(
             replan=Replan(**record["replan"]),
-            revision=Revision(**record["revision"]),
+            revision=revision._replace(adjustments=tuple(map(Adjustment._make, rows))),
             state=to_state(StateFile.model_validate(record["state"]), scenario),
             plan=to_schedule(record["plan"]),
             until=float(record["until"]),

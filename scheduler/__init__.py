@@ -8,11 +8,13 @@ from .diagnosis.explaining import explain
 from .diagnosis.explanation import Explanation
 from .diagnosis.repairs.repairing import Repair, repair
 from .methods import METHODS
+from .problem.calm.adjustments import Adjustment
 from .search.incumbent import Iteration, NoSchedule, Progress
 from .solving import Solution, solve
 
 __all__ = [
     "METHODS",
+    "Adjustment",
     "Checkpoint",
     "Comparison",
     "Explanation",

@@ -10,7 +10,6 @@ from ...network import Schedule
 from ...network.dates import time_text
 from ...network.plant import TIME_TOLERANCE
 from ...sim import Operation, state_at
-from ..problem.nervousness import changed_hours, lineup
 from ..problem.preferences import Preferences
 from ..problem.problem import Problem
 from ..rules.calm import change_cost
@@ -20,6 +19,7 @@ from ..search.incumbent import MustStop, NoSchedule
 from ..solving import SearchLimits, search
 from .lookahead import Lookahead
 from .records import Checkpoint, Replan, Revision
+from .revisions import revision_of
 from .triggers import some
 
 log = logging.getLogger(__name__)
@@ -101,9 +101,7 @@ class Planner:
         if before and not _is_worth_it(best, before, rolling.least_gain):
             return unchanged("No clearly better plan was found.", cost, ahead.until)
         new = kept.then(ahead.unlumped(best.schedule))
-        old, fresh = (lineup(ahead.whole, schedule) for schedule in (plan, new))
-        changed = changed_hours(old, fresh, start, max(min(until, ahead.until), start))
-        revision = Revision(cost, best.cost, sum(changed.values(), 0.0), changed)
+        revision = revision_of(ahead.whole, plan, new, min(until, ahead.until), cost, best.cost)
         return decided(_demand_note(best), revision, new, ahead.until)
 
     def _insist(self, problem: Problem, previous: Schedule) -> tuple[Candidate, str]:

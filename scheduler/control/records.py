@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...network import Scenario, Schedule, State
 from ...network.schedule import table
 from ...sim import Outcome
+from ..problem.calm.adjustments import Adjustment
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,13 +27,18 @@ class Revision(NamedTuple):
     """What a re-plan did to the plan. `changes` has the hours of line-up changed, by place.
 
     The costs are those expected for the hours planned: of carrying on, and of what was decided.
-    Either is None where there is no such plan that keeps the rules.
+    Either is None where there is no such plan that keeps the rules. The three counts are of the
+    `adjustments`, which say what operators have to do differently.
     """
 
     cost_before: float | None
     cost_after: float | None
     nervousness: float
     changes: Mapping[str, float]
+    changed_rates: int = 0
+    tank_switches: int = 0
+    moved_shipments: int = 0
+    adjustments: tuple[Adjustment, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +78,21 @@ class RunResult(Outcome):
     def nervousness(self) -> float:
         """The hours of line-up that all the re-plans changed."""
         return sum(revision.nervousness for revision in self.revisions)
+
+    @property
+    def changed_rates(self) -> int:
+        """The new set-points, of rates and batch sizes, in all the re-plans."""
+        return sum(revision.changed_rates for revision in self.revisions)
+
+    @property
+    def tank_switches(self) -> int:
+        """How often a re-plan had another tank feed a unit, or take its rundown."""
+        return sum(revision.tank_switches for revision in self.revisions)
+
+    @property
+    def moved_shipments(self) -> int:
+        """How often a re-plan gave a shipment another start or another tank."""
+        return sum(revision.moved_shipments for revision in self.revisions)
 
     def replans_table(self) -> "DataFrame":
         rows = ((*one, *other) for one, other in zip(self.replans, self.revisions, strict=True))

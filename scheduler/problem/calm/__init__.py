@@ -1,0 +1,1 @@
+"""What operators feel of a new plan, and the price on it."""

@@ -21,7 +21,7 @@ from .dimensions import (
     Rate,
     RatePrice,
 )
-from .properties import Property, Spec
+from .properties import Contents, Property, Spec, to_contents
 
 TIME_TOLERANCE = 1e-4
 AMOUNT_TOLERANCE = 1e-3
@@ -352,6 +352,16 @@ class Plant:
         while new := {b for a, b in pairs if a in found and self.may_downgrade(a, b)} - found:
             found |= new
         return frozenset(n for n, tank in self.tanks.items() if found.intersection(tank.materials))
+
+    @cached_property
+    def cut_contents(self) -> Mapping[tuple[str, str], Contents]:
+        """By crude and cut. The material's own value stands in for one that a cut leaves out."""
+        usual = {name: material.properties for name, material in self.materials.items()}
+        return {
+            (name, made): to_contents(self.properties, {**usual.get(made, {}), **cut.properties})
+            for name, crude in self.crudes.items()
+            for made, cut in crude.cuts.items()
+        }
 
     @cached_property
     def is_discrete(self) -> bool:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from math import inf
 from typing import Any
 
-from ..network import Plant, Scenario, State
+from ..network import Plant, Scenario, Schedule, State
 from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..network.settings import OFF_SPEC
@@ -28,17 +29,27 @@ class Forecast:
     """
 
     def __init__(self, known: Scenario, state: LiveState, opening: State | None) -> None:
-        self._known, self.state, self._now = known, state, state.time
+        self._known, self.state, self._now, self._opening = known, state, state.time, opening
         simulation = Simulation(known, state)
-        self.expected = simulation.advance(state.tick)
+        self._raised = simulation.advance(state.tick)
         while state.tick < simulation.end:
-            self.expected += simulation.advance(simulation.end)
-        self.breaches: list[Violation] = []
-        if opening:
-            replay = Replay(known, state.record(), opening, known.horizon)
-            self.breaches += feed_faults(replay, limited_feeds(replay))
-            self.breaches.sort(key=lambda breach: breach.time)
-            self.expected += [off_spec_alert(known.plant, one, one.time) for one in self.breaches]
+            self._raised += simulation.advance(simulation.end)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return self.state.record().joined()
+
+    @cached_property
+    def breaches(self) -> list[Violation]:
+        if not self._opening:
+            return []
+        replay = Replay(self._known, self.schedule, self._opening, self._known.horizon)
+        return sorted(feed_faults(replay, limited_feeds(replay)), key=lambda breach: breach.time)
+
+    @cached_property
+    def expected(self) -> list[Alert]:
+        plant = self._known.plant
+        return self._raised + [off_spec_alert(plant, one, one.time) for one in self.breaches]
 
     def foresaw(self, alert: Alert) -> bool:
         return any(

@@ -19,6 +19,15 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+@dataclass
+class _Instant:
+    """What has been worked out about the plant since it last moved or got a plan."""
+
+    replayed: State | None = None
+    known: State | None = None
+    ahead: Forecast | None = None
+
+
 class Operation:
     """The plant from `state` (default: hour zero), struck by all of the scenario's events.
 
@@ -39,6 +48,7 @@ class Operation:
         self._warned: set[tuple[str, str]] = set()
         self._forecast: Forecast | None = None
         self._feeds = FeedWatch(scenario.plant, self._live.tick)
+        self._now = _Instant()
 
     @property
     def time(self) -> float:
@@ -52,6 +62,10 @@ class Operation:
     @property
     def known_state(self) -> State:
         """The plant as the scheduler may believe it is: without what it has not yet heard of."""
+        self._now.known = self._now.known or self._known_state()
+        return self._now.known
+
+    def _known_state(self) -> State:
         state, scenario = self._state(self._known_levels()), self.scenario
         hidden = [
             e
@@ -83,7 +97,7 @@ class Operation:
         self._past.append(self._live.record())
         self._live.clear_record(self._checkpoint)
         self._simulation.follow(plan)
-        self._warned, self._forecast = set(), None
+        self._warned, self._forecast, self._now = set(), None, _Instant()
         self._feeds = FeedWatch(self.scenario.plant, self._live.tick)
 
     def advance(self, until: float) -> tuple[Alert, ...]:
@@ -91,7 +105,7 @@ class Operation:
         last = ticks(min(until, self.scenario.horizon))
         while True:
             stop = int(min(last, self._feeds.due))
-            raised = self._unheard(self._simulation.advance(stop))
+            raised, self._now = self._unheard(self._simulation.advance(stop)), _Instant()
             if raised or self._live.tick >= stop:
                 self._simulation.take_back()
                 raised += self._from_looking_ahead(raised)
@@ -130,10 +144,14 @@ class Operation:
 
     def expected(self) -> Schedule:
         """What the plant will do from now on under its plan, if nothing comes but what is known."""
-        return self.look_ahead().state.record().joined()
+        return self.look_ahead().schedule
 
     def look_ahead(self) -> Forecast:
         """A copy of the plant, run to the horizon under its plan and the known events."""
+        self._now.ahead = self._now.ahead or self._run_copy()
+        return self._now.ahead
+
+    def _run_copy(self) -> Forecast:
         sees_qualities = self._feeds.is_needed or self._live.flowsheet.assay_units
         known = self.known_state if sees_qualities else None
         twin = self._live.fork(known)
@@ -150,7 +168,9 @@ class Operation:
         return levels
 
     def _state(self, levels: dict[str, float]) -> State:
-        state = state_at(self.scenario, self._live.record(), self.time, self._checkpoint)
+        state = self._now.replayed = self._now.replayed or state_at(
+            self.scenario, self._live.record(), self.time, self._checkpoint
+        )
         tanks = {
             name: replace(state.tanks[name], level=tank.corrected(levels[name], 0.0))
             for name, tank in self.scenario.plant.tanks.items()

@@ -78,27 +78,23 @@ def made(
     """
     if passes_on(plant, unit, mode, material):
         return {key: content for key, content in feed.items() if isinstance(key, str)}
-    fed, values = to_values(plant.properties, feed), own_values(plant, "", material)
+    values, blends = own_values(plant, "", material), mixes(unit, mode)
+    fed = to_values(plant.properties, feed) if blends or material in mode.output_properties else {}
     if mode.assay:
         values |= cut_values(plant, shares_in(feed), material)
     for name, response in mode.output_properties.get(material, {}).items():
         if name in fed or not response.feed:
             values[name] = response.base + response.feed * fed.get(name, 0.0)
     values = _drifted(values, material, drifts)
-    return to_contents(plant.properties, fed | values if mixes(unit, mode) else values)
+    return to_contents(plant.properties, fed | values if blends else values)
 
 
 def cut_values(plant: Plant, shares: Mapping[str, float], material: str) -> dict[str, float]:
-    """The properties of one cut of a mixture: that cut of each crude, by share times yield.
-
-    The material's own value stands in for one that a crude's cut leaves out.
-    """
-    usual = own_values(plant, "", material)
-    cuts = ((share, plant.crudes[crude].cuts.get(material)) for crude, share in shares.items())
+    """The properties of one cut of a mixture: that cut of each crude, by share times yield."""
     parts = [
-        (share * cut.share, to_contents(plant.properties, usual | dict(cut.properties)))
-        for share, cut in cuts
-        if cut
+        (share * cut.share, plant.cut_contents[crude, material])
+        for crude, share in shares.items()
+        if (cut := plant.crudes[crude].cuts.get(material))
     ]
     return to_values(plant.properties, mix(parts))
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from ...network import LabResult, Pipe, Range, Run, Scenario, Schedule, State, Transfer
 from ...network.crudes import yields_of
-from ...network.graph import LiveFlowsheet
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ..memo import flowsheet_of
 from ..replay.batch_log import by_material
 from ..replay.replay import state_at
 from ..replay.unit_log import WholeRun
@@ -72,11 +72,8 @@ class LiveState:
     conditions: Conditions
 
     def __init__(self, scenario: Scenario, state: State) -> None:
-        self.plant, self.flowsheet, self.opening = (
-            scenario.plant,
-            LiveFlowsheet(scenario.plant),
-            state,
-        )
+        self.plant, self.opening = scenario.plant, state
+        self.flowsheet = flowsheet_of(scenario.plant)
         self.horizon, self.tick = scenario.horizon, ticks(state.time)
         self.time = hours(self.tick)
         self.tanks = {
@@ -151,14 +148,16 @@ class LiveState:
         return yields_of(self.plant.crudes, shares)
 
     def _crudes_of(self, source: str) -> Mapping[str, float]:
-        """The record is replayed only if a tank has been filled or sampled since it last was."""
+        """The crude tanks' record is replayed if one has been filled or sampled since it was."""
         if source not in self.plant.tanks:
             supply = self.plant.supplies.get(source)
             return {supply.crude: 1.0} if supply and supply.crude else {}
         since, events = self._mixed.time, self.conditions.coming
         sampled = any(since < lab.at <= self.time for lab in events.events_of(LabResult, source))
         if sampled or self.tanks[source].last_fill > since:
-            self._mixed = state_at(events, self.record().between(since), self.time, self._mixed)
+            rows, tanks = self.record().between(since).transfers, self.plant.crude_tanks
+            crude = tuple(row for row in rows if not tanks.isdisjoint(row[:2]))
+            self._mixed = state_at(events, Schedule(transfers=crude), self.time, self._mixed)
         return self._mixed.tanks[source].crudes
 
     def run_until(self, tick: int) -> None:

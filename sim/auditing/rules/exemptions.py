@@ -7,9 +7,10 @@ from math import inf
 
 import networkx as nx
 
-from ....network import Drift, Event, Flowsheet, Mode, Outage, Pipe
+from ....network import Drift, Event, Mode, Outage, Pipe, Plant, Scenario
 from ....network.events import Spell
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...memo import flowsheet_of, once_each
 from ...replay.replay import Replay
 from ...replay.resource_log import SAME_COUNT
 from ...replay.spans import Span, clash, unbroken
@@ -22,39 +23,8 @@ class Exemptions:
     def __init__(self, replay: Replay) -> None:
         self.replay, self.scenario, self.plant = replay, replay.scenario, replay.plant
 
-    @cached_property
-    def _flowsheet(self) -> Flowsheet:
-        return Flowsheet(self.plant)
-
-    @cached_property
-    def _groups(self) -> dict[str, tuple[str, ...]]:
-        return {unit: group for group in self._flowsheet.rundown_groups() for unit in group}
-
-    @cached_property
-    def _links(self) -> nx.Graph:
-        """Units, tanks, markets, shipments and resources, joined where one can hold up another."""
-        equipment = {**self.plant.units, **self.plant.tanks, **self.plant.markets}
-        links = nx.Graph()
-        links.add_nodes_from(equipment)
-        links.add_edges_from(
-            pipe[:2]
-            for pipe in self.plant.connections
-            if pipe.source in equipment and pipe.target in equipment
-        )
-        for name, shipment in self.scenario.shipments.items():
-            links.add_edges_from(pipe[:2] for pipe in self.scenario.pipes_of(name))
-            links.add_edges_from((name, resource) for resource in shipment.uses)
-            links.add_edges_from([(name, shipment.after)] if shipment.after else [])
-        for name, unit in self.plant.units.items():
-            links.add_edges_from((name, used) for m in unit.modes.values() for used in m.uses)
-        for pipe, line in self.plant.lines.items():
-            ends = (end for end in pipe[:2] if end in equipment)
-            links.add_edges_from((end, resource) for end in ends for resource in line.uses)
-        return links
-
     def _events_near(self, unit: str) -> list[Event]:
-        reach = nx.node_connected_component(self._links, unit) if self.scenario.events else ()
-        return [e for e in self.scenario.events if e.target in reach or isinstance(e, Drift)]
+        return _reaching(self.scenario)[unit] if self.scenario.events else []
 
     def surprised(self, unit: str, time: float) -> bool:
         """Whether something that could reach `unit`, and was unknown at first, came by `time`."""
@@ -67,7 +37,7 @@ class Exemptions:
         if any(abs(time - hour) <= TIME_TOLERANCE for e in events for hour in (e.at, e.known)):
             return True
         struck = [event for event in events if event.at < time]
-        return bool(struck) and self._is_held_up(self._groups[unit], time, struck)
+        return bool(struck) and self._is_held_up(_rundown_groups(self.plant)[unit], time, struck)
 
     def _is_held_up(self, group: tuple[str, ...], time: float, struck: list[Event]) -> bool:
         pipes = [pipe for pipe in self.plant.connections if {*pipe[:2]}.intersection(group)]
@@ -136,7 +106,7 @@ class Exemptions:
     def standstills(self, unit: str) -> Iterator[Span]:
         """The stretches in which outages, derates and the `min_down` after them idle `unit`."""
         horizon = self.scenario.horizon
-        tied = next(group for group in self._flowsheet.tied_units() if unit in group)
+        tied = _tied_units(self.plant)[unit]
         shortest = max(self.plant.units[name].min_run for name in tied)
         for span in unbroken(Span(*hours) for hours, stuck in self._stuck if unit in stuck):
             no_time_left = horizon - span.end < shortest
@@ -185,7 +155,7 @@ class Exemptions:
             return False
         if not stuck.isdisjoint(mode.uses):
             return False
-        flowsheet, lines = self._flowsheet, self.plant.lines
+        flowsheet, lines = flowsheet_of(self.plant), self.plant.lines
         feeds = [p for p in flowsheet.pipes_into(unit) if self.plant.may_feed(p.source, mode)]
         for shares, pipes in ((mode.inputs, feeds), (mode.outputs, flowsheet.pipes_from(unit))):
             needs = {
@@ -198,3 +168,46 @@ class Exemptions:
             if lost and mode.rate.low > 0 and (needed or left < 1 - 1e-9):
                 return False
         return True
+
+
+@once_each
+def _rundown_groups(plant: Plant) -> dict[str, tuple[str, ...]]:
+    return {unit: group for group in flowsheet_of(plant).rundown_groups() for unit in group}
+
+
+@once_each
+def _tied_units(plant: Plant) -> dict[str, tuple[str, ...]]:
+    return {unit: group for group in flowsheet_of(plant).tied_units() for unit in group}
+
+
+@once_each
+def _reaching(scenario: Scenario) -> dict[str, list[Event]]:
+    """The events that can reach each place."""
+    found = {}
+    for places in nx.connected_components(_links(scenario)):
+        events = [e for e in scenario.events if e.target in places or isinstance(e, Drift)]
+        found |= dict.fromkeys(places, events)
+    return found
+
+
+def _links(scenario: Scenario) -> nx.Graph:
+    """Units, tanks, markets, shipments and resources, joined where one can hold up another."""
+    plant = scenario.plant
+    equipment = {**plant.units, **plant.tanks, **plant.markets}
+    links = nx.Graph()
+    links.add_nodes_from(equipment)
+    links.add_edges_from(
+        pipe[:2]
+        for pipe in plant.connections
+        if pipe.source in equipment and pipe.target in equipment
+    )
+    for name, shipment in scenario.shipments.items():
+        links.add_edges_from(pipe[:2] for pipe in scenario.pipes_of(name))
+        links.add_edges_from((name, resource) for resource in shipment.uses)
+        links.add_edges_from([(name, shipment.after)] if shipment.after else [])
+    for name, unit in plant.units.items():
+        links.add_edges_from((name, used) for m in unit.modes.values() for used in m.uses)
+    for pipe, line in plant.lines.items():
+        ends = (end for end in pipe[:2] if end in equipment)
+        links.add_edges_from((end, resource) for end in ends for resource in line.uses)
+    return links

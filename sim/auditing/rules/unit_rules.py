@@ -27,7 +27,7 @@ def idle_flow(log: UnitLog, context: Exemptions) -> Faults:
 
 
 def must_run(log: UnitLog, context: Exemptions) -> Faults:
-    if log.unit.must_run:
+    if log.unit.must_run and any(gaps(log.runs, log.start, context.replay.end)):
         covered = [*log.runs, *context.standstills(log.name)]
         for idle in gaps(covered, log.start, context.replay.end):
             message = f"{log.name} must run, but stands idle"

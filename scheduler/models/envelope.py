@@ -5,19 +5,25 @@ that fill them, and for everything upstream, the faces of the set of steady deli
 found by shooting a ray through that set with an LP. The LP's duals also price the upstream tanks,
 which turns the face into a reservoir: its stock is the worth of what those tanks hold, and lets
 the plant run beyond the steady limit for a while.
+
+All of it follows from the LP of one steady hour, so what is found is kept under that LP's own
+figures, and serves every later plan of the plant.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache, partial
+from hashlib import sha256
 from itertools import combinations
 from math import inf
+from typing import Any
 
 from ...network import Pipe, Range
 from ..problem.eras import Era
 from ..problem.problem import Problem
 from ..solvers.answer import Answer
 from ..solvers.linear import solve_linear
-from ..solvers.program import Program, Term, total
+from ..solvers.program import Program, Sum, Term, total
 from .flows import add_flows, share_hours, through
 from .outline import Choice
 
@@ -25,6 +31,8 @@ from .outline import Choice
 Stream = tuple[Pipe, ...]
 # More rays find more faces, and so rule out more that cannot be made. Each takes an LP.
 MOST_RAYS = 80
+# The findings on so many different hours are kept. More spare more LPs, and hold more memory.
+HOURS_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -53,9 +61,8 @@ class Envelope:
         self.units = list(dict.fromkeys(place for place, _, _ in streams if place in plant.units))
         self.pipes = [p for p in plant.connections if any(end in self.tanks for end in p[:2])]
         self.places = self._places()
-        self._ceilings: dict[tuple[object, ...], float] = {}
-        self._rates: dict[tuple[object, ...], Range | None] = {}
-        self.faces = self._faces()
+        self._findings: dict[tuple[object, ...], dict[object, Any]] = {}
+        self.faces: list[Face] = self._found(Era(0, 1), (), "faces", self._faces)
 
     def _places(self) -> frozenset[str]:
         """The lift tanks, the units beside them, and the units and outlets that those settle."""
@@ -92,11 +99,18 @@ class Envelope:
             room += abs(price) * (most - least)
         return stock, room
 
-    def _hour(self, era: Era, idle: Collection[str] = ()) -> "SteadyHour":
-        return SteadyHour(self.problem, era, (*self.idle, *idle), self.tanks)
+    def _found(
+        self, era: Era, idle: tuple[str, ...], question: object, find: Callable[["SteadyHour"], Any]
+    ) -> Any:
+        """What `find` makes of a steady hour, which it may change."""
+        hour = partial(SteadyHour, self.problem, era, (*self.idle, *idle), self.tanks)
+        if (conditions := (era.conditions, idle)) not in self._findings:
+            self._findings[conditions] = _findings_on((*self.streams, hour().figures()))
+        if question not in (findings := self._findings[conditions]):
+            findings[question] = find(hour())
+        return findings[question]
 
-    def _faces(self) -> list[Face]:
-        hour = self._hour(Era(0, 1))
+    def _faces(self, hour: "SteadyHour") -> list[Face]:
         rows = hour.balance_tanks()
         streams = [through(hour.flows, stream) for stream in self.streams]
         peaks = [hour.best(stream) for stream in streams]
@@ -117,15 +131,15 @@ class Envelope:
 
     def ceiling(self, face: Face, era: Era, idle: tuple[str, ...] = ()) -> float:
         """The most that the face's left side can be in an hour, with `idle` units stopped."""
-        key = (face, era.conditions, idle)
-        if key not in self._ceilings:
-            hour = self._hour(era, idle)
+
+        def find(hour: SteadyHour) -> float:
             pairs = zip(face.weights, self.streams, strict=True)
             worth = total(through(hour.flows, stream) * weight for weight, stream in pairs)
             worth += total(hour.rises[tank] * price for tank, price in face.prices)
             best = hour.best(worth)
-            self._ceilings[key] = best[worth] if best else inf
-        return self._ceilings[key]
+            return best[worth] if best else inf
+
+        return self._found(era, idle, face, find)
 
     def streams_into(self, material: str) -> list[Stream]:
         """The streams of a material into the lift tanks."""
@@ -146,16 +160,21 @@ class Envelope:
 
     def rates(self, stream: Stream, unit: str, mode: str, era: Era) -> Range | None:
         """The stream's lowest and highest rate while `unit` is in `mode`; None if it cannot be."""
-        key = (stream, mode, era.conditions)
-        if key not in self._rates:
-            hour = self._hour(era)
+
+        def find(hour: SteadyHour) -> Range | None:
             hour.program.equal(hour.mode_hours.get((unit, mode), 0.0), 1.0)
             flow = through(hour.flows, stream)
             lowest, highest = hour.best(flow * -1.0), hour.best(flow)
             most = highest[flow] if highest else sum(self.problem.pipe_limits[p] for p in stream)
             impossible = highest.proven and not highest
-            self._rates[key] = None if impossible else Range(lowest[flow] if lowest else 0.0, most)
-        return self._rates[key]
+            return None if impossible else Range(lowest[flow] if lowest else 0.0, most)
+
+        return self._found(era, (), (stream, unit, mode), find)
+
+
+@lru_cache(maxsize=HOURS_KEPT)
+def _findings_on(_: tuple[object, ...]) -> dict[object, Any]:
+    return {}
 
 
 class SteadyHour:
@@ -181,6 +200,13 @@ class SteadyHour:
             for tank in problem.plant.tanks
             if tank not in ends
         }
+
+    def figures(self) -> bytes:
+        """A digest of all that an LP on it can depend on."""
+        program, named = self.program, {**self.flows, **self.mode_hours, **self.rises}
+        terms = [(t.weights, t.constant) if isinstance(t, Sum) else t for t in named.values()]
+        figures = program.columns, program.rows, program.contradictory, list(named), terms
+        return sha256(repr(figures).encode()).digest()
 
     def balance_tanks(self) -> dict[str, int]:
         """Hold the other tanks' levels steady. Returns the row that does so for each."""

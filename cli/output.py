@@ -15,7 +15,7 @@ from ..scenarios.files.disk import prepare_output
 from ..scenarios.loading.layers import source_files
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
-from .terminal import say
+from .terminal import say_whole
 
 if TYPE_CHECKING:
     from ..report import Results
@@ -110,7 +110,7 @@ class Output(NamedTuple):
                 logger.warning("An earlier command's %s was not removed: %s", path, error)
 
     def finish(self, feasible: bool) -> NoReturn:
-        say(f"Results are in {self.folder}; open report.html there")
+        say_whole(f"Results are in {self.folder}; open report.html there")
         raise typer.Exit(0 if feasible else INFEASIBLE)
 
 

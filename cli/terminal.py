@@ -1,22 +1,41 @@
 """All printing. Results go to standard output; progress and faults go to standard error."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence, Sized
 from functools import cache
 from typing import TextIO
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-UNWRAPPED_WIDTH = 250
+from .layout import table_lines, wrapped
+
+# That of a pipe or a file, unless COLUMNS gives another.
+USUAL_WIDTH = 80
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader that has had enough, such as `head`, does not cost a run its results."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        self.quiet = True
 
 
 @cache
 def console(stream: TextIO) -> Console:
-    """One console per stream, so that lines print above its spinner. It reads no markup."""
-    width = None if stream.isatty() else UNWRAPPED_WIDTH
-    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+    """One for each file or terminal, so that lines print above its spinner. It reads no markup."""
+    both = stream is not sys.stdout and stream.isatty() and sys.stdout.isatty()
+    if both and os.path.sameopenfile(stream.fileno(), sys.stdout.fileno()):
+        return console(sys.stdout)
+    return _Console(file=stream, markup=False, emoji=False, highlight=False)
+
+
+def width() -> int:
+    """The columns of standard output."""
+    if (columns := os.environ.get("COLUMNS", "")).isdecimal() and int(columns):
+        return int(columns)
+    return (console(sys.stdout).width if sys.stdout.isatty() else 0) or USUAL_WIDTH
 
 
 def _encodable(text: str) -> str:
@@ -25,7 +44,24 @@ def _encodable(text: str) -> str:
 
 
 def say(text: str = "", style: str = "") -> None:
+    """On a terminal, lines break between words. Elsewhere they stay whole, for grep."""
+    if not sys.stdout.isatty():
+        say_whole(text, style)
+        return
+    for line in text.split("\n"):
+        words = line.lstrip(" -")
+        lead = line.removesuffix(words)
+        say_fitted(words, lead, " " * len(lead), style)
+
+
+def say_whole(text: str, style: str = "") -> None:
+    """For a path or a command, which may be copied."""
     console(sys.stdout).print(Text(_encodable(text), style), soft_wrap=True)
+
+
+def say_fitted(text: str, lead: str = "", hang: str = "", style: str = "") -> None:
+    """Within the width, wherever it goes. Lines after the first start with `hang`."""
+    say_whole("\n".join(wrapped(_encodable(text), width(), lead, hang)), style)
 
 
 def note(text: str) -> None:
@@ -34,15 +70,16 @@ def note(text: str) -> None:
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table, unless it has no rows. A heading that starts with > is set to the right."""
-    table = Table(box=None, pad_edge=False)
-    for heading in headings:
-        justify = "right" if heading.startswith(">") else "left"
-        table.add_column(_encodable(heading.removeprefix(">")), justify=justify, overflow="fold")
-    for row in rows:
-        table.add_row(*map(_encodable, row))
-    if table.row_count:
+
+    def shown(row: Sequence[str]) -> list[str]:
+        return [_encodable(" ".join(cell.expandtabs(1).splitlines())) for cell in row]
+
+    if cells := [shown(row) for row in rows]:
+        head, body = table_lines(shown(headings), cells, width())
         say()
-        console(sys.stdout).print(table)
+        for line in head:
+            say_whole(line, "bold")
+        say_whole("\n".join(body))
 
 
 def mention_rest(items: Sized, shown: int, indent: str = "") -> None:

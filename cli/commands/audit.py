@@ -23,7 +23,7 @@ from ..diagnosis import conflict_lines, explained, show_list, show_repair
 from ..output import Output
 from ..progress import counting, stop_on_interrupt, working
 from ..summary import mention_unseen_events, show_robustness, show_verdict
-from ..terminal import note, say
+from ..terminal import note, say, say_whole
 
 if TYPE_CHECKING:
     from ...scheduler import Repair
@@ -177,4 +177,4 @@ def state(
     inputs = [*source_files(source, overlays or ()), *schedule_files(folder)]
     inputs += filter(None, [state_file])
     write_files(out.parent, {out.name: state_text(reached)}, inputs)
-    say(f"Wrote {out}")
+    say_whole(f"Wrote {out}")

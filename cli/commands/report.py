@@ -9,7 +9,7 @@ from typer import Argument, BadParameter, Option
 from ...scenarios import load
 from ...scenarios.loading.layers import source_files
 from .. import options
-from ..terminal import say
+from ..terminal import say_whole
 
 
 def report(
@@ -34,4 +34,4 @@ def report(
     inputs = source_files(source, overlays or ()) if source else ()
     with blaming(folder, "holds results that are damaged, or do not belong together"):
         write_report(results, folder / PAGE, inputs)
-    say(f"Wrote {folder / PAGE}")
+    say_whole(f"Wrote {folder / PAGE}")

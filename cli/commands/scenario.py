@@ -13,7 +13,7 @@ from ...scenarios.files.disk import file_error, prepare_output
 from ...scenarios.loading.catalogue import experiments
 from ...scenarios.loading.layers import source_files
 from .. import options
-from ..terminal import say, show_table
+from ..terminal import say, say_whole, show_table
 
 
 def examples() -> None:
@@ -38,11 +38,11 @@ def new(
     example = example.removesuffix(".yaml")
     copies = copy_example(example, destination or Path(f"my-{example}"), workbook=workbook)
     for path in copies:
-        say(f"Wrote {path}")
+        say_whole(f"Wrote {path}")
     is_overlay = any(e.overlay for e in scenarios.examples() if e.name == example)
     before = "SCENARIO --with " if is_overlay else ""
     edited = f" {copies[0]}" if workbook else ""
-    say(f"After editing{edited}, try: ullage check {before}{shlex.quote(str(copies[-1]))}")
+    say_whole(f"After editing{edited}, try: ullage check {before}{shlex.quote(str(copies[-1]))}")
 
 
 def convert(
@@ -59,7 +59,7 @@ def convert(
     if os.path.lexists(destination) and not force:
         raise file_error(destination, "already exists", "Choose another name, or add --force.")
     scenarios.write_scenario(scenario, destination)
-    say(f"Wrote {destination}")
+    say_whole(f"Wrote {destination}")
 
 
 def schema() -> None:

@@ -12,14 +12,13 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ..network import Scenario, Schedule, State
-from ..network.dates import time_text
 from ..scenarios.export import results
 from .diagnosis import conflict_lines
 from .output import Output
 from .terminal import console, figure, note
 
 if TYPE_CHECKING:
-    from ..scheduler import Progress, Replan, Trial
+    from ..scheduler import Progress, Trial
 
 # Wrappers such as `timeout` deliver one Ctrl-C twice, which is no sign of impatience.
 PATIENCE_SECONDS = 2.0
@@ -53,7 +52,10 @@ def working(activity: str) -> Iterator[None]:
         yield
         return
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
-    display = Display(*columns, console=console(sys.stderr), transient=True, redirect_stderr=False)
+    shown = console(sys.stderr)
+    display = Display(
+        *columns, console=shown, transient=True, redirect_stdout=False, redirect_stderr=False
+    )
     with display:
         display.add_task(message, total=None)
         yield
@@ -111,9 +113,3 @@ def show_trial(trial: "Trial") -> None:
     note(
         f"{trial.method}: {'done' if trial.solution else 'no schedule'} after {trial.seconds:.1f} s"
     )
-
-
-def show_replan(scenario: Scenario, replan: "Replan") -> None:
-    outcome = "new plan" if replan.committed else "plan kept"
-    when = time_text(scenario.start, replan.time if scenario.start else round(replan.time, 1))
-    note(f"{when:11}  {replan.trigger}: {outcome} after {replan.seconds:.1f} s")

@@ -11,7 +11,7 @@ from .terminal import count, figure, mention_rest, say, show_table
 if TYPE_CHECKING:
     from ..report import Results
     from ..scenarios.experiments import Findings
-    from ..scheduler import Comparison, Explanation, RunResult, Solution
+    from ..scheduler import Comparison, Explanation, Solution
     from ..sim import Audit, OrderOutcome, Robustness, Violation
 
 MOST_ROWS, MOST_FOLLOWERS = 20, 3
@@ -188,19 +188,6 @@ def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
         rows.append((row.method, *figures, f"{row.seconds:.1f}", missed, row.stopped_by))
     show_table(("Method", result, ">Bound", ">Seconds", ">Missed", "Stopped by"), rows)
     say()
-
-
-def show_replans(scenario: Scenario, result: "RunResult") -> None:
-    rows = []
-    for replan, revision in zip(result.replans, result.revisions, strict=True):
-        call = _time(scenario, replan.time), replan.trigger, f"{replan.seconds:.1f}"
-        outcome = "new" if replan.committed else "kept", *map(_figure_or_dash, revision[:3])
-        rows.append((*call, *outcome, replan.note))
-    headings = ("Why", ">Seconds", "Plan", ">Before", ">After", ">Changed, h", "Note")
-    _show_some((_time_heading(scenario), *headings), rows)
-    say()
-    replans = count(len(result.replans), "re-plan")
-    say(f"{replans} under policy {result.policy}, {result.seconds:.1f} s")
 
 
 def _figure_or_dash(value: float | None) -> str:

@@ -28,7 +28,7 @@ from .results import Results
 from .service import outlets_in_need
 from .slate import slate
 from .unserved import unserved
-from .wording import between, count, number, percent, spec_text, when, with_measure
+from .wording import between, count, number, percent, spec_text, upheaval, when, with_measure
 
 PAGE = "report.html"
 MOST_SITES = 20
@@ -96,6 +96,7 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": float}
     templates.filters["number"] = lambda value: number(_given(value))
     templates.globals |= {"count": count, "spec_text": spec_text, "with_measure": with_measure}
+    templates.globals["upheaval"] = upheaval
     templates.filters["between"] = between
     templates.filters["percent"] = lambda share: percent(_given(share))
     return templates

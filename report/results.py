@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..network import Pipe, Scenario, Schedule, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..scenarios.export.crudes import crudes_moved
-from ..scenarios.export.results import audit_summary, robustness_summary
+from ..scenarios.export.results import audit_summary, robustness_summary, run_summary
 from ..sim import Alert, Audit, audit
 from ..sim.auditing.tolerances import Tolerances, audit_within
 from ..sim.replay.replay import Replay
@@ -107,15 +107,7 @@ class Results:
     @classmethod
     def of_run(cls, scenario: Scenario, result: "RunResult") -> "Results":
         seen = result.scenario or scenario
-        calls = zip(result.replans, result.revisions, strict=True)
-        summary = audit_summary(seen, result.audit) | {
-            "seconds": result.seconds,
-            "policy": result.policy,
-            "cut_off": result.cut_off,
-            "first_plan": result.first_plan._asdict(),
-            "replans": [replan._asdict() | revision._asdict() for replan, revision in calls],
-            "nervousness": result.nervousness,
-        }
+        summary = audit_summary(seen, result.audit) | run_summary(result)
         return cls(
             summary, seen, result.schedule, None, result.audit, result.planned, result.alerts
         )

@@ -1,9 +1,10 @@
 """Figures and names as a reader sees them."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from math import floor, inf, isfinite, log10
+from typing import Any
 
 from ..network import Plant, Range
 from ..network.dates import time_text
@@ -64,6 +65,19 @@ def listed(names: Iterable[str]) -> str:
 def joined(parts: Iterable[str]) -> str:
     *others, last = parts
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def upheaval(figures: Mapping[str, Any]) -> str:
+    """The counts of a re-plan's changes, or of a run's. Older summaries have only nervousness."""
+    nouns = {
+        "changed_rates": ("rate", "rates"),
+        "tank_switches": ("choice of tank", "choices of tank"),
+        "moved_shipments": ("shipment", "shipments"),
+    }
+    parts = [f"{n:,} {noun[n > 1]}" for key, noun in nouns.items() if (n := figures.get(key))]
+    if hours := round(figures.get("nervousness") or 0.0, 1):
+        parts.append(f"{hours:,.{int(hours < 100)}f}".removesuffix(".0") + " h of line-up")
+    return joined(parts) if parts else ""
 
 
 def percent(share: float | None) -> str:

@@ -90,6 +90,8 @@ def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
         "revision": checkpoint.revision._asdict(),
         "until": checkpoint.until,
         "cut_off": checkpoint.cut_off,
+        "rescued": checkpoint.rescued,
+        "breach": checkpoint.breach,
         "state": state_document(checkpoint.state),
         "plan": checkpoint.plan and vars(checkpoint.plan),
     }
@@ -119,6 +121,8 @@ def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Ch
             plan=to_schedule(record["plan"]),
             until=float(record["until"]),
             cut_off=str(record.get("cut_off", "")),
+            rescued=tuple(map(str, record.get("rescued", ()))),
+            breach=str(record.get("breach", "")),
         )
     except (KeyError, TypeError, ValueError):
         raise file_error(path, "is damaged", "Delete it, and any that come after it.") from None

@@ -1,7 +1,7 @@
 """Makes schedules with OR-Tools, and re-makes them as the simulated plant runs."""
 
 from .comparing import Comparison, Trial, compare
-from .control.records import Checkpoint, Replan, Revision, RunResult
+from .control.records import Account, Checkpoint, Replan, Revision, RunResult
 from .control.running import run
 from .diagnosis.conflicts import conflict
 from .diagnosis.explaining import explain
@@ -14,6 +14,7 @@ from .solving import Solution, solve
 
 __all__ = [
     "METHODS",
+    "Account",
     "Adjustment",
     "Checkpoint",
     "Comparison",

@@ -1,6 +1,5 @@
 """The command that runs the plant and re-plans."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from typer import Option
@@ -12,8 +11,8 @@ from ...scenarios.files.disk import file_error
 from .. import options
 from ..diagnosis import explained
 from ..output import CHECKPOINTS, Output
-from ..progress import scheduling, show_replan
-from ..summary import show_replans, show_verdict
+from ..progress import scheduling
+from ..summary import show_verdict
 from ..terminal import say
 
 
@@ -79,16 +78,18 @@ def run(
     output = Output.prepared(out, "run", source, overlays)
     from ... import report, scheduler
     from ...scheduler.control.running import CannotResume
+    from ..journal import Journal
 
     settings: dict[str, Any] = {"policy": policy.value, "method": method, "seed": seed}
     settings |= {"time_limit": time_limit, "work_limit": work_limit}
     checkpoints = Checkpoints(output.folder / CHECKPOINTS, scenario, **settings)
+    journal = Journal(scenario)
     with scheduling(f"Running {scenario.name}", scenario, output, {"replans": []}) as stop:
         try:
             result = scheduler.run(
                 scenario,
                 **settings,
-                on_replan=partial(show_replan, scenario),
+                on_account=journal.add,
                 on_checkpoint=checkpoints.save,
                 resume=checkpoints.saved() if resume else (),
                 stop=stop,
@@ -101,8 +102,8 @@ def run(
         more |= results.explanations_summary(whys)
         found = report.Results.of_run(scenario, result)
         written = output.write(found, more, result.schedule, results.run_tables(result))
+    journal.close(result)
     show_verdict(written, whys)
-    show_replans(scenario, result)
     if stop.is_set():
         say("Interrupted: the plant ran to the horizon on its last plan. --resume goes on.")
     output.finish(result.audit.feasible)

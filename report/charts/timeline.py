@@ -13,7 +13,7 @@ from .style import FAULT, GRID, MUTED, ONLY_TEXT, REPLAN, Chart, Trace, axis, ch
 LONGEST_LABEL = 24
 MOST_ROWS = 200
 MOST_MARKS = 1000
-MOST_REPLAN_LINES = 60
+MOST_REPLAN_LINES, MOST_CAUSES = 60, 5
 # Among tall rows, a heading lies this far from its neighbours, and not a whole row.
 BY_HEADING = 0.7
 # Both side margins are fixed, so that an hour is at the same place in every chart.
@@ -143,9 +143,8 @@ def replan_marks(results: Results, case: Case, rows: float) -> list[Trace]:
 def _replan_text(scenario: Scenario, call: Row) -> str:
     before, after = (number(call.get(key)) for key in ("cost_before", "cost_after"))
     time = when(scenario.start, call["time"])
-    return (
-        f"<b>Re-plan</b>, {time}<br>{inert(call['trigger'])}<br>cost {before} before, {after} after"
-    )
+    causes = "<br>".join(map(inert, (call.get("happened") or [call["trigger"]])[:MOST_CAUSES]))
+    return f"<b>Re-plan</b>, {time}<br>{causes}<br>cost {before} before, {after} after"
 
 
 def marks(name: str, xs: list[Any], ys: list[Any], texts: list[str], **look: Any) -> Trace:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 SUMMARY = "summary.json"
 WRITING_SECONDS = 5.0
+CALM_COUNTS = ("changed_rates", "tank_switches", "moved_shipments")
 
 
 def audit_summary(scenario: Scenario, audit: "Audit") -> dict[str, Any]:
@@ -97,12 +98,33 @@ def user_text(user: str | Pipe) -> str:
     )
 
 
+def run_summary(result: "RunResult") -> dict[str, Any]:
+    from ...scheduler.control.records import replan_rows
+
+    return {
+        "seconds": result.seconds,
+        "policy": result.policy,
+        "cut_off": result.cut_off,
+        "first_plan": result.first_plan._asdict(),
+        "replans": [
+            row | {"adjustments": [one._asdict() for one in row["adjustments"]]}
+            for row in replan_rows(result)
+        ],
+        "nervousness": result.nervousness,
+        **{name: getattr(result, name) for name in CALM_COUNTS},
+    }
+
+
 def run_tables(result: "RunResult") -> dict[str, Table]:
-    rows = [
-        (*replan, *revision[:3], ", ".join(revision.changes))
-        for replan, revision in zip(result.replans, result.revisions, strict=True)
-    ]
+    from ...scheduler.control.records import replan_rows
+
     columns = (*result.first_plan._fields, "cost_before", "cost_after", "nervousness", "changed")
+    columns += (*CALM_COUNTS, "happened", "decided", "main_changes", "saved")
+    rows = []
+    for row in replan_rows(result):
+        row["changed"] = ", ".join(row["changes"])
+        row |= {key: "; ".join(row[key]) for key in ("happened", "main_changes")}
+        rows.append([row[name] for name in columns])
     return {"replans": Table(columns, rows, ("time",))}
 
 

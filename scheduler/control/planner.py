@@ -18,8 +18,8 @@ from ..search.candidates import Candidate
 from ..search.incumbent import MustStop, NoSchedule
 from ..solving import SearchLimits, search
 from .lookahead import Lookahead
-from .records import Checkpoint, Replan, Revision
-from .revisions import revision_of
+from .records import CARRIES_ON, NO_GAIN, Checkpoint, Replan, Revision
+from .revisions import revision_of, with_gains
 from .triggers import some
 
 log = logging.getLogger(__name__)
@@ -69,7 +69,7 @@ class Planner:
             )
 
         def unchanged(why: str, cost: float | None, end: float) -> Checkpoint:
-            note = f"{why} The plant carries on under the last plan."
+            note = f"{why} {CARRIES_ON}"
             return decided(note, Revision(cost, cost, 0.0, {}), None, end)
 
         start, expected = now + max(rolling.frozen, rolling.delay), plant.expected()
@@ -99,10 +99,11 @@ class Planner:
                 return unchanged(str(error), cost, until)
             best = error.nearest
         if before and not _is_worth_it(best, before, rolling.least_gain):
-            return unchanged("No clearly better plan was found.", cost, ahead.until)
+            return unchanged(NO_GAIN, cost, ahead.until)
         new = kept.then(ahead.unlumped(best.schedule))
         revision = revision_of(ahead.whole, plan, new, min(until, ahead.until), cost, best.cost)
-        return decided(_demand_note(best), revision, new, ahead.until)
+        checkpoint = decided(_demand_note(best), revision, new, ahead.until)
+        return with_gains(checkpoint, before or ahead.lumped(expected), best, until)
 
     def _insist(self, problem: Problem, previous: Schedule) -> tuple[Candidate, str]:
         """A search that was cut off before it had any plan is made again, with more."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...network import Scenario, Schedule, State
 from ...network.schedule import table
@@ -11,6 +11,10 @@ from ..problem.calm.adjustments import Adjustment
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# In the note of a re-plan that committed no plan: the usual reason, and the end.
+NO_GAIN = "No clearly better plan was found."
+CARRIES_ON = "The plant carries on under the last plan."
 
 
 class Replan(NamedTuple):
@@ -41,12 +45,26 @@ class Revision(NamedTuple):
     adjustments: tuple[Adjustment, ...] = ()
 
 
+class Account(NamedTuple):
+    """A re-plan in words: what `happened`, what was `decided`, and what that `saved`.
+
+    The `main_changes` are the few that are largest and nearest. Both lists are in order of time.
+    """
+
+    happened: tuple[str, ...]
+    decided: str
+    main_changes: tuple[str, ...] = ()
+    other_changes: tuple[str, ...] = ()
+    saved: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Checkpoint:
     """A re-plan, the `state` that it started from, and any `plan` that it committed.
 
     The plan in force is good until hour `until`. A run's checkpoints are all it needs to resume.
     `cut_off` is the limit that ended the search, if one did while demand was still missed.
+    Unlike the new plan, carrying on would have missed the `rescued`, and led to any `breach`.
     """
 
     replan: Replan
@@ -55,6 +73,8 @@ class Checkpoint:
     plan: Schedule | None = field(repr=False)
     until: float
     cut_off: str = ""
+    rescued: tuple[str, ...] = ()
+    breach: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +93,7 @@ class RunResult(Outcome):
     scenario: Scenario | None = field(default=None, repr=False)
     policy: str = "event"
     cut_off: str = ""
+    accounts: tuple[Account, ...] = field(default=(), repr=False)
 
     @property
     def nervousness(self) -> float:
@@ -95,5 +116,18 @@ class RunResult(Outcome):
         return sum(revision.moved_shipments for revision in self.revisions)
 
     def replans_table(self) -> "DataFrame":
-        rows = ((*one, *other) for one, other in zip(self.replans, self.revisions, strict=True))
-        return table(rows, (*Replan._fields, *Revision._fields))
+        return table(([*row.values()] for row in replan_rows(self)), REPLAN_COLUMNS)
+
+
+REPLAN_COLUMNS = (*Replan._fields, *Revision._fields, *Account._fields)
+
+
+def replan_rows(result: RunResult) -> list[dict[str, Any]]:
+    """All that is known of each re-plan. A result that was put together by hand may lack words."""
+    accounts = result.accounts or [Account((), "")] * len(result.replans)
+    return [
+        dict(zip(REPLAN_COLUMNS, (*replan, *revision, *account), strict=True))
+        for replan, revision, account in zip(
+            result.replans, result.revisions, accounts, strict=True
+        )
+    ]

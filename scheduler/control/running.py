@@ -13,8 +13,9 @@ from ...network.settings import POLICIES
 from ...sim import Alert, Operation, audit, draw_history
 from ...sim.forecast import Forecast
 from ..solving import checked_limits
+from .accounts import Narrator
 from .planner import Planner
-from .records import Checkpoint, Replan, RunResult
+from .records import Account, Checkpoint, Replan, Revision, RunResult
 from .triggers import in_brief, reasons
 
 # Whatever the policy, a window is rolled on when this share of it is left. More sees
@@ -39,6 +40,7 @@ def run(
     history: int | None = None,
     on_checkpoint: Callable[[Checkpoint], None] | None = None,
     resume: Iterable[Checkpoint] = (),
+    on_account: Callable[[Replan, Revision, Account], None] | None = None,
 ) -> RunResult:
     """Plan, operate the plant through the scenario's events, and re-plan as `policy` says.
 
@@ -47,7 +49,7 @@ def run(
     then. The limits are per plan. Events are drawn from the scenario's uncertainty with the seed
     `history`, which is `seed` by default. A run picks up after the checkpoints in `resume`. Once
     `stop` is set, the plant runs to the horizon on its last plan. Raises `NoSchedule` if there is
-    no first plan.
+    no first plan. `on_account` is given each plan in words, as it is made or recalled.
     """
     limits = checked_limits(method, time_limit, work_limit, seed)
     if policy not in POLICIES:
@@ -63,6 +65,7 @@ def run(
     plant = Operation(scenario, warnings=policy == "event")
     clock, recalled = _Clock(plant, policy, window), iter(resume)
     records: list[Checkpoint] = []
+    narrator, accounts = Narrator(scenario), []
     trigger = "start"
     while trigger:
         if checkpoint := next(recalled, None):
@@ -79,6 +82,9 @@ def run(
             records.append(checkpoint)
             if on_replan:
                 on_replan(checkpoint.replan)
+            accounts.append(narrator.account(checkpoint, clock.called_for))
+            if on_account:
+                on_account(checkpoint.replan, checkpoint.revision, accounts[-1])
         trigger = clock.next_trigger(checkpoint)
     happened, (first, *later) = plant.history, records
     return RunResult(
@@ -93,6 +99,7 @@ def run(
         seconds=monotonic() - started,
         policy=policy,
         cut_off=next((one.cut_off for one in records if one.cut_off), ""),
+        accounts=tuple(accounts[1:]),
     )
 
 
@@ -124,13 +131,14 @@ class _Clock:
         self.plant, self.policy, self.window = plant, policy, window
         self.rolling, self.horizon = plant.scenario.rolling, plant.scenario.horizon
         self.plan, self.until = Schedule(), 0.0
+        self.called_for: list[Alert] = []
         self._waiting: list[Alert] = []
         self._accepted: Forecast | None = None
         self._failures = 0
 
     def next_trigger(self, decided: Checkpoint | None) -> str | None:
         """Acts on a decision, runs until it is time to re-plan, and says why; None at the end."""
-        plant, called = self.plant, self.plant.time
+        plant, called, self.called_for = self.plant, self.plant.time, []
         if not decided:
             self._run_to(self.horizon)
             return None
@@ -148,8 +156,8 @@ class _Clock:
         due, why = min(self._appointments(called))
         while plant.time < self.horizon - TIME_TOLERANCE:
             if self._waiting and plant.time >= soonest - TIME_TOLERANCE:
-                news, self._waiting = self._waiting, []
-                return in_brief(news)
+                self.called_for, self._waiting = self._waiting, []
+                return in_brief(self.called_for)
             if plant.time >= max(due, soonest) - TIME_TOLERANCE:
                 return why
             self._advance(soonest if self._waiting else max(due, soonest))

@@ -2,10 +2,26 @@
 
 from collections.abc import Collection, Iterable
 from itertools import groupby
+from math import inf
 
-from ...network import Event, Scenario
+from ...network import (
+    Cancellation,
+    Delay,
+    DemandChange,
+    Derate,
+    Drift,
+    Event,
+    LevelCorrection,
+    OrderChange,
+    Outage,
+    Receipt,
+    ReceiptChange,
+    Scenario,
+    YieldLoss,
+)
 from ...network.dates import span_text, time_text
 from ...network.events import Spell
+from ...sim.alerts import Alert, describe
 
 # More names in a list say more, and make a sentence harder to read.
 MOST_NAMES = 6
@@ -29,6 +45,11 @@ def number(value: float) -> str:
     if 1e-6 < abs(value) < 0.01:
         return f"{value:.2g}"
     return f"{round(value, 2) + 0.0:,.2f}".rstrip("0").rstrip(".")
+
+
+def rough(value: float) -> str:
+    """Three digits, or all those before the point."""
+    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value + 0.0:.3g}"
 
 
 def listed(names: Iterable[str], most: int = MOST_NAMES) -> str:
@@ -62,25 +83,30 @@ def periods(numbers: Iterable[int]) -> str:
 
 
 class Words:
-    """Amounts in a scenario's measure, and times as its dates if it has any."""
+    """Amounts in a scenario's measure, and times as its dates if it has any.
 
-    def __init__(self, scenario: Scenario) -> None:
+    Told `roughly`, an amount has three digits and an hour one decimal.
+    """
+
+    def __init__(self, scenario: Scenario, *, roughly: bool = False) -> None:
         self.measure, self.start = scenario.measure, scenario.start
+        self._scenario = scenario
+        self._figure, self._decimals = (rough, 1) if roughly else (number, 2)
 
     def amount(self, value: float) -> str:
-        return f"{number(value)} {self.measure}"
+        return f"{self._figure(value)} {self.measure}"
 
     def rate(self, value: float) -> str:
         return f"{value:,g} {self.measure}/h"
 
     def hours(self, value: float) -> str:
-        return f"{number(value)} h"
+        return f"{number(round(value, self._decimals) or value)} h"
 
     def time(self, hour: float) -> str:
         return time_text(self.start, self._rounded(hour))
 
     def _rounded(self, hour: float) -> float:
-        return hour if self.start else round(hour, 2)
+        return hour if self.start else round(hour, self._decimals)
 
     def span(self, start: float, end: float) -> str:
         if start == end:
@@ -90,3 +116,49 @@ class Words:
     def event(self, event: Event) -> str:
         end = event.end if isinstance(event, Spell) else event.at
         return f"{EVENTS[event.kind].format(event.target)} {self.span(event.at, end)}"
+
+    def news(self, event: Event, now: float) -> str:
+        """An event and its size, in brief. It has its time only if that is not `now`."""
+        name, lasts = event.target, event.duration if isinstance(event, Spell | Drift) else inf
+        at = self.time(event.at)
+        since = f" from {at}" * (at != self.time(now))
+        spell = f" for {self.hours(lasts)}{since}" if lasts < inf else since
+        match event:
+            case Outage():
+                return f"{name} out{spell}" + ", losing any batch" * event.loses_batch
+            case Derate():
+                return f"{name} at {event.factor:.0%}{spell}"
+            case YieldLoss():
+                return f"{name} gives {event.factor:.0%} of its {event.material}{spell}"
+            case Drift():
+                return f"{event.quality} of {name} off by {event.by:+.3g}{spell}"
+            case Delay():
+                return f"{name} delayed by {self.hours(event.by)}"
+            case LevelCorrection():
+                way = "lower" if event.by < 0 else "higher"
+                return f"{name} gauged {self.amount(abs(event.by))} {way}" + f" at {at}" * bool(
+                    since
+                )
+            case Cancellation():
+                return f"{name} cancelled" + since * (event.at > now)
+            case OrderChange(order=terms) | ReceiptChange(receipt=terms):
+                booked = name in self._scenario.orders or name in self._scenario.receipts
+                booked |= self._scenario.events_of(type(event), name)[:1] != [event]
+                amount = " to ".join(
+                    dict.fromkeys(self._figure(a) for a in terms.amount if a < inf)
+                )
+                what = terms.crude if isinstance(terms, Receipt) and terms.crude else terms.material
+                told = f"{name} changed to" if booked else f"new {event.kind} {name} for"
+                return f"{told} {amount} {self.measure} of {what} {self.span(*terms.window)}"
+            case DemandChange(amount=amount):
+                size = f"{event.factor:.0%}" if amount is None else self.amount(amount)
+                return f"demand at {name} for {event.material or 'all products'} now {size}"
+        return describe(event, self.start)
+
+    def alert(self, alert: Alert) -> str:
+        """Its message, with a shipment's size in few digits and in its measure."""
+        if alert.warning and alert.what == "short" and alert.amount:
+            return f"{alert.where} will be {self.amount(alert.amount)} short"
+        if alert.warning and alert.what == "late" and alert.hours:
+            return f"{alert.where} will be {self.hours(alert.hours)} late"
+        return alert.message.rstrip(".")

@@ -72,14 +72,23 @@ def changed_hours(old: Assignments, new: Assignments, start: float, end: float) 
     """For each place that has any, the hours between two times in which its task differs."""
     found = {}
     for place in dict.fromkeys([*old, *new]):
-        both = old.get(place, []), new.get(place, [])
-        edges = (time for tasks in both for task in tasks for time in task[:2])
-        times = sorted({start, end, *(time for time in edges if start < time < end)})
-        spans = list(pairwise(times))
-        before, after = (_doing(tasks, spans) for tasks in both)
-        differing = (span for span, a, b in zip(spans, before, after, strict=True) if a != b)
-        if (hours := sum(last - first for first, last in differing)) > 10 * TIME_TOLERANCE:
+        differing = reassignments(old.get(place, []), new.get(place, []), start, end)
+        if (hours := sum(last - first for first, last, _, _ in differing)) > 10 * TIME_TOLERANCE:
             found[place] = hours
+    return found
+
+
+def reassignments(
+    old: list[Assignment], new: list[Assignment], start: float, end: float
+) -> list[tuple[float, float, tuple[str, str] | None, tuple[str, str] | None]]:
+    """Each stretch in which one place's task differs, with the old task and the new, if any."""
+    edges = (time for task in (*old, *new) for time in task[:2])
+    spans = list(pairwise(sorted({start, end, *(time for time in edges if start < time < end)})))
+    found = []
+    for (first, last), *tasks in zip(spans, _doing(old, spans), _doing(new, spans), strict=True):
+        if tasks[0] != tasks[1]:
+            goes_on = found and found[-1][1:] == (first, *tasks)
+            found.append((found.pop()[0] if goes_on else first, last, *tasks))
     return found
 
 

@@ -68,8 +68,8 @@ def test_a_run_that_is_killed_and_resumed_equals_an_unbroken_one():
     line = "run eventful --work-limit 0.5 --out"
     command(f"{line} whole")
     arguments = [sys.executable, "-m", "ullage", *line.split(), "out"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as killed:
-        next(text for text in killed.stderr if "outage" in text)
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as killed:
+        next(text for text in killed.stdout if "still out" in text)
         killed.kill()
     assert not Path("out/summary.json").exists()
     saved = json.loads(Path("out/checkpoints/0001.json").read_text())["replan"]["seconds"]

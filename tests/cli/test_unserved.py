@@ -84,7 +84,8 @@ def solved(text, stopped_by):
 )
 def test_the_first_line_and_the_report_say_why(line, scenario, advice):
     printed, heading = command(line, scenario)
-    first = printed.splitlines()[0]
+    # A run's plans, and their count, are told before it.
+    first = printed.split("\n\n")[2 * line.startswith("run")].splitlines()[0]
     assert first.startswith("tiny: no demand is served (feasible, cost ") and advice in first
     assert heading.startswith("No demand is served") and advice in heading
     assert not re.search("--time-limit|--work-limit|Solving", printed + page())

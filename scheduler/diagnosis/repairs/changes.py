@@ -12,6 +12,7 @@ from ....network.state import user_in_words
 from ....sim import Audit
 from ....sim.replay.spans import unbroken_spans
 from ...problem.problem import Problem
+from ..differences import paired
 from ..explaining import miss_of
 from ..misses.reach import closing_gaps
 from ..moves import Job
@@ -196,7 +197,7 @@ def _served(
 def _runs(words: Words, old: Sequence[Run], new: Sequence[Run]) -> Iterator[str]:
     """Units with the same change share a sentence."""
     units: dict[tuple[float, str], list[str]] = defaultdict(list)
-    for was, now in _paired(old, new):
+    for was, now in paired(old, new):
         if was and now:
             what = f"the run {words.span(*was[2:])} is now {words.span(*now[2:])}"
             if words.span(*was[2:]) == words.span(*now[2:]):
@@ -206,31 +207,6 @@ def _runs(words: Words, old: Sequence[Run], new: Sequence[Run]) -> Iterator[str]
             what = f"a run in {run.mode} {words.span(*run[2:])} is {'dropped' if was else 'added'}"
             units[run.start, what].append(run.unit)
     return (f"{listed(names, 4)}: {what}." for (_, what), names in sorted(units.items()))
-
-
-def _paired(old: Sequence[Run], new: Sequence[Run]) -> Iterator[tuple[Run | None, Run | None]]:
-    """The runs that differ, each with the nearest one like it that lies within its own length."""
-
-    def apart(one: Run, other: Run) -> float:
-        return abs(one.start - other.start) + abs(one.end - other.end)
-
-    left: dict[tuple[str, str], list[Run]] = defaultdict(list)
-    for run in new:
-        left[run.unit, run.mode].append(run)
-    moved = []
-    for run in old:
-        alike = left[run.unit, run.mode]
-        if same := next((one for one in alike if apart(run, one) <= TIME_TOLERANCE), None):
-            alike.remove(same)
-        else:
-            moved.append(run)
-    for run in moved:
-        alike, hours = left[run.unit, run.mode], run.end - run.start
-        near = (r for r in alike if r.start <= run.end + hours and run.start <= r.end + hours)
-        if match := min(near, key=lambda one: apart(run, one), default=None):
-            alike.remove(match)
-        yield run, match
-    yield from ((None, run) for runs in left.values() for run in runs)
 
 
 def _flows(words: Words, flows: dict[Pipe, Difference]) -> Iterator[str]:

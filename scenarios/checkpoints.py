@@ -92,6 +92,8 @@ def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
         "cut_off": checkpoint.cut_off,
         "rescued": checkpoint.rescued,
         "breach": checkpoint.breach,
+        "losses": dict(checkpoint.losses),
+        "retry_until": checkpoint.retry_until,
         "state": state_document(checkpoint.state),
         "plan": checkpoint.plan and vars(checkpoint.plan),
     }
@@ -123,6 +125,8 @@ def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Ch
             cut_off=str(record.get("cut_off", "")),
             rescued=tuple(map(str, record.get("rescued", ()))),
             breach=str(record.get("breach", "")),
+            losses={name: float(loss) for name, loss in dict(record.get("losses", {})).items()},
+            retry_until=float(record.get("retry_until", 0.0)),
         )
     except (KeyError, TypeError, ValueError):
         raise file_error(path, "is damaged", "Delete it, and any that come after it.") from None

@@ -20,7 +20,7 @@ from .methods import method_named
 from .problem.problem import Problem
 from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
-from .search.candidates import Candidate
+from .search.candidates import Candidate, is_worth_changing, judge
 from .search.finishing.pruning import pruned, pruning_work
 from .search.finishing.steadying import steadier, steadying_work
 from .search.finishing.tokens import without_tokens
@@ -58,6 +58,8 @@ TIDYING_SECONDS, FINISHING_SHARE = 0.1, 0.08
 POOLED_FINISHING_SHARE = 0.15
 # Under a work limit, finishing has its own: this share, or at least so much.
 FINISHING_WORK_SHARE, LEAST_FINISHING_WORK = 0.15, 0.5
+# A re-plan starts from a plan that was finished, and by the clock gets no more than this.
+REPLAN_FINISHING_SECONDS = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +131,9 @@ def search(
     previous: Schedule | None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
+    carried: Candidate | None = None,
 ) -> tuple[Solution, Candidate]:
+    """`carried` is what comes of the `previous` plan in a live plant, where that is known."""
     refuse_if_over(problem)
     refuse_unlimited_profit(problem)
     refuse_unplannable_batches(problem)
@@ -137,7 +141,7 @@ def search(
     warm_up()
     with counting((statistics := Statistics()).add), collecting_seldom():
         stopped_by = _supervise(
-            partial(_work, problem, limits, previous, budget, incumbent),
+            partial(_work, problem, limits, previous, carried, budget, incumbent),
             budget,
             partial(incumbent.pass_on, on_progress),
             stop or Event(),
@@ -170,16 +174,22 @@ def _work(
     problem: Problem,
     limits: SearchLimits,
     previous: Schedule | None,
+    carried: Candidate | None,
     budget: Budget,
     incumbent: Incumbent,
 ) -> str | None:
     """The method sees the problem in units that suit solvers, and the user's audit has the say."""
     method, units = method_named(limits.method), units_for(problem)
     scaled, own = problem, incumbent
+    incumbent.post(carried, "previous plan")
     if units != Units():
         log.info("The solvers see the figures multiplied by %s.", units)
         scaled, own = restated(problem, units), Restated(incumbent, problem, units.inverse)
-        if previous:
+        if carried:
+            own.post(
+                judge(scaled, units.schedule(carried.schedule), doubtful=True), "previous plan"
+            )
+        elif previous:
             rest = previous.between(problem.start, problem.end)
             incumbent.post(carried_on(problem, rest), "previous plan")
     share = POOLED_FINISHING_SHARE if scaled.pools.tanks else FINISHING_SHARE
@@ -188,9 +198,15 @@ def _work(
         post_baseline(scaled, rest, previous and units.schedule(previous), own)
         stopped_by = with_waivers(lambda p, b: method(p, b, limits.seed, own), scaled, rest, own)
     incumbent.impossible = own.impossible
-    if own.best and own.best.audit.feasible:
-        work = max(FINISHING_WORK_SHARE * limits.work, LEAST_FINISHING_WORK)
-        _finish(own.best, Budget(budget.seconds, work, budget.stop), own)
+    wanted = not carried or (incumbent.best and is_worth_changing(carried, incumbent.best))
+    if own.best and own.best.audit.feasible and wanted:
+        seconds, work = (
+            budget.seconds,
+            max(FINISHING_WORK_SHARE * limits.work, LEAST_FINISHING_WORK),
+        )
+        if (mending := problem.preferences.mending) and not budget.repeatable:
+            seconds = min(seconds, REPLAN_FINISHING_SECONDS * mending.effort)
+        _finish(own.best, Budget(seconds, work, budget.stop), own)
     return stopped_by
 
 

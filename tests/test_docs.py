@@ -16,7 +16,7 @@ from ullage.cli.app import app
 from ullage.scenarios import experiments
 from ullage.scenarios.experiments import conducting
 from ullage.scheduler import solving
-from ullage.scheduler.control import planner
+from ullage.scheduler.control import effort
 from ullage.scheduler.diagnosis import explaining
 from ullage.scheduler.solvers.budget import Budget
 
@@ -101,7 +101,7 @@ def haste(monkeypatch):
         return search(problem, limits._replace(work=work), *more, **settings)
 
     monkeypatch.setattr(solving, "search", hasty)
-    monkeypatch.setattr(planner, "search", hasty)
+    monkeypatch.setattr(effort, "search", hasty)
     monkeypatch.setattr(explaining, "budget_for", lambda *_: Budget(work=0.01))
     monkeypatch.setattr(conducting, "Processes", InThisProcess)
     monkeypatch.setattr(experiments, "load_experiment", lambda at: replace(load(at), seeds=(0,)))

@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Callable
 from functools import partial
-from operator import call
+from math import inf
 from queue import SimpleQueue
 from random import Random
+from threading import Event
 from typing import NamedTuple
 
 from ...network import Schedule
@@ -16,14 +17,15 @@ from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
 from ..search.timing import lp_count
-from ..solvers.budget import Budget
+from ..solvers.budget import Budget, halt, interruptible
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.processes import Line, RemoteCall, WorkerLost
 from ..solvers.statistics import SOLVER_ERRORS, count
 from ..tasks.solving import suits_tasks
+from .mending.patience import Patience
 from .operators import Means, Operator, Step, pick
 from .portfolio import Portfolio
-from .sequencing_starts import FEW_MISSED
+from .sequencing import FEW_MISSED
 from .task_search import TaskSearch, serves_all
 
 log = logging.getLogger(__name__)
@@ -54,10 +56,13 @@ def search(
     If `hurried`, stop as soon as all orders are met.
     """
     best, bound = incumbent.best, Bound(incumbent.bound)
+    if Patience(problem).remaining(best, budget.left) <= 0:
+        return
     here, there = (
         Task(problem, budget.twin(), best, bound, core, seed, bounded and core > 0, hurried)
         for core in range(CORES)
     )
+    here.budget.stop = Event()
     news: list[SimpleQueue[News]] = [SimpleQueue(), SimpleQueue()]
 
     def post(core: int, tell: Callable[[News], None], item: News) -> None:
@@ -69,9 +74,20 @@ def search(
         if not budget.repeatable:
             tell(item)
             if is_closed(incumbent.best, incumbent.bound):
-                here.budget.deadline = there.budget.deadline = 0.0
-                if job:
-                    job.hurry()
+                end()
+
+    def end() -> None:
+        there.budget.deadline = 0.0
+        halt(here.budget.stop)
+        if job:
+            job.hurry()
+
+    def run(lane: Callable[[], float]) -> float:
+        """By the clock, a re-plan is over as soon as either core has had enough."""
+        work = lane()
+        if problem.preferences.mending and not budget.repeatable:
+            end()
+        return work
 
     def far(job: RemoteCall | None) -> float:
         hear = partial(post, 1, news[0].put)
@@ -88,7 +104,8 @@ def search(
         _report(error)
         job = None
     near = partial(_run, here, Line(partial(post, 0, job.tell if job else news[1].put), news[0]))
-    budget.work = min(in_parallel(call, [near, partial(far, job)]))
+    with interruptible(budget.stop, partial(halt, here.budget.stop)):
+        budget.work = min(in_parallel(run, [near, partial(far, job)]))
 
 
 def _report(error: WorkerLost) -> None:
@@ -141,6 +158,7 @@ class Lane:
         self.portfolio = Portfolio(problem, Means(budget, self.random, self._keep), self.core)
         self.optional, self._appetite = optional_units(problem), 0.85
         self._source, self._late = "", budget.left * BOUND_SHARE
+        self._patience, self._mending = Patience(problem), problem.preferences.mending
 
     @property
     def leader(self) -> Candidate | None:
@@ -159,10 +177,17 @@ class Lane:
 
     def run(self) -> None:
         portfolio, fruitless = self.portfolio, 0.0
+        afresh = bool(self._mending and self._mending.afresh)
         if suits_tasks(self.problem):
             fruitless = self._search_tasks()
+        elif self._mending and self.core == 0 and not afresh:
+            self._repair()
         portfolio.follow(self.best)
-        if not self._done() and self.core == 0 and self.best and self._nearly_works(self.best):
+        if (
+            not (self._done() or self.core or afresh)
+            and self.best
+            and self._nearly_works(self.best)
+        ):
             self._improve(self.best)
         while not self._done() and not self._gives_up(fruitless):
             starts = [(start, 1.0) for start in portfolio.starts]
@@ -172,6 +197,18 @@ class Lane:
             fruitless = 0 if gains(before, score_of(self.leader)) else fruitless + weight
         if not self.budget.cut_off:
             self._find_bound()
+
+    def _repair(self) -> None:
+        """Each step opens more around what the leader misses."""
+        portfolio = self.portfolio
+        for repair in portfolio.repairs.steps(portfolio.sequenced):
+            if self._done() or not (self.leader and self._is_missing()):
+                return
+            step, spent = self._take(repair, leader := self.leader)
+            repair.record(spent, gains(leader.score, score_of(step.found)))
+
+    def _is_missing(self) -> bool:
+        return not (best := self.leader) or not best.audit.feasible or bool(best.new_losses)
 
     def _search_tasks(self) -> float:
         """Returns how many fruitless starts it stands for.
@@ -243,7 +280,7 @@ class Lane:
     def _improve(self, current: Candidate | None) -> Candidate | None:
         """Move on from a candidate, sideways too, until the moves stop gaining."""
         portfolio, stale = self.portfolio, 0
-        while current and not self._done() and stale < self._patience(current):
+        while current and not self._done() and stale < self._stale_limit(current):
             if self.budget.left < self._late:
                 self._find_bound()
             unproven = self.bound.value is None
@@ -259,7 +296,7 @@ class Lane:
                 self._post_bound(Bound(step.found.cost - SAFETY * abs(step.found.cost)))
         return current
 
-    def _patience(self, current: Candidate) -> int:
+    def _stale_limit(self, current: Candidate) -> int:
         leading, sequenced = score_of(self.leader), self.portfolio.sequenced
         if not self._meets_all() and sequenced:
             return 8 if current.score < 1.5 * leading else 4
@@ -302,7 +339,11 @@ class Lane:
     def _done(self) -> bool:
         if self.hurried and self._meets_all():
             return True
-        return bool(self.budget.spent_by) or is_closed(self.leader, self.bound.value)
+        remaining = self._patience.remaining(self.leader, self.budget.left)
+        self.budget.longest_call = inf if self._is_missing() else max(remaining, STEP_WORK)
+        return bool(self.budget.spent_by or remaining <= 0) or is_closed(
+            self.leader, self.bound.value
+        )
 
     def _keep(self, found: Candidate | None) -> None:
         if found and (not self.best or found.rank < self.best.rank):

@@ -6,11 +6,12 @@ from ..search.candidates import Candidate
 from ..search.neighbourhoods import troubles
 from ..search.sketching import slots_needed
 from .dives.booked import BookedDives, suits_booking
+from .mending.repairs import Repairs
 from .mip_steps import MipSteps
 from .operators import Means, Operator, Step
 from .pooling_steps import PoolingSteps, suits_few_slots
-from .sequencing import MOST_ORDERS, Sequencing, promise_of_sequencing
-from .sequencing_starts import FEW_MISSED, SequencingStarts
+from .sequencing import FEW_MISSED, MOST_ORDERS, Sequencing, promise_of_sequencing
+from .sequencing_starts import SequencingStarts
 
 # Once one kind of step has proved itself on a plant, the other kind keeps this share of its weight.
 OUTSIDER = 0.1
@@ -63,6 +64,7 @@ class Portfolio:
         )
         drawn = self._books and not few and bool(diving.receiving and problem.switched_lines)
         draws = Operator("MIP on the draws from pools", diving.draws, lambda _: 25 * drawn)
+        self.repairs = Repairs(means, self.sequencing, diving)
         self.starts = [
             self.few_slots,
             self.booked,

@@ -31,7 +31,7 @@ SMALL = 80
 RUNNERS_UP = 3
 # Once all orders are met, a move looks for gains this many times smaller, which takes longer.
 FINER = (1, 4, 4)
-FEW_SLOTS = 12
+FEW_SLOTS, FEW_MISSED = 12, 2
 MOST_START_WORK = 8.0
 # One search by CP-SAT copes with this many orders.
 MOST_ORDERS = 26
@@ -114,6 +114,16 @@ class Sequencing:
             self._start_work = min(self._start_work * 1.4, MOST_START_WORK)
         self.means.keep(step.found)
         return step
+
+    def mend(self, outline: Outline, current: Candidate, work: float) -> Step:
+        """All orders are firm that `current` meets, or that the last plan did."""
+        problem, mending = self.problem, self.problem.preferences.mending
+        lost = [name for name in current.missed if mending and name in mending.conceded]
+        awkward = {problem.shipments[name].material for name in current.missed[:FEW_MISSED]}
+        split = [name for name, order in problem.orders.items() if order.material in awkward]
+        required = [name for name in problem.orders if name not in lost]
+        sketch = sketch_for(self.envelope, required, split + split_orders(outline), lost, 2.5)
+        return self._sequence(outline, sketch, work, current)
 
     def _all(self, current: Candidate) -> Step:
         outline = reopen.throughout(

@@ -6,11 +6,10 @@ from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
 from ..search.sketching import crowded_orders, sketch_for, slots_needed
 from .operators import Step
-from .sequencing import SMALL, Sequencing
+from .sequencing import FEW_MISSED, SMALL, Sequencing
 
 # How many more slots to allow when the orders prove too much for the first guess.
 MORE_SLOTS = 3
-FEW_MISSED = 2
 
 
 class SequencingStarts:

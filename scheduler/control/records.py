@@ -65,6 +65,8 @@ class Checkpoint:
     The plan in force is good until hour `until`. A run's checkpoints are all it needs to resume.
     `cut_off` is the limit that ended the search, if one did while demand was still missed.
     Unlike the new plan, carrying on would have missed the `rescued`, and led to any `breach`.
+    `losses` are the prices of what the plan in force misses, by name. Until hour `retry_until`,
+    another search might save them.
     """
 
     replan: Replan
@@ -75,6 +77,8 @@ class Checkpoint:
     cut_off: str = ""
     rescued: tuple[str, ...] = ()
     breach: str = ""
+    losses: Mapping[str, float] = field(default_factory=dict, repr=False)
+    retry_until: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,16 +14,15 @@ from ...sim import Alert, Operation, audit, draw_history
 from ...sim.forecast import Forecast
 from ..solving import checked_limits
 from .accounts import Narrator
-from .planner import Planner
+from .effort import Effort
+from .planner import Planner, Standing
 from .records import Account, Checkpoint, Replan, Revision, RunResult
+from .retries import RETRY, Retries
 from .triggers import in_brief, reasons
 
 # Whatever the policy, a window is rolled on when this share of it is left. More sees
 # further ahead at all times, and re-plans more often.
 LEAST_LEFT = 0.5
-# A re-plan that leaves a feed off spec is tried again after this share of the `interval`, and then
-# after twice as long each time. Less is back on spec sooner, and searches in vain more often.
-FIRST_RETRY = 1 / 8
 
 
 def run(
@@ -61,7 +60,7 @@ def run(
     started, stop = monotonic(), stop or Event()
     scenario = draw_history(scenario, seed if history is None else history)
     window = None if policy == "none" else scenario.rolling.window
-    planner = Planner(limits, window, stop)
+    planner = Planner(Effort(limits, stop), window)
     plant = Operation(scenario, warnings=policy == "event")
     clock, recalled = _Clock(plant, policy, window), iter(resume)
     records: list[Checkpoint] = []
@@ -72,7 +71,7 @@ def run(
             _check(checkpoint.replan, plant, trigger)
         elif trigger == "start" or not stop.is_set():
             if records:
-                checkpoint = planner.replan(plant, trigger, clock.plan, clock.until)
+                checkpoint = planner.replan(plant, trigger, clock.standing(trigger))
             else:
                 checkpoint = planner.first(plant)
             # A search that was cut off is not the one that an unbroken run would have made.
@@ -108,7 +107,7 @@ def first_checkpoint(
 ) -> Checkpoint:
     """The first plan alone, for several runs to resume from."""
     limits = checked_limits(method, time_limit, work_limit, seed)
-    return Planner(limits, scenario.rolling.window, Event()).first(Operation(scenario))
+    return Planner(Effort(limits, Event()), scenario.rolling.window).first(Operation(scenario))
 
 
 class CannotResume(ValueError):
@@ -134,7 +133,11 @@ class _Clock:
         self.called_for: list[Alert] = []
         self._waiting: list[Alert] = []
         self._accepted: Forecast | None = None
-        self._failures = 0
+        self._retries = Retries(self.rolling.interval)
+
+    def standing(self, trigger: str) -> Standing:
+        retries = self._retries
+        return Standing(self.plan, self.until, retries.losses, retries.number(trigger))
 
     def next_trigger(self, decided: Checkpoint | None) -> str | None:
         """Acts on a decision, runs until it is time to re-plan, and says why; None at the end."""
@@ -146,8 +149,7 @@ class _Clock:
         # What a plan that is kept was expected to run into is no news when it does.
         kept = decided.plan is None and decided.revision.cost_before is not None
         self._accepted = plant.look_ahead() if kept and self.policy == "event" else None
-        failed = decided.plan is None and not kept and self.policy == "event"
-        self._failures = self._failures + 1 if failed and plant.look_ahead().breaches else 0
+        self._retries.note(decided)
         self._run_to(called + self.rolling.delay * (not first))
         if decided.plan is not None and plant.time < self.horizon:
             self.plan = decided.plan
@@ -169,10 +171,8 @@ class _Clock:
         if self.policy == "periodic":
             interval = self.rolling.interval
             appointments.append(((floor(called / interval + 1e-9) + 1) * interval, "periodic"))
-        if self._failures:
-            # No alert says that a tank has settled, or that a cargo is in.
-            wait = FIRST_RETRY * self.rolling.interval * 2 ** (self._failures - 1)
-            appointments.append((called + wait, "retry"))
+        if self.policy == "event":
+            appointments.append((self._retries.due, RETRY))
         if self.window and self.until < self.horizon:
             # A window that could not be planned is tried again soon.
             rolled = self.until - self.window * LEAST_LEFT * (self.policy != "periodic")

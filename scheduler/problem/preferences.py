@@ -1,13 +1,27 @@
 """What a solve is asked for beyond its scenario's own rules and costs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 from ...network import Schedule
 from ...network.plant import AMOUNT_TOLERANCE
 
 # More keeps a plant on stream to the horizon at a higher real cost. At 0 it stops once all is made.
 RESTART_SHARE = 0.05
+
+
+class Mending(NamedTuple):
+    """A re-plan stops once it is no worse than the last plan, which `conceded` some losses.
+
+    Its patience is so many times the usual as its `effort` says. Mending has been tried in vain
+    if it goes `afresh`.
+    """
+
+    conceded: Mapping[str, float]
+    effort: float = 1.0
+    afresh: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +43,7 @@ class Preferences:
     promised: Schedule | None = None
     promised_until: float = inf
     change_price: float = 0.0
+    mending: Mending | None = None
     bounded: bool = True
     tolerance: float = AMOUNT_TOLERANCE
     restart_share: float = RESTART_SHARE

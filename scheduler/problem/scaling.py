@@ -66,6 +66,10 @@ def restated(problem: Problem, units: Units) -> Problem:
         promised=old.promised and units.schedule(old.promised),
         promised_until=old.promised_until * units.time,
         change_price=old.change_price * (1 if problem.for_makespan else units.factor(PER_HOUR)),
+        mending=old.mending
+        and old.mending._replace(
+            conceded={name: loss * units.money for name, loss in old.mending.conceded.items()}
+        ),
         tolerance=old.tolerance * units.amount,
     )
     state = units.state(_without_slips(problem))

@@ -1,11 +1,15 @@
 """The schedules that take no search, which every method has to beat."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from ...network import Schedule
 from ...sim import Operation
+from ..models.outline import Outline, TimeSlot
 from ..models.tracing import fits_rests, trace
 from ..problem.problem import Problem
+from ..rules.units.modes import is_available
 from ..solvers.budget import Budget
 from .candidates import Candidate, judge
 from .incumbent import Incumbent
@@ -19,9 +23,11 @@ def post_baseline(
     """The previous plan, as it is and retimed, and the plant doing as little as it can."""
     if previous:
         rest = previous.between(problem.start, problem.end)
-        incumbent.post(carried_on(problem, rest), "previous plan")
-        outline = replace(trace(problem, rest, rests=fits_rests(problem, rest)), elastic=True)
-        incumbent.post(retime(problem, outline, budget.grace()), "previous plan, retimed")
+        follow = partial(judge, doubtful=True) if incumbent.best else carried_on
+        incumbent.post(follow(problem, rest), "previous plan")
+        for number, outline in enumerate(outlines_of(problem, rest)):
+            if not (number and incumbent.best and incumbent.best.meets_all):
+                incumbent.post(retime(problem, outline, budget.grace()), "previous plan, retimed")
     incumbent.post(judge(problem, Schedule(), doubtful=True), "idle plant")
     if not incumbent.best and any(unit.batch for unit in problem.state.units.values()):
         incumbent.post(carried_on(problem, Schedule()), "plant finishing its batches")
@@ -31,6 +37,42 @@ def post_baseline(
         )
         allowance = budget.twin().grant(min(budget.left / 20, 1.0) if incumbent.best else 1.0)
         incumbent.post(decide(problem, outline, allowance, budget.grace())[0], "plant ticking over")
+
+
+def outlines_of(problem: Problem, plan: Schedule) -> Iterator[Outline]:
+    """A plan without the runs that outages and derates rule out, and then with those put off."""
+    outline = replace(trace(problem, plan, rests=fits_rests(problem, plan)), elastic=True)
+    slots = outline.slots
+    possible = tuple(_without_stopped(problem, slot) for slot in slots)
+    yield replace(outline, slots=possible)
+    hit = next((one.era for one, slot in zip(possible, slots, strict=True) if one != slot), None)
+    if hit and hit.end < problem.end and not problem.instant_pipes:
+        inside = [number for number, slot in enumerate(slots) if slot.era == hit]
+        first, after = inside[0], inside[-1] + 1
+        later = [outline.later_part(problem, slots[first]), *slots[first + 1 : after]]
+        later = [replace(s, era=slots[after].era, start=hit.end, end=hit.end) for s in later]
+        later = [_without_stopped(problem, slot) for slot in later]
+        waiting = replace(possible[first], end=hit.end)
+        yield replace(outline, slots=(*slots[:first], waiting, *later, *possible[after:]))
+
+
+def _without_stopped(problem: Problem, slot: TimeSlot) -> TimeSlot:
+    """Units stop with those that they are tied to, or cannot run without."""
+    units, leaders = problem.plant.continuous_units, problem.leaders
+    duties = [one for one in slot.chosen if one.kind == "duty" and one.place in units]
+    stopped = {leaders[d.place] for d in duties if not is_available(units[d.place], d, slot.era)}
+    running = {leaders[duty.place] for duty in duties}
+    while stopped and (
+        more := {
+            leaders[name]
+            for name, others in problem.ties.companions
+            if leaders[name] in running - stopped
+            and (running - stopped).isdisjoint(map(leaders.get, others))
+        }
+    ):
+        stopped |= more
+    gone = (c for c in slot.chosen if c.kind in ("on", "duty") and leaders[c.place] in stopped)
+    return replace(slot, chosen=slot.chosen.difference(gone))
 
 
 def carried_on(problem: Problem, plan: Schedule) -> Candidate | None:

@@ -22,8 +22,14 @@ from ..solvers.statistics import REJECTED, count
 log = logging.getLogger(__name__)
 # The rules that an idle plant can break. A search prices them, and works its way out of them.
 ELASTIC_RULES = ("demand", "must_run")
+# The terms of the cost that are paid for demand that is missed.
+LOSS_TERMS = (
+    "order_short", "receipt_short", "order_over", "early", "late", "outlet_short", "backorders",
+)  # fmt: skip
 # Demurrage up to this share of a shipment's worth is a cost like any other, and no unmet demand.
 NORMAL_DEMURRAGE = 0.01
+# To a re-plan, a change of less than this share of a cost or a loss is none.
+SLIGHT = 0.01
 # Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
 SAME_DECIMALS, SAME_DIGITS = 5, 9
 # A tidier form of a schedule may score more by this share. With pools it may by the second: their
@@ -89,6 +95,45 @@ class Candidate:
 
         outcomes = self.audit.shipments
         return [name for name in self.missed if not (problem.has_movements and is_normal(name))]
+
+    @cached_property
+    def losses(self) -> dict[str, float]:
+        """What it pays for each shipment that is `missed`, and each outlet and market short."""
+        problem, costs, verdict = self.problem, self.problem.costs, self.audit
+        losses = {name: costs.outlet_short * gap for name, gap in verdict.outlets_short.items()}
+        for name in self.missed:
+            one, (_, short, over, early, late, *_) = (
+                problem.shipments[name],
+                verdict.shipments[name],
+            )
+            losses[name] = short * costs.short_price(one) + late * costs.late_price(one)
+            losses[name] += (over * costs.order_over + early * costs.early) * (
+                name in problem.orders
+            )
+        for row in (row for row in verdict.periods.backorders if row.owed):
+            price = problem.plant.markets[row.market].backorder_cost.get(row.material, 0.0)
+            losses[row.market] = losses.get(row.market, 0.0) + price * row.owed
+        return losses
+
+    @cached_property
+    def unmet(self) -> dict[str, float]:
+        """The `losses` without normal demurrage."""
+        normal = set(self.missed).difference(self.let_down)
+        return {name: loss for name, loss in self.losses.items() if name not in normal}
+
+    @property
+    def new_losses(self) -> float:
+        """The price of what is `unmet` beyond what the plan that it mends had conceded."""
+        conceded = mending.conceded if (mending := self.problem.preferences.mending) else {}
+        rises = (loss - (1 + SLIGHT) * conceded.get(name, 0) for name, loss in self.unmet.items())
+        return sum(max(rise, 0.0) for rise in rises)
+
+    @property
+    def open_until(self) -> float:
+        """When the last window closes of all that is `unmet`, or 0."""
+        problem = self.problem
+        closes = {name: one.window.high for name, one in problem.shipments.items()}
+        return max((closes.get(name, problem.end) for name in self.unmet), default=0.0)
 
     @cached_property
     def starving(self) -> list[tuple[Span, str]]:
@@ -158,6 +203,12 @@ def is_no_dearer(one: Candidate, other: Candidate) -> bool:
     share = NO_DEARER_POOLED if one.problem.pools.tanks else NO_DEARER
     most = other.score + share * max(abs(other.score), 1.0)
     return (one.rank.infeasible, one.score) <= (other.rank.infeasible, most)
+
+
+def is_worth_changing(old: Candidate, new: Candidate) -> bool:
+    """A plan that still works gives way only to a clear gain, and one that does not to any."""
+    least = old.problem.scenario.rolling.least_gain * abs(old.cost) * old.meets_all
+    return new.score < old.score - max(least, 1e-4)
 
 
 def better(one: Candidate | None, other: Candidate | None) -> Candidate | None:

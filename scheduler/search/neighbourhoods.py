@@ -89,7 +89,7 @@ def grid(problem: Problem, random: Random) -> Outline:
     return on_grid(problem, blank(problem, 1), (problem.start, problem.end), random)
 
 
-def _with_spares(slots: Iterable[TimeSlot], spares: int, random: Random) -> list[TimeSlot]:
+def with_spares(slots: Iterable[TimeSlot], spares: int, random: Random) -> list[TimeSlot]:
     """The slots with `spares` of them cut in two, so that a line-up can be put in."""
     slots = list(slots)
     for _ in range(spares):
@@ -109,24 +109,24 @@ def stretch(
 
     Given an hour, the row ends there, and nothing else is open.
     """
-    slots = list(outline.opened(_of_tanks if until is None else nothing).slots)
+    slots = list(outline.opened(of_tanks if until is None else nothing).slots)
     last = max(len(slots) - count, 0)
     first = random.randint(-1, last + 1)
     if until is not None:
         first = sum(slot.start < until for slot in slots) - count
     first = min(max(first, 0), last)
     inside = [replace(slot, is_open=everything) for slot in slots[first : first + count]]
-    slots[first : first + count] = _with_spares(inside, spares, random)
+    slots[first : first + count] = with_spares(inside, spares, random)
     return replace(outline, slots=tuple(slots))
 
 
 def throughout(outline: Outline, opening: Opening, spares: int, random: Random) -> Outline:
     """The same choices are open in every slot."""
-    slots = _with_spares(outline.opened(opening).slots, spares, random)
+    slots = with_spares(outline.opened(opening).slots, spares, random)
     return replace(outline, slots=tuple(slots))
 
 
-def _of_tanks(choice: Choice) -> bool:
+def of_tanks(choice: Choice) -> bool:
     return choice.kind not in ("on", "duty")
 
 
@@ -143,7 +143,7 @@ def same_modes(outline: Outline, spares: int, random: Random) -> Outline:
         running = {unit for _, unit, _ in modes}
         return lambda c: c.kind != "duty" or c[:3] in modes or c.place not in running
 
-    slots = _with_spares(outline.slots, spares, random)
+    slots = with_spares(outline.slots, spares, random)
     return replace(outline, slots=tuple(replace(slot, is_open=keeping(slot)) for slot in slots))
 
 

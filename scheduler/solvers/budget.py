@@ -57,6 +57,7 @@ class Budget:
         self.work = work
         self.repeatable = work < inf
         self.stop = stop or Event()
+        self.longest_call = inf
         self._timed_out = False
 
     @property
@@ -84,6 +85,7 @@ class Budget:
 
     def grant(self, work: float, seed: int = 0) -> Allowance:
         """Take `work` for one solver call."""
+        work = min(work, self.longest_call)
         if not self.repeatable:
             return Allowance(inf, min(work, self.seconds), seed, self.stop)
         self.work -= work

@@ -8,6 +8,7 @@ from ....sim import state_at
 from ...grid.dives import roll
 from ...grid.prudence import Prudence
 from ...models.detailed import Model
+from ...models.outline import Opening
 from ...models.reading import read_schedule
 from ...models.timeline import NEAR
 from ...models.tracing import trace
@@ -147,6 +148,14 @@ class DivingSteps:
             problem, current.traced(rests=False), within, self.random, steps=steps
         )
         return Step(self._through(build(problem, outline), self.random.choice((0.0, 0.5, 2.0))))
+
+    def within(self, current: Candidate, hours: tuple[float, float], opening: Opening) -> Step:
+        """One dive through some choices between two hours."""
+        problem, outline = self.problem, current.traced(rests=False)
+        outline = reopen.on_grid(
+            problem, outline, hours, self.random, opening, batch_times(problem)
+        )
+        return Step(self._through(build(problem, outline), 0.5))
 
     def _through(self, model: Model, haste: float) -> Candidate | None:
         (prudence := Prudence(self.problem, haste)).charge_delays(model)

@@ -25,10 +25,10 @@ def _can_run(model: Model, options: dict[str, list[Choice]], slot: int) -> bool:
     units, era = model.problem.plant.units, model.outline.slots[slot].era
     if model.sketch and not options.keys().isdisjoint(model.sketch.envelope.idle):
         return False
-    return all(any(_is_available(units[n], d, era) for d in own) for n, own in options.items())
+    return all(any(is_available(units[n], d, era) for d in own) for n, own in options.items())
 
 
-def _is_available(unit: Unit, duty: Choice, era: Era) -> bool:
+def is_available(unit: Unit, duty: Choice, era: Era) -> bool:
     mode = unit.modes[duty.what]
     fast_enough = mode.rate.high * era.factor(duty.place) >= mode.rate.low
     in_service = duty.place not in era.out and duty.target not in era.out
@@ -41,7 +41,7 @@ def _one_duty(model: Model, name: str, options: list[Choice], slot: int, running
         model.choices[slot].update(duties := {options[0]: running})
     else:
         duties = {
-            duty: model.choose(slot, duty, running != 0 and _is_available(unit, duty, era))
+            duty: model.choose(slot, duty, running != 0 and is_available(unit, duty, era))
             for duty in options
         }
         model.program.equal(total(duties.values()), running)

@@ -11,7 +11,7 @@ from ullage.network import LabResult, Outage, Spec
 from ullage.scheduler import solving
 from ullage.scheduler.auto.dives.booked import BookedDives
 from ullage.scheduler.auto.operators import Means
-from ullage.scheduler.control import planner
+from ullage.scheduler.control import effort
 from ullage.scheduler.problem.problem import Problem
 from ullage.scheduler.search.booking import booking
 from ullage.scheduler.solvers.budget import Budget
@@ -63,7 +63,7 @@ def test_a_replan_that_was_cut_off_with_no_plan_gets_more(monkeypatch, limits, s
         tried.extend([limits.work] * (problem.start == 2))
         raise NoSchedule("None.", stopped_by)
 
-    monkeypatch.setattr(planner, "search", only_at_first)
+    monkeypatch.setattr(effort, "search", only_at_first)
     run(soured(), work_limit=0.25, **limits)
     assert tried == works
 

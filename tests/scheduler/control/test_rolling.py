@@ -4,22 +4,19 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from support.harbours import harbour, parcel
 from support.histories import random_events
 from support.kitchens import kitchen, random_kitchen, random_surprises
 from support.optima import case, mixer
 from support.plants import event, order
 from ullage import NoSchedule, audit, generate, run
 from ullage.network import (
-    Delay,
     Derate,
     OrderChange,
     Outage,
-    Rolling,
 )
 from ullage.scheduler import solving
 from ullage.scheduler.auto.method import auto
-from ullage.scheduler.control import planner
+from ullage.scheduler.control import effort
 from ullage.scheduler.search import baseline
 
 TANK = {"standing": True, "settle": 1}
@@ -61,7 +58,7 @@ def test_replanning_on_events_recovers_what_the_first_plan_loses(never, on_event
 
 
 def test_periodic_replans_come_on_the_clock():
-    result = run(shop_with(TRIP), policy="periodic", interval=20, work_limit=2)
+    result = run(shop_with(TRIP), policy="periodic", interval=20, work_limit=0.1)
     assert [(replan.time, replan.trigger) for replan in result.replans] == [
         (20, "periodic"),
         (40, "periodic"),
@@ -88,7 +85,7 @@ def test_the_plant_carries_on_when_a_replan_fails(never, monkeypatch):
             raise NoSchedule("Out of time.")
         return solving.search(problem, *settings, **more)
 
-    monkeypatch.setattr(planner, "search", only_at_first)
+    monkeypatch.setattr(effort, "search", only_at_first)
     result = run(shop_with(TRIP), work_limit=1)
     assert result.schedule == never.schedule
     assert not result.replans[0].committed
@@ -118,6 +115,8 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
         works.extend([budget.work] * (problem.start == 3))
         if len(works) != 1:
             auto(problem, budget, seed, incumbent)
+        else:
+            budget.spend(budget.work)
 
     monkeypatch.setattr(solving, "method_named", lambda _: nothing_at_the_first_try)
     monkeypatch.setattr(baseline, "retime", lambda *_: None)
@@ -127,24 +126,11 @@ def test_a_replan_that_misses_an_order_tries_again_unless_time_is_limited(
     assert ("order_short" in result.audit.costs) == (len(tries) == 1)
 
 
-@pytest.mark.parametrize(("price", "tries"), [(0, [1]), (1, [1, 1])])
-def test_so_does_one_whose_changes_are_dear(monkeypatch, price, tries):
-    works = []
-
-    def counted(problem, budget, seed, incumbent):
-        works.extend([budget.work] * (problem.start == 3))
-        auto(problem, budget, seed, incumbent)
-
-    monkeypatch.setattr(solving, "method_named", lambda _: counted)
-    run(replace(shop_with(TRIP), rolling=Rolling(change_price=price)), work_limit=1)
-    assert works == tries
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_what_really_happens_breaks_no_rule(seed):
     scenario = generate(seed, 3, size="small")
     scenario = replace(scenario, events=random_events(scenario, Random(seed))[:3])
-    result = run(scenario, work_limit=1.5)
+    result = run(scenario, work_limit=0.3)
     assert result.audit.violations == ()
     assert not [replan for replan in result.replans if "No schedule" in replan.note]
 
@@ -170,19 +156,3 @@ def test_replanning_random_plants_keeps_the_rules(seed):
     result = run(scenario, work_limit=0.2)
     assert result.audit.violations == ()
     assert not [replan.note for replan in result.replans if "No schedule" in replan.note]
-
-
-@pytest.mark.parametrize(("late_cost", "tries"), [(1, 1), (100, 2)])
-def test_a_little_demurrage_is_no_reason_to_plan_twice(monkeypatch, late_cost, tries):
-    orders = {"barge": parcel(window=(10, 11), arrives=10, uses={"berth": 1}, late_cost=late_cost)}
-    news = [event(Delay, "barge", 5, by=2)]
-    scenario = harbour(orders=orders, events=news, costs={"order_short": 100})
-    starts = []
-
-    def search(problem, *args, **options):
-        starts.append(problem.start)
-        return solving.search(problem, *args, **options)
-
-    monkeypatch.setattr(planner, "search", search)
-    result = run(scenario, work_limit=0.1)
-    assert result.audit.orders["barge"].late and starts.count(5) == tries

@@ -12,7 +12,7 @@ from support.problems import missed, opening
 from ullage import NoSchedule, run, solve
 from ullage.network import Delay, Margins, OrderChange, Outage, Range, Rolling, Threshold
 from ullage.scheduler import solving
-from ullage.scheduler.control import planner
+from ullage.scheduler.control import effort
 from ullage.scheduler.control.lookahead import Lookahead
 from ullage.scheduler.problem.nervousness import Assignment, changed_hours
 
@@ -105,9 +105,9 @@ def test_a_failed_window_is_recorded_and_tried_again(monkeypatch):
             raise NoSchedule("Out of time.")
         return solving.search(problem, *settings, **more)
 
-    monkeypatch.setattr(planner, "search", failing_once)
+    monkeypatch.setattr(effort, "search", failing_once)
     result = rolled(shop(window=24), "event")
-    assert [(r.time, r.trigger) for r in result.replans[:2]] == [(12, "window"), (15, "window")]
+    assert [(r.time, r.trigger) for r in result.replans[:2]] == [(12, "window"), (15, "retry")]
     assert result.replans[0].note.startswith("Out of time")
     assert missed(result.audit) == []
 

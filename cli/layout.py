@@ -68,10 +68,10 @@ def table_lines(
         return wrapped(text, width, 2 * GAP, 2 * GAP)
 
     left = room([*tight[:-1], 0])
-    longest_word = max(cell_len(word) for cell in columns[-1] for word in WORD.findall(cell))
+    words = (word for cell in columns[-1] for word in WORD.findall(cell))
     if room(tight) >= 0:
         widths = widened(tight)
-    elif not rights[-1] and left >= max(LEAST_PROSE, longest_word):
+    elif not rights[-1] and left >= max([LEAST_PROSE, *map(cell_len, words)]):
         widths = [*tight[:-1], left]
     elif not rights[-1] and len(names) > 1 and room(tight[:-1]) >= 0:
         widths = widened(tight[:-1])

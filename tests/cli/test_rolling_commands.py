@@ -42,11 +42,17 @@ def test_flags_go_before_the_scenario_s_rolling_settings():
     Path("calm.yaml").write_text("rolling: {triggers: [tank], least_gap: 20}")
     flags = "--trigger unit.outage --trigger shipment.delayed --least-gap 7"
     flags += " --threshold shipment.hours=1"
-    command(f"run eventful --with calm.yaml {flags} --work-limit 0.3 --out out")
+    printed = command(f"run eventful --with calm.yaml {flags} --work-limit 0.05 --out out")
     first, second = summary()["replans"]
     assert (first["time"], second["time"]) == (1, 8)
     assert first["cost_after"] < first["cost_before"]
     assert "still" in rows("out/replans.csv")[0]["changed"].split(", ")
+    page, row = Path("out/report.html").read_text("utf-8"), rows("out/replans.csv")[0]
+    assert first["happened"] == [row["happened"]] == ["still out for 3 h"]
+    assert first["saved"] == row["saved"] and first["saved"] in page
+    assert printed.count("still out for 3 h") == 1
+    assert first["main_changes"][0] in printed and first["main_changes"][0] in page
+    assert summary()["moved_shipments"] == first["moved_shipments"] + second["moved_shipments"]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +71,7 @@ def test_bad_settings_name_the_flag(flags, message):
 
 
 def test_a_run_that_is_killed_and_resumed_equals_an_unbroken_one():
-    line = "run eventful --work-limit 0.5 --out"
+    line = "run eventful --work-limit 0.1 --out"
     command(f"{line} whole")
     arguments = [sys.executable, "-m", "ullage", *line.split(), "out"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as killed:
@@ -93,7 +99,7 @@ def test_planning_from_an_edited_state():
 
 
 def test_a_run_and_its_audit_meet_the_same_drawn_history():
-    command("run tiny --with risks.yaml --seed 3 --work-limit 0.3 --out out")
+    command("run tiny --with risks.yaml --seed 3 --work-limit 0.05 --out out")
     assert summary()["replans"]
     command("audit tiny out --with risks.yaml --seed 3 --hindsight --out judged")
     assert summary("judged")["cost"] == pytest.approx(summary()["cost"])
@@ -109,7 +115,7 @@ def test_the_robustness_audit():
 
 def test_a_supply_chain_s_results_have_its_tables_and_pass_the_audit():
     Path("short.yaml").write_text("horizon: 8")
-    command("solve three-sites --with short.yaml --work-limit 1 --out out")
+    command("solve three-sites --with short.yaml --work-limit 0.1 --out out")
     shipped = sum(float(row["amount"]) for row in rows("out/shipments.csv"))
     owed = [(float(row["demand"]), float(row["owed"])) for row in rows("out/backorders.csv")]
     assert 0 < shipped == pytest.approx(sum(demand - left for demand, left in owed))

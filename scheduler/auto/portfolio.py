@@ -64,6 +64,7 @@ class Portfolio:
         )
         drawn = self._books and not few and bool(diving.receiving and problem.switched_lines)
         draws = Operator("MIP on the draws from pools", diving.draws, lambda _: 25 * drawn)
+        self._hasty = bool((mending := problem.preferences.mending) and mending.effort <= 1)
         self.repairs = Repairs(means, self.sequencing, diving)
         self.starts = [
             self.few_slots,
@@ -87,7 +88,8 @@ class Portfolio:
         """Each with the share of its weight that it has for now."""
         self.mip.in_rests = self.sequenced
         sketched = 1.0 if self.sequenced else min(self._promise, 2 * OUTSIDER)
-        exact = OUTSIDER if self.sequenced else 1.0
+        # A MIP cannot be cut short, and one takes as long as a whole re-plan should.
+        exact = OUTSIDER * (not self._hasty) if self.sequenced else 1.0
         return [
             *((m, sketched) for m in self._sequencing_moves),
             *((m, exact) for m in self._exact_moves),

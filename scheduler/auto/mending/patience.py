@@ -12,6 +12,8 @@ from ...search.candidates import LOSS_TERMS, SLIGHT, Candidate
 # (three times that, if it is worth more than all the plan costs), and while it is only dearer.
 # More finds better plans, and makes each re-plan longer.
 WHILE_MISSING, WHILE_DEARER = 1.2, 0.3
+# It has twice that if the news accounts for more than this share of the cost.
+MUCH = 0.25
 
 
 class Patience:
@@ -35,8 +37,8 @@ class Patience:
             return WHILE_MISSING * (1 + (leader.new_losses > abs(self._as_planned)) * 2)
         conceded = self.mending.conceded
         accepted = sum(min(loss, conceded.get(name, 0.0)) for name, loss in leader.losses.items())
-        dearer = leader.score - accepted - self._as_planned > SLIGHT * abs(leader.cost)
-        return WHILE_DEARER * (dearer or self.mending.effort > 1)
+        excess = (leader.score - accepted - self._as_planned) / max(abs(leader.cost), 1e-9)
+        return WHILE_DEARER * ((excess > SLIGHT or self.mending.effort > 1) + (excess > MUCH))
 
     @cached_property
     def _as_planned(self) -> float:

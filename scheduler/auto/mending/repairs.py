@@ -10,8 +10,10 @@ from ..operators import Means, Operator, Step
 from ..sequencing import FEW_MISSED, Sequencing
 from .reach import WIDTHS, reach_of
 
-# The work of CP-SAT at the narrowest width. Each wider one gets as much again.
-WORK = 0.2
+# CP-SAT's tries in turn: a width, and how many slots are put in. It soon proves one too narrow.
+TRIES = ((0, 2), (0, 4), (1, 4), (2, 4), (2, 7))
+# The work of each. More mends more, and keeps fresh starts waiting longer.
+WORK = 0.3
 
 
 class Repairs:
@@ -25,18 +27,18 @@ class Repairs:
         """
         if self.sequencing.problem.pools.tanks and not sequenced:
             return []
-        repair = self._sequenced if sequenced else self._dived
-        widths = range(len(WIDTHS) - (not sequenced))
-        return [Operator(f"repair {n + 1}", partial(repair, n), lambda _: 1) for n in widths]
+        steps = [partial(self._sequenced, *one) for one in TRIES]
+        steps = steps if sequenced else [partial(self._dived, n) for n in range(len(WIDTHS) - 1)]
+        return [Operator(f"repair {n}", step, lambda _: 1) for n, step in enumerate(steps, 1)]
 
-    def _sequenced(self, width: int, failing: Candidate) -> Step:
+    def _sequenced(self, width: int, spares: int, failing: Candidate) -> Step:
         """A plan that has collapsed is no guide, but the one that was promised is."""
         problem, outline = failing.problem, self.sequencing.seen(failing)
         if len(failing.let_down) > FEW_MISSED and not problem.has_movements:
             promised = problem.preferences.promised or Schedule()
             outline = next(outlines_of(problem, promised.between(problem.start, problem.end)))
-        outline = reach_of(failing, width).opened(outline, 2 + width, self.random)
-        return self.sequencing.mend(outline, failing, WORK * (1 + width))
+        outline = reach_of(failing, width).opened(outline, spares, self.random)
+        return self.sequencing.mend(outline, failing, WORK)
 
     def _dived(self, width: int, failing: Candidate) -> Step:
         reach = reach_of(failing, width)

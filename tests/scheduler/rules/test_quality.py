@@ -33,7 +33,7 @@ def shop(orders=None, cargoes=False, east=None, west=None, costs=None, without=(
 
 
 def solved(scenario, **settings):
-    verdict = solve(scenario, work_limit=2, **settings).audit
+    verdict = solve(scenario, work_limit=0.6, **settings).audit
     assert verdict.feasible
     return verdict
 

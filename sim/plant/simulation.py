@@ -60,7 +60,10 @@ class Simulation:
         self._running = False
 
     def advance(self, until: int) -> list[Alert]:
-        """Runs to tick `until`, or to the first instant that raises alerts, and settles it."""
+        """Runs to tick `until`, or to the first instant that raises alerts, and settles it.
+
+        It does not stop in the blur just after a transfer, but at the end of that.
+        """
         env, state, until = self._env, self.state, min(until, self.end)
         monitor = self._arbiter.monitor
         if not self._running:
@@ -69,7 +72,9 @@ class Simulation:
             while env.peek() <= state.tick:
                 env.step()
             if monitor.raised or state.tick >= until:
-                break
+                until = min(state.blurred_until, self.end)
+                if state.tick >= until:
+                    break
             # Timeouts that nobody waits for any more must not break up a stretch of flow.
             state.run_until(int(min(env.next_wake(), until, *self._next_moments.values())))
             env.timeout(state.tick - env.now)

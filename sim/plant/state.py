@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from ...network import LabResult, Pipe, Range, Run, Scenario, Schedule, State, Transfer
 from ...network.crudes import yields_of
-from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...network.plant import AMOUNT_TOLERANCE, SAME_INSTANT, TIME_TOLERANCE
 from ..memo import flowsheet_of
 from ..replay.batch_log import by_material
 from ..replay.replay import state_at
@@ -65,7 +65,8 @@ class SetPoints:
 class LiveState:
     """All that the processes need to start again. Set points leave no trace until time passes.
 
-    Nor do the transfers of an instant: they can be taken back until then.
+    Nor do the transfers of an instant: they can be taken back until then. Before the tick
+    `blurred_until`, a `State` could not tell the latest of them from those that are still to come.
     A supply or an outlet with a `max` is among the `tanks`: one that runs dry, or fills up.
     """
 
@@ -75,7 +76,7 @@ class LiveState:
         self.plant, self.opening = scenario.plant, state
         self.flowsheet = flowsheet_of(scenario.plant)
         self.horizon, self.tick = scenario.horizon, ticks(state.time)
-        self.time = hours(self.tick)
+        self.time, self.blurred_until = hours(self.tick), self.tick
         self.tanks = {
             name: LiveTank(t.level, t.material, _or_never(t.last_fill), _or_never(t.last_transfer))
             for name, t in state.tanks.items()
@@ -163,6 +164,8 @@ class LiveState:
     def run_until(self, tick: int) -> None:
         """Lets time pass under the present set points."""
         start, self.tick, self.time = self.tick, tick, hours(tick)
+        if self._counts[1:] != (len(self._instants), len(self._ended)):
+            self.blurred_until = start + ticks(2 * SAME_INSTANT)
         self._move(hours(tick - start))
         for name, run in self.set_points.runs.items():
             self.units[name] = LiveUnit(run.mode, run.target, self.time)

@@ -4,7 +4,7 @@ import pytest
 from support.kitchens import bake, kitchen, knead, ship
 from support.plants import event, plan
 from ullage.network import DemandChange, Derate, LevelCorrection, Outage
-from ullage.sim import Operation, operate
+from ullage.sim import Operation, audit, operate
 
 DAY = plan(knead(0), bake(2), ship(8, 10))
 
@@ -83,3 +83,14 @@ def test_a_new_plan_takes_over_a_batch_under_way_and_the_transfers_of_its_instan
         assert operation.advance(16) == ()
     assert operation.state.tanks["bowl"].level == pytest.approx(6)
     assert len(operation.history.runs) == 2
+
+
+@pytest.mark.parametrize("after", [1e-9, 1e-7, 3e-7])
+def test_news_just_after_a_transfer_finds_it_in_the_state(after):
+    scenario = kitchen([10], events=[event(DemandChange, "town", 2 + after, factor=1)])
+    operation = Operation(scenario)
+    operation.follow(DAY)
+    operation.advance(16)
+    state = operation.known_state
+    assert (state.units["mixer"].batch, state.units["oven"].batch.size) == (None, 10)
+    assert audit(scenario, operation.expected(), state).feasible

@@ -46,14 +46,22 @@ def draw_history(scenario: Scenario, seed: int) -> Scenario:
     drawn.sort(key=lambda event: event.at)
     events = list(scenario.events)
     for event in drawn:
-        events += _after(scenario, events, event) if isinstance(event, ReceiptChange) else [event]
+        changes = isinstance(event, OrderChange | ReceiptChange)
+        events += _after(scenario, events, event) if changes else [event]
     return replace(scenario, events=tuple(events), uncertainty={})
 
 
-def _after(scenario: Scenario, others: list[Event], change: ReceiptChange) -> list[Event]:
-    """A cargo's new amount or crude undoes no earlier delay, cancellation or other such change."""
+def _after(
+    scenario: Scenario, others: list[Event], change: OrderChange | ReceiptChange
+) -> list[Event]:
+    """A new amount or crude undoes no earlier delay, cancellation or other such change."""
     earlier = tuple(e for e in others if e.target == change.target and e.at <= change.at)
     then = replace(scenario, events=earlier).shipments[change.target]
+    if then.cancelled < inf:
+        return []
+    if isinstance(change, OrderChange):
+        arrives = then.arrives if isinstance(then, Order) else None
+        return [replace(change, order=replace(change.order, window=then.window, arrives=arrives))]
     receipt, declared = (
         replace(change.receipt, window=then.window),
         scenario.receipts[change.target],
@@ -62,7 +70,7 @@ def _after(scenario: Scenario, others: list[Event], change: ReceiptChange) -> li
         receipt = replace(receipt, amount=then.amount)
     elif isinstance(then, Receipt) and receipt.crude == declared.crude != then.crude:
         receipt = replace(receipt, crude=then.crude, properties=then.properties)
-    return [replace(change, receipt=receipt)] if then.cancelled == inf else []
+    return [replace(change, receipt=receipt)]
 
 
 class _Stream:
@@ -109,13 +117,19 @@ class _Stream:
         return LevelCorrection(**when, by=by)
 
     def _on_shipment(self) -> Iterator[Event]:
-        """It happens as it is heard of, `notice` hours before it arrives or its window opens."""
+        """It happens as it is heard of, `notice` hours before it arrives or its window opens.
+
+        One that is there before any news can come is neither late nor another cargo.
+        """
         scenario, hazard = self.scenario, self.hazard
         one = scenario.orders.get(self.target) or scenario.receipts.get(self.target)
         if not one or self.random.random() >= hazard.chance:
             return
         arrives = one.arrives if isinstance(one, Order) else None
-        at = self._heard(one.window.low if arrives is None else arrives)
+        due = one.window.low if arrives is None else arrives
+        if due < FIRST_NEWS and hazard.kind in ("delay", "receipt"):
+            return
+        at = min(self._heard(due), max(due, FIRST_NEWS))
         when: dict[str, Any] = {"target": self.target, "at": at, "known": at}
         if hazard.kind == "delay":
             yield Delay(**when, by=self._draw(hazard.by))

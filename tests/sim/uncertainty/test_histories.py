@@ -139,3 +139,29 @@ def test_a_cargo_s_new_crude_and_its_new_amount_both_hold(notice):
     scenario = uncertain(load_scenario("hydroskimmer"), outturn=outturn, sourer=sourer)
     tanker = draw_history(scenario, 0).shipments["sweet_cargo"]
     assert (tanker.crude, tanker.amount) == ("heavy_sour", (145, 145))
+
+
+def test_a_vessel_that_is_there_from_the_start_is_neither_late_nor_another_cargo():
+    scenario = harbour({"tanker": cargo(window=(0, 9))}, orders={"barge": parcel(arrives=0)})
+    outturn = Hazard(kind="receipt", factor=Range(0.5, 0.5))
+    sources = {"vessels": replace(VESSELS, chance=1), "outturn": outturn}
+    assert draw_history(uncertain(scenario, **sources), 0).events == ()
+
+
+def test_a_delay_with_no_notice_is_not_rounded_to_after_the_arrival():
+    scenario = harbour({"tanker": cargo(window=(10.006, 20))})
+    (delay,) = draw_history(
+        uncertain(scenario, late=Hazard(kind="delay", by=Range(1, 1))), 0
+    ).events
+    assert delay.at == 10.006
+
+
+def test_an_order_s_new_amount_undoes_no_delay_or_cancellation():
+    scenario = harbour(orders={"barge": parcel(arrives=10)})
+    halved = Hazard(kind="order", factor=Range(0.5, 0.5))
+    late = replace(VESSELS, chance=1, by=Range(3, 3))
+    barge = draw_history(uncertain(scenario, late=late, halved=halved), 0).shipments["barge"]
+    assert (barge.amount, barge.window, barge.arrival) == ((20, 20), (13, 23), 13)
+    dropped = Hazard(kind="cancel", notice=Range(5, 5))
+    history = draw_history(uncertain(scenario, dropped=dropped, halved=halved), 0)
+    assert history.shipments["barge"].cancelled == 5

@@ -10,7 +10,6 @@ from .terminal import count, figure, mention_rest, say, show_table
 
 if TYPE_CHECKING:
     from ..report import Results
-    from ..scenarios.experiments import Findings
     from ..scheduler import Comparison, Explanation, Solution
     from ..sim import Audit, OrderOutcome, Robustness, Violation
 
@@ -215,29 +214,6 @@ def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:
             for where, first, ever, how, hour in robustness.weak_spots
         ],
     )
-
-
-def show_findings(findings: "Findings") -> None:
-    def interval(middle: float | None, low: float | None, high: float | None, form: str) -> str:
-        ends = "" if low is None else f" ({low:{form}} to {high:{form}})"
-        return "-" if middle is None else f"{middle:{form}}{ends}"
-
-    headings = ("Scenario", "Method", "Policy", ">Runs", ">Failed", ">Mean cost", ">Against none")
-    show_table(
-        (*headings, ">Against hindsight", ">Removed", ">Nervousness"),
-        [
-            (
-                *map(str, row[:5]),
-                _figure_or_dash(row.cost),
-                interval(*row[10:13], "+,.0f"),
-                interval(*row[13:16], "+,.0f"),
-                interval(*row[16:19], ".1%"),
-                _figure_or_dash(row.nervousness),
-            )
-            for row in findings.summary
-        ],
-    )
-    say()
 
 
 def mention_unseen_events(scenario: Scenario, seen: Scenario, state: State | None) -> None:

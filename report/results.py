@@ -124,7 +124,7 @@ class Results:
             "runs": findings.planned,
             "finished": len(findings.records),
             "failed": sum("error" in record for record in findings.records),
-            "summary": [row._asdict() for row in findings.summary],
+            "summary": findings.summary_rows,
         }
         return cls(summary)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
+from support.experiments import InThisProcess
 from typer.main import get_command
 from typer.testing import CliRunner
 from ullage.cli.app import app
@@ -75,18 +76,11 @@ def workspace(tmp_path, monkeypatch):
             path.write_text(text[file.end() :])
 
 
-class InThisProcess:
-    """Stands in for an experiment's workers, which are slow to start and would search in full."""
+class NeverFailing(InThisProcess):
+    """Worker processes would search in full."""
 
-    def __init__(self, _count):
-        pass
-
-    def close(self):
-        pass
-
-    def results(self, jobs, _stop):
-        for key, job in jobs.items():
-            record = job()
+    def results(self, waiting, stop):
+        for key, record in super().results(waiting, stop):
             assert "error" not in record
             yield key, record
 
@@ -103,7 +97,7 @@ def haste(monkeypatch):
     monkeypatch.setattr(solving, "search", hasty)
     monkeypatch.setattr(effort, "search", hasty)
     monkeypatch.setattr(explaining, "budget_for", lambda *_: Budget(work=0.01))
-    monkeypatch.setattr(conducting, "Processes", InThisProcess)
+    monkeypatch.setattr(conducting, "Processes", NeverFailing)
     monkeypatch.setattr(experiments, "load_experiment", lambda at: replace(load(at), seeds=(0,)))
 
 

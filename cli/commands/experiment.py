@@ -7,9 +7,9 @@ from typer import Argument, Option
 
 from ...scenarios.export import results
 from .. import options
+from ..findings import show_findings
 from ..output import Output
 from ..progress import stop_on_interrupt
-from ..summary import show_findings
 from ..terminal import figure, note, say
 
 
@@ -52,8 +52,10 @@ def experiment(
 
 
 def _show(record: Mapping[str, Any], done: int, planned: int) -> None:
-    outcome = (
-        f"failed: {record['error']}" if "error" in record else f"cost {figure(record['cost'])}"
-    )
+    if "error" in record:
+        outcome = f"failed: {record['error']}"
+    else:
+        outcome = f"{record['objective']} {figure(record['objective_value'])}"
+        outcome += f", breaks {record['broken_rules']}" * (not record["feasible"])
     labels = ", ".join(record[key] for key in ("scenario", "method", "policy"))
     note(f"{done:{len(str(planned))}}/{planned}  {labels}, seed {record['seed']}: {outcome}")

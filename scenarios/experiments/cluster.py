@@ -11,7 +11,8 @@ from typing import Any
 
 from ..files.disk import file_error
 from ..files.faults import InputError
-from .jobs import Job, Record
+from .jobs import Queue
+from .shelf import Record
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +36,7 @@ class Cluster:
         self.address, self.on_notice = address, on_notice
         self._own = _releases(get_versions(OURS))
         self._matched: set[str] = set()
+        self._priority = 0
         self._empty_since: float | None = None
         try:
             # A client cannot even connect to some other versions, so the check comes first.
@@ -53,13 +55,11 @@ class Cluster:
         except TimeoutError:
             logger.warning("The scheduler at %s did not answer a goodbye", self.address)
 
-    def results(self, jobs: Mapping[str, Job], stop: Event) -> Iterator[tuple[str, Record]]:
+    def results(self, waiting: Queue, stop: Event) -> Iterator[tuple[str, Record]]:
+        running: dict[str, Any] = {}
         try:
             self._check_workers()
-            running = {
-                key: self.client.submit(job, pure=False, priority=-place)
-                for place, (key, job) in enumerate(jobs.items())
-            }
+            self._submit(waiting, running)
             while running and not stop.wait(POLL_SECONDS):
                 done = [key for key, future in running.items() if future.done()]
                 self._check_workers()
@@ -67,12 +67,20 @@ class Cluster:
                     if record := _outcome(key, running[key]):
                         del running[key]
                         yield key, record
+                        self._submit(waiting, running)
         except Exception as error:
             if not isinstance(error, OSError) and self.client.status == "running":
                 raise
             logger.info("The cluster failed", exc_info=True)
             remedy = f"Start it and its workers again. {RESUME}"
             raise _fault(f"the scheduler at {self.address} was lost", remedy) from error
+
+    def _submit(self, waiting: Queue, running: dict[str, Any]) -> None:
+        """In order, and ahead of all that were submitted before."""
+        self._priority += len(waiting)
+        for place, (key, job) in enumerate(waiting):
+            running[key] = self.client.submit(job, pure=False, priority=self._priority - place)
+        waiting.clear()
 
     def _check_workers(self) -> None:
         """Workers come and go. No result is taken before all that are there have been matched."""

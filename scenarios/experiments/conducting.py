@@ -1,28 +1,26 @@
 """Runs an experiment, saving each result as it finishes, and picks up where one left off."""
 
-import json
 import logging
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import product
+from itertools import product, starmap
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from ...network.schedule import table
-from ..checkpoints import read_record
-from ..files.disk import write_files
-from ..files.faults import InputError
 from ..loading.layers import Source
-from ..schema.sections import FORMAT
 from . import jobs
+from .agenda import Agenda, Due
 from .cluster import Cluster
 from .design import HINDSIGHT, Arm, Experiment
-from .jobs import Job, Limits, Record
-from .statistics import Summary, summarise
+from .jobs import Job, Limits
+from .shelf import Record, Shelf
+from .statistics import COLUMNS, Summary, details, summarise
 from .workers import Processes
 
 if TYPE_CHECKING:
@@ -32,8 +30,9 @@ logger = logging.getLogger(__name__)
 
 LABELS = ("scenario", "method", "policy", "seed")
 FIGURES = ("events", "feasible", "cost", "makespan", "orders_missed", "replans", "committed")
-FIGURES += ("nervousness", "error")
-TIMINGS = ("seconds", "median_replan_seconds")
+FIGURES += ("nervousness", "error", "broken_rules", "changed_rates", "tank_switches")
+FIGURES += ("moved_shipments", "objective", "objective_value", "bound", "gap")
+TIMINGS = ("seconds", "median_replan_seconds", "longest_replan_seconds")
 SAVED = "saved"
 
 
@@ -67,6 +66,12 @@ class Findings:
     def summary(self) -> list[Summary]:
         return list(summarise(self.rows))
 
+    @cached_property
+    def summary_rows(self) -> list[dict[str, Any]]:
+        """The `summary`, with all the columns of its table."""
+        arms = zip(self.summary, details(self.rows), strict=True)
+        return [figures._asdict() | more._asdict() for figures, more in arms]
+
     @property
     def timings(self) -> list[list[Any]]:
         return [[record.get(key) for key in (*LABELS, *TIMINGS)] for record in self.records]
@@ -75,7 +80,7 @@ class Findings:
         return table((list(row.values()) for row in self.rows), self.columns)
 
     def summary_table(self) -> "DataFrame":
-        return table(self.summary, Summary._fields)
+        return table((list(row.values()) for row in self.summary_rows), COLUMNS)
 
 
 def conduct(
@@ -94,33 +99,22 @@ def conduct(
     fails is recorded, and is tried again the next time. `on_notice` is told when a cluster has no
     workers; without it, that is logged.
     """
-    shelf, stop = _Shelf(Path(folder, SAVED)), stop or Event()
-
-    def name_of(arm: Arm, seed: int) -> str:
-        return f"{experiment.codes[arm[:3]]}-{seed}"
-
-    arms, seeds = experiment.arms, experiment.seeds
-    runs = {name_of(arm, seed): (arm, seed) for seed in seeds for arm in arms}
-    found = shelf.recall(runs)
-    logger.info("%d of %d runs are already saved in %s", len(found), len(runs), shelf.folder)
-    if due := {name: run for name, run in runs.items() if name not in found}:
+    shelf, stop = Shelf(Path(folder, SAVED)), stop or Event()
+    agenda = Agenda(experiment, shelf)
+    due, done, planned = agenda.opening(), agenda.done, len(agenda.runs)
+    logger.info("%d of %d runs are already saved in %s", len(done), planned, shelf.folder)
+    if due:
         workers = (
             Cluster(cluster, on_notice or logger.warning)
             if cluster
             else Processes(processes or _usual_processes(experiment))
         )
         with closing(workers):
-            for name, record in _results(experiment, due, shelf, workers, stop):
-                found[name] = record
-                if on_result:
-                    on_result(_labelled(record, *due[name]), len(found), len(runs))
-    done = (run for run in product(arms, seeds) if name_of(*run) in found)
-    records = tuple(_labelled(found[name_of(*run)], *run) for run in done)
-    return Findings(experiment.name, records, len(arms) * len(seeds))
-
-
-def _labelled(record: Record, arm: Arm, seed: int) -> Record:
-    return dict(zip(LABELS, (*arm[:3], seed), strict=True)) | record
+            for name in _results(agenda, due, shelf, workers, stop):
+                if on_result and (record := agenda.record(*agenda.runs[name])):
+                    on_result(record, len(done), planned)
+    records = [agenda.record(*run) for run in product(experiment.arms, experiment.seeds)]
+    return Findings(experiment.name, tuple(filter(None, records)), len(records))
 
 
 def _usual_processes(experiment: Experiment) -> int:
@@ -132,55 +126,39 @@ def _usual_processes(experiment: Experiment) -> int:
 
 
 def _results(
-    experiment: Experiment,
-    due: Mapping[str, tuple[Arm, int]],
-    shelf: "_Shelf",
-    workers: Cluster | Processes,
-    stop: Event,
-) -> Iterator[tuple[str, Record]]:
-    """First the plans that runs start from, each made once, and then the runs."""
+    agenda: Agenda, due: list[Due], shelf: Shelf, workers: Cluster | Processes, stop: Event
+) -> Iterator[str]:
+    """The name of each run as it is done. One that has waited for others goes before the rest."""
+    experiment = agenda.experiment
     limits = Limits(experiment.search_seed, experiment.time_limit, experiment.work_limit)
     ample = limits.times(experiment.first_plan_factor)
-    starts: dict[tuple[str, ...], str] = {}
+    plans = _first_plans(experiment, ample, shelf, workers, stop)
+    if stop.is_set():
+        return
+
+    def job(name: str, arm: Arm, seed: int, start: str | None) -> tuple[str, Job]:
+        if arm.policy != HINDSIGHT:
+            return name, partial(jobs.trial, arm, seed, plans[arm[:3]], limits)
+        best = agenda.done[start] | {"schedule": shelf.schedule(start)} if start else None
+        return name, partial(jobs.hindsight, arm, seed, best, ample)
+
+    waiting = deque(starmap(job, due))
+    for name, record in shelf.keep(workers.results(waiting, stop)):
+        waiting.extendleft(starmap(job, agenda.after(name, record)))
+        yield name
+
+
+def _first_plans(
+    experiment: Experiment, limits: Limits, shelf: Shelf, workers: Cluster | Processes, stop: Event
+) -> dict[tuple[str, ...], Record]:
+    """By each arm's labels. A plan that several arms start from is made once."""
+    names: dict[tuple[str, ...], str] = {}
     planning: dict[str, Job] = {}
-    for arm in {arm[:3]: arm for arm, _ in due.values()}.values():
+    for arm in (arm for arm in experiment.arms if arm.policy != HINDSIGHT):
         scenario = jobs.as_first_planned(arm)
-        starts[arm[:3]] = name = f"{experiment.code(scenario, arm.method)}-plan"
-        planning[name] = partial(jobs.first_plan, scenario, arm.method, ample)
+        names[arm[:3]] = name = f"{experiment.code(scenario, arm.method)}-plan"
+        planning[name] = partial(jobs.first_plan, scenario, arm.method, limits)
     plans = shelf.recall(planning)
-    unplanned = {name: job for name, job in planning.items() if name not in plans}
-    plans |= shelf.keep(workers.results(unplanned, stop))
-    trials: dict[str, Job] = {
-        name: partial(
-            jobs.trial, arm, seed, plans[start], ample if arm.policy == HINDSIGHT else limits
-        )
-        for name, (arm, seed) in due.items()
-        if (start := starts[arm[:3]]) in plans
-    }
-    return shelf.keep(workers.results(trials, stop))
-
-
-class _Shelf:
-    """One file for each piece of work that is done."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-
-    def recall(self, names: Mapping[str, object]) -> dict[str, Record]:
-        found = {}
-        for name in names:
-            if not os.path.exists(path := self.folder / f"{name}.json"):
-                continue
-            try:
-                record = read_record(path, "Its work is done again.")
-            except InputError as error:
-                logger.warning("%s", error)
-                continue
-            if "cost" in record or "plan" in record:
-                found[name] = record
-        return found
-
-    def keep(self, results: Iterator[tuple[str, Record]]) -> Iterator[tuple[str, Record]]:
-        for name, record in results:
-            write_files(self.folder, {f"{name}.json": json.dumps({"format": FORMAT} | record)})
-            yield name, record
+    waiting = deque((name, job) for name, job in planning.items() if name not in plans)
+    plans |= shelf.keep(workers.results(waiting, stop))
+    return {labels: plans[name] for labels, name in names.items() if name in plans}

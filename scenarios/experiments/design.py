@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 from ...network import Scenario
 from ..checkpoints import fingerprint
 from ..files.document import KeyPath, Node
-from ..files.faults import Fault, InputError, quoted, refuse
+from ..files.faults import Fault, InputError, quoted, refuse, warn
 from ..files.limits import MAX_RUNS
 from ..loading.catalogue import find_experiment, find_file, remedy_for_missing
 from ..loading.layers import Source, source_files
@@ -95,7 +95,8 @@ class Arm(NamedTuple):
 class Experiment:
     """Every arm meets the history of every seed. The limits are for each re-plan.
 
-    A first plan, and a solve in hindsight, get `first_plan_factor` times as much.
+    A first plan, and a solve in hindsight, get `first_plan_factor` times as much. With no
+    limit, each plan gets the effort that it gets in any run.
     """
 
     name: str
@@ -129,6 +130,9 @@ def load_experiment(name_or_path: Source) -> Experiment:
         problem = f"makes more than the limit of {MAX_RUNS:,} runs"
         faults.append(tree.fault(("seeds",), problem, "Split the experiment."))
     refuse(faults)
+    if "first_plan_factor" in file.model_fields_set and not (file.time_limit or file.work_limit):
+        remedy = "Give a 'work_limit' or a 'time_limit', or remove it."
+        warn([tree.fault(("first_plan_factor",), "has no effect without a limit", remedy)])
     cases, inputs = _load_cases(path, tree, file)
     arms = (
         Arm(case, method, label, entry.policy or label, _set_up(scenario, entry))

@@ -1,21 +1,32 @@
 """The pieces of work that an experiment hands out. Each returns plain data, and never raises."""
 
 import logging
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...network import Margins, Rolling, Scenario
 from ..checkpoints import to_checkpoint, to_record
-from .design import HINDSIGHT, NEVER, Arm
+from .design import NEVER, Arm
+from .shelf import Record, packed, unpacked
+
+if TYPE_CHECKING:
+    from ...sim import Audit
 
 logger = logging.getLogger(__name__)
 
-Record = dict[str, Any]
 Job = Callable[[], Record]
+# Named jobs. Workers take them from the left, and more may be added after each result.
+Queue = deque[tuple[str, Job]]
+# For a solve in hindsight when no limit is given. More makes a sterner yardstick, and a slower one.
+HINDSIGHT_SECONDS = 12.0
+# What a run keeps of its audit, and of how much its re-plans changed.
+VERDICT = ("feasible", "broken_rules", "cost", "makespan", "orders_missed", "costs")
+CHANGES = ("nervousness", "changed_rates", "tank_switches", "moved_shipments")
 
 
 class Limits(NamedTuple):
@@ -29,7 +40,7 @@ class Limits(NamedTuple):
 
 def as_first_planned(arm: Arm) -> Scenario:
     """Only what an arm's first plan depends on, so that arms which agree on it share that plan."""
-    window = None if arm.policy in (NEVER, HINDSIGHT) else arm.scenario.rolling.window
+    window = None if arm.policy == NEVER else arm.scenario.rolling.window
     return replace(arm.scenario.known_at(0), rolling=Rolling(window=window), uncertainty={})
 
 
@@ -43,12 +54,34 @@ def first_plan(scenario: Scenario, method: str, limits: Limits) -> Record:
         return _failure(error)
 
 
+def objective_value(record: Mapping[str, Any], scenario: Scenario) -> float:
+    """A run's cost or its makespan. One that never meets its demand counts at the horizon."""
+    if scenario.objective != "makespan":
+        return record["cost"]
+    return scenario.horizon if record["makespan"] is None else record["makespan"]
+
+
+def rank(record: Mapping[str, Any], scenario: Scenario) -> tuple[bool, int, float]:
+    """Less is better. No saving makes up for a broken rule."""
+    broken = record.get("broken_rules", "").split()
+    return not record["feasible"], len(broken), objective_value(record, scenario)
+
+
 def trial(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
-    """One arm under one history, from a first plan."""
+    """One policy under one history, from a first plan."""
+    return _timed(arm, seed, lambda: first if "error" in first else _run(arm, seed, first, limits))
+
+
+def hindsight(arm: Arm, seed: int, start: Record | None, limits: Limits) -> Record:
+    """One solve that knows the history, from the record of its best run, if any has ended."""
+    return _timed(arm, seed, lambda: _solve(arm, seed, start, limits))
+
+
+def _timed(arm: Arm, seed: int, job: Job) -> Record:
     started, title = monotonic(), f"{', '.join(arm[:3])}, seed {seed}"
     logger.info("Running %s", title)
     try:
-        figures = first if "error" in first else _figures(arm, seed, first, limits)
+        figures = job()
     except Exception as error:
         logger.exception("The run of %s failed", title)
         figures = _failure(error)
@@ -59,34 +92,65 @@ def _failure(error: Exception) -> Record:
     return {"error": f"{type(error).__name__}: {error}"}
 
 
-def _figures(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
-    from ...scheduler import run, solve
-    from ...scheduler.comparing import count_missed, racks_of
+def _run(arm: Arm, seed: int, first: Record, limits: Limits) -> Record:
+    from ...scheduler import run
     from ...sim import draw_history
 
     scenario = draw_history(arm.scenario, seed)
-    start, settings = to_checkpoint(first, scenario, Path()), limits._asdict()
-    replans: Record = {"replans": 0, "committed": 0, "nervousness": 0.0}
-    if arm.policy == HINDSIGHT:
-        plain = replace(scenario, rolling=Rolling(), margins=Margins())
-        verdict = solve(
-            plain, method=arm.method, hindsight=True, previous=start.plan, **settings
-        ).audit
-    else:
-        result = run(scenario, policy=arm.policy, method=arm.method, resume=[start], **settings)
-        verdict, calls = result.audit, result.replans
-        replans = {
-            "replans": len(calls),
-            "committed": sum(call.committed for call in calls),
-            "nervousness": result.nervousness,
-            "median_replan_seconds": median([call.seconds for call in calls] or [0.0]),
-        }
+    start = to_checkpoint(first, scenario, Path())
+    result = run(scenario, policy=arm.policy, method=arm.method, resume=[start], **limits._asdict())
+    seconds = [call.seconds for call in result.replans] or [0.0]
     return {
         "events": len(scenario.events),
-        "feasible": verdict.feasible,
-        "cost": verdict.cost,
-        "makespan": verdict.makespan,
-        "orders_missed": count_missed(verdict, racks_of(scenario)),
-        **replans,
-        "costs": verdict.costs,
+        **_verdict(result.audit, scenario),
+        "replans": len(result.replans),
+        "committed": sum(call.committed for call in result.replans),
+        **{key: getattr(result, key) for key in CHANGES},
+        "median_replan_seconds": median(seconds),
+        "longest_replan_seconds": max(seconds),
+        **packed(result.schedule),
     }
+
+
+def _solve(arm: Arm, seed: int, start: Record | None, limits: Limits) -> Record:
+    """A search also weighs what is no cost, and tidies up. So its start may still be the best."""
+    from ...scheduler import NoSchedule, solve
+    from ...scheduler.search.incumbent import gap
+    from ...sim import draw_history
+
+    scenario = replace(draw_history(arm.scenario, seed), rolling=Rolling(), margins=Margins())
+    if not (limits.time_limit or limits.work_limit):
+        limits = limits._replace(time_limit=HINDSIGHT_SECONDS)
+    verdicts, bound = [{key: start[key] for key in VERDICT}] if start else [], None
+    previous = unpacked(start["schedule"]) if start else None
+    try:
+        found = solve(
+            scenario, method=arm.method, hindsight=True, previous=previous, **limits._asdict()
+        )
+        verdicts, bound = [_verdict(found.audit, scenario), *verdicts], found.bound
+    except NoSchedule as error:
+        if not (start and error.stopped_by):
+            raise
+        logger.info("Hindsight is left with its start: %s", error)
+    best = min(verdicts, key=lambda verdict: rank(verdict, scenario))
+    value = objective_value(best, scenario)
+    if bound is not None and bound > value:
+        logger.error("A bound of %.10g is withheld: an outcome has %.10g.", bound, value)
+        bound = None
+    return {
+        "events": len(scenario.events),
+        **best,
+        **dict.fromkeys(("replans", "committed", *CHANGES), 0),
+        "bound": bound,
+        "gap": gap(value, bound),
+        "start": start["outcome"] if start else None,
+    }
+
+
+def _verdict(audit: "Audit", scenario: Scenario) -> Record:
+    from ...scheduler.comparing import count_missed, racks_of
+
+    broken = " ".join(sorted({violation.rule for violation in audit.violations}))
+    missed = count_missed(audit, racks_of(scenario))
+    figures = audit.feasible, broken, audit.cost, audit.makespan, missed, audit.costs
+    return dict(zip(VERDICT, figures, strict=True))

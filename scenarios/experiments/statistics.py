@@ -1,5 +1,6 @@
 """Paired differences between policies, with bootstrap-t confidence intervals."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,13 +18,16 @@ BATCHES, RESAMPLES_PER_BATCH = 20, 200
 Sample = NDArray[np.float64]
 Figures = tuple[float | None, float | None, float | None]
 Row = Mapping[str, Any]
+Rows = list[Row]
+Labels = tuple[str, str, str]
 
 
 class Summary(NamedTuple):
     """One arm. Each `low` and `high` is a 95% interval, or None if the seeds allow none.
 
-    Differences are paired by seed.
+    Differences are paired by seed. Under the makespan objective, the costs are hours.
     `removed` is the share of what never re-planning adds over hindsight that the arm does not add.
+    A run that comes out below hindsight by breaking a rule counts there as equal to it.
     """
 
     scenario: str
@@ -50,25 +54,89 @@ class Summary(NamedTuple):
     nervousness: float | None
 
 
+class Details(NamedTuple):
+    """The columns that follow an arm's `Summary`, whose length is fixed.
+
+    `broken_rules` says how many runs broke each. Hindsight's `bound` and `gap` are those of the
+    mean of its `bounded` runs.
+    """
+
+    changed_rates: float | None
+    tank_switches: float | None
+    moved_shipments: float | None
+    broken_rules: str
+    below_hindsight: int
+    objective: str
+    bounded: int
+    bound: float | None
+    gap: float | None
+
+
+COLUMNS = (*Summary._fields, *Details._fields)
+
+
 def summarise(rows: Sequence[Row]) -> Iterator[Summary]:
-    arms: dict[tuple[str, str, str], list[Row]] = {}
-    for row in rows:
-        arms.setdefault((row["scenario"], row["method"], row["policy"]), []).append(row)
-    costs = {
-        arm: {r["seed"]: r["cost"] for r in own if not r["error"]} for arm, own in arms.items()
-    }
-    for arm, own in arms.items():
-        done, mine = [row for row in own if not row["error"]], costs[arm]
-        never, best = (costs.get((*arm[:2], reference), {}) for reference in (NEVER, HINDSIGHT))
-        means = (
-            float(np.mean([row[key] for row in done])) if done else None
-            for key in ("orders_missed", "replans", "nervousness")
-        )
-        counts = len(own), len(own) - len(done), sum(not row["feasible"] for row in done)
+    for arm, runs, done, passive, ideal in _arms(rows):
+        mine, never, best = map(_values, (done, passive, ideal))
+        means = (_average(done, key) for key in ("orders_missed", "replans", "nervousness"))
+        counts = len(runs), len(runs) - len(done), sum(not row["feasible"] for row in done)
         median = float(np.median(list(mine.values()))) if mine else None
         differences = (*_mean(_paired(mine, never)), *_mean(_paired(mine, best)))
         figures = (*_mean(np.array(list(mine.values()))), median, *differences)
-        yield Summary._make((*arm, *counts, *figures, *_removed(mine, never, best), *means))
+        removed = _removed(mine | _undercuts(done, best), never | _undercuts(passive, best), best)
+        yield Summary._make((*arm, *counts, *figures, *removed, *means))
+
+
+def details(rows: Sequence[Row]) -> Iterator[Details]:
+    for _, runs, done, _, ideal in _arms(rows):
+        means = (_average(done, key) for key in Details._fields[:3])
+        below, objective = len(_undercuts(done, _values(ideal))), runs[0]["objective"] or "cost"
+        yield Details._make((*means, _broken_rules(done), below, objective, *_bound(done)))
+
+
+def _arms(rows: Sequence[Row]) -> Iterator[tuple[Labels, Rows, Rows, Rows, Rows]]:
+    """Each arm's runs, and then those that did not fail: its own, and the two references'."""
+    arms: dict[Labels, Rows] = {}
+    for row in rows:
+        arms.setdefault((row["scenario"], row["method"], row["policy"]), []).append(row)
+    ended = {arm: [row for row in runs if not row["error"]] for arm, runs in arms.items()}
+    for arm, runs in arms.items():
+        passive, ideal = (ended.get((*arm[:2], name), []) for name in (NEVER, HINDSIGHT))
+        yield arm, runs, ended[arm], passive, ideal
+
+
+def _value(row: Row) -> float:
+    return row["objective_value"] if row.get("objective") else row["cost"]
+
+
+def _values(rows: Sequence[Row]) -> dict[int, float]:
+    return {row["seed"]: _value(row) for row in rows}
+
+
+def _average(rows: Sequence[Row], key: str) -> float | None:
+    """None if a run was saved by a release that did not count it."""
+    values: list[Any] = [row.get(key) for row in rows]
+    return None if not values or None in values else float(np.mean(values))
+
+
+def _undercuts(rows: Sequence[Row], best: Mapping[int, float]) -> dict[int, float]:
+    """Hindsight's figure, for each seed whose run breaks a rule and comes out lower."""
+    broken = _values([row for row in rows if not row["feasible"] and row["seed"] in best])
+    return {seed: best[seed] for seed in broken if broken[seed] < best[seed]}
+
+
+def _broken_rules(rows: Sequence[Row]) -> str:
+    runs = Counter(rule for row in rows for rule in (row.get("broken_rules") or "").split())
+    return ", ".join(f"{rule} {count}" for rule, count in runs.most_common())
+
+
+def _bound(rows: Sequence[Row]) -> tuple[int, float | None, float | None]:
+    from ...scheduler.search.incumbent import gap
+
+    if not (bounded := [row for row in rows if row.get("bound") is not None]):
+        return 0, None, None
+    bound = _average(bounded, "bound")
+    return len(bounded), bound, gap(float(np.mean([_value(row) for row in bounded])), bound)
 
 
 def _paired(first: Mapping[int, float], second: Mapping[int, float]) -> Sample:

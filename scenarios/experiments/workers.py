@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from logging.handlers import QueueHandler
@@ -14,7 +14,8 @@ from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any
 
-from .jobs import Job, Record
+from .jobs import Job, Queue
+from .shelf import Record
 
 logger = logging.getLogger(__name__)
 
@@ -41,27 +42,26 @@ class Processes:
         self._alive.close()
         self._pool.shutdown(wait=True, cancel_futures=True)
 
-    def results(self, jobs: Mapping[str, Job], stop: Event) -> Iterator[tuple[str, Record]]:
-        waiting, suspects = deque(jobs), []
+    def results(self, waiting: Queue, stop: Event) -> Iterator[tuple[str, Record]]:
         while waiting and not stop.is_set():
-            yield from self._until_broken(jobs, waiting, self.count, suspects, stop)
-        for key in suspects:
-            yield from self._until_broken(jobs, deque([key]), 1, died := [], stop)
-            yield from ((key, DIED) for key in died)
+            yield from self._until_broken(waiting, self.count, suspects := [], stop)
+            for suspect in suspects:
+                yield from self._until_broken(deque([suspect]), 1, died := [], stop)
+                yield from ((key, DIED) for key, _ in died)
 
     def _until_broken(
-        self, jobs: Mapping[str, Job], waiting: deque[str], most: int, lost: list[str], stop: Event
+        self, waiting: Queue, most: int, lost: list[tuple[str, Job]], stop: Event
     ) -> Iterator[tuple[str, Record]]:
-        running: dict[Future[Logged], str] = {}
+        running: dict[Future[Logged], tuple[str, Job]] = {}
         level = logging.getLogger("ullage").getEffectiveLevel()
         try:
             while (waiting or running) and not stop.is_set():
                 while waiting and len(running) < most:
-                    future = self._pool.submit(_with_log, jobs[waiting[0]], level)
+                    future = self._pool.submit(_with_log, waiting[0][1], level)
                     running[future] = waiting.popleft()
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
                     record = _relayed(future.result())
-                    yield running.pop(future), record
+                    yield running.pop(future)[0], record
         except BrokenProcessPool:
             logger.warning("A worker died, with %d jobs under way", len(running), exc_info=True)
             lost += running.values()

@@ -139,11 +139,11 @@ def robustness_tables(robustness: "Robustness") -> dict[str, Table]:
 
 def experiment_tables(findings: "Findings") -> dict[str, Table]:
     from ..experiments.conducting import LABELS, TIMINGS
-    from ..experiments.statistics import Summary
+    from ..experiments.statistics import COLUMNS
 
     return {
         "results": Table(findings.columns, [list(row.values()) for row in findings.rows]),
-        "summary": Table(Summary._fields, findings.summary),
+        "summary": Table(COLUMNS, [list(row.values()) for row in findings.summary_rows]),
         "timings": Table((*LABELS, *TIMINGS), findings.timings),
     }
 

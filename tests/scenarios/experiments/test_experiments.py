@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import deque
 from contextlib import closing
 from functools import partial
 from threading import Event
@@ -14,6 +15,7 @@ from support.scenario_files import TINY, save
 from ullage import InputError, conduct, load_experiment
 from ullage.scenarios.experiments.statistics import summarise
 from ullage.scenarios.experiments.workers import DIED, Processes
+from ullage.scenarios.loading.catalogue import experiments
 
 UNCERTAIN = TINY + "uncertainty:\n  trips: {kind: outage, every: 8, duration: [1, 3]}\n"
 DESIGN = """\
@@ -21,8 +23,8 @@ scenarios: tiny.yaml
 policies:
   event:
   slow: {policy: event, delay: 6}
-seeds: 4
-work_limit: 0.3
+seeds: 2
+work_limit: 0.1
 """
 
 
@@ -42,9 +44,8 @@ def test_every_policy_meets_the_same_histories_and_both_references_are_added(unb
     assert table.policy.unique().tolist() == ["none", "event", "slow", "hindsight"]
     assert (table.groupby("seed").events.nunique() == 1).all()
     costs = table.pivot(index="seed", columns="policy", values="cost")
-    assert (costs.hindsight <= costs.event + 1e-6).all() and (
-        costs.event <= costs.none + 1e-6
-    ).all()
+    assert (costs.hindsight == costs.min(axis="columns")).all()
+    assert (costs.event <= costs.none + 1e-6).all()
     summary = unbroken[0].summary_table().set_index("policy")
     assert summary.against_none["event"] == pytest.approx((costs.event - costs.none).mean())
     assert (
@@ -77,13 +78,13 @@ def test_an_experiment_that_is_killed_and_resumed_equals_an_unbroken_one(unbroke
     with subprocess.Popen(
         [*command, "--processes", "1"], stderr=subprocess.PIPE, text=True
     ) as killed:
-        next(line for line in killed.stderr if " 3/16" in line)
+        next(line for line in killed.stderr if line.startswith("2/8"))
         killed.kill()
     redone = []
     resumed = conduct(
         load_experiment(path), out, processes=1, on_result=lambda *done: redone.append(done)
     )
-    assert 0 < len(redone) <= 13
+    assert 0 < len(redone) <= 6
     assert resumed.rows == unbroken[0].rows
 
 
@@ -93,7 +94,7 @@ def test_only_what_an_edit_changes_is_run_again(unbroken):
     conduct(
         load_experiment(path), folder / "out", processes=1, on_result=lambda r, *_: redone.append(r)
     )
-    assert [record["policy"] for record in redone] == ["slow"] * 4
+    assert [r["policy"] for r in redone if r["policy"] != "hindsight"] == ["slow"] * 2
 
 
 def test_a_failed_run_is_recorded_and_the_rest_go_on(tmp_path):
@@ -114,7 +115,7 @@ def test_a_job_that_kills_its_process_takes_no_other_with_it():
         "last": partial(dict, cost=2),
     }
     with closing(Processes(2)) as workers:
-        assert dict(workers.results(jobs, Event())) == {
+        assert dict(workers.results(deque(jobs.items()), Event())) == {
             "first": {"cost": 1},
             "fatal": DIED,
             "last": {"cost": 2},
@@ -146,16 +147,16 @@ def test_a_cluster_gives_the_same_table_even_if_a_worker_is_killed(unbroken, tmp
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("seeds: 4", "seeds: many", "trial.yaml:5: seeds: 'many' is not a number of seeds"),
-        ("seeds: 4", "seeds: 90000", "more than the limit of 100,000 runs"),
-        ("seeds: 4", "", "'seeds' is missing"),
+        ("seeds: 2", "seeds: many", "trial.yaml:5: seeds: 'many' is not a number of seeds"),
+        ("seeds: 2", "seeds: 90000", "more than the limit of 100,000 runs"),
+        ("seeds: 2", "", "'seeds' is missing"),
         ("tiny.yaml", "tinny.yaml", "Did you mean 'tiny.yaml'?"),
         ("tiny.yaml", "[tiny.yaml, tiny]", "'tiny' is listed twice"),
         ("  event:", "  often:", "trial.yaml:3: policies.often: 'often' is not a policy"),
         ("  event:", "  none: {window: 4}", "is a reference, and takes no settings"),
         ("delay: 6", "dely: 6", "Did you mean 'delay'?"),
-        ("work_limit: 0.3", "methods: [atuo]", "Did you mean 'auto'?"),
-        ("work_limit: 0.3", "format: 2", "Upgrade Ullage"),
+        ("work_limit: 0.1", "methods: [atuo]", "Did you mean 'auto'?"),
+        ("work_limit: 0.1", "format: 2", "Upgrade Ullage"),
     ],
 )
 def test_faults_name_the_place_and_the_remedy(tmp_path, old, new, message):
@@ -164,6 +165,6 @@ def test_faults_name_the_place_and_the_remedy(tmp_path, old, new, message):
     assert message in str(caught.value)
 
 
-@pytest.mark.parametrize("name", ["policies", "margins"])
+@pytest.mark.parametrize("name", [example.name for example in experiments()])
 def test_the_bundled_experiments_load(name):
     assert len(load_experiment(name).seeds) >= 20

@@ -7,5 +7,3 @@ policies:
   event:
   calm: {policy: event, change_price: 0.3}
 seeds: 20
-work_limit: 1.5
-first_plan_factor: 6

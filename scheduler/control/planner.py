@@ -53,7 +53,7 @@ class Planner:
             replan=Replan(state.time, "start", monotonic() - started, True, demand_note(best)),
             revision=Revision(None, best.cost, 0.0, {}),
             state=state,
-            plan=ahead.unlumped(best.schedule),
+            plan=ahead.real(best.schedule),
             until=ahead.until,
             cut_off=cut_off,
             losses=best.losses,
@@ -98,10 +98,10 @@ class Planner:
         )
         ahead = Lookahead(Problem(scenario, state, preferences=preferences), self.window)
         problem = ahead.problem
-        before = carried_on(problem, ahead.lumped(expected))
+        before = carried_on(problem, ahead.cut(expected))
         cost = before.cost if before else None
         try:
-            best, cut_off = self.effort.later(problem, ahead.lumped(plan), before, retry)
+            best, cut_off = self.effort.later(problem, ahead.cut(plan), before, retry)
         except NoSchedule as error:
             log.info("The re-plan at %s found nothing: %s", time_text(scenario.start, now), error)
             cut_off = error.stopped_by if error.stopped_by in LIMITS else ""
@@ -118,7 +118,7 @@ class Planner:
         if best is before:
             still = f" That leaves {demand_note(best)}." * bool(best.unmet)
             return unchanged(NO_GAIN + still, cost, ahead.until)
-        new = kept.then(ahead.unlumped(best.schedule))
+        new = kept.then(ahead.real(best.schedule))
         revision = revision_of(ahead.whole, plan, new, min(until, ahead.until), cost, best.cost)
         checkpoint = decided(demand_note(best), revision, new, ahead.until)
-        return with_gains(checkpoint, before or ahead.lumped(expected), best, until)
+        return with_gains(checkpoint, before or ahead.cut(expected), best, until)

@@ -38,7 +38,10 @@ class Patience:
         conceded = self.mending.conceded
         accepted = sum(min(loss, conceded.get(name, 0.0)) for name, loss in leader.losses.items())
         excess = (leader.score - accepted - self._as_planned) / max(abs(leader.cost), 1e-9)
-        return WHILE_DEARER * ((excess > SLIGHT or self.mending.effort > 1) + (excess > MUCH))
+        # Where a window has rolled on, the last plan knew nothing of the new hours and targets.
+        rolled = self.problem.preferences.promised_until < self.problem.end
+        eager = excess > SLIGHT or rolled or self.mending.effort > 1
+        return WHILE_DEARER * (eager + (excess > MUCH))
 
     @cached_property
     def _as_planned(self) -> float:

@@ -5,17 +5,19 @@ from dataclasses import replace
 import pytest
 from support.plants import order, pipes, span
 from support.problems import opening
-from support.stills import cargo, distillery, distilling, treating
+from support.stills import CRUDES, cargo, distillery, distilling, treating
 from ullage.network import Pipe, Spec
 from ullage.scheduler.control.lookahead import Lookahead
 from ullage.scheduler.models.steady import steady_lineup
 from ullage.scheduler.problem.views import shortened
 from ullage.scheduler.search.profit import unlimited_profits
 
+UNPAID = {name: replace(crude, margin=0) for name, crude in CRUDES.items()}
 
-@pytest.mark.parametrize(("crude", "asked"), [("sweet", 0), ("sour", 40)])
+
+@pytest.mark.parametrize(("crude", "asked"), [("sweet", 40), ("sour", 0)])
 def test_the_time_beyond_a_window_starts_with_the_cargo_that_came_in_it(crude, asked):
-    """Only sweet crude can be made into diesel, and the slow still leaves most of the cargo."""
+    """Only sweet crude can be made into diesel, so only that is worth keeping back."""
     empty = {"initial_level": 0, "initial_crudes": {}}
     scenario = distillery(
         receipts={"tanker": replace(cargo(crude), amount=span(200), window=span((0, 8)))},
@@ -29,8 +31,11 @@ def test_the_time_beyond_a_window_starts_with_the_cargo_that_came_in_it(crude, a
         west=empty,
         still=distilling(rate=(0, 3)),
     )
-    orders = Lookahead(opening(scenario), 10).problem.orders
-    assert sum(one.amount.low for one in orders.values()) == pytest.approx(asked)
+    scenario = replace(scenario, plant=replace(scenario.plant, crudes=UNPAID))
+    tanks = Lookahead(opening(scenario), 10).problem.plant.tanks
+    diesel = {"east": 0.36, "west": 0.36, "buffer": 0.9, "product": 1}
+    kept = sum(diesel[name] * tank.closing.low for name, tank in tanks.items() if tank.closing)
+    assert kept == pytest.approx(asked, rel=0.01)
 
 
 def test_a_window_leaves_a_must_run_unit_its_share_of_what_is_limited():

@@ -118,17 +118,9 @@ def test_equally_good_plans_do_not_flip_back_and_forth():
     assert result.nervousness == 0
 
 
-def test_far_orders_are_lumped_and_shared_out_again():
+def test_orders_just_beyond_the_window_keep_their_own_deadlines():
     orders = {"near": order(10, (4, 8)), "one": order(10, (25, 28)), "two": order(20, (27, 32))}
-    scenario = shop(orders)
-    ahead = Lookahead(opening(scenario), 20)
-    assert {name: o.amount.low for name, o in ahead.problem.orders.items()} == {
-        "near": 10,
-        "one": 30,
-    }
-    plan = ahead.unlumped(solve(ahead.problem.scenario, work_limit=0.5).schedule)
-    lifted = {name: sum(r.amount for r in plan.transfers if r.target == name) for name in orders}
-    assert lifted == pytest.approx({"near": 10, "one": 10, "two": 20})
+    assert Lookahead(opening(shop(orders)), 20).problem.orders == orders
 
 
 @pytest.mark.parametrize(
@@ -216,7 +208,7 @@ def port(*events, **rolling):
     return replace(scenario, events=events, rolling=Rolling(**rolling))
 
 
-def test_orders_with_terms_are_not_lumped_and_receipts_in_the_window_are_planned():
+def test_receipts_that_can_be_in_by_the_end_of_the_detail_are_planned():
     ahead = Lookahead(opening(port()), 24)
     assert ahead.problem.scenario.shipments == port().shipments
     assert list(Lookahead(opening(port()), 11).problem.shipments) == ["barge", "tanker"]
@@ -226,8 +218,8 @@ def test_stock_is_asked_for_only_beyond_the_heels_and_the_receipts_to_come():
     places = {"north": {"min_level": 10}, "south": {"min_level": 10}, "spring": {"max": 0}}
     far, costs = {"far": parcel(70, (40, 48))}, {"order_short": 50}
     scenario = harbour({"tanker": cargo(40, (30, 36))}, orders=far, costs=costs, **places)
-    (asked,) = Lookahead(opening(scenario), 6).problem.orders.values()
-    assert asked.amount == pytest.approx((30, 30))
+    tanks = Lookahead(opening(scenario), 6).problem.plant.tanks.values()
+    assert sum(tank.closing.low - 10 for tank in tanks if tank.closing) == pytest.approx(30)
 
 
 def test_a_window_sees_a_receipt_as_its_events_have_left_it():

@@ -8,13 +8,14 @@ from ..report.wording import upheaval
 from ..scenarios.export.results import CALM_COUNTS
 from ..scheduler import Account, Replan, Revision, RunResult
 from ..scheduler.control.accounts import KEPT
-from .terminal import count, say, say_fitted
+from .terminal import count, say, width
 
 # So many re-plans are told in full. Later ones get a line if they alter the outlook, and the
 # others one between so many.
 MOST_IN_FULL, MOST_PASSED_OVER = 15, 25
 MOST_CAUSES = 3
-INDENT = "  "
+# The columns by which a sentence goes on, on its next line.
+HANG = 4
 
 
 class Journal:
@@ -25,13 +26,15 @@ class Journal:
         self._passed_over: list[Replan] = []
 
     def add(self, replan: Replan, revision: Revision, account: Account) -> None:
-        """Why a plan is kept is said once, however many tries end the same way."""
+        """Why a plan is kept, and what it misses, is said once, however many tries end so."""
+        decided = account.decided
         if replan.committed:
-            decided, is_news = account.decided, replan.note != self._outlook
+            is_news = replan.note != self._outlook or self._kept != KEPT
             self._outlook, self._kept = replan.note, KEPT
+        elif decided in (KEPT, self._kept) or decided.endswith(f" leaves {self._outlook}"):
+            is_news, decided = False, KEPT
         else:
-            decided = KEPT if account.decided == self._kept else account.decided
-            is_news, self._kept = decided != KEPT, account.decided
+            is_news, self._kept = True, decided
         if self._told <= MOST_IN_FULL:
             self._headline(replan, account, decided)
             self._details(revision, account)
@@ -51,13 +54,13 @@ class Journal:
         replans += f" under policy {result.policy}, {result.seconds:.1f} s"
         if seconds := [replan.seconds for replan in result.replans]:
             replans += f" (median {median(seconds):.1f} s, longest {max(seconds):.1f} s)"
-        say_fitted(replans, hang=INDENT)
+        say(replans, hang=HANG)
         if changed := upheaval(
             {key: getattr(result, key) for key in (*CALM_COUNTS, "nervousness")}
         ):
-            say_fitted(f"Changed in all: {changed}", hang=INDENT)
+            say(f"Changed in all: {changed}", hang=HANG)
         if len(result.replans) > MOST_IN_FULL:
-            say_fitted(f"Those after the first {MOST_IN_FULL} are told in full in report.html.")
+            say(f"Those after the first {MOST_IN_FULL} are told in full in report.html.")
         say()
 
     def _when(self, replan: Replan) -> str:
@@ -67,24 +70,26 @@ class Journal:
         causes = list(account.happened)
         if len(causes) > MOST_CAUSES:
             causes[MOST_CAUSES - 1 :] = [count(len(causes) - MOST_CAUSES + 1, "more event")]
-        told = ". ".join(filter(None, ("; ".join(causes), decided)))
-        style = "bold" * replan.committed
-        say_fitted(f"{self._when(replan).capitalize()}: {told}.", hang=2 * INDENT, style=style)
+        when = self._when(replan).capitalize()
+        style, what = "bold" * replan.committed, f"{when}: {'; '.join(causes)}" + "." * bool(causes)
+        if causes and replan.committed and len(f"{what} {decided}.") > width():
+            say(what, style, HANG)
+            say(f"  {decided}.", style, HANG)
+        else:
+            say(f"{what.rstrip()} {decided}.", style, HANG)
 
     def _details(self, revision: Revision, account: Account) -> None:
         counts = upheaval(revision._asdict())
         if counts or account.main_changes:
-            say_fitted(
-                f"Changed {counts}".strip() + ":" * bool(account.main_changes), INDENT, 2 * INDENT
-            )
+            say(f"  Changed {counts}".rstrip() + ":" * bool(account.main_changes), hang=HANG)
         for change in account.main_changes:
-            say_fitted(change, f"{INDENT}- ", 2 * INDENT)
+            say(f"  - {change}")
         if account.saved:
-            say_fitted(f"Saved: {account.saved}", INDENT, 2 * INDENT)
+            say(f"  Saved: {account.saved}", hang=HANG)
 
     def _sum_up(self) -> None:
         if replans := self._passed_over:
             new = count(sum(replan.committed for replan in replans), "new plan")
             more = count(len(replans), "more re-plan")
-            say_fitted(f"... {more} up to {self._when(replans[-1])}, with {new}", INDENT, INDENT)
+            say(f"  ... {more} up to {self._when(replans[-1])}, with {new}")
         self._passed_over = []

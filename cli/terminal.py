@@ -43,25 +43,17 @@ def _encodable(text: str) -> str:
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def say(text: str = "", style: str = "") -> None:
-    """On a terminal, lines break between words. Elsewhere they stay whole, for grep."""
-    if not sys.stdout.isatty():
-        say_whole(text, style)
-        return
-    for line in text.split("\n"):
-        words = line.lstrip(" -")
+def say(text: str = "", style: str = "", hang: int = 0) -> None:
+    """Lines break between words, and go on under their indent or bullet, or `hang` columns in."""
+    for line in _encodable(text).split("\n"):
+        words = line.lstrip(" ").removeprefix("- ")
         lead = line.removesuffix(words)
-        say_fitted(words, lead, " " * len(lead), style)
+        say_whole("\n".join(wrapped(words, width(), lead, " " * (hang or len(lead)))), style)
 
 
 def say_whole(text: str, style: str = "") -> None:
-    """For a path or a command, which may be copied."""
+    """For a line with a path or a command in it, which may be copied."""
     console(sys.stdout).print(Text(_encodable(text), style), soft_wrap=True)
-
-
-def say_fitted(text: str, lead: str = "", hang: str = "", style: str = "") -> None:
-    """Within the width, wherever it goes. Lines after the first start with `hang`."""
-    say_whole("\n".join(wrapped(_encodable(text), width(), lead, hang)), style)
 
 
 def note(text: str) -> None:

@@ -8,7 +8,7 @@ from ...network.dates import time_text
 from ...network.graph import inlets
 from ...scenarios.loading.loader import load_with_warnings
 from .. import options
-from ..terminal import count, figure, say, show_table
+from ..terminal import count, figure, say, say_whole, show_table
 
 
 def check(source: options.ScenarioName, overlays: options.Overlays = None) -> None:
@@ -37,7 +37,7 @@ def check(source: options.ScenarioName, overlays: options.Overlays = None) -> No
     warnings = [f"Warning: {text}" for text in _warnings(scenario, flowsheet)]
     say("\n".join(warnings) or "No dead ends or unreachable products.", "yellow" * bool(warnings))
     for finding in unused:
-        say(f"Warning: {finding}", "yellow")
+        say_whole(f"Warning: {finding}", "yellow")
 
 
 def _show_sizes(scenario: Scenario) -> None:

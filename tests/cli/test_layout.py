@@ -1,7 +1,6 @@
 """What the terminal shows fits it, and a long run stays short."""
 
 import os
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from support.plants import shop
 from support.scenario_files import DEPOT, save
 from ullage.cli.journal import Journal
 from ullage.cli.layout import table_lines, wrapped
+from ullage.cli.terminal import say, say_whole
 from ullage.scheduler import Account, Replan, Revision
 
 HEADINGS = ("Where", "When", ">Mean short", "What")
@@ -21,8 +21,8 @@ ROWS = [("北タンク", "Mon 2027-03-01 06:00", "1,234.50", WHAT), ("and 2 more
 
 
 @pytest.fixture(autouse=True)
-def usual_width(monkeypatch):
-    monkeypatch.delenv("COLUMNS", raising=False)
+def usual_width(wide_screen, monkeypatch):
+    monkeypatch.delenv("COLUMNS")
 
 
 @pytest.mark.parametrize("width", [30, 45, 60, 80, 200])
@@ -57,17 +57,27 @@ def test_a_command_s_tables_fit_a_pipe_with_long_names(columns, tmp_path, monkey
         monkeypatch.setenv("COLUMNS", str(columns))
     name = "the_deep_water_berth_at_the_north_end_of_the_jetty"
     printed = invoke("check", save(tmp_path, DEPOT.replace("berth", name))).stdout
-    tables = "\n".join(printed.split("\n\n")[1:-1])
-    assert name in tables and max(map(len, tables.splitlines())) <= (columns or 80)
+    assert name in printed and max(map(len, printed.splitlines())) <= (columns or 80)
 
 
-def test_a_closed_pipe_does_not_end_a_command():
+def test_a_closed_pipe_does_not_end_a_command(monkeypatch):
     reading, writing = os.pipe()
     os.close(reading)
-    code = "from ullage.cli.terminal import say, note; say('a'); say('b'); note('done')"
-    ended = subprocess.run([sys.executable, "-c", code], stdout=writing, stderr=subprocess.PIPE)
-    os.close(writing)
-    assert (ended.returncode, ended.stderr.strip()) == (0, b"done")
+    with open(writing, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        say("one")
+        say("two")
+        assert os.path.samestat(os.fstat(writing), os.stat(os.devnull))
+
+
+def test_a_sentence_goes_on_under_its_bullet_and_a_path_stays_whole(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "20")
+    say("  - Having more of it ready by hour 12.")
+    say_whole("Wrote my results/report.html")
+    assert capsys.readouterr().out.splitlines() == [
+        *("  - Having more of", "    it ready by", "    hour 12."),
+        "Wrote my results/report.html",
+    ]
 
 
 def journal_of(calls, capsys, start=None):
@@ -93,6 +103,16 @@ def test_a_new_plan_has_its_account_and_a_kept_one_a_line(capsys):
         "Hour 1: a; b; 2 more events. Plan kept.",
         "Hour 2: another try. Plan kept. Every plan stops mixer.",
         "Hour 3: another try. Plan kept.",
+    ]
+
+
+def test_what_a_kept_plan_misses_is_said_only_if_it_is_new(capsys):
+    kept = [Account(("x",), f"Plan kept. That leaves {names} late") for names in ("a", "b, a")]
+    calls = [("a late", NEW), *(("", account) for account in (*kept, kept[1]))]
+    assert journal_of(calls, capsys)[4:] == [
+        "Hour 1: x. Plan kept.",
+        "Hour 2: x. Plan kept. That leaves b, a late.",
+        "Hour 3: x. Plan kept.",
     ]
 
 

@@ -86,7 +86,7 @@ class Narrator:
         if before is not None and after is not None and call.replan.trigger != "window":
             parts += self._gain(before, after, only_if_any=bool(parts))
         if call.rescued:
-            parts.append(f"{listed(call.rescued, 4)} would have been missed")
+            parts.append(f"{listed(call.rescued, 4)} would have been short or late")
         return "; ".join(parts)
 
     def _gain(self, before: float, after: float, *, only_if_any: bool) -> list[str]:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ...network import Run, Schedule
+from ...network import Outage, Run, Schedule
 from ...network.plant import TIME_TOLERANCE
 from ...sim.replay.spans import all_movements
 from ..problem.calm.adjustments import TIME_BAND, Adjustment, instructions, is_pumped
-from ..problem.nervousness import line_name, lineup, reassignments
+from ..problem.nervousness import lineup, reassignments
 from ..problem.problem import Problem
 from .words import Words, listed, rough
 
@@ -16,6 +16,8 @@ from .words import Words, listed, rough
 FULL_HOURS, FULL_SHARE = 4.0, 0.25
 # A shipment concerns people outside the plant, and weighs more: most if it is added or dropped.
 MOVED_SHIPMENT, NEW_SHIPMENT = 2.0, 5.0
+# That a unit stands while it is out has this share of the weight.
+NO_NEWS = 0.01
 # A change that lies so many hours ahead weighs half.
 HALF_WEIGHT_HOURS = 24.0
 
@@ -68,7 +70,7 @@ def _adjusted(problem: Problem, words: Words, adjustments: list[Adjustment]) -> 
     starts = {one.subject: one for one in adjustments if one.kind == "start"}
     retanked = {one.subject for one in adjustments if one.kind == "tanks"}
     for kind, subject, start, end, before, after in adjustments:
-        weight, span = _share(end - start), words.span(start, end)
+        weight, span = _share(end - start), words.spell(start, end)
         if isinstance(before, tuple) and isinstance(after, tuple):
             tanks = listed(after, 3) + f", not {listed(before, 3)}," * bool(before)
             if kind == "tanks":
@@ -124,7 +126,10 @@ def _units(
         for start, end, before, after in reassignments(was, now, problem.start, until):
             if end - start <= TIME_BAND:
                 continue
-            span, weight = words.span(start, end), _share(end - start)
+            span, weight = words.spell(start, end), _share(end - start)
+            outages = problem.scenario.events_of(Outage, unit)
+            if any(one.covers(start + TIME_BAND) and end < one.end + TIME_BAND for one in outages):
+                weight *= NO_NEWS
             if before and after:
                 text = f"{unit} now runs {after[0]}, not {before[0]}, {span}"
                 yield Change(start, unit, weight, text)
@@ -135,7 +140,8 @@ def _units(
                 )
     for (verb, span), (first, *others) in together.items():
         names = listed((one.subject for one in (first, *others)), 3)
-        yield first._replace(text=f"{names} now {verb}{'' if others else 's' + first.text} {span}")
+        text = f"{names} now {verb}{'' if others else 's' + first.text} {span}"
+        yield first._replace(weight=min(one.weight for one in (first, *others)), text=text)
 
 
 def _batches(problem: Problem, plan: Schedule) -> list[Run]:
@@ -145,10 +151,8 @@ def _batches(problem: Problem, plan: Schedule) -> list[Run]:
 
 def _movements(problem: Problem, plan: Schedule) -> list[Run]:
     rows = (r for r in plan.transfers if r.pipe in problem.switched_lines and is_pumped(problem, r))
-    return [
-        Run(line_name(*row[:2]), f"a movement of {row.material}", row.start, row.end)
-        for row in all_movements(rows)
-    ]
+    moves = all_movements(rows)
+    return [Run(row.source, f"a movement to {row.target}", row.start, row.end) for row in moves]
 
 
 def _jobs(words: Words, old: Sequence[Run], new: Sequence[Run]) -> Iterator[Change]:

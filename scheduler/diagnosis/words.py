@@ -1,6 +1,7 @@
 """Figures, times, lists and events as they stand in sentences."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from itertools import groupby
 from math import inf
 
@@ -21,6 +22,7 @@ from ...network import (
 )
 from ...network.dates import span_text, time_text
 from ...network.events import Spell
+from ...network.orders import Shipment
 from ...sim.alerts import Alert, describe
 
 # More names in a list say more, and make a sentence harder to read.
@@ -113,6 +115,12 @@ class Words:
             return f"at {self.time(start)}"
         return span_text(self.start, self._rounded(start), self._rounded(end))
 
+    def spell(self, start: float, end: float) -> str:
+        """A span in few words: one date is enough."""
+        if self.start:
+            return f"for {self.hours(end - start)} from {self.time(start)}"
+        return self.span(start, end)
+
     def event(self, event: Event) -> str:
         end = event.end if isinstance(event, Spell) else event.at
         return f"{EVENTS[event.kind].format(event.target)} {self.span(event.at, end)}"
@@ -135,25 +143,34 @@ class Words:
             case Delay():
                 return f"{name} delayed by {self.hours(event.by)}"
             case LevelCorrection():
-                way = "lower" if event.by < 0 else "higher"
-                return f"{name} gauged {self.amount(abs(event.by))} {way}" + f" at {at}" * bool(
-                    since
-                )
+                size = f"{self.amount(abs(event.by))} {'lower' if event.by < 0 else 'higher'}"
+                return f"{name} gauged {size}" + f" at {at}" * bool(since)
             case Cancellation():
                 return f"{name} cancelled" + since * (event.at > now)
             case OrderChange(order=terms) | ReceiptChange(receipt=terms):
-                booked = name in self._scenario.orders or name in self._scenario.receipts
-                booked |= self._scenario.events_of(type(event), name)[:1] != [event]
-                amount = " to ".join(
-                    dict.fromkeys(self._figure(a) for a in terms.amount if a < inf)
-                )
-                what = terms.crude if isinstance(terms, Receipt) and terms.crude else terms.material
-                told = f"{name} changed to" if booked else f"new {event.kind} {name} for"
-                return f"{told} {amount} {self.measure} of {what} {self.span(*terms.window)}"
+                return self._new_terms(event, terms)
             case DemandChange(amount=amount):
                 size = f"{event.factor:.0%}" if amount is None else self.amount(amount)
                 return f"demand at {name} for {event.material or 'all products'} now {size}"
         return describe(event, self.start)
+
+    def _new_terms(self, event: Event, terms: Shipment) -> str:
+        """Of a shipment that was booked already, only those that differ."""
+
+        def parts(one: Shipment) -> tuple[str, str, str]:
+            least, most = map(self._figure, one.amount)
+            amount = least + f" to {most}" * (least != most and one.amount.high < inf)
+            what = one.crude if isinstance(one, Receipt) and one.crude else one.material
+            return f"{amount} {self.measure}", what, self.span(*one.window)
+
+        earlier = (e for e in self._scenario.events if e.known <= event.known and e != event)
+        old = replace(self._scenario, events=tuple(earlier)).shipments.get(event.target)
+        if not old:
+            return "new {} {} for {} of {} {}".format(event.kind, event.target, *parts(terms))
+        (*was, _), (*now, window) = parts(old), parts(terms)
+        told = [f"{new}, not {last}" for last, new in zip(was, now, strict=True) if last != new]
+        told += [f"due {window}"] * (old.window != terms.window)
+        return f"{event.target} now {', and '.join(told) or 'on other terms'}"
 
     def alert(self, alert: Alert) -> str:
         """Its message, with a shipment's size in few digits and in its measure."""

@@ -54,7 +54,7 @@ def test_a_run_tells_the_cause_the_change_and_the_saving_and_does_so_again_on_re
     assert account[:2] == (("mixer out for 6 h",), "New plan: all orders met")
     assert any(text.startswith("mixer now runs premium") for text in account.main_changes)
     assert account.saved.startswith(f"{revision.cost_before - revision.cost_after:,.0f} (cost ")
-    assert account.saved.endswith("; ship would have been missed")
+    assert account.saved.endswith("; ship would have been short or late")
     assert result.replans_table().saved[0] == account.saved
     assert run(scenario, resume=files.saved()).accounts == result.accounts
 

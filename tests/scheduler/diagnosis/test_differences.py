@@ -69,6 +69,15 @@ def test_units_that_stop_together_share_a_sentence():
     assert found == ["still and cracker now stand from hour 4 to 8"]
 
 
+def test_standing_through_an_outage_matters_less_than_making_up_for_it():
+    trip = event(network.Outage, "mixer", 0, duration=4)
+    problem = opening(replace(SHOP, events=(trip,), start=MONDAY))
+    changes = plan_changes(problem, plan(blend(0, 8)), plan(blend(4, 12)), (), 48)
+    assert [change.text for change in main_changes(changes, 0, 1)] == [
+        "mixer now runs premium for 4 h from Mon 2027-03-01 08:00"
+    ]
+
+
 def test_a_batch_is_moved_resized_added_or_dropped():
     old, new = [knead(0), knead(4), knead(20)], [knead(0, 8), knead(5), knead(12)]
     assert told(replace(kitchen(horizon=24), measure="t"), old, new) == [
@@ -81,7 +90,7 @@ def test_a_batch_is_moved_resized_added_or_dropped():
 
 def test_a_terminal_s_changes_have_dates():
     assert told(PORT, [cross(2, 6), unload(10, 14)], [cross(3, 7), unload(12, 16)]) == [
-        "north to south now starts a movement of oil at Mon 2027-03-01 03:00, 1 h later",
+        "north now starts a movement to south at Mon 2027-03-01 03:00, 1 h later",
         "tanker now discharges at Mon 2027-03-01 12:00, 2 h later",
     ]
 
@@ -113,7 +122,11 @@ def test_the_main_changes_are_large_near_and_of_different_places():
         ),
         (
             event(network.OrderChange, "ship", 2, order=order(50)),
-            "ship changed to 50 t of premium from hour 10 to 20",
+            "ship now 50 t, not 40 t",
+        ),
+        (
+            event(network.OrderChange, "ship", 2, order=order(40, (5, 9), "regular")),
+            "ship now regular, not premium, and due from hour 5 to 9",
         ),
         (
             event(network.Drift, "crude", 2, quality="sulfur", by=0.25),

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from datetime import timedelta
 from functools import partial
+from itertools import compress
 from math import ceil, inf, isfinite
 from threading import Event
 from typing import Any
@@ -171,9 +172,6 @@ class WarmLinearProgram:
         glop = self._parameters.glop
         glop.use_preprocessing = glop.use_scaling = False
         glop.change_status_to_imprecise = False
-        self._no_duals = model_parameters_pb2.ModelSolveParametersProto()
-        self._no_duals.dual_values_filter.filter_by_ids = True
-        self._no_duals.reduced_costs_filter.filter_by_ids = True
         self.spent = 0.0
         self._spend(self._size * WORK_PER_COLUMN)
 
@@ -207,7 +205,7 @@ class WarmLinearProgram:
         return Answer() if (answer := _unless_broken(GLOP, self._solved)) is None else answer
 
     def _solved(self) -> Answer:
-        result = _result(self._solver.solve, self._parameters, self._no_duals, self._budget.stop)
+        result = _result(self._solver.solve, self._parameters, _no_duals(), self._budget.stop)
         steps = STEPS_PER_SOLVE + result.solve_stats.simplex_iterations
         self._spend(self._size * steps * WORK_PER_STEP)
         if result.termination.limit and not self._budget.cut_off:
@@ -243,7 +241,7 @@ class SuccessiveLinearPrograms:
         parameters = _linear_settings(GLOP, self._allowance, None, False)
         parameters.glop.change_status_to_imprecise = False
         parameters.iteration_limit = _most_steps(model)
-        extras = model_parameters_pb2.ModelSolveParametersProto()
+        extras = _no_duals()
         if warm:
             parameters.glop.use_preprocessing = False
             parameters.iteration_limit = len(model.linear_constraints.ids) // 2 + 100
@@ -255,8 +253,20 @@ class SuccessiveLinearPrograms:
         return _answer(result)
 
 
+def _no_duals() -> model_parameters_pb2.ModelSolveParametersProto:
+    extras = model_parameters_pb2.ModelSolveParametersProto()
+    extras.dual_values_filter.filter_by_ids = extras.reduced_costs_filter.filter_by_ids = True
+    return extras
+
+
 def _plain_rows(program: Program) -> list[Row]:
-    return [plain for row in program.rows for plain in _unconditional(program, row)]
+    rows: list[Row] = []
+    for row in program.rows:
+        if row.when:
+            rows += _unconditional(program, row)
+        else:
+            rows.append(row)
+    return rows
 
 
 def _linear_model(program: Program, rows: list[Row]) -> model_pb2.ModelProto:
@@ -269,11 +279,10 @@ def _linear_model(program: Program, rows: list[Row]) -> model_pb2.ModelProto:
     model.linear_constraints.ids.extend(range(len(rows)))
     model.linear_constraints.lower_bounds.extend([row.low for row in rows])
     model.linear_constraints.upper_bounds.extend([row.high for row in rows])
-    entries = [sorted(one for one in row.weights.items() if abs(one[1]) > 1e-11) for row in rows]
     matrix = model.linear_constraint_matrix
-    matrix.row_ids.extend([index for index, row in enumerate(entries) for _ in row])
-    matrix.column_ids.extend([column for row in entries for column, _ in row])
-    matrix.coefficients.extend([weight for row in entries for _, weight in row])
+    fields = matrix.row_ids, matrix.column_ids, matrix.coefficients
+    for field, entries in zip(fields, _entries(rows), strict=True):
+        field.extend(entries)
     cost = program.cost()
     model.objective.offset = cost.constant
     prices = sorted(cost.weights.items())
@@ -282,11 +291,20 @@ def _linear_model(program: Program, rows: list[Row]) -> model_pb2.ModelProto:
     return model
 
 
+def _entries(rows: list[Row]) -> list[list[Any]]:
+    """The row, the column and the weight of each entry that is more than noise, in order."""
+    numbers, columns, weights = list[int](), list[int](), list[float]()
+    for number, (own, _, _, _) in enumerate(rows):
+        ordered = sorted(own)
+        numbers += [number] * len(ordered)
+        columns += ordered
+        weights += map(own.__getitem__, ordered)
+    real = [abs(weight) > 1e-11 for weight in weights]
+    return [one if all(real) else list(compress(one, real)) for one in (numbers, columns, weights)]
+
+
 def _unconditional(program: Program, row: Row) -> Iterator[Row]:
     """A conditional row as big-M rows, each M as small as the columns' limits allow."""
-    if not row.when:
-        yield row
-        return
     least, most = program.span(Sum(row.weights))
     for sign, limit, room in ((1, row.high, most - row.high), (-1, row.low, row.low - least)):
         if not isfinite(limit) or room <= 1e-9:

@@ -44,6 +44,8 @@ class Sum:
     def __mul__(self, factor: float) -> "Term":
         if not factor:
             return 0.0
+        if factor == 1:
+            return self
         weights = {column: weight * factor for column, weight in self.weights.items()}
         return Sum(weights, self.constant * factor)
 
@@ -63,17 +65,39 @@ def total(terms: Iterable[Term]) -> Term:
             constant += term
             continue
         constant += term.constant
+        if not weights:
+            weights = term.weights.copy()
+            continue
         for column, weight in term.weights.items():
-            weight += weights.pop(column, 0.0)
-            if weight:
+            if column not in weights or (weight := weight + weights.pop(column)):
                 weights[column] = weight
+    return Sum(weights, constant) if weights else constant
+
+
+def weighted(terms: Iterable[tuple[Term, float]]) -> Term:
+    """The total of each term times its factor, without making each product."""
+    weights: dict[int, float] = {}
+    constant = 0.0
+    for term, factor in terms:
+        if not isinstance(term, Sum):
+            constant += term * factor
+        elif factor:
+            constant += term.constant * factor
+            for column, weight in term.weights.items():
+                if column not in weights:
+                    weights[column] = weight * factor
+                elif weight := weight * factor + weights.pop(column):
+                    weights[column] = weight
     return Sum(weights, constant) if weights else constant
 
 
 def value_of(term: Term, values: Sequence[float]) -> float:
     if not isinstance(term, Sum):
         return term
-    return term.constant + sum(weight * values[column] for column, weight in term.weights.items())
+    value = 0.0
+    for column, weight in term.weights.items():
+        value += weight * values[column]
+    return term.constant + value
 
 
 def literal(switch: Sum) -> int:
@@ -163,20 +187,27 @@ class Program:
         """What has been added since there were so many columns and rows."""
         return Section(range(columns, len(self.columns)), range(rows, len(self.rows)), cost)
 
+    def copy(self) -> "Program":
+        """One that can be added to, with its charges summed."""
+        other = Program()
+        other.columns, other.rows = list(self.columns), list(self.rows)
+        other.charges, other.hints = [self.cost()], self.hints
+        other.contradictory = self.contradictory
+        return other
+
     def without(self, section: Section) -> "Program":
         """A copy in which all other columns keep their numbers."""
-        rest, (columns, rows, cost) = Program(), section
-        rest.columns, rest.charges = list(self.columns), [self.cost() - cost]
+        rest, (columns, rows, cost) = self.copy(), section
+        rest.charges = [rest.cost() - cost]
         rest.columns[columns.start : columns.stop] = [Column(0.0, 0.0, False, 1.0)] * len(columns)
-        rest.rows = self.rows[: rows.start] + self.rows[rows.stop :]
-        rest.hints, rest.contradictory = self.hints, self.contradictory
+        del rest.rows[rows.start : rows.stop]
         return rest
 
     def within(self, low: float, term: Term, high: float, *when: Switch) -> None:
         """Require `low <= term <= high` whenever all the switches in `when` are on."""
         if 0 in when:
             return
-        literals = tuple(literal(switch) for switch in when if isinstance(switch, Sum))
+        literals = tuple([literal(one) for one in when if isinstance(one, Sum)]) if when else ()
         if isinstance(term, Sum) and term.weights:
             self.rows.append(Row(term.weights, low - term.constant, high - term.constant, literals))
         elif not low - 1e-6 <= value_of(term, ()) <= high + 1e-6:

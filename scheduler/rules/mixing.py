@@ -3,7 +3,7 @@
 The rows here are a relaxation. `search/pooling` restores the mixing once the line-ups are fixed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...network import Pipe
 from ...network.qualities.limits import Limit
@@ -29,9 +29,11 @@ def add_mixing(model: Model) -> None:
     model.relaxed_mixing = None if form.is_exact else program.since(columns, rows, cost)
 
 
-def follow(model: Model, form: Relaxation) -> tuple[list[dict[str, Parcel]], Term]:
+def follow(
+    model: Model, form: Relaxation, leeway: Mapping[Limit, float] | None = None
+) -> tuple[list[dict[str, Parcel]], Term]:
     """What the pools hold at each point, and the cost of the margins."""
-    problem, follower, held = model.problem, Follower(model.problem, form), []
+    problem, follower, held = model.problem, Follower(model.problem, form, leeway=leeway), []
     labs = [lab for name in follower.held for lab in problem.assays.labs(name)]
     lifted: list[dict[Pipe, Term]] = [{} for _ in model.slots]
     for lift in (lift for lift in model.lifts if lift.tank in follower.held):

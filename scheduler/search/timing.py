@@ -64,6 +64,8 @@ def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidat
     best = current = _without_idle_choices(problem, outline, allowance)
     if best and best.audit.costs.get("rate_changes", 0.0) > ROUGH * abs(best.score):
         for give in GIVES:
+            if allowance.is_over:
+                break
             current = current and timed(
                 problem, current.outline, allowance, ties=partial(_near, give)
             )
@@ -80,7 +82,7 @@ def _without_idle_choices(
     problem: Problem, outline: Outline, allowance: Allowance
 ) -> Candidate | None:
     best = timed(problem, outline, allowance)
-    if not best or allowance.stop.is_set():
+    if not best or allowance.is_over:
         return best
     if (tidier := _without_token_runs(best.schedule)) != best.schedule:
         outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)

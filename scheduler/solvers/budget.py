@@ -38,6 +38,12 @@ class Allowance:
     seconds: float = inf
     seed: int = 0
     stop: Event = field(default_factory=Event)
+    granted: float = field(default_factory=monotonic, compare=False)
+
+    @property
+    def is_over(self) -> bool:
+        """For a run of calls that share it: whether it is too late to begin another."""
+        return self.stop.is_set() or monotonic() > self.granted + self.seconds
 
     @property
     def call_seconds(self) -> float:

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from math import inf
 
-from ....network import LabResult, Pipe
+from ....network import LabResult, Pipe, Range
 from ....network.qualities.limits import Limit
 from ....network.qualities.streams import follows_feed, made, margin_of, sampled
 from ...problem.assays import Origin
 from ...problem.eras import Era
 from ...problem.problem import Problem
-from ...solvers.program import Term, total
+from ...solvers.program import Term, total, weighted
 from ..flows import Flows, Recipes
 from .parcels import EMPTY, Parcel, together
 from .relaxation import Relaxation
@@ -21,14 +21,25 @@ YIELD_NOISE = 1e-7
 
 
 class Follower:
-    """`held` is what each followed tank holds by now, and `margin` what has been earned so far."""
+    """`held` is what each followed tank holds by now, and `margin` what has been earned so far.
+
+    `leeway` says how far to stay inside some limits.
+    """
 
     def __init__(
-        self, problem: Problem, form: Relaxation, held: Mapping[str, Parcel] | None = None
+        self,
+        problem: Problem,
+        form: Relaxation,
+        held: Mapping[str, Parcel] | None = None,
+        leeway: Mapping[Limit, float] | None = None,
     ) -> None:
         self.problem, self.form, self.assays = problem, form, problem.assays
-        self.margin: Term = 0.0
+        self.leeway, self._margins = leeway or {}, list[Term]()
         self.held = dict(held or {name: self._opening(name) for name in problem.pools.tanks})
+
+    @property
+    def margin(self) -> Term:
+        return total(self._margins)
 
     def _opening(self, tank: str) -> Parcel:
         level = self.problem.state.tanks[tank].level
@@ -41,12 +52,10 @@ class Follower:
         step = _Step(self, flows, recipes, era, apart)
         after = {name: step.after(name) for name in self.held}
         step.keep_yields()
-        self.margin = self.margin + step.margin()
+        self._margins.append(step.margin())
         for moment in self.form.moments:
             if moment == "mean" or step.varying:
-                self.form.moment = moment
                 step.keep_specs(moment)
-        self.form.moment = "mean"
         self.form.keep(step.limits)
         self.held = after
 
@@ -82,7 +91,7 @@ class _Step:
             follower.assays,
             self.problem.pools,
         )
-        self.recipes, self.era, self.apart = recipes, era, apart
+        self.recipes, self.era, self.apart, self.leeway = recipes, era, apart, follower.leeway
         # The tanks and units whose streams change in the course of the step.
         self.varying: set[str] = set()
         self.flows = {pipe: amount for pipe, amount in flows.items() if amount != 0}
@@ -94,15 +103,18 @@ class _Step:
         self.limits: list[tuple[Term, Term]] = []
         self._streams: dict[tuple[Pipe, str], Parcel] = {}
         self._feeds: dict[tuple[str, str], dict[str, Parcel]] = {}
+        self._afters: dict[str, Parcel] = {}
         self._open: set[tuple[str, str]] = set()
 
     def after(self, tank: str) -> Parcel:
         """held + filled - drawn. A standing tank gives only what it held."""
-        held, filled, drawn = (
-            self.held[tank],
-            self._all(self.into[tank]),
-            self._all(self.out_of[tank]),
-        )
+        if tank not in self._afters:
+            self._afters[tank] = self._after(tank)
+        return self._afters[tank]
+
+    def _after(self, tank: str) -> Parcel:
+        held = self.held[tank]
+        filled, drawn = self._all(self.into[tank]), self._all(self.out_of[tank])
         if not (filled.parts or drawn.parts):
             return held
         if self._stands(tank) and filled.parts and len(held.parts) > 1:
@@ -114,10 +126,16 @@ class _Step:
         """|cut - sum(yield * crude)| <= swing * throughput"""
         for name, label in (key for key in self.pools.modes if key in self.recipes):
             mode, feed = self.plant.units[name].modes[label], self._feed(name, label, "mean")
+            swing, noise = feed.amount * mode.swing, feed.amount * YIELD_NOISE
             for material, amount in self.recipes[name, label].made.items() if mode.assay else ():
-                beyond = amount - self._of_feed(name, label, material, feed).amount
-                for side in (beyond, beyond * -1.0):
-                    self.limits.append((side - feed.amount * mode.swing, feed.amount * YIELD_NOISE))
+                beyond = amount - feed.measured(partial(self._yield, name, label, material))
+                for side in (1.0, -1.0):
+                    self.limits.append((weighted([(beyond, side), (swing, -1.0)]), noise))
+
+    def _yield(self, name: str, label: str, material: str, origin: Origin) -> float:
+        if not origin.volume:
+            return 0.0
+        return self.assays.made(name, label, material, origin, self.era.drifts)[1]
 
     def margin(self) -> Term:
         def of(pipe: Pipe) -> Term:
@@ -150,7 +168,7 @@ class _Step:
     def _keep(self, parcel: Parcel, limit: Limit) -> None:
         excess, scale = excess_of(parcel, limit)
         if scale:
-            if leeway := self.form.leeway.get(limit):
+            if leeway := self.leeway.get(limit):
                 excess = excess + parcel.amount * (leeway / scale)
             self.limits.append((excess, parcel.amount * (limit.tolerance / scale)))
 
@@ -166,11 +184,13 @@ class _Step:
         moment = moment if pipe.source in self.varying else "mean"
         if (pipe, moment) not in self._streams:
             source, amount = pipe.source, self.flows[pipe]
-            origins = dict.fromkeys(self.assays.origins(pipe, self.era), 1.0)
             if source in self.held:
                 found = self._from_tank(pipe, moment)
-            elif len(origins) <= 1 or source not in self.plant.continuous_units:
-                found = self.form.sample(Parcel(0.0, origins), amount)
+            elif (
+                len(origins := self.assays.origins(pipe, self.era)) <= 1
+                or source not in self.plant.continuous_units
+            ):
+                found = self.form.sample(Parcel(0.0, dict.fromkeys(origins, 1.0)), amount, moment)
             else:
                 found = self._from_unit(pipe, moment)
             if not found.parts:
@@ -183,7 +203,7 @@ class _Step:
         held = self.held[tank]
         fills = [fill for fill in self.into[tank] if not self._comes_back(fill, tank)]
         if self._stands(tank) or not fills or (tank, moment) in self._open:
-            return form.sample(held, amount)
+            return form.sample(held, amount, moment)
         self._open.add((tank, moment))
         filled = self._all(fills, moment)
         if moment == "mean":
@@ -193,7 +213,7 @@ class _Step:
             pool = held if moment == "first" else self.after(tank)
             pool = next((one for one in (pool, filled) if not form.is_empty(one)), held)
         self._open.remove((tank, moment))
-        return form.sample(pool, amount)
+        return form.sample(pool, amount, moment)
 
     def _comes_back(self, pipe: Pipe, tank: str, below: tuple[str, ...] = ()) -> bool:
         """Whether a pipe carries what a tank gives, by way of units alone."""
@@ -212,17 +232,19 @@ class _Step:
         whole = together([self._output(name, label, material, moment) for label in modes])
         pipes = [one for one in self.out_of[name] if one.material == material]
         whole = whole.scaled(self.era.yield_of(name, material))
-        shares = self._shared_out(whole, [self.flows[one] for one in pipes])
+        shares = self._shared_out(whole, [self.flows[one] for one in pipes], moment)
         self._streams |= {(one, moment): share for one, share in zip(pipes, shares, strict=True)}
         return self._streams[pipe, moment]
 
-    def _shared_out(self, whole: Parcel, amounts: list[Term]) -> list[Parcel]:
+    def _shared_out(self, whole: Parcel, amounts: list[Term], moment: str) -> list[Parcel]:
         """The amounts make up the whole."""
         if len(whole.parts) <= 1:
-            return [self.form.sample(whole, amount) for amount in amounts]
-        shares = [self.form.sample(whole, amount) for amount in amounts[1:]]
+            return [self.form.sample(whole, amount, moment) for amount in amounts]
+        shares = [self.form.sample(whole, amount, moment) for amount in amounts[1:]]
+        if not shares:
+            return [Parcel(amounts[0], whole.parts)]
         rest = together([whole, *(share.scaled(-1.0) for share in shares)]).parts
-        for part in (part for origin, part in rest.items() if shares and origin.volume):
+        for part in (part for origin, part in rest.items() if origin.volume):
             self.form.program.at_least(part, 0.0)
         return [Parcel(amounts[0], rest), *shares]
 
@@ -238,9 +260,10 @@ class _Step:
             give = mode.swing / least if least else inf
             least, most = 1 - give, 1 + give
             whole = whole.in_terms_of(self.pools.bases.get(material))
-        found = (
-            whole.scaled(least) if least == most else self.form.sample(whole, amount, least, most)
-        )
+        if least == most:
+            found = whole.scaled(least)
+        else:
+            found = self.form.sample(whole, amount, moment, Range(least, most))
         if mode.assay and material not in mode.output_properties:
             return found
         making = partial(made, self.plant, unit, mode, material, drifts=drifts)
@@ -248,12 +271,15 @@ class _Step:
 
     def _of_feed(self, name: str, label: str, material: str, feed: Parcel) -> Parcel:
         """All of a feed turned into one output or, for a cut, its yield of that."""
-        results = (
-            (part, *self.assays.made(name, label, material, origin, self.era.drifts))
-            for origin, part in feed.parts.items()
-            if origin.volume
-        )
-        return together(Parcel(p * share, {new: p * share}) for p, new, share in results if share)
+
+        def into(origin: Origin) -> dict[Origin, float]:
+            if not origin.volume:
+                return {}
+            new, share = self.assays.made(name, label, material, origin, self.era.drifts)
+            return {new: share} if share else {}
+
+        parts = feed.turned(into)
+        return Parcel(total(parts.values()), parts)
 
     def _feed(self, name: str, label: str, moment: str) -> Parcel:
         if (name, moment) not in self._feeds:
@@ -274,7 +300,7 @@ class _Step:
             amounts.insert(0, self.flows[pipe] - total(amounts))
             if takers[1:]:
                 program.at_least(amounts[0], 0.0)
-            shares = self._shared_out(self._stream(pipe, moment), amounts)
+            shares = self._shared_out(self._stream(pipe, moment), amounts, moment)
             for label, share in zip(takers, shares, strict=False):
                 taken[label].append((pipe.material, share))
         for label in labels if labels[1:] else ():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...problem.assays import Origin
 from ...problem.bases import Basis
-from ...solvers.program import Term, total
+from ...solvers.program import Term, total, weighted
 
 
 class Parcel(NamedTuple):
@@ -20,15 +20,19 @@ class Parcel(NamedTuple):
     def in_terms_of(self, basis: Basis | None) -> "Parcel":
         if not basis:
             return self
-        mixtures = ((part, basis.shares(origin)) for origin, part in self.parts.items())
-        parts = (
-            Parcel(0.0, {o: part * share for o, share in own.items()}) for part, own in mixtures
-        )
-        return Parcel(self.amount, together(parts).parts)
+        return Parcel(self.amount, self.turned(basis.shares))
+
+    def turned(self, into: Callable[[Origin], Mapping[Origin, float]]) -> dict[Origin, Term]:
+        """The parts that there are once each origin has become shares of others."""
+        terms: dict[Origin, list[tuple[Term, float]]] = {}
+        for origin, part in self.parts.items():
+            for new, share in into(origin).items():
+                terms.setdefault(new, []).append((part, share))
+        return {origin: weighted(own) for origin, own in terms.items()}
 
     def measured(self, per_amount: Callable[[Origin], float]) -> Term:
         """How much it holds of anything that mixes linearly."""
-        return total(part * per_amount(origin) for origin, part in self.parts.items())
+        return weighted([(part, per_amount(origin)) for origin, part in self.parts.items()])
 
 
 EMPTY = Parcel(0.0, {})
@@ -42,5 +46,5 @@ def together(parcels: Iterable[Parcel]) -> Parcel:
     for parcel in parcels:
         for origin, part in parcel.parts.items():
             parts.setdefault(origin, []).append(part)
-    amount = total(parcel.amount for parcel in parcels)
-    return Parcel(amount, {origin: total(terms) for origin, terms in parts.items()})
+    amount = total([parcel.amount for parcel in parcels])
+    return Parcel(amount, {o: total(own) if len(own) > 1 else own[0] for o, own in parts.items()})

@@ -4,14 +4,16 @@ This is the convex hull of the product of a share and an amount, where all that 
 shares is that they sum to one.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 
+from ....network import Range
 from ....network.properties import Contents
-from ....network.qualities.limits import Limit
 from ...problem.assays import Origin
 from ...solvers.program import Program, Term, total
 from .parcels import Parcel
+
+ANY = Range(0.0, inf)
 
 
 class Relaxation:
@@ -21,15 +23,15 @@ class Relaxation:
     moments: tuple[str, ...] = ("mean",)
 
     def __init__(self, program: Program) -> None:
-        self.program, self.is_exact, self.moment = program, True, "mean"
-        # How far to stay inside some limits.
-        self.leeway: Mapping[Limit, float] = {}
+        self.program, self.is_exact = program, True
 
-    def sample(self, pool: Parcel, amount: Term, least: float = 0.0, most: float = inf) -> Parcel:
-        """An amount of a pool's make-up. It is known to be between two multiples of the pool."""
+    def sample(
+        self, pool: Parcel, amount: Term, moment: str = "mean", multiples: Range = ANY
+    ) -> Parcel:
+        """An amount of a pool's make-up. It is known to be between two `multiples` of the pool."""
         if len(pool.parts) <= 1:
             return Parcel(amount, dict.fromkeys(pool.parts, amount))
-        self.is_exact, program = False, self.program
+        self.is_exact, program, (least, most) = False, self.program, multiples
         *origins, last = pool.parts
         parts: dict[Origin, Term] = {origin: program.variable() for origin in origins}
         parts[last] = amount - total(parts.values())

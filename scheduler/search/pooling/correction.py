@@ -4,7 +4,6 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
-from time import monotonic
 
 from ....network.qualities.limits import Limit
 from ...models.detailed import Model
@@ -34,6 +33,8 @@ STAYING_NEAR = ((0.02, 1e-3), (0.01, 0.1), (0.01, 1.0), (1e-3, 1.0), (1e-3, 1.0)
 # Missing a limit by an amount costs so many times the dearest price. A narrow spec may be worth
 # missing even so, and is then given the last.
 PENALTY, LAST_PENALTY = 20.0, 2000.0
+# Where LPs that promise to miss nothing come no nearer, the swing of cuts gets this drag.
+SWING_DRAG = 10.0
 # A solution that is exact is good enough once no more than this share of its cost is left to save.
 NEAR_ENOUGH = 2e-5
 # Models of up to so many columns start from the relaxation too, and then with feeds shut.
@@ -112,13 +113,13 @@ class _Rounds:
         rival: float,
         leeway: Mapping[Limit, float] | None = None,
     ) -> None:
-        self.model, self.allowance, self.rival, self.leeway = model, allowance, rival, leeway or {}
-        self.best, self.floor, self.deadline = Answer(), -inf, monotonic() + allowance.seconds
+        self.model, self.allowance, self.rival, self.leeway = model, allowance, rival, leeway
+        self.best, self.floor = Answer(), -inf
         self.nearest, self.traced_cost = Answer(), inf
 
     @property
     def may_gain(self) -> bool:
-        return gains(min(self.best.cost, self.rival), self.floor) and monotonic() < self.deadline
+        return gains(min(self.best.cost, self.rival), self.floor) and not self.allowance.is_over
 
     def run_from(self, traced: Answer) -> Answer:
         """If long steps from an exact schedule do worse than it, short ones are tried."""
@@ -132,12 +133,12 @@ class _Rounds:
         relaxation = self.model.relaxed_mixing
         assert relaxation
         price, solver = _dearest(self.model), SuccessiveLinearPrograms(self.allowance)
-        penalty = PENALTY
+        penalty, unmixed = PENALTY, self.model.program.without(relaxation)
+        last_missed = inf
         for number, (radius, drag) in enumerate(rounds):
-            program = self.model.program.without(relaxation)
+            program = unmixed.copy()
             form = Linearisation(program, point.values or (), penalty * price, radius, drag * price)
-            form.leeway = self.leeway
-            program.charges.append(follow(self.model, form)[1])
+            program.charges.append(follow(self.model, form, self.leeway)[1])
             cost, exact = form.at(program.cost()), not form.missed and point.cost < inf
             log.debug("Mixing: cost %.6g, missed by %.3g", cost, form.missed)
             if point.cost == inf and not form.missed:
@@ -149,13 +150,17 @@ class _Rounds:
             enough = min(self.best.cost, self.rival) - NEAR_ENOUGH * abs(cost)
             if enough <= self.floor or (exact and number >= len(SEARCHING)):
                 break
-            if not radius or monotonic() > self.deadline:
+            if not radius or self.allowance.is_over:
                 break
+            if form.missed > 0.9 * last_missed and number >= len(SEARCHING):
+                form.hold_swings(SWING_DRAG * price)
             stuck = 0.9 * form.missed + NOTHING if number > 1 else inf
             point = solver.solve(program)
             if not point:
                 break
-            if point[total(form.slacks)] > stuck:
+            slack = point[total(form.slacks)]
+            last_missed = form.missed if slack < NOTHING else inf
+            if slack > stuck:
                 if self.best or self.rival < inf or penalty == LAST_PENALTY:
                     break
                 penalty = LAST_PENALTY

@@ -8,14 +8,15 @@ wherever either stays the same, so a trust region need only hold the fractions.
 from collections.abc import Callable, Sequence
 from math import inf
 
+from ....network import Range
 from ....network.plant import AMOUNT_TOLERANCE
 from ....network.properties import Contents, mix
 from ....sim.replay.mixing import old_share
 from ...models.mixing.parcels import Parcel, together
-from ...models.mixing.relaxation import Relaxation
+from ...models.mixing.relaxation import ANY, Relaxation
 from ...problem.assays import Origin
 from ...solvers.answer import Answer
-from ...solvers.program import Program, Sum, Term, total, value_of
+from ...solvers.program import Program, Sum, Term, total, value_of, weighted
 
 # Amounts below this are a solver's noise.
 NOTHING = 1e-7
@@ -41,40 +42,62 @@ class Linearisation(Relaxation):
         self.values, self.penalty, self.radius, self.drag = list(values), penalty, radius, drag
         del self.values[len(program.columns) :]
         self.missed, self.slacks = 0.0, list[Term]()
-        self._dragged: list[Term] = []
+        self._dragged, self._swings = list[Term](), list[Term]()
         self._errors: dict[object, Origin] = {}
 
     def at(self, term: Term) -> float:
-        """In the solution. The columns that were made for an empty pool are 0 there."""
-        self.values += [0.0] * (len(self.program.columns) - len(self.values))
-        return value_of(term, self.values)
+        return value_of(term, self._padded())
+
+    def _padded(self) -> list[float]:
+        """The solution. The columns that were made for an empty pool are 0 there."""
+        if lacking := len(self.program.columns) - len(self.values):
+            self.values += [0.0] * lacking
+        return self.values
 
     def _variable(self, value: float, low: float = 0.0, high: float = inf) -> Term:
-        self.at(0.0)
+        values = self._padded()
         if isinstance(variable := self.program.variable(low, high), Sum):
-            self.values.append(value)
+            values.append(value)
         return variable
 
-    def sample(self, pool: Parcel, amount: Term, least: float = 0.0, most: float = inf) -> Parcel:
+    def sample(
+        self, pool: Parcel, amount: Term, moment: str = "mean", multiples: Range = ANY
+    ) -> Parcel:
         if len(pool.parts) <= 1 or (whole := self.at(pool.amount)) <= 100 * NOTHING:
             real = {origin: part for origin, part in pool.parts.items() if origin.volume}
-            return super().sample(Parcel(pool.amount, real), amount, least, most)
+            return super().sample(Parcel(pool.amount, real), amount, moment, multiples)
         taken = max(self.at(amount), 0.0)
         moved = amount - pool.amount * (fraction := _clean(min(taken / whole, STEEPEST)))
-        if isinstance(moved, Sum) and self.moment == "mean" and least <= 0 and self.radius < inf:
-            room = self.radius * max(whole, taken)
-            more, less = self._variable(0.0, 0.0, room), self._variable(0.0, 0.0, room)
-            self.program.equal(moved, more - less)
-            self.program.charge(self.drag, more + less)
-            self._dragged.append(more + less)
-            moved = more - less
-        parts = ((o, part, _clean(self.at(part) / whole)) for o, part in pool.parts.items())
-        return Parcel(amount, {o: part * fraction + moved * share for o, part, share in parts})
+        if moment == "mean" and multiples.low > 0:
+            self._swings.append(moved)
+        elif moment == "mean" and self.radius < inf:
+            moved = self._held_back(moved, self.radius * max(whole, taken), self.drag)
+        parts = {
+            origin: weighted([(part, fraction), (moved, _clean(self.at(part) / whole))])
+            for origin, part in pool.parts.items()
+        }
+        return Parcel(amount, parts)
+
+    def hold_swings(self, drag: float) -> None:
+        """They are small and so move freely, but LPs can go to and fro on the error in them."""
+        for moved in self._swings:
+            self._held_back(moved, inf, drag)
+
+    def _held_back(self, moved: Term, room: float, drag: float) -> Term:
+        """The same amount, within some room either way and at a price."""
+        if not isinstance(moved, Sum):
+            return moved
+        more, less = self._variable(0.0, 0.0, room), self._variable(0.0, 0.0, room)
+        self.program.equal(moved, net := more - less)
+        self.program.charges.append(price := weighted([(more, drag), (less, drag)]))
+        self._dragged.append(price)
+        return net
 
     def true_cost(self, answer: Answer) -> float:
         """Without the prices of moving and of missing."""
-        dragged, missed = answer[total(self._dragged)], answer[total(self.slacks)]
-        return answer.cost - self.drag * dragged - self.penalty * missed
+        return (
+            answer.cost - answer[total(self._dragged)] - self.penalty * answer[total(self.slacks)]
+        )
 
     def leaving(self, held: Parcel, filled: Parcel, drawn: Term) -> Parcel:
         """Old and new stock, weighted as in the solution, and what other amounts would shift."""
@@ -86,8 +109,8 @@ class Linearisation(Relaxation):
         parcels = [held.scaled(share * whole / old), filled.scaled((1 - share) * whole / new)]
         if min(now) > SLIGHT * whole:
             slopes = _slopes(*now)
-            shift = total(
-                (a - n) * (s * whole) for a, n, s in zip(amounts, now, slopes, strict=True)
+            shift = weighted(
+                (a - n, s * whole) for a, n, s in zip(amounts, now, slopes, strict=True)
             )
             for parcel, weight in ((held, 1 / old), (filled, -1 / new)):
                 parts = {o: shift * _clean(self.at(p) * weight) for o, p in parcel.parts.items()}

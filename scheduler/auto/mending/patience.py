@@ -4,16 +4,17 @@ from functools import cached_property
 from math import inf
 
 from ....network import Schedule
-from ....sim import audit
+from ....sim import Audit, audit
 from ...problem.problem import Problem
 from ...search.candidates import LOSS_TERMS, SLIGHT, Candidate
 
-# The work without a gain after which a search ends: while it misses demand that the last plan met
-# (three times that, if it is worth more than all the plan costs), and while it is only dearer.
-# More finds better plans, and makes each re-plan longer.
-WHILE_MISSING, WHILE_DEARER = 1.2, 0.3
-# It has twice that if the news accounts for more than this share of the cost.
-MUCH = 0.25
+# The work without a gain after which a search ends. More finds better plans, in longer re-plans.
+# While it misses demand that the last plan met:
+WHILE_MISSING = 1.2
+# While that is worth `GRAVE` times what the plan costs, or where pools make each step slow:
+WHILE_GRAVE, GRAVE = 3.6, 10.0
+# While it is only dearer, and twice that if the news accounts for a `LARGE` share of its cost:
+WHILE_DEARER, LARGE = 0.3, 0.25
 
 
 class Patience:
@@ -33,22 +34,26 @@ class Patience:
 
     def _for(self, leader: Candidate) -> float:
         assert self.mending
-        if leader.new_losses:
-            return WHILE_MISSING * (1 + (leader.new_losses > abs(self._as_planned)) * 2)
+        if lost := leader.new_losses:
+            grave = lost > GRAVE * abs(self._as_planned) or self.problem.pools.tanks
+            return WHILE_GRAVE if grave else WHILE_MISSING
         conceded = self.mending.conceded
-        accepted = sum(min(loss, conceded.get(name, 0.0)) for name, loss in leader.losses.items())
-        excess = (leader.score - accepted - self._as_planned) / max(abs(leader.cost), 1e-9)
+        rise = sum(loss - conceded.get(name, 0.0) for name, loss in leader.losses.items())
+        rise += leader.score - leader.cost + self._running_cost(leader.audit) - self._as_planned
+        share = rise / max(abs(leader.cost), 1e-9)
         # Where a window has rolled on, the last plan knew nothing of the new hours and targets.
         rolled = self.problem.preferences.promised_until < self.problem.end
-        eager = excess > SLIGHT or rolled or self.mending.effort > 1
-        return WHILE_DEARER * (eager + (excess > MUCH))
+        eager = share > SLIGHT or rolled or self.mending.effort > 1
+        return WHILE_DEARER * (eager + (share > LARGE))
 
     @cached_property
     def _as_planned(self) -> float:
-        """What the rest of the last plan would cost, if it still worked and missed nothing."""
+        """What the rest of the last plan would cost, if it still worked."""
         problem = self.problem
         rest = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
-        verdict = audit(problem.scenario, rest, problem.state)
-        if problem.for_makespan:
+        return self._running_cost(audit(problem.scenario, rest, problem.state))
+
+    def _running_cost(self, verdict: Audit) -> float:
+        if self.problem.for_makespan:
             return verdict.makespan or 0.0
         return sum(cost for term, cost in verdict.costs.items() if term not in LOSS_TERMS)

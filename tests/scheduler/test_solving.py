@@ -45,7 +45,7 @@ def test_a_seed_and_a_work_limit_repeat():
 
 def test_progress_is_shown_as_it_comes_and_only_improves():
     seen = []
-    solution = solve(OPTIMA["split lift"][0], work_limit=10, on_progress=seen.append)
+    solution = solve(OPTIMA["split lift"][0], work_limit=1, on_progress=seen.append)
     costs = [step.cost for step in seen]
     assert costs == sorted(costs, reverse=True)
     assert costs[0] > costs[-1] == pytest.approx(solution.audit.cost)
@@ -73,8 +73,8 @@ def test_the_previous_plan_is_the_starting_point():
 def test_only_known_events_count_without_hindsight():
     out = event(Outage, "east", 1, duration=47)
     scenario = case(LATER, east=stocked(40), mixer=mixer(7), events=[out])
-    assert solve(scenario, work_limit=3).audit.cost == 0
-    assert solve(scenario, work_limit=3, hindsight=True).audit.cost == pytest.approx(7)
+    assert solve(scenario, work_limit=1).audit.cost == 0
+    assert solve(scenario, work_limit=1, hindsight=True).audit.cost == pytest.approx(7)
 
 
 def test_no_schedule_says_what_is_in_the_way():

@@ -23,7 +23,7 @@ WITH_DEMURRAGE = {"margin", "late", "movements", "rate_changes"}
 )
 def test_plants_of_every_shape_get_all_their_demand_met(shape, scale):
     scenario = generate(1, 4, size="small", shape=shape, scale=scale)
-    solution = solve(scenario, work_limit=1)
+    solution = solve(scenario, work_limit=0.5)
     verdict = audit(scenario, solution.schedule)
     assert verdict.feasible
     # A little demurrage may pay for more margin.

@@ -88,7 +88,7 @@ def test_each_decomposition_finds_the_optimum_or_says_why_it_cannot_split(method
 @pytest.mark.parametrize("method", ["event-point", *SPLITTING])
 def test_each_method_replans(method):
     scenario = blending_refinery(True, events=[event(Outage, "still", 2, duration=5)])
-    result = run(scenario, method=method, work_limit=3)
+    result = run(scenario, method=method, work_limit=1)
     assert result.audit.feasible
     assert [replan.committed for replan in result.replans] == [True]
     assert not any(met.short or met.late for met in result.audit.orders.values())
@@ -162,7 +162,7 @@ def test_a_subgradient_that_turns_back_is_deflected():
 
 def test_the_coupling_error_falls_below_its_tolerance():
     errors = (
-        solve(blending_refinery(False), method="augmented", work_limit=99)
+        solve(blending_refinery(False), method="augmented", work_limit=4)
         .iterations_table()
         .coupling_error
     )

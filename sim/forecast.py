@@ -1,5 +1,6 @@
 """Looks ahead along the plan, under known events only, for where it will fail."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from ..network.dates import time_text
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..network.settings import OFF_SPEC
 from .alerts import Alert, ShipmentAlert, off_spec_alert
-from .auditing.demand import wanted_of
+from .auditing.demand import outlets_short, wanted_of
 from .auditing.feeds import feed_faults, limited_feeds
 from .plant.clock import ticks
 from .plant.simulation import Simulation
@@ -25,10 +26,10 @@ WARNINGS = {"full": "will be full", "empty": "will run dry", OFF_SPEC: "will be 
 class Forecast:
     """Runs `state`, which must be a fork, to the horizon. `expected` are the alerts on the way.
 
-    `breaches` are those of feed specs, from the qualities in `opening`, if that is given.
+    `opening` is the plant as it is known to be. `breaches` are those of feed specs.
     """
 
-    def __init__(self, known: Scenario, state: LiveState, opening: State | None) -> None:
+    def __init__(self, known: Scenario, state: LiveState, opening: State) -> None:
         self._known, self.state, self._now, self._opening = known, state, state.time, opening
         simulation = Simulation(known, state)
         self._raised = simulation.advance(state.tick)
@@ -40,11 +41,15 @@ class Forecast:
         return self.state.record().joined()
 
     @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self._known, self.schedule, self._opening, self._known.horizon)
+
+    @cached_property
     def breaches(self) -> list[Violation]:
-        if not self._opening:
+        if not _has_feed_specs(self._known.plant):
             return []
-        replay = Replay(self._known, self.schedule, self._opening, self._known.horizon)
-        return sorted(feed_faults(replay, limited_feeds(replay)), key=lambda breach: breach.time)
+        faults = feed_faults(self._replay, limited_feeds(self._replay))
+        return sorted(faults, key=lambda breach: breach.time)
 
     @cached_property
     def expected(self) -> list[Alert]:
@@ -62,11 +67,28 @@ class Forecast:
         yield from self._plant_warnings()
         for name in self._known.shipments:
             yield from self._order_warnings(name)
+        for name, short in self._shortfalls():
+            yield self._warning(name, "short", f"{name} will be {short:.6g} short", amount=short)
+
+    def _shortfalls(self) -> Iterator[tuple[str, float]]:
+        """The outlets and markets that will get less than they want, and than the plan gave."""
+        plant, accepted = self._known.plant, self.state.plan.outlets_short
+        if any(outlet.min or outlet.least_rate for outlet in plant.outlets.values()):
+            for name, short in outlets_short(self._replay).items():
+                if short > accepted.get(name, 0.0) + AMOUNT_TOLERANCE:
+                    yield name, short
+        cuts: dict[str, float] = defaultdict(float)
+        for alert in self._raised:
+            if alert.where in plant.markets and alert.what == "short" and self._is_ahead(alert):
+                cuts[alert.where] += alert.amount or 0.0
+        yield from cuts.items()
+
+    def _is_ahead(self, alert: Alert) -> bool:
+        return alert.time > self._now + TIME_TOLERANCE
 
     def _plant_warnings(self) -> Iterator[Alert]:
         for alert in self.expected:
-            ahead = alert.time > self._now + TIME_TOLERANCE
-            if ahead and not isinstance(alert, ShipmentAlert) and alert.what in WARNINGS:
+            if self._is_ahead(alert) and alert.kind != "shipment" and alert.what in WARNINGS:
                 when = time_text(self._known.start, alert.time)
                 message = f"{alert.where} {WARNINGS[alert.what]} at {when}"
                 yield replace(alert, time=self._now, message=message, warning=True)
@@ -87,6 +109,10 @@ class Forecast:
         )
 
 
+def _has_feed_specs(plant: Plant) -> bool:
+    return any(mode.feed_specs for unit in plant.units.values() for mode in unit.modes.values())
+
+
 class FeedWatch:
     """Says when a feed goes off spec under one plan, as far as is known, once while that lasts.
 
@@ -94,8 +120,7 @@ class FeedWatch:
     """
 
     def __init__(self, plant: Plant, tick: int) -> None:
-        modes = (mode for unit in plant.units.values() for mode in unit.modes.values())
-        self.plant, self.is_needed = plant, any(mode.feed_specs for mode in modes)
+        self.plant, self.is_needed = plant, _has_feed_specs(plant)
         self.due: float = tick if self.is_needed else inf
         self._off_until: dict[str, float] = {}
 

@@ -1,10 +1,12 @@
 """The live plant: it follows a plan as far as physics allows, and says when it cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from typing import TYPE_CHECKING
 
 from ..network import Drift, LabResult, LevelCorrection, ReceiptChange, Scenario, Schedule, State
+from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..network.schedule import table
 from .alerts import Alert
 from .auditing.verdict import Audit, audit
@@ -45,7 +47,7 @@ class Operation:
         self._simulation.corrected += _earlier_corrections(scenario, state.time)
         self._past: list[Schedule] = []
         self._alerts: list[Alert] = []
-        self._warned: set[tuple[str, str]] = set()
+        self._warned: dict[tuple[str, str], float] = {}
         self._forecast: Forecast | None = None
         self._feeds = FeedWatch(scenario.plant, self._live.tick)
         self._now = _Instant()
@@ -97,7 +99,7 @@ class Operation:
         self._past.append(self._live.record())
         self._live.clear_record(self._checkpoint)
         self._simulation.follow(plan)
-        self._warned, self._forecast, self._now = set(), None, _Instant()
+        self._warned, self._forecast, self._now = {}, None, _Instant()
         self._feeds = FeedWatch(self.scenario.plant, self._live.tick)
 
     def advance(self, until: float) -> tuple[Alert, ...]:
@@ -134,13 +136,18 @@ class Operation:
         forecast = self.look_ahead()
         self._forecast = forecast if surprised else before
         found = self._unheard(feeds.alerts(forecast, self.time))
-        for warning in (
-            self._unheard(list(forecast.warnings())) if surprised and self._warns else ()
-        ):
-            if (warning.where, warning.what) not in self._warned:
-                self._warned.add((warning.where, warning.what))
-                found.append(warning)
+        if surprised and self._warns:
+            found += self._not_yet_given(self._unheard(list(forecast.warnings())))
         return found
+
+    def _not_yet_given(self, warnings: Sequence[Alert]) -> Iterator[Alert]:
+        """Under one plan a warning is given again only if it has grown, as it may then matter."""
+        for one in warnings:
+            size = one.amount or one.hours or 0.0
+            tolerance = AMOUNT_TOLERANCE if one.amount else TIME_TOLERANCE
+            if size > self._warned.get((one.where, one.what), -inf) + tolerance:
+                self._warned[one.where, one.what] = size
+                yield one
 
     def expected(self) -> Schedule:
         """What the plant will do from now on under its plan, if nothing comes but what is known."""
@@ -152,9 +159,7 @@ class Operation:
         return self._now.ahead
 
     def _run_copy(self) -> Forecast:
-        sees_qualities = self._feeds.is_needed or self._live.flowsheet.assay_units
-        known = self.known_state if sees_qualities else None
-        twin = self._live.fork(known)
+        twin = self._live.fork(known := self.known_state)
         for name, level in self._known_levels().items():
             twin.tanks[name].level = level
         return Forecast(self.scenario.known_at(self.time), twin, known)

@@ -42,7 +42,7 @@ def test_a_folder_imports_only_those_before_it(folder):
 
 
 LAYERS = {
-    "sim": "replay auditing causes alerts plant forecast operation uncertainty",
+    "sim": "memo replay auditing causes alerts plant forecast operation uncertainty",
     "scheduler": "solvers problem models rules search grid tasks auto decomposition methods "
     "solving comparing diagnosis control",
     "scenarios": "files tables schema checks spreadsheets loading saving schedules states "

@@ -56,6 +56,10 @@ def order_outcome(replay: Replay, name: str) -> OrderOutcome:
     )
 
 
+def outlets_short(replay: Replay) -> dict[str, float]:
+    return {name: gap for name in replay.plant.outlets if (gap := outlet_short(replay, name))}
+
+
 def outlet_short(replay: Replay, name: str) -> float:
     """What an outlet lacks of its `min`, and what it has missed by falling below its `rate`."""
     lacking = beyond(replay.plant.outlets[name].min - replay.delivered(name), AMOUNT_TOLERANCE)

@@ -11,7 +11,7 @@ from ..replay.resource_log import Holding
 from ..replay.violations import Violation, merged
 from .certificates import Certificate, Reading, certify, quality, readings
 from .costs import price
-from .demand import OrderOutcome, makespan, order_outcome, outlet_short
+from .demand import OrderOutcome, makespan, order_outcome, outlets_short
 from .feeds import (
     Composition,
     CrudeRun,
@@ -132,7 +132,7 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
     """Judges a schedule from `state` (default: hour zero), under all of the scenario's events."""
     replay = Replay(scenario, schedule, state or State.opening(scenario), scenario.horizon)
     shipments = {name: order_outcome(replay, name) for name in scenario.shipments}
-    short = {name: gap for name in scenario.plant.outlets if (gap := outlet_short(replay, name))}
+    short = outlets_short(replay)
     holds = (hold for log in replay.resources.values() for hold in log.holds)
     times = (shipment_times(replay.shipments[name], got) for name, got in shipments.items())
     periods, certificates = tally(replay), certify(replay)

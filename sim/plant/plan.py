@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...network import LabResult, Pipe, Scenario, Schedule, State, Transfer, YieldLoss
 from ...network.graph import LiveFlowsheet
 from ...network.qualities.streams import assay_yields
-from ..auditing.demand import order_outcome
+from ..auditing.demand import order_outcome, outlets_short
 from ..auditing.rules import unit_rules
 from ..auditing.rules.exemptions import Exemptions
 from ..auditing.rules.plant_rules import supply_rate
@@ -76,6 +76,7 @@ class Plan:
         self.carried = [task for task, carried in tasks if carried]
         self.shipments = planned_shipments(flowsheet, replay)
         self.promised = {name: order_outcome(replay, name) for name in scenario.shipments}
+        self.outlets_short = outlets_short(replay)
         self.overdrawn = [fault.where for fault in supply_rate(replay)]
         flows = {
             pipe: [row for row in rows if row.end - row.start > 2 * INSTANT]

@@ -258,10 +258,10 @@ class LiveState:
         self._ended: list[Run] = []
         self._recording = self.time
 
-    def fork(self, known: State | None = None) -> "LiveState":
+    def fork(self, known: State) -> "LiveState":
         """A copy, with a clear record, that can run on without touching this one.
 
-        A plant with assay modes needs the `known` state, whose crudes the copy takes.
+        It takes the crudes of the `known` state.
         """
         twin = copy(self)
         twin.tanks = {name: copy(tank) for name, tank in self.tanks.items()}
@@ -269,7 +269,7 @@ class LiveState:
         twin.lifted, twin.last_lift = copy(self.lifted), copy(self.last_lift)
         twin.batches, twin.queues = copy(self.batches), copy(self.queues)
         twin.shipped = copy(self.shipped)
-        twin.clear_record(known or self._mixed)
+        twin.clear_record(known)
         return twin
 
 

@@ -86,7 +86,7 @@ class LiftProcess(Actor):
         if (left := self.state.lifts.pop(self.number).left) > AMOUNT_TOLERANCE:
             why = f"gets {left:.6g} less than planned from {self.tank}"
             self.arbiter.monitor.report(self.tank, "empty", "is empty")
-            self.arbiter.monitor.report(self.shipment, "short", why)
+            self.arbiter.monitor.report(self.shipment, "short", why, amount=left)
 
 
 class ShipmentProcess(Actor):

@@ -1,6 +1,8 @@
 import pytest
-from support.plants import blend, event, lift, order, plan, shop, stocked
-from ullage.network import Cancellation, Delay, Derate, LevelCorrection, OrderChange, Outage
+from support.harbours import harbour
+from support.kitchens import bake, kitchen, knead, ship
+from support.plants import blend, event, flow, lift, order, plan, shop, stocked
+from ullage.network import Cancellation, Delay, Derate, LevelCorrection, OrderChange, Outage, Range
 from ullage.sim import BlenderAlert, Operation, audit, operate
 
 SHIP = {"ship": order()}
@@ -98,3 +100,31 @@ def test_replanning_on_every_alert_cannot_stop_the_clock():
         operation.follow(plan(blend(0, 48)))
         operation.advance(48)
     assert operation.time == 48
+
+
+def warnings(scenario, *rows):
+    return [alert.message for alert in operate(scenario, plan(*rows)).alerts if alert.warning]
+
+
+def test_a_warning_is_given_again_only_if_it_has_grown():
+    events = [event(LevelCorrection, "east", at, by=by) for at, by in ((2, -11), (3, 0), (4, -9))]
+    found = warnings(shop(east=stocked(50), orders=SHIP, events=events), lift(10, 14))
+    assert [one for one in found if "ship" in one] == [f"ship will be {n} short" for n in (1, 10)]
+
+
+@pytest.mark.parametrize(
+    ("rack", "messages"),
+    [
+        ({"min": 40}, ["rack will be 3 short"]),
+        ({"min": 30}, []),
+        ({"rate": Range(1, 1)}, ["rack will be 11 short"]),
+    ],
+)
+def test_an_outlet_that_will_get_less_than_it_wants_and_was_planned_is_foreseen(rack, messages):
+    scenario = harbour(rack=rack, events=[event(Outage, "north", 5, duration=3)])
+    assert warnings(scenario, flow("north rack oil", 0, 40, 1)) == messages
+
+
+def test_a_market_that_will_be_short_is_foreseen():
+    scenario = kitchen([10], events=[event(Outage, "mixer", 1, duration=5)])
+    assert warnings(scenario, knead(0), bake(2), ship(8, 10)) == ["town will be 10 short"]

@@ -9,7 +9,7 @@ import pytest
 # Tests start dozens of processes, and each would otherwise compile the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
-# By default, the garbage collector takes a sixth of the time of tests that load and write files.
+# At its usual threshold, the garbage collector takes up to a sixth of the time.
 gc.set_threshold(50_000)
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from .terminal import count, figure, say, say_fitted, show_table
+from .terminal import count, figure, say, show_table
 
 if TYPE_CHECKING:
     from ..scenarios.experiments import Findings
@@ -20,12 +20,12 @@ def show_findings(findings: "Findings") -> None:
     ):
         arms = list(group)
         say()
-        say_fitted(f"{scenario}, by {method}", style="bold")
+        say(f"{scenario}, by {method}", style="bold")
         _show_costs(arms)
         _show_runs(arms)
         say()
         for remark in (remark for arm in arms for remark in _remarks(arm)):
-            say_fitted(remark, hang="  ")
+            say(remark, hang=2)
     say()
 
 

@@ -24,15 +24,14 @@ from typing import IO, Any, NamedTuple, cast
 from uuid import uuid4
 
 from .budget import halt
-from .cores import NEW_OBJECTS
+from .cores import collecting_seldom
 from .statistics import count, counting
 
 # A worker that goes on for longer than this after a stop is killed, and costs a new start.
 PATIENCE_SECONDS = 0.25
 _PACKAGE = __name__.partition(".")[0]
 # Ctrl-C is the parent's to act on. Descriptor 1 is moved before any import can print to it.
-_START = f"""import gc, os, signal, sys
-gc.set_threshold({NEW_OBJECTS})
+_START = f"""import os, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 replies = os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -196,7 +195,7 @@ def serve(source: IO[bytes], sink: IO[bytes]) -> None:
     logger, records = logging.getLogger(_PACKAGE), partial(parent.send, "log")
     logger.setLevel(logging.DEBUG)
     logger.addHandler(QueueHandler(cast(Any, SimpleNamespace(put_nowait=records))))
-    with counting(partial(parent.send, "count")):
+    with counting(partial(parent.send, "count")), collecting_seldom():
         while True:
             function, unread = jobs.get()
             try:

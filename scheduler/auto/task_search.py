@@ -6,7 +6,6 @@ from functools import partial
 from ...network import Margins, Schedule
 from ..models.tracing import trace
 from ..problem.problem import Problem
-from ..rules.calm import prices_change
 from ..search.candidates import Candidate, better, gains, judge, score_of
 from ..search.timing import retime
 from ..solvers.statistics import GAINED, TRIED, count
@@ -29,9 +28,7 @@ class TaskSearch:
         self.solver = TaskSolver(problem, self.budget, self.random)
         self.improver = Improver(self.solver)
         # The task model knows nothing of these, so the detailed model times its plans again.
-        self._approximate = bool(
-            problem.has_qualities or prices_change(problem) or problem.scenario.margins != Margins()
-        )
+        self._approximate = bool(problem.has_qualities or problem.scenario.margins != Margins())
 
     def finds(
         self, leader: Callable[[], Candidate | None]

@@ -8,6 +8,7 @@ from itertools import pairwise
 from ...network import Run, Schedule, Transfer
 from ...network.plant import TIME_TOLERANCE
 from ...sim.replay.spans import all_movements
+from ..problem.calm.promise import promise_of
 from ..problem.problem import Problem
 from .outline import AT_END, AT_START, Choice, Outline, Stint, TimeSlot, has_valves, move
 
@@ -37,6 +38,8 @@ def trace(
     services = {n: _services(problem, n, rows) for n, t in plant.tanks.items() if t.materials[1:]}
     times = [time for row in (*schedule.runs, *in_slots) for time in (row.start, row.end)]
     times += [time for changes in services.values() for time, _ in changes]
+    resets = promise_of(problem).resets if problem.preferences.promised else {}
+    times += resets.get("rate", []) if problem.preferences.change_price else []
     finish = problem.end if makespan is None else makespan
     times = sorted({*times, finish} if problem.for_makespan else {*times})
     slots = [
@@ -71,7 +74,7 @@ def trace(
         mark(problem.start, finish, Choice("deliver"))
     slots = [replace(s, chosen=frozenset(c)) for s, c in zip(slots, chosen, strict=True)]
     if len(slots) > FEW_STEPS or not problem.pools.running:
-        slots = _merged(slots)
+        slots = _merged(slots, [time for own in resets.values() for time in own])
     stints: dict[tuple[str, str, float], Stint] = {}
     for lift in in_rests:
         index = _first_slot_of_rest(problem, slots, lift)
@@ -160,11 +163,15 @@ def _choices_of(problem: Problem, runs: dict[str, list[Run]], row: Transfer) -> 
     return choices
 
 
-def _merged(slots: list[TimeSlot]) -> list[TimeSlot]:
-    """Rates that step within one line-up can be averaged, and no level between is any worse."""
+def _merged(slots: list[TimeSlot], promised: list[float]) -> list[TimeSlot]:
+    """Rates that step within one line-up can be averaged, and no level between is any worse.
+
+    The steps that were `promised` stay.
+    """
     merged: list[TimeSlot] = []
     for slot in slots:
         same = merged and (merged[-1].era, merged[-1].chosen) == (slot.era, slot.chosen)
+        same = same and all(abs(slot.start - time) > TIME_TOLERANCE for time in promised)
         if same and not any(choice.is_instant for choice in slot.chosen):
             slot = replace(merged.pop(), end=slot.end)
         merged.append(slot)

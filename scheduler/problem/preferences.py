@@ -30,10 +30,12 @@ class Preferences:
     that they cannot follow counts at its worst, unless they are `hopeful`, as only proofs are.
     A `lenient` proof also lets every spec be missed by the audit's tolerance.
 
-    Each unit of nervousness against the `promised` plan, up to hour `promised_until`, costs
-    `change_price`. Unless `bounded`, no time is spent on a bound. Demand within `tolerance`
-    of being met is met. A unit with `initial` that ends stopped is scored `restart_share` of its
-    `start_cost`.
+    Each hour of unrest against the `promised` plan, up to hour `promised_until`, costs
+    `change_price`. Changes count for less as they lie further past `promised_from`, which is by
+    default the start. `hour` is how long the user's hour is in the problem's own units.
+
+    Unless `bounded`, no time is spent on a bound. Demand within `tolerance` of being met is met.
+    A unit with `initial` that ends stopped is scored `restart_share` of its `start_cost`.
     """
 
     blends_on_spec: bool = True
@@ -41,9 +43,11 @@ class Preferences:
     hopeful: bool = False
     lenient: bool = False
     promised: Schedule | None = None
+    promised_from: float | None = None
     promised_until: float = inf
     change_price: float = 0.0
     mending: Mending | None = None
+    hour: float = 1.0
     bounded: bool = True
     tolerance: float = AMOUNT_TOLERANCE
     restart_share: float = RESTART_SHARE

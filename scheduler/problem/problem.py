@@ -45,7 +45,10 @@ class Problem(Magnitudes):
         ties: Ties | None = None,
         preferences: Preferences | None = None,
     ) -> None:
-        super().__init__(scenario, state, preferences or Preferences())
+        preferences = preferences or Preferences()
+        if preferences.promised and preferences.promised_from is None:
+            preferences = replace(preferences, promised_from=state.time)
+        super().__init__(scenario, state, preferences)
         self.ties = ties or Ties(self.flowsheet.tied_units(), self.flowsheet.companions())
         self.tied_units = self.ties.groups
         self.leaders = {unit: group[0] for group in self.tied_units for unit in group}

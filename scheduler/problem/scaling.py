@@ -64,6 +64,8 @@ def restated(problem: Problem, units: Units) -> Problem:
     preferences = replace(
         old,
         promised=old.promised and units.schedule(old.promised),
+        promised_from=old.promised_from and old.promised_from * units.time,
+        hour=old.hour * units.time,
         promised_until=old.promised_until * units.time,
         change_price=old.change_price * (1 if problem.for_makespan else units.factor(PER_HOUR)),
         mending=old.mending

@@ -12,6 +12,7 @@ from ...sim import Audit, audit
 from ...sim.replay.spans import Span, gaps, total_rates
 from ..models.outline import Outline
 from ..models.tracing import fits_rests, trace
+from ..problem.calm.promise import promise_of
 from ..problem.magnitudes import UNMET_DEMAND
 from ..problem.problem import Problem
 from ..rules.calm import change_cost
@@ -40,13 +41,14 @@ NO_DEARER, NO_DEARER_POOLED = 1e-6, 5e-4
 class Rank(NamedTuple):
     """Less is better. One that keeps every rule goes before any that does not, whatever the prices.
 
-    Of equal scores, the first has fewer hours outside the windows, and then, in turn, fewer starts,
-    rate changes, movements and rows.
+    Of equal scores, the first has fewer hours outside the windows, and then, in turn, less unrest
+    against any promised plan, and fewer starts, rate changes, movements and rows.
     """
 
     infeasible: bool
     score: float
     stray_hours: float
+    unrest: float
     steadiness: tuple[int, ...]
     rows: int
 
@@ -146,12 +148,17 @@ class Candidate:
         return hours
 
     @cached_property
+    def unrest(self) -> float:
+        promised = self.problem.preferences.promised
+        return round(promise_of(self.problem).unrest(self.schedule), 2) if promised else 0.0
+
+    @cached_property
     def rank(self) -> Rank:
         verdict = self.audit
         stray = sum(one.early + one.late for one in verdict.shipments.values())
         score = float(f"{round(self.score, SAME_DECIMALS):.{SAME_DIGITS}g}")
         counts = verdict.steadiness, len(self.schedule.transfers)
-        return Rank(not verdict.feasible, score, round(stray, 3), *counts)
+        return Rank(not verdict.feasible, score, round(stray, 3), self.unrest, *counts)
 
     @property
     def meets_all(self) -> bool:

@@ -61,6 +61,7 @@ def _add_shipment(model: TaskModel, chain: Chain) -> Served:
     for movement in flow.movements(lifting):
         if tank := problem.plant.tanks.get(movement.pipe.source):
             program.charge(tank.lift_cost, movement.on - movement.goes_on)
+    model.served[name] = whole, on
     return Served(whole, on, short)
 
 

@@ -70,6 +70,16 @@ class Visit(NamedTuple):
     pace: float = 0.0
 
 
+class Carrying(NamedTuple):
+    """What a task moves along one pipe if that is `on`, and what it was `planned` to before."""
+
+    stretch: Stretch
+    pipe: Pipe
+    on: Switch
+    amount: Term
+    planned: float
+
+
 class Holder(NamedTuple):
     """A task that holds resources if it is `on`. If it `goes_on`, it has held them already."""
 
@@ -104,6 +114,8 @@ class TaskModel:
         self.start = self.down(problem.start)
         self.placed: dict[Chain, list[Placed]] = defaultdict(list)
         self.visits: dict[str, list[Visit]] = defaultdict(list)
+        self.carried: list[Carrying] = []
+        self.served: dict[str, tuple[Stretch, Switch]] = {}
         self.holders: list[Holder] = []
         self.moved: dict[str, list[Term]] = defaultdict(list)
         self._orders: dict[tuple[Stretch, Stretch], Switch] = {}
@@ -256,6 +268,7 @@ class TaskModel:
         plant, lifts = self.problem.plant, pipe.target in self.problem.orders
         if on == 0:
             return
+        self.carried.append(Carrying(stretch, pipe, on, amount, planned))
         if stretch.freedom is Freedom.KEPT:
             self.settle(amount, planned)
         if pipe in plant.connections:

@@ -23,6 +23,7 @@ from ..solvers.budget import Allowance, Budget
 from ..solvers.discrete import Style, solve_discrete
 from ..solvers.linear import solve_linear
 from .batches import add_batches
+from .calm import charge_changes
 from .flows import add_feeds, add_shipments, add_totals
 from .model import Scope, Steps, TaskModel
 from .plan import Plan, due, scheduled
@@ -169,6 +170,7 @@ class TaskSolver:
         add_totals(model)
         add_tanks(model)
         add_resources(model)
+        charge_changes(model)
         if scope.until < self.problem.end:
             self._charge_dead_ends(model)
         return model

@@ -156,7 +156,7 @@ def _searched(intent: Intent, start: Schedule, budget: Budget, seed: int) -> Can
         key for key in ("order_short", "receipt_short", "late", "early") if not getattr(costs, key)
     ]
     priced = problem.revised(costs=replace(costs, **dict.fromkeys(free, dear))).preferring(
-        promised=intent.schedule, change_price=hour * CHANGE_SHARE, bounded=False
+        promised=intent.schedule, promised_from=inf, change_price=hour * CHANGE_SHARE, bounded=False
     )
     with budget.keeping(0.5) as rest:
         limits = SearchLimits("auto", rest.seconds, rest.work if rest.repeatable else inf, seed)

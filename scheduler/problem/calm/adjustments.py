@@ -136,36 +136,39 @@ def adjustments(
     Settings are compared while both plans have the place at work in one mode: all else is line-up.
     Of units tied by rundown, only one has a new set-point at a time.
     """
+    band = TIME_BAND * problem.preferences.hour
     found = [
         adjustment
         for dial, settings in new.settings.items()
-        for adjustment in _reset(dial, old.settings.get(dial, []), settings, until)
+        for adjustment in _reset(dial, old.settings.get(dial, []), settings, until, band)
     ]
     for name in new.shipments.keys() & old.shipments.keys():
-        found += _moved(name, old.shipments[name], new.shipments[name], until)
+        found += _moved(name, old.shipments[name], new.shipments[name], until, band)
     latest: dict[str, float] = {}
     kept = []
     for one in sorted(found, key=lambda one: (one.start, one.subject, one.kind)):
         if one.kind == "rate" and (leader := problem.leaders.get(one.subject)):
-            if one.start < latest.get(leader, -TIME_BAND) + TIME_BAND:
+            if one.start < latest.get(leader, -band) + band:
                 continue
             latest[leader] = one.start
         kept.append(one)
     return kept
 
 
-def _reset(dial: Dial, old: list[Setting], new: list[Setting], until: float) -> list[Adjustment]:
+def _reset(
+    dial: Dial, old: list[Setting], new: list[Setting], until: float, band: float
+) -> list[Adjustment]:
     """One for each stretch over which a new setting holds, however many rows that takes."""
     found: list[Adjustment] = []
     for start, end, before, after in _overlaps(old, new, until):
         if not differs(before, after):
             continue
         last = found[-1] if found else None
-        if last and start <= last.end + TIME_BAND and not differs(last.after, after):
+        if last and start <= last.end + band and not differs(last.after, after):
             found[-1] = last._replace(end=end)
         else:
             found.append(Adjustment(dial.kind, dial.subject, start, end, before, after))
-    return [one for one in found if one.end - one.start > TIME_BAND]
+    return [one for one in found if one.end - one.start > band]
 
 
 def _overlaps(
@@ -186,21 +189,27 @@ def _overlaps(
 def differs(before: Value, after: Value) -> bool:
     """Whether a figure is outside the dead band, or any tank is a new one."""
     if isinstance(before, tuple) or isinstance(after, tuple):
-        return not set(_names(after)) <= set(_names(before))
+        return not set(names(after)) <= set(names(before))
     return abs(after - before) > RATE_BAND * before
 
 
-def _names(value: Value) -> tuple[str, ...]:
+def figure(value: Value) -> float:
+    return 0.0 if isinstance(value, tuple) else value
+
+
+def names(value: Value) -> tuple[str, ...]:
     return value if isinstance(value, tuple) else ()
 
 
-def _moved(name: str, old: list[Transfer], new: list[Transfer], until: float) -> list[Adjustment]:
+def _moved(
+    name: str, old: list[Transfer], new: list[Transfer], until: float, band: float
+) -> list[Adjustment]:
     """A shipment's adjustments last from the earlier of its two starts to its new end."""
     before, after = (min(row.start for row in rows) for rows in (old, new))
     if min(before, after) >= until:
         return []
     span = min(before, after), max(row.end for row in new)
-    found = [Adjustment("start", name, *span, before, after)] * (abs(after - before) > TIME_BAND)
+    found = [Adjustment("start", name, *span, before, after)] * (abs(after - before) > band)
     tanks = [
         tuple(sorted({end for row in rows for end in row[:2]} - {name})) for rows in (old, new)
     ]

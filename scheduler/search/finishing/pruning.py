@@ -79,7 +79,8 @@ def _is_tidier(found: Candidate, best: Candidate, optional: set[Pipe]) -> bool:
         slivers = sum(one.amount < least for one in all_movements(rows))
         return candidate.audit.steadiness.movements + SLIVER_COUNTS * slivers
 
-    return fuss(found) < fuss(best) and set(found.let_down) <= set(best.let_down)
+    no_worse = found.unrest <= best.unrest and set(found.let_down) <= set(best.let_down)
+    return no_worse and fuss(found) < fuss(best)
 
 
 def _without(best: Candidate, dropped: list[Transfer], budget: Budget) -> Candidate | None:

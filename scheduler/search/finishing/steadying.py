@@ -16,6 +16,7 @@ from ...models.detailed import Model
 from ...models.outline import Outline
 from ...models.reading import read_schedule
 from ...problem.problem import Problem
+from ...rules.calm import keep_promise, prices_change
 from ...rules.detailed_rules import build
 from ...rules.steadiness import (
     charge_beginnings,
@@ -36,6 +37,8 @@ log = logging.getLogger(__name__)
 # The price of a start, a step or a movement. More may outweigh a real cost, and less is lost in a
 # solver's tolerances. An hour outside a window, and a slot's change of length, count for so many.
 TOKEN, STRAY_HOUR, MOVED_SLOT = 5e-4, 20.0, 0.01
+# An hour of unrest against a promised plan counts for so many. Less shuffles that to steady it.
+UNREST_HOUR = 2.0
 # With pools it is this share of the score, or the LPs that restore the mixing would not notice it.
 POOLED_TOKEN = 1e-5
 # More passes find a little more, and each takes three or four LPs.
@@ -101,12 +104,22 @@ class _Steadying:
         self.cheapest = best
 
     def run(self) -> Iterator[Candidate]:
+        if self.best.unrest and not prices_change(self.problem) and self._takes(self._calmed()):
+            yield self.best
         if not self._affords(len(FOR_UNITS) + 1, self.best.outline):
             yield from self._in_haste()
             return
         yield from self._passes(self.best)
         if not self.budget.spent_by and (found := _with_fewer_beginnings(self.best, self.budget)):
             yield from self._passes(found)
+
+    def _calmed(self) -> Candidate | None:
+        """Back to the promised plan's times and rates, as far as that is free."""
+        outline = self.best.outline
+        if self.budget.stop.is_set():
+            return None
+        self.budget.spend(timing_work(self.problem, len(outline.slots)))
+        return timed(self.problem, outline, self.budget.grace(), ties=self._usual_ties)
 
     def _affords(self, count: int, outline: Outline) -> bool:
         return count * timing_work(self.problem, len(outline.slots)) < self.budget.left
@@ -166,9 +179,13 @@ class _Steadying:
             outline = found.outline
         return found
 
+    def _usual_ties(self, model: Model) -> None:
+        charge_stray_hours(model, self.token * STRAY_HOUR)
+        keep_promise(model, self.token * UNREST_HOUR)
+
     def _ties(self, one: Round, model: Model) -> None:
         hold_lengths(model, one.give, self.token * MOVED_SLOT)
-        charge_stray_hours(model, self.token * STRAY_HOUR)
+        self._usual_ties(model)
         charge_steps(model, self.token, one.floor)
         if one.with_pipes:
             charge_movements(model, self.token, one.floor)

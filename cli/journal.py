@@ -8,6 +8,7 @@ from ..report.wording import upheaval
 from ..scenarios.export.results import CALM_COUNTS
 from ..scheduler import Account, Replan, Revision, RunResult
 from ..scheduler.control.accounts import KEPT
+from ..scheduler.problem.calm.adjustments import tally
 from .terminal import count, say, width
 
 # So many re-plans are told in full. Later ones get a line if they alter the outlook, and the
@@ -79,7 +80,7 @@ class Journal:
             say(f"{what.rstrip()} {decided}.", style, HANG)
 
     def _details(self, revision: Revision, account: Account) -> None:
-        counts = upheaval(revision._asdict())
+        counts = upheaval(revision._asdict() | tally(account.adjustments)._asdict())
         if counts or account.main_changes:
             say(f"  Changed {counts}".rstrip() + ":" * bool(account.main_changes), hang=HANG)
         for change in account.main_changes:

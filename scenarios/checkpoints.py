@@ -94,6 +94,7 @@ def to_record(checkpoint: "Checkpoint") -> dict[str, Any]:
         "breach": checkpoint.breach,
         "losses": dict(checkpoint.losses),
         "retry_until": checkpoint.retry_until,
+        "adjustments": checkpoint.adjustments,
         "state": state_document(checkpoint.state),
         "plan": checkpoint.plan and vars(checkpoint.plan),
     }
@@ -112,13 +113,13 @@ def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Ch
     from ..scheduler import Adjustment, Checkpoint, Replan, Revision
 
     try:
-        revision = Revision(**record["revision"])
         rows = (
-            [tuple(v) if isinstance(v, list) else v for v in row] for row in revision.adjustments
+            [tuple(v) if isinstance(v, list) else v for v in row]
+            for row in record.get("adjustments", ())
         )
         return Checkpoint(
             replan=Replan(**record["replan"]),
-            revision=revision._replace(adjustments=tuple(map(Adjustment._make, rows))),
+            revision=Revision(**record["revision"]),
             state=to_state(StateFile.model_validate(record["state"]), scenario),
             plan=to_schedule(record["plan"]),
             until=float(record["until"]),
@@ -127,6 +128,7 @@ def to_checkpoint(record: dict[str, Any], scenario: Scenario, path: Path) -> "Ch
             breach=str(record.get("breach", "")),
             losses={name: float(loss) for name, loss in dict(record.get("losses", {})).items()},
             retry_until=float(record.get("retry_until", 0.0)),
+            adjustments=tuple(map(Adjustment._make, rows)),
         )
     except (KeyError, TypeError, ValueError):
         raise file_error(path, "is damaged", "Delete it, and any that come after it.") from None

@@ -52,6 +52,7 @@ class Narrator:
             tuple(change.text for change in main),
             tuple(change.text for change in changes if change not in main),
             self._saved(call),
+            call.adjustments,
         )
 
     def _causes(
@@ -74,7 +75,7 @@ class Narrator:
         # Only the hour of this state is looked at.
         state = replace(call.state, time=now + max(rolling.frozen, rolling.delay))
         problem = Problem(self._scenario.known_at(now), state)
-        return plan_changes(problem, last.plan, call.plan, call.revision.adjustments, until)
+        return plan_changes(problem, last.plan, call.plan, call.adjustments, until)
 
     def _saved(self, call: Checkpoint) -> str:
         before, after = call.revision[:2]

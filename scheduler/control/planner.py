@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from .effort import LIMITS, Effort
 from .lookahead import Lookahead
 from .misses import demand_note, idle_hours, worth_trying_until
 from .records import CARRIES_ON, NO_GAIN, Checkpoint, Replan, Revision
-from .revisions import revision_of, with_gains
+from .revisions import adjustments_of, revision_of, with_gains
 
 log = logging.getLogger(__name__)
 
@@ -119,6 +119,8 @@ class Planner:
             still = f" That leaves {demand_note(best)}." * bool(best.unmet)
             return unchanged(NO_GAIN + still, cost, ahead.until)
         new = kept.then(ahead.real(best.schedule))
-        revision = revision_of(ahead.whole, plan, new, min(until, ahead.until), cost, best.cost)
+        plans = ahead.whole, plan, new, min(until, ahead.until)
+        revision = revision_of(*plans, cost, best.cost)
         checkpoint = decided(demand_note(best), revision, new, ahead.until)
+        checkpoint = replace(checkpoint, adjustments=adjustments_of(*plans))
         return with_gains(checkpoint, before or ahead.cut(expected), best, until)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...network import Scenario, Schedule, State
 from ...network.schedule import table
 from ...sim import Outcome
-from ..problem.calm.adjustments import Adjustment
+from ..problem.calm.adjustments import Adjustment, Tally, tally
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,24 +31,20 @@ class Revision(NamedTuple):
     """What a re-plan did to the plan. `changes` has the hours of line-up changed, by place.
 
     The costs are those expected for the hours planned: of carrying on, and of what was decided.
-    Either is None where there is no such plan that keeps the rules. The three counts are of the
-    `adjustments`, which say what operators have to do differently.
+    Either is None where there is no such plan that keeps the rules.
     """
 
     cost_before: float | None
     cost_after: float | None
     nervousness: float
     changes: Mapping[str, float]
-    changed_rates: int = 0
-    tank_switches: int = 0
-    moved_shipments: int = 0
-    adjustments: tuple[Adjustment, ...] = ()
 
 
 class Account(NamedTuple):
     """A re-plan in words: what `happened`, what was `decided`, and what that `saved`.
 
     The `main_changes` are the few that are largest and nearest. Both lists are in order of time.
+    The `adjustments` are the new set-points, tank switches and moved shipments as plain data.
     """
 
     happened: tuple[str, ...]
@@ -56,6 +52,7 @@ class Account(NamedTuple):
     main_changes: tuple[str, ...] = ()
     other_changes: tuple[str, ...] = ()
     saved: str = ""
+    adjustments: tuple[Adjustment, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +63,7 @@ class Checkpoint:
     `cut_off` is the limit that ended the search, if one did while demand was still missed.
     Unlike the new plan, carrying on would have missed the `rescued`, and led to any `breach`.
     `losses` are the prices of what the plan in force misses, by name. Until hour `retry_until`,
-    another search might save them.
+    another search might save them. `adjustments` are what operators have to do differently.
     """
 
     replan: Replan
@@ -79,6 +76,7 @@ class Checkpoint:
     breach: str = ""
     losses: Mapping[str, float] = field(default_factory=dict, repr=False)
     retry_until: float = 0.0
+    adjustments: tuple[Adjustment, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,30 +105,36 @@ class RunResult(Outcome):
     @property
     def changed_rates(self) -> int:
         """The new set-points, of rates and batch sizes, in all the re-plans."""
-        return sum(revision.changed_rates for revision in self.revisions)
+        return sum(tally(account.adjustments).changed_rates for account in self.accounts)
 
     @property
     def tank_switches(self) -> int:
         """How often a re-plan had another tank feed a unit, or take its rundown."""
-        return sum(revision.tank_switches for revision in self.revisions)
+        return sum(tally(account.adjustments).tank_switches for account in self.accounts)
 
     @property
     def moved_shipments(self) -> int:
         """How often a re-plan gave a shipment another start or another tank."""
-        return sum(revision.moved_shipments for revision in self.revisions)
+        return sum(tally(account.adjustments).moved_shipments for account in self.accounts)
 
     def replans_table(self) -> "DataFrame":
         return table(([*row.values()] for row in replan_rows(self)), REPLAN_COLUMNS)
 
 
-REPLAN_COLUMNS = (*Replan._fields, *Revision._fields, *Account._fields)
+REPLAN_COLUMNS = (*Replan._fields, *Revision._fields, *Tally._fields, *Account._fields)
 
 
 def replan_rows(result: RunResult) -> list[dict[str, Any]]:
     """All that is known of each re-plan. A result that was put together by hand may lack words."""
     accounts = result.accounts or [Account((), "")] * len(result.replans)
     return [
-        dict(zip(REPLAN_COLUMNS, (*replan, *revision, *account), strict=True))
+        dict(
+            zip(
+                REPLAN_COLUMNS,
+                (*replan, *revision, *tally(account.adjustments), *account),
+                strict=True,
+            )
+        )
         for replan, revision, account in zip(
             result.replans, result.revisions, accounts, strict=True
         )

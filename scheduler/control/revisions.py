@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...network import Schedule
 from ...sim import audit
-from ..problem.calm.adjustments import MOVES, RATES, SWITCHES, adjustments, counted, instructions
+from ..problem.calm.adjustments import Adjustment, adjustments, instructions
 from ..problem.nervousness import changed_hours, lineup
 from ..problem.problem import Problem
 from ..search.candidates import Candidate
@@ -22,10 +22,13 @@ def revision_of(
     """From the problem's start to hour `until`."""
     until = max(until, problem.start)
     hours = changed_hours(lineup(problem, old), lineup(problem, new), problem.start, until)
-    found = adjustments(problem, instructions(problem, old), instructions(problem, new), until)
-    rates, switches, moves = (len(counted(found, kinds)) for kinds in (RATES, SWITCHES, MOVES))
-    nervousness = sum(hours.values(), 0.0)
-    return Revision(cost_before, cost_after, nervousness, hours, rates, switches, moves, (*found,))
+    return Revision(cost_before, cost_after, sum(hours.values(), 0.0), hours)
+
+
+def adjustments_of(
+    problem: Problem, old: Schedule, new: Schedule, until: float
+) -> tuple[Adjustment, ...]:
+    return (*adjustments(problem, instructions(problem, old), instructions(problem, new), until),)
 
 
 def with_gains(

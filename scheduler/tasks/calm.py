@@ -116,7 +116,9 @@ class _Unrest:
         if not (isinstance(on, Sum) and dial in self.settings):
             return 0.0
         hour = (instant.was or instant.reach).low
-        was = min(self.settings[dial], key=lambda one: abs((one.start if feeds else one.end) - hour))
+        was = min(
+            self.settings[dial], key=lambda one: abs((one.start if feeds else one.end) - hour)
+        )
         return on * (
             self.promise.worth(SWITCH_HOURS, hour) * (pipe[not feeds] not in names(was.value))
         )

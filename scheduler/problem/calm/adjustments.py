@@ -34,6 +34,12 @@ class Adjustment(NamedTuple):
     after: Value
 
 
+class Tally(NamedTuple):
+    changed_rates: int
+    tank_switches: int
+    moved_shipments: int
+
+
 class Dial(NamedTuple):
     """Something that operators set. Each cut of a `rundown` has its own, by `material`."""
 
@@ -214,6 +220,10 @@ def _moved(
         tuple(sorted({end for row in rows for end in row[:2]} - {name})) for rows in (old, new)
     ]
     return found + [Adjustment("tanks", name, *span, *tanks)] * differs(*tanks)
+
+
+def tally(found: Collection[Adjustment]) -> Tally:
+    return Tally(*(len(counted(found, kinds)) for kinds in (RATES, SWITCHES, MOVES)))
 
 
 def counted(found: Iterable[Adjustment], kinds: Collection[str]) -> list[Adjustment]:

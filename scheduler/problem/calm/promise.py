@@ -65,7 +65,10 @@ class Promise:
 
     def _weighed_lineup(self, tasks: Assignments) -> Assignments:
         return {
-            place: [one._replace(start=self.weighed(one.start), end=self.weighed(one.end)) for one in own]
+            place: [
+                one._replace(start=self.weighed(one.start), end=self.weighed(one.end))
+                for one in own
+            ]
             for place, own in tasks.items()
         }
 

@@ -8,7 +8,7 @@ from support.kitchens import kitchen, knead
 from support.plants import blend, crack, distil, event, lift, line, order, plan, shop, span
 from support.problems import opening
 from ullage import network
-from ullage.scheduler.control.revisions import revision_of
+from ullage.scheduler.control.revisions import adjustments_of
 from ullage.scheduler.diagnosis.differences import Change, main_changes, plan_changes
 from ullage.scheduler.diagnosis.words import Words
 
@@ -18,7 +18,7 @@ PORT = harbour({"tanker": cargo()}, {"rate": span((2, 8))})
 
 def told(scenario, old, new, until=48):
     problem, old, new = opening(scenario), plan(*old), plan(*new)
-    adjustments = revision_of(problem, old, new, until).adjustments
+    adjustments = adjustments_of(problem, old, new, until)
     return [change.text for change in plan_changes(problem, old, new, adjustments, until)]
 
 

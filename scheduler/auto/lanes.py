@@ -340,7 +340,9 @@ class Lane:
         if self.hurried and self._meets_all():
             return True
         remaining = self._patience.remaining(self.leader, self.budget.left)
-        self.budget.longest_call = inf if self._is_missing() else max(remaining, STEP_WORK)
+        if self._mending:
+            # A step that may yet save an order is seen through.
+            self.budget.hold_to(inf if self._is_missing() else remaining)
         return bool(self.budget.spent_by or remaining <= 0) or is_closed(
             self.leader, self.bound.value
         )

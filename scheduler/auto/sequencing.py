@@ -213,7 +213,7 @@ class Sequencing:
         step = cost_step(model, sketch, to_beat)
         fine = self.random.choice(FINER) if current and not current.missed else 1
         answer = solve_discrete(model.program, self.means.grant(work), step / fine, to_beat + step)
-        if current is None and not answer:
+        if (current is None and not answer) or problem.preferences.mending:
             self.budget.work += answer.spare_work
         found, disappointing = None, []
         for option in (answer, *answer.runners_up[:RUNNERS_UP]) if answer else ():

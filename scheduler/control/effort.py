@@ -19,6 +19,8 @@ FIRST_SECONDS, SECONDS, SECONDS_PER_PERIOD = 12.0, 4.0, 1.0
 AFTER_NOTHING, AFTER_MISS = 3, 2
 # Each retry has so much more patience than the search before, up to the second figure.
 MORE_EFFORT, MOST_EFFORT = 0.5, 3.0
+# Its limit grows too, if what is missed comes to more than this share of the cost.
+GRAVE = 0.5
 LIMITS = ("time limit", "work limit")
 
 
@@ -41,7 +43,9 @@ class Effort:
         self, problem: Problem, previous: Schedule, carried: Candidate | None, retries: int
     ) -> tuple[Candidate, str]:
         """A time limit is a promise, so nothing is added to one."""
-        may_go_on, factor = self.limits.seconds == inf, _growth(retries)
+        works = carried and carried.audit.feasible
+        grave = not (carried and works) or sum(carried.unmet.values()) > GRAVE * abs(carried.cost)
+        may_go_on, factor = self.limits.seconds == inf, _growth(retries * grave)
         try:
             best, cut_off = self._search(problem, previous, carried, SECONDS, factor, 2 * retries)
         except NoSchedule as error:

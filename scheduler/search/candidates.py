@@ -26,9 +26,13 @@ ELASTIC_RULES = ("demand", "must_run")
 # The terms of the cost that are paid for demand that is missed.
 LOSS_TERMS = (
     "order_short", "receipt_short", "order_over", "early", "late", "outlet_short", "backorders",
+    "off_spec", "closing",
 )  # fmt: skip
 # Demurrage up to this share of a shipment's worth is a cost like any other, and no unmet demand.
 NORMAL_DEMURRAGE = 0.01
+# Lateness that comes to less than this share of the cost is more likely a trade than a failure.
+CHEAP_LATENESS = 0.1
+CLOSING = "closing stocks"
 # To a re-plan, a change of less than this share of a cost or a loss is none.
 SLIGHT = 0.01
 # Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
@@ -100,7 +104,7 @@ class Candidate:
 
     @cached_property
     def losses(self) -> dict[str, float]:
-        """What it pays for each shipment that is `missed`, and each outlet and market short."""
+        """What it pays for each shipment, outlet and market that it fails, and for `CLOSING`."""
         problem, costs, verdict = self.problem, self.problem.costs, self.audit
         losses = {name: costs.outlet_short * gap for name, gap in verdict.outlets_short.items()}
         for name in self.missed:
@@ -115,13 +119,21 @@ class Candidate:
         for row in (row for row in verdict.periods.backorders if row.owed):
             price = problem.plant.markets[row.market].backorder_cost.get(row.material, 0.0)
             losses[row.market] = losses.get(row.market, 0.0) + price * row.owed
-        return losses
+        for lift in verdict.certificates if "off_spec" in verdict.costs else ():
+            if lift.off_spec:
+                paid = (costs.off_spec or 0.0) * lift.off_spec
+                losses[lift.target] = losses.get(lift.target, 0.0) + paid
+        return losses | ({CLOSING: verdict.costs["closing"]} if "closing" in verdict.costs else {})
 
     @cached_property
     def unmet(self) -> dict[str, float]:
-        """The `losses` without normal demurrage."""
-        normal = set(self.missed).difference(self.let_down)
-        return {name: loss for name, loss in self.losses.items() if name not in normal}
+        """The `losses` without closing stocks, and without lateness that is normal or cheap."""
+        outcomes = self.audit.shipments
+        late = {name for name in self.missed if not (outcomes[name].short or outcomes[name].over)}
+        late -= {lift.target for lift in self.audit.certificates if lift.off_spec}
+        if sum(self.losses[name] for name in late) > CHEAP_LATENESS * abs(self.cost):
+            late.difference_update(self.let_down)
+        return {n: loss for n, loss in self.losses.items() if n not in late and n != CLOSING}
 
     @property
     def new_losses(self) -> float:

@@ -63,17 +63,17 @@ class Budget:
         self.work = work
         self.repeatable = work < inf
         self.stop = stop or Event()
-        self.longest_call = inf
+        self._longest_call, self._soft_deadline = inf, inf
         self._timed_out = False
 
     @property
     def seconds(self) -> float:
-        return max(self.deadline - monotonic(), 0.0)
+        return max(min(self.deadline, self._soft_deadline) - monotonic(), 0.0)
 
     @property
     def left(self) -> float:
         """What remains, in the measure that steers the search."""
-        return max(self.work, 0.0) if self.repeatable else self.seconds
+        return max(self.work, 0.0) if self.repeatable else max(self.deadline - monotonic(), 0.0)
 
     @property
     def spent_by(self) -> str | None:
@@ -89,9 +89,16 @@ class Budget:
         """Like `spent_by`, for searches that share a store of work and yet must repeat."""
         return self.stop.is_set() or not self.seconds
 
+    def hold_to(self, work: float) -> None:
+        """Until further notice, what is begun gets no more than this."""
+        if self.repeatable:
+            self._longest_call = max(work, 0.1)
+        else:
+            self._soft_deadline = monotonic() + work
+
     def grant(self, work: float, seed: int = 0) -> Allowance:
         """Take `work` for one solver call."""
-        work = min(work, self.longest_call)
+        work = min(work, self._longest_call)
         if not self.repeatable:
             return Allowance(inf, min(work, self.seconds), seed, self.stop)
         self.work -= work

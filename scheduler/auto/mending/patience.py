@@ -43,15 +43,21 @@ class Patience:
         share = rise / max(abs(leader.cost), 1e-9)
         # Where a window has rolled on, the last plan knew nothing of the new hours and targets.
         rolled = self.problem.preferences.promised_until < self.problem.end
-        eager = share > SLIGHT or rolled or self.mending.effort > 1
+        # With pools, no step is over so soon.
+        gainful = share > SLIGHT or "order_over" in self._promised.costs
+        eager = (gainful and not self.problem.pools.tanks) or rolled or self.mending.effort > 1
         return WHILE_DEARER * (eager + (share > LARGE))
 
     @cached_property
-    def _as_planned(self) -> float:
-        """What the rest of the last plan would cost, if it still worked."""
+    def _promised(self) -> Audit:
         problem = self.problem
         rest = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
-        return self._running_cost(audit(problem.scenario, rest, problem.state))
+        return audit(problem.scenario, rest, problem.state)
+
+    @property
+    def _as_planned(self) -> float:
+        """What the rest of the last plan would cost, if it still worked."""
+        return self._running_cost(self._promised)
 
     def _running_cost(self, verdict: Audit) -> float:
         if self.problem.for_makespan:

@@ -24,6 +24,8 @@ Job = Callable[[], Record]
 Queue = deque[tuple[str, Job]]
 # For a solve in hindsight when no limit is given. More makes a sterner yardstick, and a slower one.
 HINDSIGHT_SECONDS = 12.0
+# Hindsight that still misses demand this far from its bound solves once more, from nothing.
+WIDE_GAP = 0.01
 # What a run keeps of its audit, and of how much its re-plans changed.
 VERDICT = ("feasible", "broken_rules", "cost", "makespan", "orders_missed", "costs")
 CHANGES = ("nervousness", "changed_rates", "tank_switches", "moved_shipments")
@@ -121,18 +123,27 @@ def _solve(arm: Arm, seed: int, start: Record | None, limits: Limits) -> Record:
     scenario = replace(draw_history(arm.scenario, seed), rolling=Rolling(), margins=Margins())
     if not (limits.time_limit or limits.work_limit):
         limits = limits._replace(time_limit=HINDSIGHT_SECONDS)
-    verdicts, bound = [{key: start[key] for key in VERDICT}] if start else [], None
-    previous = unpacked(start["schedule"]) if start else None
-    try:
-        found = solve(
-            scenario, method=arm.method, hindsight=True, previous=previous, **limits._asdict()
-        )
-        verdicts, bound = [_verdict(found.audit, scenario), *verdicts], found.bound
-    except NoSchedule as error:
-        if not (start and error.stopped_by):
-            raise
-        logger.info("Hindsight is left with its start: %s", error)
-    best = min(verdicts, key=lambda verdict: rank(verdict, scenario))
+    best: Record = {key: start[key] for key in VERDICT} if start else {}
+    bound = None
+    # A start that misses demand can hold a search back.
+    for previous in (unpacked(start["schedule"]), None) if start else (None,):
+        try:
+            found = solve(
+                scenario, method=arm.method, hindsight=True, previous=previous, **limits._asdict()
+            )
+        except NoSchedule as error:
+            if not (start and error.stopped_by):
+                raise
+            logger.info("Hindsight found no schedule: %s", error)
+            if error.stopped_by == "infeasibility":
+                break
+            continue
+        verdict = _verdict(found.audit, scenario)
+        best = min(verdict, best or verdict, key=lambda one: rank(one, scenario))
+        bound = max((one for one in (bound, found.bound) if one is not None), default=None)
+        left = gap(objective_value(best, scenario), bound)
+        if not best["orders_missed"] or (left is not None and left <= WIDE_GAP):
+            break
     value = objective_value(best, scenario)
     if bound is not None and bound > value:
         logger.error("A bound of %.10g is withheld: an outcome has %.10g.", bound, value)

@@ -80,6 +80,18 @@ def test_a_search_that_ends_dearer_gives_way_to_its_start(finished, folder, monk
     assert rows["hindsight"]["bound"] == finished[0]["hindsight"]["bound"]
 
 
+def test_a_search_that_its_start_holds_back_is_made_again_from_nothing(tmp_path, monkeypatch):
+    real = ullage.scheduler.solve
+
+    def stuck(scenario, previous, **settings):
+        found = real(scenario, **settings)
+        return replace(found, audit=ullage.audit(scenario, previous)) if previous else found
+
+    monkeypatch.setattr(ullage.scheduler, "solve", stuck)
+    none, best = conducted(tmp_path, "none")[0].values()
+    assert (none["orders_missed"], best["orders_missed"]) == (1, 0)
+
+
 def test_a_saved_outcome_passes_the_audit_with_its_run_s_cost(folder):
     record = json.loads(saved(folder, "event").read_text())
     scenario = draw_history(ullage.load(folder / "tiny.yaml"), 0)

@@ -1,8 +1,10 @@
 """A re-plan's own problem: the window and a margin in detail, and targets for all the rest."""
 
 from dataclasses import replace
+from typing import Any
 
 from ...network import Need, Order, Range, Schedule
+from ...network.plant import AMOUNT_TOLERANCE
 from ..problem.problem import Problem
 from ..problem.views import shortened
 from .lead_times import longest_lead
@@ -32,55 +34,62 @@ class Lookahead:
             self.problem = self._aiming_at(part, targets_for(whole, part))
 
     def _aiming_at(self, part: Problem, targets: Targets) -> Problem:
-        """A level does not say what a tank holds, so one of several materials is drawn instead."""
-        plant, scenario, share = part.plant, part.scenario, part.hours / self.whole.hours
-        tanks, book, demand = {}, dict(scenario.orders), dict(scenario.demand)
-        for name, tank in plant.tanks.items():
-            (low, high), heel = targets.levels[name], tank.min_level
-            for material, stock in targets.stocks[name].items() if tank.materials[1:] else ():
-                markets = [p.target for p in part.flowsheet.pipes_from(name, material)]
-                markets = [market for market in markets if (market, material) in part.dues]
-                amount, heel = stock - min(stock, heel), heel - min(stock, heel)
-                if amount and tank.lift_rate:
-                    opens = max(part.end - 2 * amount / tank.lift_rate, self.until)
-                    book[f"\0{name} {material}"] = Order(
-                        material=material,
-                        amount=Range(amount, amount),
-                        window=Range(opens, part.end),
-                        arrives=opens,
-                        tanks=(name,),
-                        short_cost=targets.price,
-                    )
-                elif amount and markets:
-                    need = Need(len(scenario.period_ends), markets[0], material)
-                    demand[need] = demand.get(need, 0.0) + amount
-                else:
-                    continue
-                low, high = low - amount, high - amount
-            asked = low > tank.min_level or targets.levels[name].high < part.capacity(name)
-            tanks[name] = replace(tank, closing=Range(max(low, 0.0), high) if asked else None)
+        plant, state, share = part.plant, part.state, part.hours / self.whole.hours
+        book, demand = dict(part.scenario.orders), dict(part.scenario.demand)
+        tanks = {name: replace(tank, closing=None) for name, tank in plant.tanks.items()}
+        for name, (low, high) in targets.levels.items():
+            drawn = self._draw(part, name, targets, book, demand)
+            tanks[name] = replace(tanks[name], closing=Range(max(low - drawn, 0.0), high - drawn))
         outlets, supplies = dict(plant.outlets), dict(plant.supplies)
         for name, amount in targets.wanted.items():
-            outlets[name] = replace(outlets[name], min=part.state.delivered.get(name, 0.0) + amount)
+            outlets[name] = replace(outlets[name], min=state.delivered.get(name, 0.0) + amount)
         for name, amount in targets.allowances.items():
-            if name in outlets:
-                most = part.state.delivered.get(name, 0.0) + amount
-                outlets[name] = replace(outlets[name], max=most)
-            else:
-                most = part.state.supplied.get(name, 0.0) + amount
-                supplies[name] = replace(supplies[name], max=most)
+            ends: dict[str, Any] = outlets if name in outlets else supplies
+            ends[name] = replace(ends[name], max=ends[name].max - part.allowances[name] + amount)
         # A unit that is brought in serves the whole horizon, so a window pays its share of that.
         units = {
-            n: replace(u, use_cost=share * u.use_cost) for n, u in self.whole.plant.units.items()
+            name: replace(unit, use_cost=share * unit.use_cost)
+            for name, unit in self.whole.plant.units.items()
         }
         return part.revised(
             plant=replace(plant, units=units, tanks=tanks, outlets=outlets, supplies=supplies),
             orders=book,
             demand=demand,
-            costs=replace(
-                part.costs, closing=targets.price * any(t.closing for t in tanks.values())
-            ),
+            costs=replace(part.costs, closing=targets.price * bool(targets.levels)),
         )
+
+    def _draw(
+        self,
+        part: Problem,
+        name: str,
+        targets: Targets,
+        book: dict[str, Order],
+        demand: dict[Need, float],
+    ) -> float:
+        """A level does not say what a tank of several materials holds. So its stock is added to
+        the `book` or the `demand`, where it can be. Returns how much that is.
+        """
+        tank, drawn = part.plant.tanks[name], 0.0
+        heel = tank.min_level
+        for material, stock in targets.stocks[name].items() if tank.materials[1:] else ():
+            amount, heel = max(stock - heel, 0.0), max(heel - stock, 0.0)
+            ends = (pipe.target for pipe in part.flowsheet.pipes_from(name, material))
+            market = next((end for end in ends if (end, material) in part.dues), None)
+            if amount > AMOUNT_TOLERANCE and tank.lift_rate:
+                opens = max(part.end - 2 * amount / tank.lift_rate, self.until)
+                book[f"\0{name} {material}"] = Order(
+                    material=material,
+                    amount=Range(amount, amount),
+                    window=Range(opens, part.end),
+                    arrives=opens,
+                    tanks=(name,),
+                    short_cost=targets.price,
+                )
+                drawn += amount
+            elif amount > AMOUNT_TOLERANCE and market:
+                need = Need(len(part.scenario.period_ends), market, material)
+                demand[need], drawn = demand.get(need, 0.0) + amount, drawn + amount
+        return drawn
 
     def cut(self, schedule: Schedule) -> Schedule:
         """The part of a plan that this problem knows of."""

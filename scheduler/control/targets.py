@@ -15,6 +15,7 @@ from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..models.aggregate import Aggregate, PlantPosition
 from ..models.flows import through
 from ..models.mixing.parcels import Parcel
+from ..problem.assays import Origin
 from ..problem.problem import Problem
 from ..problem.views import with_only
 from ..rules.aggregate_rules import for_estimate
@@ -33,12 +34,12 @@ WORTH = 0.9
 # Less looks further for profit, and lets that compete with demand.
 HURDLE = 0.1
 # This share of a target's price tells apart answers that cost the same.
-NUDGE = 1e-4
+NUDGE = 3e-5
 
 
 @dataclass(frozen=True)
 class Targets:
-    """As a window ends: each tank's `levels`, and the least `stocks` by tank and material.
+    """As a window ends: the `levels` that matter, and the least `stocks` by tank and material.
 
     By then outlets should have had what is `wanted`, and no more than the `allowances` be used.
     `price` is for each amount by which a stock is missed.
@@ -53,62 +54,93 @@ class Targets:
 
 def targets_for(whole: Problem, part: Problem) -> Targets:
     """For a `part` that is the whole, shortened. If the LP fails, nothing more is asked of it."""
-    program, plant, price = Program(), whole.plant, WORTH * _cheapest_miss(whole)
-    head = for_estimate(program, part, PlantPosition.opening(part), [part.start, part.end])
-    later = {n: one for n, one in whole.shipments.items() if n not in part.scenario.shipments}
-    due = deadlines(whole, later, part.end)
-    edges = _edges(whole, part.end, later.values(), [one.time for one in due])
-    merged = _merged(whole, later, edges)
-    rest = _rest(whole, part, merged)
-    position, gaps = _taken_over(head, rest)
-    windows = {name: one.window for name, one in merged.items()}
-    tail = for_estimate(program, rest, position, edges, windows=windows)
-    keep_whole_batches(tail)
-    program.charge(1.0, behind := keep_deadlines(tail, due))
-    levels = {n: total(position.stocks[n, m] for m in t.materials) for n, t in plant.tanks.items()}
-    ends = {name: [*whole.pipes_from[name], *whole.pipes_into[name]] for name in position.had}
-    closes = any(tank.closing for tank in plant.tanks.values())
-    hurdle = HURDLE * min(price, whole.costs.closing * closes or inf)
-    nudge, last = NUDGE * price, head.buckets[0]
-    for name, tank in plant.tanks.items():
-        program.charge(tank.value, last.levels[name])
-        # Plain tanks that are paid for go first, and what is in a tank before what could be.
-        awkward = len(tank.materials) > 1, bool(tank.use_cost) and not part.state.tanks[name].in_use
-        program.charge(hurdle + nudge * sum(awkward) / 4, levels[name])
-        program.charge(nudge / 2, through(last.flows, part.pipes_into[name]))
-    program.charge(nudge / 2, total(position.had[name] for name in whole.wanted))
-    program.charge(nudge / 4, total(tail.moved(ends[name]) for name in whole.allowances))
-    if not (least := _solved(program, gaps)):
-        return Targets(dict.fromkeys(levels, Range(0, inf)), defaultdict(dict), {}, {}, price)
-    # Only what is missed counts against a full tank. What stock costs to hold does not.
-    program.charges = [*head.paid.values(), *tail.paid.values(), behind]
-    program.charge(price, total([*head.shortfalls, *tail.shortfalls]))
-    aggregate_closing(tail)
-    aggregate_outlets(tail)
-    for level in levels.values():
-        program.at_least(level, least[level] - AMOUNT_TOLERANCE)
-        program.charge(-nudge, level)
-    most = _solved(program, [gap * -1.0 for gap in gaps])
+    joint = _Joint(whole, part)
+    if not (least := joint.least()):
+        return Targets({}, {}, {}, {}, joint.price)
+    most, position = joint.most(least), joint.tail.position
     stocks: dict[str, dict[str, float]] = defaultdict(dict)
     for (name, material), stock in position.stocks.items():
         stocks[name][material] = _clean(least[stock])
-    ranges = {}
-    for name, level in levels.items():
+    levels = {}
+    for name, level in joint.levels.items():
         low = sum(stocks[name].values())
-        is_tight = most and most[level] < part.capacity(name) - 10 * AMOUNT_TOLERANCE
-        ranges[name] = Range(low, max(most[level], low) if is_tight else inf)
-    left = {name: least[tail.moved(pipes)] for name, pipes in ends.items()}
-    wanted = {
-        name: _clean(
-            min(least[position.had[name]], max(part.wanted.get(name, 0), gap - left[name]))
-        )
-        for name, gap in whole.wanted.items()
-    }
-    allowances = {
-        name: min(part.allowances[name], _clean(room - left[name]))
-        for name, room in whole.allowances.items()
-    }
-    return Targets(ranges, stocks, wanted, allowances, price)
+        high = max(most[level], low) if most and _clean(part.capacity(name) - most[level]) else inf
+        if _clean(low - part.plant.tanks[name].min_level) or high < inf:
+            levels[name] = Range(low, high)
+    wanted, allowances = {}, {}
+    for name, gap in whole.wanted.items():
+        share = max(part.wanted.get(name, 0.0), gap - least[_through(joint.tail, name)])
+        wanted[name] = _clean(min(share, least[position.had[name]]))
+    for name, room in whole.allowances.items():
+        left = _clean(room - least[_through(joint.tail, name)])
+        allowances[name] = min(left, part.allowances[name])
+    return Targets(levels, stocks, wanted, allowances, joint.price)
+
+
+class _Joint:
+    """The `head` is the part in one bucket, and the `tail` the rest. That opens with `levels`."""
+
+    def __init__(self, whole: Problem, part: Problem) -> None:
+        self.whole, self.program, self.price = whole, Program(), WORTH * _cheapest_miss(whole)
+        later = {n: one for n, one in whole.shipments.items() if n not in part.scenario.shipments}
+        due = deadlines(whole, later, part.end)
+        edges = _edges(whole, part.end, later.values(), [one.time for one in due])
+        merged = _merged(whole, later, edges)
+        rest, opening = _rest(whole, part, merged), PlantPosition.opening(part)
+        self.head = for_estimate(self.program, part, opening, [part.start, part.end])
+        position, self._gaps = _taken_over(self.head, rest)
+        windows = {name: one.window for name, one in merged.items()}
+        self.tail = for_estimate(self.program, rest, position, edges, windows=windows)
+        keep_whole_batches(self.tail)
+        self._behind = keep_deadlines(self.tail, due)
+        self.levels = {
+            name: total(position.stocks[name, material] for material in tank.materials)
+            for name, tank in whole.plant.tanks.items()
+        }
+
+    def least(self) -> Answer:
+        """The cheapest course, in which the tail takes over no stock that it can do without."""
+        whole, program, last = self.whole, self.program, self.head.buckets[0]
+        closes = any(tank.closing for tank in whole.plant.tanks.values())
+        hurdle = HURDLE * min(self.price, whole.costs.closing * closes or inf)
+        nudge = NUDGE * self.price
+        program.charge(1.0, self._behind)
+        for name, tank in whole.plant.tanks.items():
+            # Stock has its value at the horizon, and not here as well.
+            program.charge(tank.value, last.levels[name])
+            # Plain tanks that are paid for go first, and what is in a tank before what could be.
+            unpaid = bool(tank.use_cost) and not whole.state.tanks[name].in_use
+            program.charge(hurdle + nudge * (unpaid + bool(tank.materials[1:])), self.levels[name])
+            program.charge(3 * nudge, through(last.flows, whole.pipes_into[name]))
+        program.charge(2 * nudge, total(_through(self.head, name) for name in whole.wanted))
+        program.charge(nudge, total(_through(self.tail, name) for name in whole.allowances))
+        return self._solved(1.0)
+
+    def most(self, least: Answer) -> Answer:
+        """The fullest tanks with which no more is missed. What stock costs to hold is no reason."""
+        program, models = self.program, (self.head, self.tail)
+        program.charges = [self._behind, *(one for model in models for one in model.paid.values())]
+        program.charge(self.price, total(one for model in models for one in model.shortfalls))
+        aggregate_closing(self.tail)
+        aggregate_outlets(self.tail)
+        for level in self.levels.values():
+            program.at_least(level, least[level] - AMOUNT_TOLERANCE)
+            program.charge(-NUDGE * self.price, level)
+        return self._solved(-1.0)
+
+    def _solved(self, sign: float) -> Answer:
+        """With no more stock than the head leaves or, if the sign is negative, no less."""
+        program, count = self.program, len(self.program.rows)
+        for gap in self._gaps:
+            program.at_most(gap * sign, 0.0)
+        answer = solve_linear(program)
+        del program.rows[count:]
+        return answer
+
+
+def _through(model: Aggregate, end: str) -> Term:
+    """What a supply gives, or an outlet takes."""
+    return model.moved([*model.problem.pipes_from[end], *model.problem.pipes_into[end]])
 
 
 def _clean(amount: float) -> float:
@@ -123,16 +155,6 @@ def _cheapest_miss(whole: Problem) -> float:
     prices += [price for market in markets for price in market.backorder_cost.values()]
     prices += [costs.outlet_short] * bool(whole.wanted or whole.racks)
     return min(filter(None, prices), default=costs.closing or whole.dearest)
-
-
-def _solved(program: Program, never_above_zero: Iterable[Term]) -> Answer:
-    """With some rows that hold for this solve alone."""
-    count = len(program.rows)
-    for term in never_above_zero:
-        program.at_most(term, 0.0)
-    answer = solve_linear(program)
-    del program.rows[count:]
-    return answer
 
 
 def _edges(
@@ -201,7 +223,7 @@ def _taken_over(head: Aggregate, rest: Problem) -> tuple[PlantPosition, list[Ter
         program.within(heel, level, part.capacity(name))
         if name not in rest.pools.tanks:
             continue
-        parts: dict = defaultdict(float)
+        parts: dict[Origin, Term] = defaultdict(float)
         for origin, amount in head.parcels[name].parts.items() if name in head.parcels else ():
             if origin.volume:
                 parts[rest.assays.origin(origin.contents)] += (own := program.variable())
@@ -213,6 +235,5 @@ def _taken_over(head: Aggregate, rest: Problem) -> tuple[PlantPosition, list[Ter
         parcels[name] = Parcel(level, dict(parts))
         if parts:
             program.equal(total(parts.values()), level)
-    ends = dict.fromkeys([*rest.wanted, *rest.allowances])
-    had = {name: head.moved([*part.pipes_from[name], *part.pipes_into[name]]) for name in ends}
+    had = {name: _through(head, name) for name in (*rest.wanted, *rest.allowances)}
     return PlantPosition(last.periods.stop, stocks, last.owed, had=had, parcels=parcels), gaps

@@ -80,7 +80,8 @@ def shortened(rest: Problem, end: float) -> Problem:
         costs=replace(scenario.costs, full_tank=0.0, closing=0.0),
     )
     orders = {name: one for name, one in rest.state.orders.items() if name in due}
-    return rest.preferring(restart_share=1.0).about(shorter, replace(rest.state, orders=orders))
+    preferences = replace(rest.preferences, restart_share=1.0)
+    return Problem(shorter, replace(rest.state, orders=orders), rest.ties, preferences)
 
 
 def _due_by(rest: Problem, end: float) -> set[str]:

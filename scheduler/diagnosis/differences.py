@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...network import Outage, Run, Schedule
 from ...network.plant import TIME_TOLERANCE
-from ...sim.replay.spans import all_movements
+from ...sim.replay.spans import all_movements, unbroken
 from ..problem.calm.adjustments import TIME_BAND, Adjustment, instructions, is_pumped
 from ..problem.nervousness import lineup, reassignments
 from ..problem.problem import Problem
@@ -16,7 +16,7 @@ from .words import Words, listed, rough
 FULL_HOURS, FULL_SHARE = 4.0, 0.25
 # A shipment concerns people outside the plant, and weighs more: most if it is added or dropped.
 MOVED_SHIPMENT, NEW_SHIPMENT = 2.0, 5.0
-# That a unit stands while it is out has this share of the weight.
+# What the plant does anyway weighs little: a unit stands while it is out, an overdue lift goes on.
 NO_NEWS = 0.01
 # A change that lies so many hours ahead weighs half.
 HALF_WEIGHT_HOURS = 24.0
@@ -42,7 +42,7 @@ def plan_changes(
     old, new = (plan.between(problem.start).joined() for plan in plans)
     found = [
         *_adjusted(problem, words, list(adjustments)),
-        *_shipments(problem, words, old, new),
+        *_shipments(problem, words, *plans),
         *_units(problem, words, old, new, until),
         *_jobs(words, _batches(problem, old), _batches(problem, new)),
         *_jobs(words, _movements(problem, old), _movements(problem, new)),
@@ -72,7 +72,8 @@ def _adjusted(problem: Problem, words: Words, adjustments: list[Adjustment]) -> 
     for kind, subject, start, end, before, after in adjustments:
         weight, span = _share(end - start), words.spell(start, end)
         if isinstance(before, tuple) and isinstance(after, tuple):
-            tanks = listed(after, 3) + f", not {listed(before, 3)}," * bool(before)
+            just = "just " * (set(before) < set(after))
+            tanks = listed(after, 3) + f", not {just}{listed(before, 3)}," * bool(before)
             if kind == "tanks":
                 weight, when = MOVED_SHIPMENT, f"at {words.time(start)}"
                 if moved := starts.get(subject):
@@ -104,13 +105,16 @@ def _moved(words: Words, before: float, after: float) -> str:
 def _shipments(problem: Problem, words: Words, old: Schedule, new: Schedule) -> Iterator[Change]:
     """Those that only one plan serves, unless they are cancelled."""
     was, now = (instructions(problem, plan).shipments for plan in (old, new))
+    planned = {end for row in old.transfers for end in row[:2]}
     for name in was.keys() ^ now.keys():
         rows = now.get(name) or was[name]
         start = min(row.start for row in rows)
         tanks = listed((end for row in rows for end in row[:2] if end != name), 3)
         if name in now or problem.scenario.shipments[name].cancelled > problem.end:
             does = f"{'now' if name in now else 'no longer'} {_verb(problem, name)} {tanks}"
-            yield Change(start, name, NEW_SHIPMENT, f"{name} {does} at {words.time(start)}")
+            overdue = start < problem.start + TIME_BAND and name in planned - was.keys()
+            weight = NO_NEWS if overdue else NEW_SHIPMENT
+            yield Change(start, name, weight, f"{name} {does} at {words.time(start)}")
 
 
 def _units(
@@ -123,7 +127,10 @@ def _units(
     lineups, together = (lineup(problem, old), lineup(problem, new)), defaultdict(list)
     for unit in problem.plant.continuous_units:
         was, now = ([task._replace(target="") for task in one.get(unit, [])] for one in lineups)
-        for start, end, before, after in reassignments(was, now, problem.start, until):
+        found = reassignments(was, now, problem.start, until)
+        stands = unbroken((start, end, 0.0) for start, end, _, after in found if not after)
+        found = [*(one for one in found if one[3]), *((*span[:2], None, None) for span in stands)]
+        for start, end, before, after in found:
             if end - start <= TIME_BAND:
                 continue
             span, weight = words.spell(start, end), _share(end - start)

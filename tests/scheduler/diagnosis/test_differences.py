@@ -36,6 +36,12 @@ def told(scenario, old, new, until=48):
         (lift(10, 14), [], "ship no longer loads from east at hour 10"),
         (blend(0, 8), blend(0, 8, 6.25), "mixer now runs at 6.25 t/h, not 5, from hour 0 to 8"),
         (blend(0, 8), blend(0, 5), "mixer now stands from hour 5 to 8"),
+        (blend(0, 4) + blend(4, 8, grade="regular"), [], "mixer now stands from hour 0 to 8"),
+        (
+            lift(10, 14),
+            [lift(10, 12), lift(12, 14, tank="west")],
+            "ship now loads from east and west, not just east, at hour 10",
+        ),
         (blend(0, 8), blend(0, 9), "mixer now runs premium from hour 8 to 9"),
         (
             blend(0, 8),
@@ -76,6 +82,16 @@ def test_standing_through_an_outage_matters_less_than_making_up_for_it():
     assert [change.text for change in main_changes(changes, 0, 1)] == [
         "mixer now runs premium for 4 h from Mon 2027-03-01 08:00"
     ]
+
+
+def test_a_lift_that_is_overdue_and_goes_on_is_no_new_shipment():
+    problem = opening(SHOP)
+    problem = problem.revised(replace(problem.state, time=15))
+    late, added = (
+        plan_changes(problem, old, plan(lift(15, 17)), (), 48)
+        for old in (plan(lift(9, 13)), plan())
+    )
+    assert late[0].weight < 1 < added[0].weight
 
 
 def test_a_batch_is_moved_resized_added_or_dropped():

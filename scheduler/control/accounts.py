@@ -51,7 +51,7 @@ class Narrator:
             f"New plan{extent}: {replan.note}",
             tuple(change.text for change in main),
             tuple(change.text for change in changes if change not in main),
-            self._saved(call),
+            self._saved(call, last),
             call.adjustments,
         )
 
@@ -77,14 +77,15 @@ class Narrator:
         problem = Problem(self._scenario.known_at(now), state)
         return plan_changes(problem, last.plan, call.plan, call.adjustments, until)
 
-    def _saved(self, call: Checkpoint) -> str:
+    def _saved(self, call: Checkpoint, last: Checkpoint) -> str:
         before, after = call.revision[:2]
         parts = []
         if call.breach or before is None:
             which = f": {call.breach.rstrip('.')}" * bool(call.breach)
             parts.append(f"carrying on would have broken a rule{which}")
-        # Carrying on beyond the end of a window would be to stand idle.
-        if before is not None and after is not None and call.replan.trigger != "window":
+        # A plan that looks further ahead always beats one that stops short, which is no saving.
+        fair = call.rescued or last.until >= call.until
+        if before is not None and after is not None and fair:
             parts += self._gain(before, after, only_if_any=bool(parts))
         if call.rescued:
             parts.append(f"{listed(call.rescued, 4)} would have been short or late")

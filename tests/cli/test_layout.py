@@ -13,7 +13,7 @@ from support.scenario_files import DEPOT, save
 from ullage.cli.journal import Journal
 from ullage.cli.layout import table_lines, wrapped
 from ullage.cli.terminal import say, say_whole
-from ullage.scheduler import Account, Replan, Revision
+from ullage.scheduler import Account, Adjustment, Replan, Revision
 
 HEADINGS = ("Where", "When", ">Mean short", "What")
 WHAT = "the level of the tank is above its capacity from hour 12 on"
@@ -84,12 +84,15 @@ def journal_of(calls, capsys, start=None):
     journal = Journal(replace(shop(), start=start))
     for hour, (note, account) in enumerate(calls):
         committed = not account.decided.startswith("Plan kept")
-        revision = Revision(9, 5, 2.04, {}, 3, 0, 1) if committed else Revision(9, 9, 0, {})
+        revision = Revision(9, 5, 2.04, {}) if committed else Revision(9, 9, 0, {})
         journal.add(Replan(hour, "", 0.1, committed, note), revision, account)
     return capsys.readouterr().out.splitlines()
 
 
-NEW = Account(("mixer out for 3 h",), "New plan: all met", ("ship now loads",), ("more",), "4")
+ADJUSTED = (*[Adjustment("rate", "mixer", 0, 4, 5, 6)] * 3, Adjustment("start", "ship", 5, 9, 5, 7))
+NEW = Account(
+    ("mixer out for 3 h",), "New plan: all met", ("ship now loads",), ("more",), "4", ADJUSTED
+)
 STUCK = Account(("another try",), "Plan kept. Every plan stops mixer")
 
 

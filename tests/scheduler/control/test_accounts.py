@@ -108,13 +108,22 @@ def test_the_frozen_hours_are_no_change():
             call(3, costs=(5, 6), breach="mixer stands idle"),
             "carrying on would have broken a rule: mixer stands idle",
         ),
-        ("cost", call(3, "window", costs=(900, 5)), ""),
         ("makespan", call(3, costs=(20, 14)), "6 h (makespan 14 h, against 20 h for carrying on)"),
         ("makespan", call(3, costs=(900, 14)), "carrying on would have left more demand unmet"),
     ],
 )
 def test_what_a_new_plan_saved(objective, made, saved):
     assert narrator(replace(SHOP, objective=objective)).account(made, []).saved == saved
+
+
+def test_looking_further_ahead_is_no_saving_unless_a_shipment_is_saved():
+    def saved(**more):
+        telling = Narrator(SHOP)
+        telling.account(replace(call(0, "start"), until=24), [])
+        return telling.account(call(3, costs=(900, 5), **more), []).saved
+
+    assert saved() == ""
+    assert saved(rescued=("ship",)).startswith("895 (cost 5, against 900")
 
 
 def test_gains_are_what_carrying_on_misses_or_breaks_and_the_new_plan_does_not():

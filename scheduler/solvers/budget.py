@@ -108,6 +108,10 @@ class Budget:
         """Take work that has been done already."""
         self.work -= work
 
+    def rest(self) -> Allowance:
+        """The same, for one that may not overrun."""
+        return Allowance(inf, self.seconds, 0, self.stop)
+
     def grace(self) -> Allowance:
         """An allowance for an LP that completes work already paid for."""
         return Allowance(inf, self.seconds + 0.5, 0, self.stop)

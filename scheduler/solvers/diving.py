@@ -33,30 +33,38 @@ class _Setting(NamedTuple):
 
 
 def dive(
-    program: Program, budget: Budget, turns: Mapping[int, int], jump: float, missed: Term | None
+    program: Program,
+    budget: Budget,
+    turns: Mapping[int, int],
+    jump: float,
+    missed: Term | None,
+    *,
+    priced: bool = False,
 ) -> Answer:
     """Switches with a lower number in `turns` go first, and of those the one most nearly on.
 
     Each is turned on, unless that raises the cost by over `jump` and turning it off is cheaper.
     `missed` is the part of the cost that the dive goes back to avoid. Without it, a dive goes
-    back only out of a corner with no solution.
+    back only out of a corner with no solution. If `priced`, prices all but settle the switches.
     """
     if program.contradictory:
         return Answer(proven=True)
-    return _Dive(program, budget, turns, jump, missed).run()
+    linear = WarmLinearProgram(program, budget, dual=priced)
+    return _Dive(program, linear, budget, turns, jump, missed).run()
 
 
 class _Dive:
     def __init__(
         self,
         program: Program,
+        linear: WarmLinearProgram,
         budget: Budget,
         turns: Mapping[int, int],
         jump: float,
         missed: Term | None,
     ) -> None:
         self.budget, self.turns, self.jump, self.missed = budget, turns, jump, missed or 0.0
-        self.linear = WarmLinearProgram(program, budget)
+        self.linear = linear
         self.slack = _Slack(program, self.linear.rows, turns)
         self.trail: list[_Setting] = []
         self.hopeless: set[int] = set()

@@ -160,9 +160,14 @@ def _unless_broken(engine: int, call: Callable[[], Answer | None]) -> Answer | N
 
 
 class WarmLinearProgram:
-    """A program's LP, kept alive in GLOP while switches are fixed and freed. It spends `budget`."""
+    """A program's LP, kept alive in GLOP while switches are fixed and freed. It spends `budget`.
 
-    def __init__(self, program: Program, budget: Budget) -> None:
+    The dual simplex is at its best from the last basis, and as a rule the primal from none. If
+    `dual`, it is used for the first LP too.
+    """
+
+    def __init__(self, program: Program, budget: Budget, *, dual: bool = False) -> None:
+        self._dual = dual
         self.rows, self._budget, self._size = _plain_rows(program), budget, len(program.columns)
         model = _linear_model(program, self.rows)
         model.variables.integers[:] = [False] * self._size
@@ -193,8 +198,7 @@ class WarmLinearProgram:
             limits.ids.extend(columns)
             limits.values.extend(self._changes[column][side] for column in columns)
         self._solver.update(update)
-        # The dual simplex is at its best from the last basis, and the primal from none.
-        self._parameters.glop.use_dual_simplex, self._changes = bool(columns), {}
+        self._parameters.glop.use_dual_simplex, self._changes = bool(columns) or self._dual, {}
         seconds = Allowance(seconds=self._budget.seconds).call_seconds
         if columns:
             rows = max(len(self.rows), 2000)

@@ -11,11 +11,12 @@ from ...models.tracing import trace
 from ...problem.problem import Problem
 from ...problem.views import dear_to_stop, with_modes
 from ...rules.detailed_rules import build
-from ...search.booking import around_shipments, booked_grid, booking
-from ...search.candidates import Candidate
+from ...search.booking import Booking, around_shipments, booked_grid, booking
+from ...search.candidates import Candidate, better
 from ...search.neighbourhoods import window
 from ...search.pooling.correction import linearised
-from ...search.pooling.slates import as_slated, receiving_pools, slate, suits_slates
+from ...search.pooling.slates import as_slated, promised_slate, receiving_pools, slate, suits_slates
+from ...search.timing import timed
 from ...solvers.diving import dive
 from ...solvers.linear import solve_linear
 from ...solvers.program import Sum, literal
@@ -27,8 +28,8 @@ REFILLS = 0.2
 # With more shipments than this, a dive through the whole horizon takes too long.
 MOST_BOOKED = 24
 # Keeping one choice of a plan throughout earns a dive so many petty costs. More is calmer, and
-# keeps more that no longer pays.
-LOYALTY = 1.0
+# keeps more that no longer pays. With the first figure an LP leaves few choices in doubt.
+FIRST_LOYALTY, LOYALTY = 25.0, 1.0
 # What only settles a tie is priced at this share of a petty cost.
 TIE_BREAK = 0.01
 # The work of a MIP on the draws from pools.
@@ -47,7 +48,7 @@ class BookedDives(DivingSteps):
 
     def __init__(self, problem: Problem, means: Means, usual: bool) -> None:
         super().__init__(problem, means, usual)
-        self._stiff, self._remixing, self._share = problem, False, 0.5
+        self._stiff, self._share = problem, 0.5
         self.receiving = receiving_pools(problem)
         if problem.plant.crudes:
             plant = with_modes(problem.plant, lambda mode: replace(mode, swing=0.0))
@@ -55,33 +56,56 @@ class BookedDives(DivingSteps):
 
     def booked(self, _: Candidate | None) -> Step:
         """One dive through the whole horizon, with the ships' hours drawn beforehand."""
-        return Step(self._booked(self.random.choice((0.0, 0.0, 0.3)), None))
+        haste = self.random.choice((0.0, 0.0, 0.3))
+        model = self._slated(booking(self._stiff, self.random), None)
+        return Step(self._mended(self._dived(model, haste)) if model else None)
 
     def rebooked(self, _: Candidate | None) -> Step:
-        """The same, with the promised plan's hours, tanks and line-ups as far as they will do."""
-        problem = self.problem
-        promised = problem.preferences.promised or Schedule()
-        return Step(self._booked(0.0, promised.between(problem.start, problem.end)))
+        """The same, with the promised plan's hours, tanks and line-ups as far as they will do.
 
-    def _booked(self, haste: float, kept: Schedule | None) -> Candidate | None:
+        If holding to them lets demand down, the cargoes' tanks are chosen anew.
+        """
+        problem = self.problem
+        kept = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
+        hours, outline = booking(problem, self.random, kept), trace(problem, kept, rests=False)
+        self.means.keep(found := self._as_promised(hours, outline))
+        if (found and found.meets_all) or self.budget.cut_off:
+            return Step(found)
+        if not (model := self._slated(hours, kept)):
+            return Step(found)
+        _favour(model, outline, LOYALTY)
+        return Step(better(found, self._mended(self._dived(model, 0.0, loyal=True))))
+
+    def _as_promised(self, hours: Booking, kept: Outline) -> Candidate | None:
+        """With each cargo in its promised tanks. It is timed only once, as speed comes first."""
         problem = self._stiff
-        outline = booked_grid(problem, hours := booking(problem, self.random, kept))
+        outline = booked_grid(problem, hours)
         if not suits_slates(problem):
             model = build(problem, outline)
-        elif plan := slate(problem, hours, self.budget, self.random, kept):
+        elif plan := promised_slate(problem, hours, kept.traced_from):
             model = linearised(problem, as_slated(problem, outline, plan))
         else:
             return None
-        if kept:
-            _favour(model, trace(problem, kept, rests=False))
-        return self._ships_first(model, haste)
+        _favour(model, kept, FIRST_LOYALTY)
+        if not (schedule := self._dived(model, 0.0, loyal=True)):
+            return None
+        found, outline = self._judged(schedule)
+        return better(found, timed(self.problem, outline, self.budget.rest()))
+
+    def _slated(self, hours: Booking, kept: Schedule | None) -> Model | None:
+        problem = self._stiff
+        outline = booked_grid(problem, hours)
+        if not suits_slates(problem):
+            return build(problem, outline)
+        plan = slate(problem, hours, self.budget, self.random, kept)
+        return plan and linearised(problem, as_slated(problem, outline, plan))
 
     def area(self, current: Candidate) -> Step:
         """One dive through what a unit or two and their tanks do, with the ships as they are."""
         problem, random, places = self.problem, self.random, self._area()
         outline = around_shipments(problem, current.traced(rests=False), places, random)
         if not places.isdisjoint(self.receiving) and random.random() < REFILLS:
-            return Step(self._ships_first(build(problem, outline), 0.0))
+            return Step(self._mended(self._dived(build(problem, outline), 0.0)))
         return Step(self._with_same_fills(outline))
 
     def draws(self, current: Candidate) -> Step:
@@ -97,7 +121,7 @@ class BookedDives(DivingSteps):
         model = linearised(problem, outline)
         answer = solve_linear(model.program, self.means.grant(DRAWS_WORK), 5e-4, brief=True)
         self._share = min(max(self._share * (1.25 if answer.proven else 0.8), 0.15), 1.0)
-        return Step(super()._retimed(read_schedule(model, answer)) if answer else None)
+        return Step(self._retimed(read_schedule(model, answer)) if answer else None)
 
     def _area(self) -> set[str]:
         problem, random, graph = self.problem, self.random, self.problem.flowsheet.graph
@@ -109,18 +133,17 @@ class BookedDives(DivingSteps):
 
     def _with_same_fills(self, outline: Outline) -> Candidate | None:
         """Pools that get the same cargoes hold much the same, so their mixing is nearly linear."""
-        self._remixing = True
-        found = self._ships_first(linearised(self.problem, outline.closed(self._is_fill)), 0.0)
-        self._remixing = False
-        return found
+        schedule = self._dived(linearised(self.problem, outline.closed(self._is_fill)), 0.0)
+        return schedule and self._retimed(schedule)
 
     def _is_fill(self, choice: Choice) -> bool:
         return choice.kind in ("fill", "receive") and choice.place in self.receiving
 
-    def _ships_first(self, model: Model, haste: float) -> Candidate | None:
+    def _dived(self, model: Model, haste: float, *, loyal: bool = False) -> Schedule | None:
         """Once each ship has its tank, the LP knows when the others must take the rundown.
 
-        Blenders go as early, or it would count on blends that are too small for any slot.
+        Blenders go as early, or it would count on blends that are too small for any slot. A `loyal`
+        dive is led by a plan that may no longer work, so it goes back where that costs demand.
         """
         (prudence := Prudence(self.problem, haste)).charge_delays(model)
         _take_tanks_in_turn(model)
@@ -134,14 +157,17 @@ class BookedDives(DivingSteps):
         for column in {literal(switch) for switch in first if isinstance(switch, Sum)}:
             turns[column] -= len(model.points)
         turns |= dict.fromkeys(unbroken, -2 * len(model.points))
-        answer = dive(model.program, self.budget, turns, prudence.doubted, None)
-        return self._retimed(read_schedule(model, answer)) if answer else None
+        missed = model.missed if loyal else None
+        answer = dive(model.program, self.budget, turns, prudence.doubted, missed, priced=loyal)
+        return read_schedule(model, answer) if answer else None
 
-    def _retimed(self, schedule: Schedule) -> Candidate | None:
-        """If the mixing of a line-up cannot be restored, the draws from pools are chosen anew."""
+    def _mended(self, schedule: Schedule | None) -> Candidate | None:
+        """Retimed. If its mixing cannot be restored, the draws from pools are chosen anew."""
+        if not schedule:
+            return None
         problem, pools = self.problem, self.problem.pools.tanks
-        found = super()._retimed(schedule)
-        if found or self._remixing or not pools or problem.instant_pipes or self.budget.cut_off:
+        found = self._retimed(schedule)
+        if found or not pools or problem.instant_pipes or self.budget.cut_off:
             return found
         users = problem.pools.users
         places = {*pools, *users, *(problem.leaders.get(name, name) for name in users)}
@@ -176,9 +202,9 @@ def _take_tanks_in_turn(model: Model) -> None:
                     model.program.charge(price * rank * (time - problem.start), flows[pipe])
 
 
-def _favour(model: Model, kept: Outline) -> None:
+def _favour(model: Model, kept: Outline, loyalty: float) -> None:
     """Each open choice earns a little for the hours in which another outline makes it."""
-    price = LOYALTY * petty_cost(model.problem) / model.problem.hours
+    price = loyalty * petty_cost(model.problem) / model.problem.hours
     for slot, choices in zip(model.outline.slots, model.choices, strict=True):
         for old in kept.slots:
             hours = min(slot.end, old.end) - max(slot.start, old.start)

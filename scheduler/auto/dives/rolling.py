@@ -8,7 +8,7 @@ from ....sim import state_at
 from ...grid.dives import roll
 from ...grid.prudence import Prudence
 from ...models.detailed import Model
-from ...models.outline import Opening
+from ...models.outline import Opening, Outline
 from ...models.reading import read_schedule
 from ...models.timeline import NEAR
 from ...models.tracing import trace
@@ -162,13 +162,16 @@ class DivingSteps:
         answer = dive(model.program, self.budget, model.turns(), prudence.doubted, model.missed)
         return self._retimed(read_schedule(model, answer)) if answer else None
 
-    def _retimed(self, schedule: Schedule) -> Candidate | None:
+    def _judged(self, schedule: Schedule) -> tuple[Candidate | None, Outline]:
+        """A dive's schedule, which is kept if the plant can run it, and the outline to retime."""
         problem = self.problem
         self.means.keep(found := judge(problem, schedule, doubtful=self._approximate))
         if found:
-            outline = found.outline
-        else:
-            outline = replace(trace(problem, schedule, rests=not problem.has_calls), elastic=True)
+            return found, found.outline
+        return None, replace(trace(problem, schedule, rests=not problem.has_calls), elastic=True)
+
+    def _retimed(self, schedule: Schedule) -> Candidate | None:
+        problem, (found, outline) = self.problem, self._judged(schedule)
         found = better(found, retime(problem, outline, self.budget.grace()))
         missed = found and (found.let_down if problem.pools.tanks else found.missed)
         if found and problem.has_movements and (missed or found.starving):

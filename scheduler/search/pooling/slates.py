@@ -81,6 +81,26 @@ def slate(
     return Schedule((), tuple(one for row in rows for one in _as_booked(problem, booked, row)))
 
 
+def promised_slate(problem: Problem, booked: Booking, kept: Schedule) -> Schedule | None:
+    """A plan with each cargo at its booked hours, and shared out among its tanks as before.
+
+    None if it has no tank for some cargo.
+    """
+    rows = [row for row in kept.transfers if row.source not in problem.receipts]
+    for name in (name for name in booked if name in problem.receipts):
+        pipes, (least, most) = problem.serving[name].values(), problem.receipts[name].amount
+        parcels = {p: sum(row.amount for row in kept.transfers if row[:2] == p[:2]) for p in pipes}
+        if least and not any(parcels.values()):
+            return None
+        for pipe, part in parcels.items():
+            if part:
+                share = part / sum(parcels.values())
+                rows.append(
+                    Transfer(*pipe, *booked[name], min(max(part, least * share), most * share))
+                )
+    return Schedule((), tuple(rows))
+
+
 def as_slated(problem: Problem, outline: Outline, plan: Schedule) -> Outline:
     """A booked grid on which the pools get the plan's cargoes, and must-run units do run."""
     pools, into = receiving_pools(problem), problem.pipes_into

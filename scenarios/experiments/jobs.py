@@ -23,8 +23,8 @@ Job = Callable[[], Record]
 # Named jobs. Workers take them from the left, and more may be added after each result.
 Queue = deque[tuple[str, Job]]
 # For a solve in hindsight when no limit is given. More makes a sterner yardstick, and a slower one.
-HINDSIGHT_SECONDS = 12.0
-# Hindsight that still misses demand this far from its bound solves once more, from nothing.
+HINDSIGHT_SECONDS = 8.0
+# Hindsight that still leaves demand short this far from its bound solves once more, from nothing.
 WIDE_GAP = 0.01
 # What a run keeps of its audit, and of how much its re-plans changed.
 VERDICT = ("feasible", "broken_rules", "cost", "makespan", "orders_missed", "costs")
@@ -142,7 +142,8 @@ def _solve(arm: Arm, seed: int, start: Record | None, limits: Limits) -> Record:
         best = min(verdict, best or verdict, key=lambda one: rank(one, scenario))
         bound = max((one for one in (bound, found.bound) if one is not None), default=None)
         left = gap(objective_value(best, scenario), bound)
-        if not best["orders_missed"] or (left is not None and left <= WIDE_GAP):
+        short = any(term.endswith("_short") or term == "backorders" for term in best["costs"])
+        if not short or (left is not None and left <= WIDE_GAP):
             break
     value = objective_value(best, scenario)
     if bound is not None and bound > value:

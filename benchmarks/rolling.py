@@ -1,12 +1,17 @@
 """Re-planning."""
 
+import json
+import subprocess
+import sys
+from math import inf
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from time import process_time
+from time import process_time, sleep
 
 import ullage
 from commands import Measured, Rows, measure
+from memory import SECONDS_BETWEEN_LOOKS, megabytes
 
 ROLLED = ("--policy", "periodic", "--window", 120, "--interval", 24)
 SCHEDULES = Path(__file__).parents[1] / "tests" / "data" / "schedules"
@@ -50,15 +55,56 @@ def windows() -> Rows:
         yield case, whole.cost, rolled.cost, above, rolled.orders("short", "late")
 
 
-def long_runs() -> Rows:
-    yield "days", "orders", "short or late", "re-plans", "median re-plan, s", "seconds", "MB"
-    for days in (10, 40):
-        scenario = ullage.generate(1, days, base=ullage.load("refinery"))
-        with TemporaryDirectory() as folder:
-            ullage.write_scenario(scenario, path := Path(folder, "generated.yaml"))
-            run = measure("run", [str(path)], *ROLLED)
-        figures = len(scenario.orders), run.orders("short", "late"), *_pace(run)
-        yield days, *figures, round(run.megabytes)
+def long_runs(days: int = 365, *options: object) -> Rows:
+    """The run is killed halfway, and resumed. A step is all from one checkpoint to the next."""
+    yield (
+        "quarter",
+        "orders",
+        "short or late",
+        "median re-plan, s",
+        "longest, s",
+        "median step, s",
+        "MB with workers",
+    )
+    scenario = ullage.generate(1, days, base=ullage.load("refinery"))
+    with TemporaryDirectory() as name:
+        ullage.write_scenario(scenario, path := Path(name, "generated.yaml"))
+        out = Path(name, "out")
+        words = ["run", path, *ROLLED, *options, "--out", out]
+        memory = _watched(words, out, kill_after=days // 2)
+        memory |= _watched([*words, "--resume"], out)
+        saved = [file.stat().st_mtime for file in sorted(out.glob("checkpoints/*.json"))]
+        replans = json.loads((out / "summary.json").read_text())["replans"]
+        verdict = ullage.audit(scenario, ullage.read_schedule(out, scenario))
+    if not verdict.feasible:
+        raise RuntimeError(f"The year breaks a rule: {verdict.violations[0].message}")
+    for quarter in range(4):
+        start, end = (scenario.horizon * edge / 4 for edge in (quarter, quarter + 1))
+        due = [name for name, one in scenario.orders.items() if start < one.window.high <= end]
+        own = [number for number, one in enumerate(replans, 1) if start < one["time"] <= end]
+        seconds = [replans[number - 1]["seconds"] for number in own]
+        yield (
+            quarter + 1,
+            len(due),
+            sum(verdict.orders[name].missed for name in due),
+            median(seconds),
+            max(seconds),
+            median(saved[number] - saved[number - 1] for number in own),
+            round(max(memory.get(number, 0.0) for number in own)),
+        )
+
+
+def _watched(words: list[object], out: Path, kill_after: float = inf) -> dict[int, float]:
+    """Runs a command. Returns its peak memory so far, by the number of checkpoints saved."""
+    command, memory = [sys.executable, "-m", "ullage", *map(str, words)], {}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            if (count := len(list(out.glob("checkpoints/*.json")))) > kill_after:
+                process.kill()
+                break
+            memory[count] = max(memory.get(count, 0.0), megabytes(process.pid))
+            sleep(SECONDS_BETWEEN_LOOKS)
+    return memory
 
 
 def one_history() -> Rows:

@@ -51,7 +51,7 @@ def state_document(state: State) -> dict[str, Any]:
         "moving": [pipe._asdict() for pipe in state.moving],
         "holds": list(map(_hold, state.holds)),
     }
-    sections = _given(asdict(state) | {"orders": orders} | listed)
+    sections = _given(asdict(replace(state, orders={})) | {"orders": orders} | listed)
     first = {"format": FORMAT, "time": state.time, "tanks": sections.get("tanks", {})}
     return first | sections
 

@@ -63,9 +63,10 @@ def run(
     planner = Planner(Effort(limits, stop), window)
     plant = Operation(scenario, warnings=policy == "event")
     clock, recalled = _Clock(plant, policy, window), iter(resume)
-    records: list[Checkpoint] = []
+    # Not whole checkpoints, whose plans and states a long run would pile up.
+    records: list[tuple[Replan, Revision]] = []
     narrator, accounts = Narrator(scenario), []
-    trigger = "start"
+    trigger, planned, cut_off = "start", None, ""
     while trigger:
         if checkpoint := next(recalled, None):
             _check(checkpoint.replan, plant, trigger)
@@ -78,26 +79,27 @@ def run(
             if on_checkpoint and not stop.is_set():
                 on_checkpoint(checkpoint)
         if checkpoint:
-            records.append(checkpoint)
+            records.append((checkpoint.replan, checkpoint.revision))
+            planned, cut_off = planned or checkpoint.plan, cut_off or checkpoint.cut_off
             if on_replan:
                 on_replan(checkpoint.replan)
             accounts.append(narrator.account(checkpoint, clock.called_for))
             if on_account:
                 on_account(checkpoint.replan, checkpoint.revision, accounts[-1])
         trigger = clock.next_trigger(checkpoint)
-    happened, (first, *later) = plant.history, records
+    happened, ((first, _), *later) = plant.history, records
     return RunResult(
         schedule=happened,
         audit=audit(scenario, happened),
         alerts=plant.alerts,
-        first_plan=first.replan,
-        replans=tuple(one.replan for one in later),
-        revisions=tuple(one.revision for one in later),
-        planned=first.plan or Schedule(),
+        first_plan=first,
+        replans=tuple(replan for replan, _ in later),
+        revisions=tuple(revision for _, revision in later),
+        planned=planned or Schedule(),
         scenario=scenario,
         seconds=monotonic() - started,
         policy=policy,
-        cut_off=next((one.cut_off for one in records if one.cut_off), ""),
+        cut_off=cut_off,
         accounts=tuple(accounts[1:]),
     )
 

@@ -64,7 +64,7 @@ class Portfolio:
         )
         drawn = self._books and not few and bool(diving.receiving and problem.switched_lines)
         draws = Operator("MIP on the draws from pools", diving.draws, lambda _: 25 * drawn)
-        self._hasty = bool((mending := problem.preferences.mending) and mending.effort <= 1)
+        self._hasty = problem.preferences.hasty
         self.repairs = Repairs(means, self.sequencing, diving)
         self.starts = [
             self.few_slots,

@@ -51,3 +51,8 @@ class Preferences:
     bounded: bool = True
     tolerance: float = AMOUNT_TOLERANCE
     restart_share: float = RESTART_SHARE
+
+    @property
+    def hasty(self) -> bool:
+        """Whether it is a re-plan that makes no more than the usual effort."""
+        return bool(self.mending and self.mending.effort <= 1)

@@ -31,10 +31,12 @@ def overtaken(best: Candidate, budget: Budget, random: Random) -> Candidate:
     while spent < MOST_WORK and gains(before, best.score) and not budget.cut_off:
         before, ranks = best.score, {place: random.random() for place in (*problem.pipes_into, "")}
         for order in (ranks, {place: -rank for place, rank in ranks.items()}):
+            if budget.cut_off:
+                break
             outline = parted(problem, best.traced(rests=False), order.__getitem__)
             flows = len(outline.slots) * len(problem.plant.connections)
             spent += (LP_WORK + WORK_PER_FLOW * flows) * lp_count(problem)
-            best = better(best, timed(problem, outline, budget.grace(), rival=best.score)) or best
+            best = better(best, timed(problem, outline, budget.rest(), rival=best.score)) or best
     budget.spend(spent)
     if best is not given and "rate_changes" in best.audit.costs and not budget.cut_off:
         # A slot of no length has no rate, so its steps were priced only roughly.

@@ -21,7 +21,7 @@ from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
 from .candidates import Candidate, better, gains
-from .pooling.correction import audited, solve_mixed
+from .pooling.correction import audited, mixes_in_haste, solve_mixed
 from .pooling.extra_slots import with_extra_slot
 
 Builder = Callable[[Problem, Outline], Model]
@@ -62,6 +62,8 @@ def lp_count(problem: Problem) -> int:
 def retime(problem: Problem, outline: Outline, allowance: Allowance) -> Candidate | None:
     """The best schedule with the outline's choices."""
     best = current = _without_idle_choices(problem, outline, allowance)
+    if mixes_in_haste(problem):
+        return best
     if best and best.audit.costs.get("rate_changes", 0.0) > ROUGH * abs(best.score):
         for give in GIVES:
             if allowance.is_over:
@@ -87,7 +89,7 @@ def _without_idle_choices(
     if (tidier := _without_token_runs(best.schedule)) != best.schedule:
         outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)
         return better(timed(problem, outline, allowance), best)
-    if len(best.outline.slots) < len(outline.slots):
+    if len(best.outline.slots) < len(outline.slots) and not mixes_in_haste(problem):
         return better(timed(problem, best.outline, allowance, rival=best.score), best)
     return best
 

@@ -16,7 +16,7 @@ from ...search.candidates import Candidate, better
 from ...search.neighbourhoods import window
 from ...search.pooling.correction import linearised
 from ...search.pooling.slates import as_slated, promised_slate, receiving_pools, slate, suits_slates
-from ...search.timing import timed
+from ...search.timing import retime
 from ...solvers.diving import dive
 from ...solvers.linear import solve_linear
 from ...solvers.program import Sum, literal
@@ -48,7 +48,7 @@ class BookedDives(DivingSteps):
 
     def __init__(self, problem: Problem, means: Means, usual: bool) -> None:
         super().__init__(problem, means, usual)
-        self._stiff, self._share = problem, 0.5
+        self._stiff, self._share, self._tried = problem, 0.5, list[Booking]()
         self.receiving = receiving_pools(problem)
         if problem.plant.crudes:
             plant = with_modes(problem.plant, lambda mode: replace(mode, swing=0.0))
@@ -63,13 +63,16 @@ class BookedDives(DivingSteps):
     def rebooked(self, _: Candidate | None) -> Step:
         """The same, with the promised plan's hours, tanks and line-ups as far as they will do.
 
-        If holding to them lets demand down, the cargoes' tanks are chosen anew.
+        If holding to them lets demand down, or has been tried, the cargoes' tanks are chosen anew.
         """
         problem = self.problem
         kept = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
         hours, outline = booking(problem, self.random, kept), trace(problem, kept, rests=False)
-        self.means.keep(found := self._as_promised(hours, outline))
-        if (found and found.meets_all) or self.budget.cut_off:
+        self.means.keep(
+            found := None if hours in self._tried else self._as_promised(hours, outline)
+        )
+        self._tried.append(hours)
+        if (found and found.audit.feasible and not found.new_losses) or self.budget.cut_off:
             return Step(found)
         if not (model := self._slated(hours, kept)):
             return Step(found)
@@ -77,7 +80,7 @@ class BookedDives(DivingSteps):
         return Step(better(found, self._mended(self._dived(model, 0.0, loyal=True))))
 
     def _as_promised(self, hours: Booking, kept: Outline) -> Candidate | None:
-        """With each cargo in its promised tanks. It is timed only once, as speed comes first."""
+        """With each cargo in its promised tanks. No events overtake one another afterwards."""
         problem = self._stiff
         outline = booked_grid(problem, hours)
         if not suits_slates(problem):
@@ -90,7 +93,7 @@ class BookedDives(DivingSteps):
         if not (schedule := self._dived(model, 0.0, loyal=True)):
             return None
         found, outline = self._judged(schedule)
-        return better(found, timed(self.problem, outline, self.budget.rest()))
+        return better(found, retime(self.problem, outline, self.budget.rest()))
 
     def _slated(self, hours: Booking, kept: Schedule | None) -> Model | None:
         problem = self._stiff
@@ -98,7 +101,9 @@ class BookedDives(DivingSteps):
         if not suits_slates(problem):
             return build(problem, outline)
         plan = slate(problem, hours, self.budget, self.random, kept)
-        return plan and linearised(problem, as_slated(problem, outline, plan))
+        if not plan or self.budget.cut_off:
+            return None
+        return linearised(problem, as_slated(problem, outline, plan))
 
     def area(self, current: Candidate) -> Step:
         """One dive through what a unit or two and their tanks do, with the ships as they are."""

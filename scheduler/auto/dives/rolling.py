@@ -27,6 +27,7 @@ from ...search.grids import (
 )
 from ...search.neighbourhoods import troubles
 from ...search.overtaking import overtaken
+from ...search.pooling.correction import mixes_in_haste
 from ...search.timing import retime
 from ...solvers.diving import dive
 from ..operators import Means, Step
@@ -172,6 +173,8 @@ class DivingSteps:
 
     def _retimed(self, schedule: Schedule) -> Candidate | None:
         problem, (found, outline) = self.problem, self._judged(schedule)
+        if mixes_in_haste(problem):
+            return better(found, retime(problem, outline, self.budget.rest()))
         found = better(found, retime(problem, outline, self.budget.grace()))
         missed = found and (found.let_down if problem.pools.tanks else found.missed)
         if found and problem.has_movements and (missed or found.starving):

@@ -43,6 +43,11 @@ SOME_COLUMNS, FEW_COLUMNS = 1000, 300
 RETREAT, RETREATS = 3.0, 3
 
 
+def mixes_in_haste(problem: Problem) -> bool:
+    """Whether the first exact schedule has to do. Polishing it takes longer than finding it."""
+    return problem.preferences.hasty and bool(problem.pools.tanks)
+
+
 def solve_mixed(model: Model, allowance: Allowance, rival: float = inf) -> Answer:
     """The best answer found, with its mixing exact, to a model in which no choice is open.
 
@@ -52,7 +57,7 @@ def solve_mixed(model: Model, allowance: Allowance, rival: float = inf) -> Answe
         return solve_linear(model.program, allowance)
     search, columns = _Rounds(model, allowance, rival), len(model.program.columns)
     traced = bool(model.outline.traced_from.transfers)
-    if traced and columns > SOME_COLUMNS:
+    if traced and columns > (FEW_COLUMNS if mixes_in_haste(model.problem) else SOME_COLUMNS):
         return search.run_from(as_traced(model))
     if not (relaxed := solve_linear(model.program, allowance)):
         return relaxed
@@ -134,7 +139,7 @@ class _Rounds:
         assert relaxation
         price, solver = _dearest(self.model), SuccessiveLinearPrograms(self.allowance)
         penalty, unmixed = PENALTY, self.model.program.without(relaxation)
-        last_missed = inf
+        last_missed, searching = inf, 0 if mixes_in_haste(self.model.problem) else len(SEARCHING)
         for number, (radius, drag) in enumerate(rounds):
             program = unmixed.copy()
             form = Linearisation(program, point.values or (), penalty * price, radius, drag * price)
@@ -148,7 +153,7 @@ class _Rounds:
             if exact and cost < self.best.cost:
                 self.best = replace(point, cost=cost, proven=False)
             enough = min(self.best.cost, self.rival) - NEAR_ENOUGH * abs(cost)
-            if enough <= self.floor or (exact and number >= len(SEARCHING)):
+            if enough <= self.floor or (exact and number >= searching):
                 break
             if not radius or self.allowance.is_over:
                 break

@@ -86,7 +86,7 @@ def promised_slate(problem: Problem, booked: Booking, kept: Schedule) -> Schedul
 
     None if it has no tank for some cargo.
     """
-    rows = [row for row in kept.transfers if row.source not in problem.receipts]
+    rows = [row for row in kept.transfers if row.source not in booked]
     for name in (name for name in booked if name in problem.receipts):
         pipes, (least, most) = problem.serving[name].values(), problem.receipts[name].amount
         parcels = {p: sum(row.amount for row in kept.transfers if row[:2] == p[:2]) for p in pipes}
@@ -183,7 +183,7 @@ def _tried(
         setting = round(relaxed.values[column])
         program.columns[column] = Column(setting, setting, False, 1.0)
     relaxed = replace(relaxed, cost=relaxed[program.cost()])
-    answer = nearly_restored(model, relaxed, budget.grace())
+    answer = nearly_restored(model, relaxed, budget.rest())
     budget.spend(WORK_PER_COLUMN * len(columns))
     program.columns = columns
     return relaxed, answer

@@ -5,7 +5,6 @@ A hold goes on for the resource's turnaround after its user has finished.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from math import inf
 from typing import NamedTuple
 
 from ..models.aggregate import Aggregate, Bucket, NamedLimit
@@ -85,12 +84,22 @@ def _share(model: Model, name: str, uses: list[Use]) -> None:
             program.at_most(load, resource.capacity)
 
 
-def _under_way(model: Model, name: str, slot: int) -> float:
-    """What is held in a slot by batches that cannot yet have ended, and so cannot help it."""
-    units, ends = model.problem.plant.units, {}
-    for arc in (arc for arc in model.batches if arc.start == CARRIED):
-        ends[arc.unit, arc.mode] = min(arc.end, ends.get((arc.unit, arc.mode), inf))
-    return sum(units[u].modes[m].uses.get(name, 0.0) for (u, m), end in ends.items() if slot < end)
+def _under_way(model: Model, name: str, slot: int) -> Term:
+    """What batches under way hold in a shut slot, as they cannot yet have ended.
+
+    After a surprise one may also have to wait there for room, as a last resort.
+    """
+    problem, held = model.problem, []
+    arcs = [arc for arc in model.batches if arc.start == CARRIED]
+    surprised = any(event.known > 0 for event in problem.scenario.events)
+    for arc in (arc for arc in arcs if slot < arc.end):
+        chosen, size = model.batches[arc]
+        number = problem.plant.units[arc.unit].modes[arc.mode].uses.get(name, 0.0)
+        waits = any(other.unit == arc.unit and other.end <= slot for other in arcs)
+        if number and (surprised or not waits):
+            held.append(chosen * number)
+            model.penalties += [size * (problem.dearest / len(model.slots))] * waits
+    return total(held)
 
 
 def _turnarounds(model: Model, name: str, uses: list[Use]) -> Iterator[Turnaround]:

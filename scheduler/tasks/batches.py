@@ -6,6 +6,7 @@ from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from ...network import Pipe, Range
+from ...network.plant import TIME_TOLERANCE
 from ..rules.movements import LEAST_SHARE
 from ..solvers.program import Interval, Switch, Term, total
 from .model import Holder, Placed, Stretch, TaskModel
@@ -97,15 +98,15 @@ class _Batch:
         return Lot(self.chain.mode, stretch, self.on, self.carried)
 
     def _carry_on(self) -> None:
-        """It may run on into shut hours until it is done, but may not wait in them."""
+        """It runs on into shut hours until it is done. It waits only in those where it did."""
         model, done = self.model, due(self.model.problem, self.name)
         model.at_most(self.stretch.start, model.start)
-        for start, end in (hours for name in self.mode.uses for hours in model.closed(name)):
-            if end > done:
-                model.at_most(self.stretch.end, model.down(max(start, done)))
-        for start, _ in model.outages(self.name):
-            if start >= done:
-                model.at_most(self.stretch.end, model.down(start))
+        closed = (hours for name in self.mode.uses for hours in model.closed(name))
+        deadlines = [max(start, done) for start, end in closed if end > done]
+        deadlines += [start for start, _ in model.outages(self.name) if start >= done]
+        for deadline in deadlines:
+            if self.task.hours.high <= deadline + TIME_TOLERANCE:
+                model.at_most(self.stretch.end, model.down(deadline))
 
     def _add_recipe(self, shares: Mapping[str, Range], pipes: list[Pipe], feeding: bool) -> None:
         """share.low * size <= what has moved of a material <= share.high * size"""

@@ -22,6 +22,7 @@ from .problem.scaling import restated, units_for
 from .search.baseline import carried_on, post_baseline
 from .search.candidates import Candidate, is_worth_changing, judge
 from .search.finishing.pruning import pruned, pruning_work
+from .search.finishing.restoring import restored
 from .search.finishing.steadying import steadier, steadying_work
 from .search.finishing.tokens import without_tokens
 from .search.incumbent import (
@@ -58,6 +59,8 @@ TIDYING_SECONDS, FINISHING_SHARE = 0.1, 0.08
 POOLED_FINISHING_SHARE = 0.15
 # Under a work limit, finishing has its own: this share, or at least so much.
 FINISHING_WORK_SHARE, LEAST_FINISHING_WORK = 0.15, 0.5
+# What putting back parts of a promised plan may take of that.
+RESTORING_SHARE = 0.6
 # A re-plan starts from a plan that was finished, and by the clock gets no more than this.
 REPLAN_FINISHING_SECONDS = 0.25
 
@@ -211,6 +214,9 @@ def _work(
 
 
 def _finish(best: Candidate, budget: Budget, incumbent: Incumbent) -> None:
+    for found in restored(best, share := budget.part(RESTORING_SHARE)):
+        incumbent.replace(best := found, "promised plan put back")
+    budget.take_back(share)
     if (tidy := without_tokens(best, budget)) is not best:
         incumbent.replace(tidy, "token rows taken out")
     for found in pruned(tidy, share := budget.part(0.6 * bool(best.problem.pools.tanks))):

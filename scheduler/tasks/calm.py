@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from ...network import Pipe, Range
-from ..problem.calm.adjustments import TIME_BAND, Dial, Setting, figure, names
+from ..problem.calm.adjustments import Dial, Setting, figure, names
 from ..problem.calm.promise import MOVE_HOURS, RATE_HOURS, SWITCH_HOURS, nearest, promise_of
 from ..problem.nervousness import Assignment, line_name
 from ..rules.calm import USUAL_MOVE, USUAL_SHARE, distance, prices_change
@@ -78,7 +78,11 @@ class _Unrest:
         weight = promise.weight(max(like.start, min(lay.low, like.end - promise.hour)))
         if model.stepped:
             self._claimed.add((place, like))
-            shared, kept = model.time(0.0, end - start), program.switch(there)
+            # CP-SAT tries the least value first, so the column is what is not shared.
+            shared = end - start - model.time(0.0, end - start)
+            kept = program.switch(
+                there and _gap(Range(start, end), Range(*map(model.down, lay))) < 0
+            )
             for most in (length, stretch.end - start, end - stretch.start):
                 model.at_most(shared, most, kept)
             model.at_most(shared, 0.0, 1 - kept)
@@ -101,7 +105,7 @@ class _Unrest:
             away = 0.0 if begun else distance(self.program, whole.start - hour)
             return away * (worth / (USUAL_MOVE * promise.hour))
         others = [one for one in own if promise.tanks[name].isdisjoint(one.pipe[:2])]
-        on_time = whole.was and abs(whole.was.low - hour) < TIME_BAND * promise.hour
+        on_time = whole.was and (begun or model.down(whole.was.low) == model.down(hour))
         stays = self.program.switch(bool(on_time) and not any(one.planned for one in others))
         model.at_most(stays, on)
         for one in others:

@@ -3,7 +3,9 @@
 from itertools import product
 from math import inf
 
-from ...network import Range
+from ...network import Range, Transfer
+from ..problem.calm.departures import departures
+from ..rules.calm import prices_change
 from ..search.candidates import Candidate
 from ..solvers.discrete import Style
 from .model import Scope
@@ -23,6 +25,8 @@ WAYS = (Way(Style.TASKS, 2, 10), Way(Style.TASKS, 4, 25), Way(Style.WITH_LP, 8, 
 BATCH_WAYS = (Way(Style.TASKS, 3, 20), Way(Style.WITH_LP, 3, 20), Way(Style.WITH_LP, 6, 40))
 # While something is short: the share of steps that go all out to mend it, and that insist on it.
 MENDING, FIRM = 0.7, 0.6
+# Where change has a price, the share of the other steps that go where the plan has changed.
+CALMING = 0.7
 
 
 class Improver:
@@ -96,6 +100,11 @@ class Improver:
         missed = sum(prices := [price for price, _, _ in seeds])
         if missed > 1e-6 and self.random.random() < 0.9 * missed / max(abs(current.cost), missed):
             return *self.random.choices(seeds, prices)[0][1:], True
+        calming = prices_change(problem) and self.random.random() < CALMING
+        if calming and (found := departures(problem, current.schedule)):
+            (_, new, promised), *_ = self.random.choices(found, [one.size for one in found])
+            if rows := [row for row in (*new, *promised) if isinstance(row, Transfer)]:
+                return (row := self.random.choice(rows)).start, row.material, False
         return self.random.uniform(problem.start, problem.end), self.random.choice(seeds)[2], False
 
 

@@ -39,13 +39,13 @@ class Promise:
 
     def __init__(self, problem: Problem) -> None:
         wishes = problem.preferences
-        self._problem, self._plan, self.hour = problem, wishes.promised or Schedule(), wishes.hour
+        self._problem, self.plan, self.hour = problem, wishes.promised or Schedule(), wishes.hour
         self._since = wishes.promised_from or 0.0
         self.until = max(min(wishes.promised_until, problem.end), problem.start)
-        self.instructions = instructions(problem, self._plan)
+        self.instructions = instructions(problem, self.plan)
         self.lineup: Assignments = {
             place: [one for one in own if one.end > problem.start and one.start < self.until]
-            for place, own in lineup(problem, self._plan).items()
+            for place, own in lineup(problem, self.plan).items()
         }
         self._weighed = self._weighed_lineup(self.lineup)
 

@@ -1,6 +1,7 @@
 """Of two alike tanks, the first is filled first: second.fill[s] <= sum(first.fill[: s + 1])."""
 
 from itertools import combinations
+from math import inf
 
 from ...models.detailed import Model
 from ...problem.problem import Problem
@@ -14,6 +15,14 @@ def break_symmetry(model: Model) -> None:
     problem = model.problem
     apart = {end for pipe in (*problem.plant.lines, *problem.receipt_pipes) for end in pipe[:2]}
     resting = [terms for name, terms in model.tanks.items() if name in model.resting - apart]
+    # A plan that was promised has made its pick too.
+    rows = problem.preferences.promised.transfers if problem.preferences.promised else ()
+    fills = {
+        row.target: row.start
+        for row in sorted(rows, key=lambda r: -r.start)
+        if row.end > problem.start
+    }
+    resting.sort(key=lambda terms: fills.get(terms.name, inf))
     for first, second in combinations(resting, 2):
         if _signature(problem, first.name) == _signature(problem, second.name):
             for slot in model.slots:

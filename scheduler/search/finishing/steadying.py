@@ -90,6 +90,12 @@ def timing_work(problem: Problem, slots: int) -> float:
     return LP_WORK + WORK_PER_FLOW * flows * lp_count(problem)
 
 
+def calm_ties(model: Model, token: float = TOKEN) -> None:
+    """Of equal costs, the one within the windows, and then the one nearest to any promised plan."""
+    charge_stray_hours(model, token * STRAY_HOUR)
+    keep_promise(model, token * UNREST_HOUR)
+
+
 def steadier(candidate: Candidate, budget: Budget) -> Iterator[Candidate]:
     """Ever steadier forms of a schedule, none of them dearer."""
     if candidate.problem.has_flows and candidate.schedule.transfers:
@@ -119,7 +125,9 @@ class _Steadying:
         if self.budget.stop.is_set():
             return None
         self.budget.spend(timing_work(self.problem, len(outline.slots)))
-        return timed(self.problem, outline, self.budget.grace(), ties=self._usual_ties)
+        return timed(
+            self.problem, outline, self.budget.grace(), ties=partial(calm_ties, token=self.token)
+        )
 
     def _affords(self, count: int, outline: Outline) -> bool:
         return count * timing_work(self.problem, len(outline.slots)) < self.budget.left
@@ -179,13 +187,9 @@ class _Steadying:
             outline = found.outline
         return found
 
-    def _usual_ties(self, model: Model) -> None:
-        charge_stray_hours(model, self.token * STRAY_HOUR)
-        keep_promise(model, self.token * UNREST_HOUR)
-
     def _ties(self, one: Round, model: Model) -> None:
         hold_lengths(model, one.give, self.token * MOVED_SLOT)
-        self._usual_ties(model)
+        calm_ties(model, self.token)
         charge_steps(model, self.token, one.floor)
         if one.with_pipes:
             charge_movements(model, self.token, one.floor)

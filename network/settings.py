@@ -45,7 +45,7 @@ class Rolling:
     """The rolling horizon's settings. Times are hours.
 
     A plan covers `window` in detail: by default, all that is left. It leaves the next `frozen`
-    hours alone, and takes effect after `delay`. Each hour of nervousness
+    hours alone, and takes effect after `delay`. Each hour of unrest against the last plan
     costs `change_price`, and a plan that still works gives way only to one that saves `least_gain`
     of its cost.
     """

@@ -133,6 +133,3 @@ def test_a_fresh_start_by_cp_sat_takes_the_promised_one_of_two_like_tanks(tank):
     found = SequencingStarts(sequencing).next(None).found
     counts = tally(adjustments_of(problem, promised, found.schedule, 48))
     assert (found.cost, counts.tank_switches, counts.moved_shipments) == (5, 0, 0)
-        0,
-        0,
-    )

@@ -186,6 +186,11 @@ class Problem(Magnitudes):
         """The site of each unit and tank."""
         return {place: site for site, places in self.flowsheet.sites().items() for place in places}
 
+    @cached_property
+    def surprised(self) -> bool:
+        """Whether any event was unknown at hour zero, which may excuse a batch that is held up."""
+        return any(event.known > 0 for event in self.scenario.events)
+
     def era_at(self, time: float) -> Era:
         return self.eras[max(bisect_right(self.eras, time, key=lambda era: era.start) - 1, 0)]
 

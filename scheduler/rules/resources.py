@@ -91,12 +91,11 @@ def _under_way(model: Model, name: str, slot: int) -> Term:
     """
     problem, held = model.problem, []
     arcs = [arc for arc in model.batches if arc.start == CARRIED]
-    surprised = any(event.known > 0 for event in problem.scenario.events)
     for arc in (arc for arc in arcs if slot < arc.end):
         chosen, size = model.batches[arc]
         number = problem.plant.units[arc.unit].modes[arc.mode].uses.get(name, 0.0)
         waits = any(other.unit == arc.unit and other.end <= slot for other in arcs)
-        if number and (surprised or not waits):
+        if number and (problem.surprised or not waits):
             held.append(chosen * number)
             model.penalties += [size * (problem.dearest / len(model.slots))] * waits
     return total(held)

@@ -1,11 +1,11 @@
 """Batches in the task model. Each has one that follows it, which prices the changeover."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from ...network import Pipe, Range
+from ...network import Derate, Pipe, Range
 from ...network.plant import TIME_TOLERANCE
 from ..rules.movements import LEAST_SHARE
 from ..solvers.program import Interval, Switch, Term, total
@@ -87,6 +87,8 @@ class _Batch:
             if (shares := model.problem.assays.cut_shares(self.name, self.chain.mode)) is None:
                 model.at_most(self.on, 0.0)
             model.keep_clear(stretch, model.outages(self.name), self.on)
+            for spell, factor in _derated(model, self.name) if stretch.freedom else ():
+                self._small_or_outside(spell, factor * self.batch.size.high)
             self._add_recipe(mode.inputs, [p for p in pipes if p.target == self.name], True)
         outputs = mode.outputs if shares is None else shares
         self._add_recipe(outputs, [p for p in pipes if p.source == self.name], False)
@@ -97,15 +99,28 @@ class _Batch:
         model.placed[self.chain].append(Placed(stretch, self.on, self.amounts, self.size))
         return Lot(self.chain.mode, stretch, self.on, self.carried)
 
+    def _small_or_outside(self, spell: Range, most: float) -> None:
+        """size <= most, or it does not start in the spell."""
+        model, task, stretch = self.model, self.task, self.stretch
+        if spell.high <= stretch.reach.low or stretch.reach.high <= spell.low:
+            return
+        block = model.block(*spell)
+        inside = bool(task.was) and spell.low < task.hours.low < spell.high
+        small: Switch = float(inside and task.size <= most + model.problem.preferences.tolerance)
+        if model.stepped and task.freedom >= Freedom.KEPT:
+            small = model.program.switch(bool(small))
+        model.at_most(self.size, most, small)
+        model.in_turn(self._instant("", feeding=True), block, self.on, 1 - small)
+
     def _carry_on(self) -> None:
-        """It runs on into shut hours until it is done. It waits only in those where it did."""
+        """It runs on into shut hours until it is done. After a surprise it may wait where it did."""
         model, done = self.model, due(self.model.problem, self.name)
         model.at_most(self.stretch.start, model.start)
         closed = (hours for name in self.mode.uses for hours in model.closed(name))
         deadlines = [max(start, done) for start, end in closed if end > done]
         deadlines += [start for start, _ in model.outages(self.name) if start >= done]
         for deadline in deadlines:
-            if self.task.hours.high <= deadline + TIME_TOLERANCE:
+            if not (model.problem.surprised and self.task.hours.high > deadline + TIME_TOLERANCE):
                 model.at_most(self.stretch.end, model.down(deadline))
 
     def _add_recipe(self, shares: Mapping[str, Range], pipes: list[Pipe], feeding: bool) -> None:
@@ -169,6 +184,16 @@ class _Batch:
             model.program.charge(line.start_cost, used)
         self.amounts[pipe] = amount
         return amount
+
+
+def _derated(model: TaskModel, unit: str) -> Iterator[tuple[Range, float]]:
+    """The spells of a unit's derates. Each opens a little early, as its first instant is in it."""
+    problem, scenario = model.problem, model.problem.scenario
+    edges = {hour for one in scenario.events_of(Derate, unit) for hour in (one.at, one.end)}
+    for start, end in pairwise(sorted(edges)):
+        if end > problem.start and (factor := scenario.rate_factor(unit, start)) < 1:
+            opens = start if start > problem.start else problem.start - problem.hours
+            yield Range(opens - 2 * TIME_TOLERANCE, end), factor
 
 
 def _add_sequence(model: TaskModel, name: str, lots: list[Lot]) -> None:

@@ -249,7 +249,10 @@ class Reopener:
         if chain.kind == "service":
             return random.choice((1, 1, 2))
         if chain.kind == "batch":
-            size = problem.plant.units[chain.place].batches[chain.mode].size.high
+            start, end = opening.window
+            eras = (era for era in problem.eras if era.start < end and start < era.end)
+            factor = min(filter(None, (era.factor(chain.place) for era in eras)), default=1.0)
+            size = factor * problem.plant.units[chain.place].batches[chain.mode].size.high
             return min(max(ceil(SPARE_SHARE * need / size), 1), MOST_SPARES)
         if chain.place in problem.racks:
             coming = (problem.receipts.get(name) for name in opening.shipments)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ...network import Derate, LevelCorrection, Outage, Schedule, YieldLoss
+from ...network import LevelCorrection, Outage, Schedule, YieldLoss
 from ..grid.prudence import petty_cost
 from ..problem.problem import Problem
 from ..problem.scaling import fixed_costs
@@ -68,14 +68,29 @@ def _has_other_events(problem: Problem) -> bool:
     """Whether any event that the task model leaves out is yet to tell on the plant."""
     scenario, units = problem.scenario, problem.state.units
     begun = {name: unit.running_since or 0.0 for name, unit in units.items() if unit.batch}
-    ends = [event.at for event in scenario.events_of(LevelCorrection)]
-    ends += [event.end for event in scenario.events_of(Derate)]
-    ends += [event.end for event in scenario.events_of(Outage) if event.loses_batch]
+    losses = (one for one in scenario.events_of(Outage) if one.loses_batch and one.target in begun)
     return (
-        max(ends, default=-inf) > problem.start
+        any(event.at > problem.start for event in scenario.events_of(LevelCorrection))
+        or any(e.end > problem.start and e.at < due(problem, e.target) for e in losses)
         or any(e.end > begun.get(e.target, problem.start) for e in scenario.events_of(YieldLoss))
-        or any(due(problem, name) > problem.end for name in begun)
+        or any(due(problem, name) > problem.end or _is_trapped(problem, name) for name in begun)
     )
+
+
+def _is_trapped(problem: Problem, unit: str) -> bool:
+    """Whether a batch under way has an output for which no order or pipe can make room."""
+    plant, state, before = problem.plant, problem.state, problem.state.units[unit]
+    assert before.batch and before.mode
+    for material, share in plant.units[unit].modes[before.mode].outputs.items():
+        places = {pipe.target for pipe in problem.pipes_from[unit] if pipe.material == material}
+        if all(name in plant.tanks and not problem.pipes_from[name] for name in places):
+            room = sum(max(plant.tanks[n].capacity - state.tanks[n].level, 0.0) for n in places)
+            orders = problem.orders.items()
+            room += sum(one.amount.high for n, one in orders if places & problem.serving[n].keys())
+            inside = before.batch.size * share.low - before.batch.released.get(material, 0.0)
+            if inside > room + problem.preferences.tolerance:
+                return True
+    return False
 
 
 class Way(NamedTuple):

@@ -8,7 +8,9 @@ from support.kitchens import bake, kitchen, knead
 from support.plants import event, flow, mode, pipes, plan, stocked
 from ullage import solve
 from ullage.network import Cancellation, Delay, LevelCorrection, Outage, Outlet, Unit
-from ullage.sim import Operation, audit
+from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.tasks.solving import suits_tasks
+from ullage.sim import Operation, audit, state_at
 
 PRICES = {"order_short": 100, "order_over": 100, "receipt_short": 100, "late": 1}
 
@@ -61,18 +63,11 @@ def test_a_batch_that_has_to_wait_overnight_does_not_stop_the_scheduler(surprise
     assert (verdict.orders["van"].short, verdict.orders["lorry"].short) == (0, 0)
 
 
-def test_a_batch_that_can_never_leave_does_not_stop_the_scheduler():
-    dropped = (event(Cancellation, name, 20) for name in ("van", "lorry"))
+@pytest.mark.parametrize(("cancelled", "suits"), [(["van"], True), (["van", "lorry"], False)])
+def test_a_batch_that_can_never_leave_is_left_to_the_model_that_can_state_it(cancelled, suits):
+    dropped = (event(Cancellation, name, 20) for name in cancelled)
     scenario = bakery(event(LevelCorrection, "shelf", 20, by=1), *dropped)
-    plant = scenario.plant
-    bowl = replace(plant.tanks["bowl"], lift_rate=10)
-    pizzeria = replace(parcel(10, (30, 40), uses={"dock": 1}), material="dough")
-    scenario = replace(
-        scenario,
-        plant=replace(plant, tanks=plant.tanks | {"bowl": bowl}),
-        orders=scenario.orders | {"pizzeria": pizzeria},
-    )
-    assert replanned(scenario, *EVENING).orders["pizzeria"].short == 0
+    assert suits_tasks(Problem(scenario, state_at(scenario, plan(*EVENING), 20))) == suits
 
 
 def test_a_vessel_that_is_delayed_as_it_discharges_gives_the_rest_later():

@@ -87,12 +87,27 @@ def test_a_sweep_finds_the_optimum_from_work_under_way(name):
         queue(objective="makespan"),
         SITE_OPTIMA["refinery's berth"][0],
         SITE_OPTIMA["crew between batches"][0],
-        bakery(events=[event(Derate, "oven", 3, 0, duration=2, factor=0.5)]),
     ],
-    ids=["makespan", "continuous unit", "market", "derate"],
+    ids=["makespan", "continuous unit", "market"],
 )
 def test_what_the_model_cannot_state_does_not_suit_it(scenario):
     assert not suits_tasks(opening(scenario))
+
+
+@pytest.mark.parametrize(
+    ("at", "hours", "batches"), [(0, 16, 2), (2, 14, 2), (2.3, 14, 1), (0, 5.3, 1), (0, 14.1, 2)]
+)
+def test_a_batch_that_starts_in_a_derate_is_smaller(at, hours, batches):
+    """The dough is ready at hour 2. The van takes an hour to load, and is late from hour 16."""
+    problem = opening(bakery(events=[event(Derate, "oven", at, 0, duration=hours, factor=0.5)]))
+    assert cost_of(problem, sweep(solver_of(problem), 1)) == pytest.approx(6 + 2 * batches)
+
+
+@pytest.mark.parametrize(("hour", "suits"), [(0, True), (0.5, False), (1, True)])
+def test_an_outage_that_loses_a_batch_counts_only_while_that_is_still_to_be_lost(hour, suits):
+    scenario = bakery(events=[event(Outage, "mixer", 1, 0.5, duration=3, loses_batch=True)])
+    done = plan(knead(0)).before(1)
+    assert suits_tasks(after(scenario, done, hour)) == suits
 
 
 def test_a_yield_loss_counts_until_its_batch_has_ended():

@@ -1,9 +1,10 @@
 """Rows that keep an aggregate LP from leaving things later than the plant can afford to."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from math import floor, inf
+from math import floor
 from typing import NamedTuple
 
 from ...network import Mode, Receipt, Shipment
@@ -63,37 +64,45 @@ def deadlines(whole: Problem, later: Mapping[str, Shipment], start: float) -> li
 
 
 def keep_deadlines(model: Aggregate, due: Iterable[Deadline]) -> Term:
-    """stock + shipped + lack >= due, and room + received + lack >= due, as each bucket begins.
+    """ready + lack >= all that is due, at the last deadline in each bucket.
 
-    Returns the price of the lacks.
+    What is ready grows evenly through a bucket. Returns the price of the lacks.
     """
-    program, plant, lacks = model.program, model.plant, []
-    groups: dict[tuple[str, bool], list[Deadline]] = defaultdict(list)
-    for one in due:
-        groups[one.material, one.inward].append(one)
-    openings = [model.position.stocks, *(bucket.stocks for bucket in model.buckets)]
-    for (material, inward), own in groups.items():
-        tanks = {name: tank for name, tank in plant.tanks.items() if material in tank.materials}
-        plain = [tank for tank in tanks.values() if not tank.materials[1:]]
-        pipes = [p for name in model.windows for p in model.lift_pipes(name)]
-        pipes += [p for name in plant.markets for p in model.problem.pipes_into[name]]
-        pipes = [p for p in pipes if p.material == material and (p.target in tanks) == inward]
-        outlets = [n for n in model.problem.wanted if plant.outlets[n].material == material]
-        needed, before = 0.0, -inf
-        for bucket, stocks in zip(model.buckets, openings, strict=False):
-            now = bucket.era.start
-            if not (new := [one for one in own if before < one.time <= now + TIME_TOLERANCE]):
-                continue
-            needed, before = needed + sum(one.amount for one in new), now + TIME_TOLERANCE
-            held = total(stocks[name, material] for name in tanks)
-            if inward:
-                spare = sum(map(model.problem.capacity, tanks)) - held
-            else:
-                spare = held - sum(tank.min_level for tank in plain)
-                spare += total(_had(model, name, now) for name in outlets)
-            lacks.append((lack := program.variable()) * (RISK * max(one.price for one in new)))
-            program.at_least(spare + model.moved(pipes, until=now) + lack, needed)
+    program, lacks = model.program, []
+    edges = [model.buckets[0].era.start, *(bucket.era.end for bucket in model.buckets)]
+    needed: dict[tuple[str, bool], float] = defaultdict(float)
+
+    def place(one: Deadline) -> tuple[str, bool, int]:
+        edge = bisect_left(edges, one.time - TIME_TOLERANCE, hi=len(edges) - 1)
+        return one.material, one.inward, edge
+
+    for (material, inward, edge), group in groupby(sorted(due, key=place), place):
+        own = list(group)
+        needed[material, inward] += sum(one.amount for one in own)
+        ready = _ready(model, material, inward, edge)
+        if edge and (left := edges[edge] - max(one.time for one in own)) > TIME_TOLERANCE:
+            gain = ready - _ready(model, material, inward, edge - 1)
+            ready -= gain * (left / (edges[edge] - edges[edge - 1]))
+        program.at_least(ready + (lack := program.variable()), needed[material, inward])
+        lacks.append(lack * (RISK * max(one.price for one in own)))
     return total(lacks)
+
+
+def _ready(model: Aggregate, material: str, inward: bool, edge: int) -> Term:
+    """After so many buckets: stock and all shipped or, if `inward`, room and all received."""
+    problem, plant = model.problem, model.plant
+    stocks = model.buckets[edge - 1].stocks if edge else model.position.stocks
+    now = model.buckets[edge - 1].era.end if edge else model.buckets[0].era.start
+    tanks = {name: tank for name, tank in plant.tanks.items() if material in tank.materials}
+    pipes = [pipe for name in model.windows for pipe in model.lift_pipes(name)]
+    pipes += [pipe for name in plant.markets for pipe in problem.pipes_into[name]]
+    pipes = [p for p in pipes if p.material == material and (p.target in tanks) == inward]
+    held, moved = total(stocks[name, material] for name in tanks), model.moved(pipes, until=now)
+    if inward:
+        return sum(map(problem.capacity, tanks)) - held + moved
+    heels = sum(tank.min_level for tank in tanks.values() if not tank.materials[1:])
+    outlets = (name for name in problem.wanted if plant.outlets[name].material == material)
+    return held - heels + moved + total(_had(model, name, now) for name in outlets)
 
 
 def _had(model: Aggregate, outlet: str, time: float) -> Term:

@@ -176,3 +176,18 @@ def test_lead_times_add_up_along_the_graph():
 def test_the_detail_reaches_as_far_past_the_window_as_the_lead_time():
     ahead = Lookahead(opening(KINDS["settling"][0]), 12)
     assert (ahead.until, ahead.problem.end) == (12, 42)
+
+
+def test_a_far_market_is_made_for_and_shipped_to_in_time():
+    """The 70 leave at hour 32, and take two periods to bake."""
+    scenario = kitchen([0] * 6 + [70], transit=24, shelf={"capacity": 70}, horizon=56)
+    costs = costs_of(scenario, 8)
+    assert "backorders" not in costs
+    assert costs["transport"] == pytest.approx(3 * 70)
+
+
+def test_a_long_book_is_merged_into_few_buckets_and_still_counted_in_full():
+    """70 are due by hour 79, at 1 an hour. The LP counts on 90% of the 63 h after the detail."""
+    orders = {f"ship {n}": order(1, (70, 79 + n / 700)) for n in range(70)}
+    tank = Lookahead(opening(premium_shop(orders, making(1), horizon=80)), 8).problem.plant.tanks
+    assert tank["east"].closing.low == pytest.approx(70 - 0.9 * 63, abs=1)

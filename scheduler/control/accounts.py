@@ -84,7 +84,7 @@ class Narrator:
             which = f": {call.breach.rstrip('.')}" * bool(call.breach)
             parts.append(f"carrying on would have broken a rule{which}")
         # A plan that looks further ahead always beats one that stops short, which is no saving.
-        fair = call.rescued or last.until >= call.until
+        fair = last.until >= call.until
         if before is not None and after is not None and fair:
             parts += self._gain(before, after, only_if_any=bool(parts))
         if call.rescued:

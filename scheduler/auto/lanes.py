@@ -202,7 +202,7 @@ class Lane:
         """Each step opens more around what the leader misses."""
         portfolio = self.portfolio
         for repair in portfolio.repairs.steps(portfolio.sequenced):
-            if self._done() or not (self.leader and self._is_missing()):
+            if not self.leader or self._done() or not self._is_missing():
                 return
             step, spent = self._take(repair, leader := self.leader)
             repair.record(spent, gains(leader.score, score_of(step.found)))

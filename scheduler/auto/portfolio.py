@@ -64,8 +64,9 @@ class Portfolio:
         )
         drawn = self._books and not few and bool(diving.receiving and problem.switched_lines)
         draws = Operator("MIP on the draws from pools", diving.draws, lambda _: 25 * drawn)
-        self._hasty = problem.preferences.hasty
-        self.repairs = Repairs(means, self.sequencing, diving)
+        self.repairs = Repairs(
+            means, self.sequencing, diving, self.rebooked if self._rebooks else None
+        )
         self.starts = [
             self.few_slots,
             self.booked,
@@ -89,7 +90,7 @@ class Portfolio:
         self.mip.in_rests = self.sequenced
         sketched = 1.0 if self.sequenced else min(self._promise, 2 * OUTSIDER)
         # A MIP cannot be cut short, and one takes as long as a whole re-plan should.
-        exact = OUTSIDER * (not self._hasty) if self.sequenced else 1.0
+        exact = OUTSIDER * (not self.problem.preferences.hasty) if self.sequenced else 1.0
         return [
             *((m, sketched) for m in self._sequencing_moves),
             *((m, exact) for m in self._exact_moves),
@@ -97,10 +98,12 @@ class Portfolio:
 
     def opening(self, leader: Candidate | None) -> Operator | None:
         """The start that has to have a turn before chance picks any."""
-        # The first core moves on from a plan that works, and without one the second starts afresh.
+        # The first core moves on from a plan that works, and without one the second starts afresh,
+        # unless a re-plan is in haste.
         mends = (
             _works(leader) and not (leader and leader.idles) if self.core else _in_trouble(leader)
         )
+        mends |= bool(self.core and self.problem.preferences.hasty)
         if self._rebooks and mends and not self.rebooked.tries:
             return self.rebooked
         if self.pooling.growing and not (self.core and self._books and not self.booked.tries):

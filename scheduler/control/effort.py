@@ -6,10 +6,11 @@ from threading import Event
 
 from ...network import Schedule
 from ..problem.problem import Problem
+from ..search.bound import optional_units
 from ..search.candidates import Candidate
 from ..search.incumbent import NoSchedule
 from ..solvers.budget import Budget
-from ..solving import SearchLimits, search
+from ..solving import DEFAULT_SECONDS, SearchLimits, search
 
 # The most seconds for a plan when no limit is given: the first, and a later one. A plant with
 # periods gets at least so many for each that it plans. More gives better plans, and slower runs.
@@ -32,12 +33,19 @@ class Effort:
     stop: Event
 
     def patience(self, retries: int) -> float:
-        """As a multiple of the usual. A user who allows more than the usual time gets more."""
+        """As a multiple of the usual. A user who allows more than the usual time gets more.
+
+        The other methods go by their limits alone.
+        """
+        if self.limits.method != "auto":
+            return inf
         given = min(self.limits.seconds, self.limits.work)
         return max(given / SECONDS if given < inf else 1.0, 1.0) * _growth(retries)
 
     def first(self, problem: Problem) -> tuple[Candidate, str]:
-        return self._search(problem, None, None, FIRST_SECONDS)
+        """Whether to bring a unit in is decided once and for all, so that gets a whole solve."""
+        choosing = any(map(problem.owes_use, optional_units(problem)))
+        return self._search(problem, None, None, DEFAULT_SECONDS if choosing else FIRST_SECONDS)
 
     def later(
         self, problem: Problem, previous: Schedule, carried: Candidate | None, retries: int

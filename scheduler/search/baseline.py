@@ -21,22 +21,33 @@ def post_baseline(
     problem: Problem, budget: Budget, previous: Schedule | None, incumbent: Incumbent
 ) -> None:
     """The previous plan, as it is and retimed, and the plant doing as little as it can."""
+    deferred = is_retimed_later(problem)
     if previous:
         rest = previous.between(problem.start, problem.end)
         follow = partial(judge, doubtful=True) if incumbent.best else carried_on
         incumbent.post(follow(problem, rest), "previous plan")
-        for number, outline in enumerate(outlines_of(problem, rest)):
+        for number, outline in enumerate(() if deferred else outlines_of(problem, rest)):
             if not (number and incumbent.best and incumbent.best.meets_all):
                 incumbent.post(retime(problem, outline, budget.grace()), "previous plan, retimed")
     incumbent.post(judge(problem, Schedule(), doubtful=True), "idle plant")
     if not incumbent.best and any(unit.batch for unit in problem.state.units.values()):
         incumbent.post(carried_on(problem, Schedule()), "plant finishing its batches")
-    if not incumbent.best or incumbent.best.idles:
-        outline = blank(problem, 1 + len(problem.eras)).opened(
-            lambda choice: choice.kind != "lift" and choice.place not in problem.plant.batch_units
-        )
-        allowance = budget.twin().grant(min(budget.left / 20, 1.0) if incumbent.best else 1.0)
-        incumbent.post(decide(problem, outline, allowance, budget.grace())[0], "plant ticking over")
+    if not incumbent.best or (incumbent.best.idles and not deferred):
+        work = min(budget.left / 20, 1.0) if incumbent.best else 1.0
+        incumbent.post(ticking_over(problem, budget.twin(), work), "plant ticking over")
+
+
+def is_retimed_later(problem: Problem) -> bool:
+    """With pools that takes so long that a quick re-plan does it beside a search, not before."""
+    flows = problem.plant.continuous_units and not problem.instant_pipes
+    return bool(problem.preferences.hasty and flows and problem.pools.tanks)
+
+
+def ticking_over(problem: Problem, budget: Budget, work: float) -> Candidate | None:
+    outline = blank(problem, 1 + len(problem.eras)).opened(
+        lambda choice: choice.kind != "lift" and choice.place not in problem.plant.batch_units
+    )
+    return decide(problem, outline, budget.grant(work), budget.grace())[0]
 
 
 def outlines_of(problem: Problem, plan: Schedule) -> Iterator[Outline]:

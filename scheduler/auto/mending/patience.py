@@ -30,6 +30,8 @@ class Patience:
             return inf
         if leader.score < self._score - SLIGHT * abs(leader.score):
             self._score, self._left = leader.score, left
+        if self.mending.effort == inf:
+            return inf
         return self.mending.effort * self._for(leader) - (self._left - left)
 
     def _for(self, leader: Candidate) -> float:

@@ -33,8 +33,9 @@ STAYING_NEAR = ((0.02, 1e-3), (0.01, 0.1), (0.01, 1.0), (1e-3, 1.0), (1e-3, 1.0)
 # Missing a limit by an amount costs so many times the dearest price. A narrow spec may be worth
 # missing even so, and is then given the last.
 PENALTY, LAST_PENALTY = 20.0, 2000.0
-# Where LPs that promise to miss nothing come no nearer, the swing of cuts gets this drag.
-SWING_DRAG = 10.0
+# LPs that promise to miss nothing and come no nearer go to and fro on something that has no drag.
+# That is then given this one.
+LAST_DRAG = 10.0
 # A solution that is exact is good enough once no more than this share of its cost is left to save.
 NEAR_ENOUGH = 2e-5
 # Models of up to so many columns start from the relaxation too, and then with feeds shut.
@@ -158,7 +159,7 @@ class _Rounds:
             if not radius or self.allowance.is_over:
                 break
             if form.missed > 0.9 * last_missed and number >= len(SEARCHING):
-                form.hold_swings(SWING_DRAG * price)
+                form.tighten(LAST_DRAG * price)
             stuck = 0.9 * form.missed + NOTHING if number > 1 else inf
             point = solver.solve(program)
             if not point:

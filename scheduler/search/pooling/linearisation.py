@@ -42,7 +42,7 @@ class Linearisation(Relaxation):
         self.values, self.penalty, self.radius, self.drag = list(values), penalty, radius, drag
         del self.values[len(program.columns) :]
         self.missed, self.slacks = 0.0, list[Term]()
-        self._dragged, self._swings = list[Term](), list[Term]()
+        self._dragged, self._loose = list[Term](), list[Term]()
         self._errors: dict[object, Origin] = {}
 
     def at(self, term: Term) -> float:
@@ -65,11 +65,13 @@ class Linearisation(Relaxation):
     ) -> Parcel:
         if len(pool.parts) <= 1 or (whole := self.at(pool.amount)) <= 100 * NOTHING:
             real = {origin: part for origin, part in pool.parts.items() if origin.volume}
+            if len(real) > 1 and moment == "mean":
+                self._loose.append(amount - self.at(amount))
             return super().sample(Parcel(pool.amount, real), amount, moment, multiples)
         taken = max(self.at(amount), 0.0)
         moved = amount - pool.amount * (fraction := _clean(min(taken / whole, STEEPEST)))
         if moment == "mean" and multiples.low > 0:
-            self._swings.append(moved)
+            self._loose.append(moved)
         elif moment == "mean" and self.radius < inf:
             moved = self._held_back(moved, self.radius * max(whole, taken), self.drag)
         parts = {
@@ -78,9 +80,9 @@ class Linearisation(Relaxation):
         }
         return Parcel(amount, parts)
 
-    def hold_swings(self, drag: float) -> None:
-        """They are small and so move freely, but LPs can go to and fro on the error in them."""
-        for moved in self._swings:
+    def tighten(self, drag: float) -> None:
+        """The swing of cuts, and what empty pools give, move freely. This puts a price on them."""
+        for moved in self._loose:
             self._held_back(moved, inf, drag)
 
     def _held_back(self, moved: Term, room: float, drag: float) -> Term:

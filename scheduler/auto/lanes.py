@@ -12,11 +12,12 @@ from typing import NamedTuple
 from ...network import Schedule
 from ...sim import Audit
 from ..problem.problem import Problem
+from ..search.baseline import is_retimed_later
 from ..search.bound import SAFETY, Bound, lower_bound, optional_units, standby_units
 from ..search.candidates import Candidate, gains, score_of
 from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
-from ..search.timing import lp_count
+from ..search.timing import lp_count, retime
 from ..solvers.budget import Budget, halt, interruptible
 from ..solvers.cores import CORES, in_parallel
 from ..solvers.processes import Line, RemoteCall, WorkerLost
@@ -56,7 +57,9 @@ def search(
     If `hurried`, stop as soon as all orders are met.
     """
     best, bound = incumbent.best, Bound(incumbent.bound)
-    if Patience(problem).remaining(best, budget.left) <= 0:
+    if best and (patience := Patience(problem)).remaining(best, budget.left) <= 0:
+        if is_retimed_later(problem) and patience.is_dearer(best):
+            incumbent.post(retime(problem, best.outline, budget.grace()), "previous plan, retimed")
         return
     here, there = (
         Task(problem, budget.twin(), best, bound, core, seed, bounded and core > 0, hurried)

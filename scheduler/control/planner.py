@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 
 
 class Standing(NamedTuple):
-    """The `plan` in force, good `until` an hour, and the `losses` that it was known to have.
+    """The `plan` in force, good `until` an hour, and the `losses` that it was known to have
+    when it was last looked at, at hour `since`.
 
     A search that is to have another try at those has the number of its `retry`.
     """
@@ -33,6 +34,7 @@ class Standing(NamedTuple):
     plan: Schedule
     until: float
     losses: Mapping[str, float]
+    since: float
     retry: int
 
 
@@ -64,7 +66,7 @@ class Planner:
         """The plant stays on its plan through the frozen zone and the delay, whatever comes."""
         started, known, now = monotonic(), plant.known_state, plant.time
         scenario, rolling = plant.scenario.known_at(now), plant.scenario.rolling
-        (plan, until, losses, retry), cut_off, retry_until = standing, "", 0.0
+        (plan, until, losses, since, retry), cut_off, retry_until = standing, "", 0.0
 
         def decided(note: str, revision: Revision, new: Schedule | None, end: float) -> Checkpoint:
             replan = Replan(now, trigger, monotonic() - started, new is not None, note)
@@ -88,7 +90,8 @@ class Planner:
             return unchanged("All that is left is frozen.", None, until)
         kept = expected.before(start) if start > now else Schedule()
         state = state_at(scenario, kept, start, known) if start > now else known
-        mending = Mending({} if retry else losses, self.effort.patience(retry), afresh=retry > 1)
+        conceded, effort = {} if retry else losses, self.effort.patience(retry)
+        mending = Mending(conceded, since, effort, afresh=retry > 1)
         preferences = Preferences(
             promised=plan,
             promised_until=until,

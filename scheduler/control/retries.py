@@ -15,10 +15,13 @@ FIRST_WAIT = 1 / 8
 
 
 class Retries:
-    """The next is `due` at some hour, if ever. `losses` are those of the plan in force."""
+    """The next is `due` at some hour, if ever. `losses` are those of the plan in force `since`
+    the last call.
+    """
 
     def __init__(self, interval: float) -> None:
         self.losses: Mapping[str, float] = {}
+        self.since = 0.0
         self.due, self._wait, self._failures = inf, FIRST_WAIT * interval, 0
 
     def number(self, trigger: str) -> int:
@@ -27,6 +30,7 @@ class Retries:
 
     def note(self, decided: Checkpoint) -> None:
         now, trigger = decided.replan.time, decided.replan.trigger
+        self.since = now
         worse, self.losses = decided.losses.keys() - self.losses.keys(), decided.losses
         if decided.retry_until <= now:
             self._failures, self.due = 0, inf

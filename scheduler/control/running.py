@@ -139,7 +139,9 @@ class _Clock:
 
     def standing(self, trigger: str) -> Standing:
         retries = self._retries
-        return Standing(self.plan, self.until, retries.losses, retries.number(trigger))
+        return Standing(
+            self.plan, self.until, retries.losses, retries.since, retries.number(trigger)
+        )
 
     def next_trigger(self, decided: Checkpoint | None) -> str | None:
         """Acts on a decision, runs until it is time to re-plan, and says why; None at the end."""

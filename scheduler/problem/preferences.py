@@ -13,13 +13,15 @@ RESTART_SHARE = 0.05
 
 
 class Mending(NamedTuple):
-    """A re-plan stops once it is no worse than the last plan, which `conceded` some losses.
+    """A re-plan stops once it is no worse than the last plan, which `conceded` some losses and
+    knows of nothing `since` an hour.
 
     Its patience is so many times the usual as its `effort` says. Mending has been tried in vain
     if it goes `afresh`.
     """
 
     conceded: Mapping[str, float]
+    since: float
     effort: float = 1.0
     afresh: bool = False
 

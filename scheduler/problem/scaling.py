@@ -70,7 +70,8 @@ def restated(problem: Problem, units: Units) -> Problem:
         change_price=old.change_price * (1 if problem.for_makespan else units.factor(PER_HOUR)),
         mending=old.mending
         and old.mending._replace(
-            conceded={name: loss * units.money for name, loss in old.mending.conceded.items()}
+            conceded={name: loss * units.money for name, loss in old.mending.conceded.items()},
+            since=old.mending.since * units.time,
         ),
         tolerance=old.tolerance * units.amount,
     )

@@ -3,7 +3,7 @@
 from functools import cached_property
 from math import inf
 
-from ....network import Schedule
+from ....network import Cancellation, Schedule
 from ....sim import Audit, audit
 from ...problem.problem import Problem
 from ...search.candidates import LOSS_TERMS, SLIGHT, Candidate
@@ -15,6 +15,8 @@ WHILE_MISSING = 1.2
 WHILE_GRAVE, GRAVE = 3.6, 10.0
 # While it is only dearer, and twice that if the news accounts for a `LARGE` share of its cost:
 WHILE_DEARER, LARGE = 0.3, 0.25
+# With pools no step is over so soon. They wait for one if lesser losses have risen by this share.
+NOTABLE = 0.03
 
 
 class Patience:
@@ -26,40 +28,46 @@ class Patience:
 
     def remaining(self, leader: Candidate | None, left: float) -> float:
         """How much more work the search should get, now that its budget has so much `left`."""
-        if not (self.mending and leader and leader.audit.feasible):
+        if not (self.mending and self.mending.effort < inf and leader and leader.audit.feasible):
             return inf
         if leader.score < self._score - SLIGHT * abs(leader.score):
             self._score, self._left = leader.score, left
-        if self.mending.effort == inf:
-            return inf
         return self.mending.effort * self._for(leader) - (self._left - left)
 
+    def is_dearer(self, leader: Candidate) -> bool:
+        """Than the last plan was expected to be."""
+        return sum(self._rises(leader)) > SLIGHT
+
     def _for(self, leader: Candidate) -> float:
-        assert self.mending
+        problem, preferences = self.problem, self.problem.preferences
         if lost := leader.new_losses:
-            grave = lost > GRAVE * abs(self._as_planned) or self.problem.pools.tanks
+            grave = lost > GRAVE * abs(self._as_planned) or problem.pools.tanks
             return WHILE_GRAVE if grave else WHILE_MISSING
-        conceded = self.mending.conceded
-        rise = sum(loss - conceded.get(name, 0.0) for name, loss in leader.losses.items())
-        rise += leader.score - leader.cost + self._running_cost(leader.audit) - self._as_planned
-        share = rise / max(abs(leader.cost), 1e-9)
         # Where a window has rolled on, the last plan knew nothing of the new hours and targets.
-        rolled = self.problem.preferences.promised_until < self.problem.end
-        # With pools, no step is over so soon.
-        gainful = share > SLIGHT or "order_over" in self._promised.costs
-        eager = (gainful and not self.problem.pools.tanks) or rolled or self.mending.effort > 1
-        return WHILE_DEARER * (eager + (share > LARGE))
+        eager = preferences.promised_until < problem.end or not preferences.hasty or self._has_room
+        losses, running = self._rises(leader)
+        if problem.pools.tanks:
+            return WHILE_MISSING * (eager or losses > NOTABLE or losses + running > LARGE)
+        return WHILE_DEARER * ((eager or losses + running > SLIGHT) + (losses + running > LARGE))
+
+    def _rises(self, leader: Candidate) -> tuple[float, float]:
+        """In its losses and in the rest of its score, as shares of its cost."""
+        conceded = self.mending.conceded if self.mending else {}
+        losses = sum(loss - conceded.get(name, 0.0) for name, loss in leader.losses.items())
+        rest = leader.score - leader.cost + self._running_cost(leader.audit) - self._as_planned
+        return losses / (size := max(abs(leader.cost), 1e-9)), rest / size
 
     @cached_property
-    def _promised(self) -> Audit:
-        problem = self.problem
-        rest = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
-        return audit(problem.scenario, rest, problem.state)
+    def _has_room(self) -> bool:
+        since = self.mending.since if self.mending else inf
+        return any(event.known > since for event in self.problem.scenario.events_of(Cancellation))
 
-    @property
+    @cached_property
     def _as_planned(self) -> float:
-        """What the rest of the last plan would cost, if it still worked."""
-        return self._running_cost(self._promised)
+        """What the rest of the last plan would cost, but for the news and for what it misses."""
+        problem, since = self.problem, self.mending.since if self.mending else inf
+        rest = (problem.preferences.promised or Schedule()).between(problem.start, problem.end)
+        return self._running_cost(audit(problem.scenario.known_at(since), rest, problem.state))
 
     def _running_cost(self, verdict: Audit) -> float:
         if self.problem.for_makespan:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from random import Random
+from threading import Event
 
 import pytest
 from support.plants import event, reference, span
@@ -9,12 +10,16 @@ from support.stills import cargo, distillery, distilling
 from ullage import NoSchedule, load, run
 from ullage.network import LabResult, Outage, Spec
 from ullage.scheduler import solving
+from ullage.scheduler.auto.dives import booked
 from ullage.scheduler.auto.dives.booked import BookedDives
 from ullage.scheduler.auto.operators import Means
 from ullage.scheduler.control import effort
+from ullage.scheduler.problem.preferences import Mending
 from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.search.baseline import outlines_of
 from ullage.scheduler.search.booking import booking
-from ullage.scheduler.solvers.budget import Budget
+from ullage.scheduler.search.timing import timed
+from ullage.scheduler.solvers.budget import Allowance, Budget
 from ullage.sim import operate, state_at
 
 
@@ -85,15 +90,49 @@ def test_the_demo_leaves_a_plan_short_and_off_spec(fog):
     assert ("quality", "crude_unit") in {(one.rule, one.where) for one in verdict.violations}
 
 
+def upset(fog, number):
+    """The re-plan for one of the demo's events alone."""
+    (scenario, plan), news = fog, fog[0].events[number]
+    return replanned(replace(scenario, events=(news,)), plan, news.known)
+
+
+def rebooked(problem, stop=None):
+    means = Means(Budget(work=20, stop=stop), Random(0), lambda _: None)
+    problem = problem.preferring(mending=Mending({}))
+    return BookedDives(problem, means, usual=True).rebooked(None).found
+
+
+def cargo_tanks(problem, schedule):
+    return {row[:2] for row in schedule.transfers if row.source in problem.receipts}
+
+
 @pytest.mark.parametrize("number", range(5))
-def test_one_dive_mends_a_plan_after_any_upset_of_the_demo(fog, number):
-    scenario, plan = fog
-    upset = scenario.events[number]
-    problem = replanned(replace(scenario, events=(upset,)), plan, upset.known)
-    dives = BookedDives(problem, Means(Budget(work=20), Random(0), lambda _: None), usual=True)
-    found = dives.rebooked(None).found
+def test_one_dive_mends_a_plan_after_any_upset_of_the_demo(fog, number, monkeypatch):
+    monkeypatch.setattr(booked, "slate", lambda *_: pytest.fail("The fills were chosen anew."))
+    found = rebooked(problem := upset(fog, number))
     assert found.meets_all
     assert not any(certificate.off_spec for certificate in found.audit.certificates)
+    assert cargo_tanks(problem, found.schedule) <= cargo_tanks(problem, fog[1])
+
+
+def test_a_cargo_for_which_no_tank_was_promised_is_given_one(fog):
+    problem, plan = upset(fog, 3), fog[1]
+    rows = tuple(row for row in plan.transfers if row.source != "medium_cargo")
+    assert rebooked(problem.preferring(promised=replace(plan, transfers=rows))).meets_all
+
+
+def test_a_rebooking_that_is_stopped_goes_no_further(fog, monkeypatch):
+    stop, dive = Event(), booked.dive
+    monkeypatch.setattr(booked, "dive", lambda *a, **k: stop.set() or dive(*a, **k))
+    monkeypatch.setattr(booked, "slate", lambda *_: pytest.fail("It went on."))
+    assert rebooked(upset(fog, 4), stop) is None
+
+
+def test_retiming_does_not_go_to_and_fro_between_like_slots(fog):
+    """With the hydrotreater out, two slots have one line-up, and either can take all the hours."""
+    problem = upset(fog, 1)
+    outline = next(outlines_of(problem, fog[1].between(problem.start)))
+    assert timed(problem, outline, Allowance()).audit.feasible
 
 
 def test_a_booking_starts_from_the_berth_as_it_is(fog):

@@ -4,7 +4,17 @@ import pytest
 from ullage.scheduler.solvers import linear
 from ullage.scheduler.solvers.budget import Allowance
 from ullage.scheduler.solvers.discrete import solve_discrete
-from ullage.scheduler.solvers.program import Program
+from ullage.scheduler.solvers.program import Program, total, weighted
+
+
+def test_sums_drop_what_cancels_and_leave_their_terms_alone():
+    program = Program()
+    one, other = program.variable(), program.variable()
+    both = weighted([(one + 1, 2.0), (other, 3.0), (4.0, 0.5), (other, 0.0)])
+    assert (both.weights, both.constant) == ({0: 2.0, 1: 3.0}, 4.0)
+    assert total([both, one * -2.0]).weights == {1: 3.0}
+    assert weighted([(both, 1.0), (one, -2.0), (other, -3.0)]) == 4.0
+    assert both.weights == {0: 2.0, 1: 3.0}
 
 
 def knapsack():

@@ -31,7 +31,7 @@ class Hours:
     def __init__(self, problem: Problem, *, derated: bool) -> None:
         self.problem, self.plant, self.derated = problem, problem.plant, derated
         # Only an event that was unknown at hour 0 excuses a batch for being late.
-        self._punctual = all(event.known <= 0 for event in problem.scenario.events)
+        self._punctual = not problem.surprised
 
     def eras(self, start: float, end: float) -> Iterator[tuple[Era, float]]:
         """The eras in a stretch, and the hours of each."""

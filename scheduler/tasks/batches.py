@@ -113,7 +113,7 @@ class _Batch:
         model.in_turn(self._instant("", feeding=True), block, self.on, 1 - small)
 
     def _carry_on(self) -> None:
-        """It runs on into shut hours until it is done. After a surprise it may wait where it did."""
+        """It runs on into shut hours until done. After a surprise it may wait where it did."""
         model, done = self.model, due(self.model.problem, self.name)
         model.at_most(self.stretch.start, model.start)
         closed = (hours for name in self.mode.uses for hours in model.closed(name))

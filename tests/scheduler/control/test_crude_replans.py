@@ -98,7 +98,7 @@ def upset(fog, number):
 
 def rebooked(problem, stop=None):
     means = Means(Budget(work=20, stop=stop), Random(0), lambda _: None)
-    problem = problem.preferring(mending=Mending({}))
+    problem = problem.preferring(mending=Mending({}, problem.start))
     return BookedDives(problem, means, usual=True).rebooked(None).found
 
 

@@ -8,6 +8,7 @@ from ...network import (
     Cancellation,
     Changeover,
     Delay,
+    Event,
     Mode,
     Order,
     OrderChange,
@@ -73,8 +74,10 @@ def shortened(rest: Problem, end: float) -> Problem:
     # or stopped for now.
     units = {name: replace(unit, use_cost=0.0) for name, unit in plant.units.items()}
     due = _due_by(rest, end)
+    shorter = with_only(scenario, due)
     shorter = replace(
-        with_only(scenario, due),
+        shorter,
+        events=(*shorter.events, *_traces_of_news(scenario)),
         horizon=end,
         plant=replace(plant, outlets=outlets, supplies=supplies, units=units),
         costs=replace(scenario.costs, full_tank=0.0, closing=0.0),
@@ -82,6 +85,19 @@ def shortened(rest: Problem, end: float) -> Problem:
     orders = {name: one for name, one in rest.state.orders.items() if name in due}
     preferences = replace(rest.preferences, restart_share=1.0)
     return Problem(shorter, replace(rest.state, orders=orders), rest.ties, preferences)
+
+
+def _traces_of_news(scenario: Scenario) -> list[Event]:
+    """For each surprise to a shipment, an event at its tanks that does nothing.
+
+    The audit then still excuses the short runs and waiting batches that it caused.
+    """
+    return [
+        Delay(target=pipe[pipe.source == event.target], at=event.at, known=event.known, by=0.0)
+        for event in scenario.events
+        if event.known > 0 and event.target in scenario.shipments
+        for pipe in scenario.pipes_of(event.target)
+    ]
 
 
 def _due_by(rest: Problem, end: float) -> set[str]:

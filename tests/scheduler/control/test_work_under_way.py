@@ -8,7 +8,9 @@ from support.kitchens import bake, kitchen, knead
 from support.plants import event, flow, mode, pipes, plan, stocked
 from ullage import solve
 from ullage.network import Cancellation, Delay, LevelCorrection, Outage, Outlet, Unit
+from ullage.scheduler.control.lookahead import Lookahead
 from ullage.scheduler.problem.problem import Problem
+from ullage.scheduler.search.baseline import carried_on
 from ullage.scheduler.tasks.solving import suits_tasks
 from ullage.sim import Operation, audit, state_at
 
@@ -68,6 +70,23 @@ def test_a_batch_that_can_never_leave_is_left_to_the_model_that_can_state_it(can
     dropped = (event(Cancellation, name, 20) for name in cancelled)
     scenario = bakery(event(LevelCorrection, "shelf", 20, by=1), *dropped)
     assert suits_tasks(Problem(scenario, state_at(scenario, plan(*EVENING), 20))) == suits
+
+
+def test_a_window_still_excuses_a_batch_that_a_late_order_holds_up():
+    scenario = bakery(event(Delay, "van", 19.5, by=12))
+    shelf = replace(scenario.plant.tanks["shelf"], initial_level=35)
+    scenario = replace(
+        scenario,
+        horizon=400,
+        plant=replace(scenario.plant, tanks=scenario.plant.tanks | {"shelf": shelf}),
+        orders={"van": replace(parcel(35, (20, 26), arrives=20), material="bread")},
+    )
+    plant = Operation(scenario)
+    plant.follow(plan(knead(16), bake(19), flow("shelf van bread", 20, 23.5, 10)))
+    plant.advance(48)
+    ahead = Lookahead(Problem(scenario, plant.known_state), 12)
+    carried = carried_on(ahead.problem, ahead.cut(plant.expected()))
+    assert [run.end for run in carried.schedule.runs] == pytest.approx([32.5])
 
 
 def test_a_vessel_that_is_delayed_as_it_discharges_gives_the_rest_later():

@@ -152,7 +152,7 @@ StateFile = Annotated[
     Path | None, Option("--state", metavar="FILE", help="Start from this state, not from hour 0.")
 ]
 ChangePrice = Annotated[
-    float | None, Option(metavar="P", help="The price of each hour of line-up that a plan changes.")
+    float | None, Option(metavar="P", help="The price of an hour of line-up changed at once.")
 ]
 StockMargin = Annotated[
     float | None, Option(metavar="SHARE", help="Stock to spare, as a share of each lift or demand.")

@@ -3,7 +3,7 @@
 extends: hydroskimmer
 name: fog
 start: 2027-03-01 06:00
-rolling: {change_price: 0.2}  # a new plan has to save 200 dollars for each hour of line-up changed
+rolling: {change_price: 0.2}  # a new plan has to save 200 dollars for an hour of line-up changed at once
 
 # An hour outside a window is priced well above demurrage, so that none is traded for margin.
 costs: {late: 10}

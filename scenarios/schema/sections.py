@@ -424,7 +424,7 @@ class RollingEntry(Entry):
         "How large news has to be to set off a re-plan, by kind of alert", {}
     )
     change_price: Amount | None = optional(
-        "The price of each hour of line-up that a re-plan changes"
+        "The price of an hour of line-up changed at once. Rates, tanks and shipments count too"
     )
     least_gain: Fraction | None = optional(
         "The share of its cost that must be saved to replace a plan that works"

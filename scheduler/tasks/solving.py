@@ -22,15 +22,15 @@ from ..solvers.answer import Answer
 from ..solvers.budget import Allowance, Budget
 from ..solvers.discrete import Style, solve_discrete
 from ..solvers.linear import solve_linear
-from .batches import add_batches
-from .calm import charge_changes
-from .flows import add_feeds, add_shipments, add_totals
 from .model import Scope, Steps, TaskModel
 from .plan import Plan, due, scheduled
 from .pruning import pruned, restored
 from .reopening import Opening, Reopener
-from .resources import add_resources
-from .tanks import add_tanks
+from .rules.batches import add_batches
+from .rules.calm import charge_changes
+from .rules.flows import add_feeds, add_shipments, add_totals
+from .rules.resources import add_resources
+from .rules.tanks import add_tanks
 
 log = logging.getLogger(__name__)
 # CP-SAT counts costs in so many steps to a usual fixed cost. More find smaller gains, slowly.

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
-from ...network import Line, Pipe, Range
-from ..models.tracing import SAME_TIME
-from ..rules.movements import LEAST_SHARE
-from ..solvers.program import Switch, Term, total
-from .model import Holder, Stretch, TaskModel
+from ....network import Line, Pipe, Range
+from ...models.tracing import SAME_TIME
+from ...rules.movements import LEAST_SHARE
+from ...solvers.program import Switch, Term, total
+from ..model import Holder, Stretch, TaskModel
+from ..plan import Chain, Freedom, lacking
 from .phases import ANY_RATE, Flow, Phase
-from .plan import Chain, Freedom, lacking
 
 
 class Served(NamedTuple):

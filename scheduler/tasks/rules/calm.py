@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from math import inf
 
-from ...network import Pipe, Range
-from ..problem.calm.adjustments import Dial, Setting, figure, names
-from ..problem.calm.promise import MOVE_HOURS, RATE_HOURS, SWITCH_HOURS, nearest, promise_of
-from ..problem.nervousness import Assignment, line_name
-from ..rules.calm import USUAL_MOVE, USUAL_SHARE, distance, prices_change
-from ..solvers.program import Sum, Switch, Term, total
-from .model import Carrying, Stretch, TaskModel
-from .plan import Freedom
+from ....network import Pipe, Range
+from ...problem.calm.adjustments import Dial, Setting, figure, names
+from ...problem.calm.promise import MOVE_HOURS, RATE_HOURS, SWITCH_HOURS, nearest, promise_of
+from ...problem.nervousness import Assignment, line_name
+from ...rules.calm import USUAL_MOVE, USUAL_SHARE, distance, prices_change
+from ...solvers.program import Sum, Switch, Term, total
+from ..model import Carrying, Stretch, TaskModel
+from ..plan import Freedom
 
 
 def charge_changes(model: TaskModel) -> None:

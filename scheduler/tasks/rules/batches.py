@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from ...network import Derate, Pipe, Range
-from ...network.plant import TIME_TOLERANCE
-from ..rules.movements import LEAST_SHARE
-from ..solvers.program import Interval, Switch, Term, total
-from .model import Holder, Placed, Stretch, TaskModel
-from .plan import Chain, Freedom, Task, due, is_carried, releases
+from ....network import Derate, Pipe, Range
+from ....network.plant import TIME_TOLERANCE
+from ...rules.movements import LEAST_SHARE
+from ...solvers.program import Interval, Switch, Term, total
+from ..model import Holder, Placed, Stretch, TaskModel
+from ..plan import Chain, Freedom, Task, due, is_carried, releases
 
 
 class Lot(NamedTuple):

@@ -3,10 +3,10 @@
 A supply with a `max_rate` is one too, of which each pipe holds its own highest rate.
 """
 
-from ...network import Resource
-from ...sim.replay.resource_log import SAME_COUNT
-from ..solvers.program import Interval
-from .model import Holder, TaskModel
+from ....network import Resource
+from ....sim.replay.resource_log import SAME_COUNT
+from ...solvers.program import Interval
+from ..model import Holder, TaskModel
 
 
 def add_resources(model: TaskModel) -> None:

@@ -5,12 +5,12 @@ from itertools import combinations, pairwise, product
 from math import inf
 from typing import NamedTuple
 
-from ...network import Line, Pipe, Range
-from ..models.tracing import SAME_TIME
-from ..rules.movements import LEAST_SHARE
-from ..solvers.program import Switch, Term, total
-from .model import Placed, Stretch, TaskModel
-from .plan import Chain, Freedom, Task
+from ....network import Line, Pipe, Range
+from ...models.tracing import SAME_TIME
+from ...rules.movements import LEAST_SHARE
+from ...solvers.program import Switch, Term, total
+from ..model import Placed, Stretch, TaskModel
+from ..plan import Chain, Freedom, Task
 
 ANY_RATE = Range(0.0, inf)
 # A flow that nothing limits lasts so many hours at least, if it may not be instantaneous.

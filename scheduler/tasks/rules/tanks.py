@@ -9,11 +9,11 @@ from itertools import combinations, permutations
 from math import inf
 from typing import NamedTuple
 
-from ...network import Range
-from ..models.tracing import SAME_TIME
-from ..solvers.program import Sum, Switch, Term, total
-from .model import Placed, Stretch, TaskModel, Visit, are_tied
-from .plan import Chain, Freedom
+from ....network import Range
+from ...models.tracing import SAME_TIME
+from ...solvers.program import Sum, Switch, Term, total
+from ..model import Placed, Stretch, TaskModel, Visit, are_tied
+from ..plan import Chain, Freedom
 
 # Even with no settling, a standing tank has so many hours between transfers that would clash.
 MOMENT = 1e-3

@@ -1,6 +1,7 @@
 """What goes wrong with a cluster is said plainly. Each cluster here is on loopback."""
 
 import socket
+from collections import deque
 from contextlib import closing
 from functools import partial
 from threading import Event
@@ -29,7 +30,7 @@ def local():
 
 def results(local, on_notice=lambda _: None, jobs=JOBS):
     with closing(Cluster(local.scheduler_address, on_notice)) as workers:
-        return dict(workers.results(jobs, Event()))
+        return dict(workers.results(deque(jobs.items()), Event()))
 
 
 def claim(node, **changed):

@@ -116,14 +116,14 @@ def test_what_a_new_plan_saved(objective, made, saved):
     assert narrator(replace(SHOP, objective=objective)).account(made, []).saved == saved
 
 
-def test_looking_further_ahead_is_no_saving_unless_a_shipment_is_saved():
+def test_looking_further_ahead_is_no_saving_though_a_shipment_is_saved():
     def saved(**more):
         telling = Narrator(SHOP)
         telling.account(replace(call(0, "start"), until=24), [])
         return telling.account(call(3, costs=(900, 5), **more), []).saved
 
     assert saved() == ""
-    assert saved(rescued=("ship",)).startswith("895 (cost 5, against 900")
+    assert saved(rescued=("ship",)) == "ship would have been short or late"
 
 
 def test_gains_are_what_carrying_on_misses_or_breaks_and_the_new_plan_does_not():

@@ -70,8 +70,8 @@ def long_runs(days: int = 365, *options: object) -> Rows:
     with TemporaryDirectory() as name:
         ullage.write_scenario(scenario, path := Path(name, "generated.yaml"))
         out = Path(name, "out")
-        words = ["run", path, *ROLLED, *options, "--out", out]
-        memory = _watched(words, out, kill_after=days // 2)
+        words = ["run", path, "--window", 120, *options, "--out", out]
+        memory = _watched(words, out, kill_after=days // 5)
         memory |= _watched([*words, "--resume"], out)
         saved = [file.stat().st_mtime for file in sorted(out.glob("checkpoints/*.json"))]
         replans = json.loads((out / "summary.json").read_text())["replans"]

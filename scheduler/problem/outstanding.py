@@ -40,6 +40,18 @@ class Outstanding:
         low, high = (self._beyond_tolerance(end - moved) for end in shipment.amount)
         return Range(low if shipment.cancelled == inf else 0.0, high)
 
+    def is_past_saving(self, name: str) -> bool:
+        """Whether an order is so overdue that it would cost more late than short."""
+        if not (order := self.orders.get(name)) or self.for_makespan or name in self._awaited:
+            return False
+        overdue = self.start - self.loading_hours(name).high
+        worth = self.costs.short_price(order) * order.amount.low
+        return overdue > 0 and overdue * self.costs.late_price(order) > worth
+
+    @cached_property
+    def _awaited(self) -> set[str | None]:
+        return {one.after for one in self.shipments.values()}
+
     def is_stranded(self, name: str) -> bool:
         """Whether a shipment has left short, so that none can come after it."""
         gone = name in self.scenario.shipments and name not in self.shipments

@@ -33,6 +33,8 @@ NORMAL_DEMURRAGE = 0.01
 # Lateness that comes to less than this share of the cost is more likely a trade than a failure.
 CHEAP_LATENESS = 0.1
 CLOSING = "closing stocks"
+# As a window rolls on, missing what was in it already counts so many times more than its price.
+PROMISE_WEIGHT = 20.0
 # To a re-plan, a change of less than this share of a cost or a loss is none.
 SLIGHT = 0.01
 # Scores that agree to so many decimals, or digits, differ only by the solvers' noise.
@@ -78,10 +80,15 @@ class Candidate:
 
     @cached_property
     def missed(self) -> list[str]:
-        """The shipments for which it pays more than the starting state already owed."""
+        """The shipments for which it pays more than the starting state had already lost."""
         problem, missed = self.problem, []
         for name in problem.shipments:
             outcome, (opens, closes) = self.audit.shipments[name], problem.loading_hours(name)
+            if (
+                problem.is_past_saving(name)
+                and outcome.last_end == problem.state.progress(name).last_end
+            ):
+                continue
             early = outcome.early and problem.start <= (outcome.first_start or 0.0) < opens
             late = outcome.late and (outcome.last_end or 0.0) > closes + TIME_TOLERANCE
             if outcome.short or outcome.over or early or late:
@@ -205,7 +212,17 @@ def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Ca
         cost = problem.end + UNMET_DEMAND * unmet if verdict.makespan is None else verdict.makespan
     score = cost + change_cost(problem, schedule) + margin_cost(problem, schedule, verdict)
     score += restart_cost(problem, verdict) + problem.violation_price * (idle + bool(idle))
-    return Candidate(problem, schedule, verdict, cost, score)
+    found = Candidate(problem, schedule, verdict, cost, score)
+    return replace(found, score=score + extra) if (extra := _broken_promises(found)) else found
+
+
+def _broken_promises(candidate: Candidate) -> float:
+    """What has just come into view has many re-plans to go, so it displaces nothing nearer."""
+    problem = candidate.problem
+    if (until := problem.preferences.promised_until) >= problem.end:
+        return 0.0
+    near = {name for name, one in problem.shipments.items() if one.window.high <= until}
+    return PROMISE_WEIGHT * sum(loss for name, loss in candidate.unmet.items() if name in near)
 
 
 def score_of(candidate: Candidate | None) -> float:

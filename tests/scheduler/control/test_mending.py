@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from support.harbours import harbour, parcel
 from support.optima import case, mixer
-from support.plants import event, order
+from support.plants import event, order, stocked
 from ullage import load, run
 from ullage.network import Cancellation, Delay, Derate, Outage, Run, Schedule, State, Transfer
 from ullage.scenarios import Checkpoints
@@ -178,3 +178,23 @@ def test_an_envelope_is_found_once_for_all_plans_of_a_plant(monkeypatch):
     monkeypatch.setattr(envelope, "solve_linear", None)
     again = envelope.Envelope(later)
     assert (again.faces, again.peak(stream)) == (first.faces, peak)
+
+
+def lifting(name, start, amount):
+    return Schedule((), (Transfer("east", name, "premium", start, start + amount / 10, amount),))
+
+
+@pytest.mark.parametrize(("until", "kept"), [(24, "near"), (48, "far")])
+def test_an_order_that_has_just_come_into_view_displaces_none_that_was_promised(until, kept):
+    orders = {"near": order(20, (2, 8)), "far": order(40, (30, 40))}
+    problem = Problem.known(case(orders, east=stocked(40)), None, False, promised_until=until)
+    plans = {"near": lifting("near", 2, 20), "far": lifting("far", 30, 40)}
+    assert min(plans, key=lambda name: judge(problem, plans[name]).score) == kept
+
+
+@pytest.mark.parametrize(("hour", "missed"), [(9, ["ship"]), (30, [])])
+def test_an_order_is_given_up_once_it_would_cost_more_late_than_short(hour, missed):
+    scenario = case({"ship": order(1, (2, 8))})
+    state = replace(State.opening(scenario), time=float(hour))
+    idle = judge(Problem.known(scenario, state, False), Schedule())
+    assert idle.missed == missed and idle.audit.costs == {"order_short": 100}

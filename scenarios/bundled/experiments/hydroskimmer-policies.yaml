@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 0.3}
+  calm: {policy: event, change_price: 8}
 seeds: 20

@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 10}
+  calm: {policy: event, change_price: 20}
 seeds: 20

@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 0.3}
+  calm: {policy: event, change_price: 1}
 seeds: 20

@@ -6,6 +6,7 @@ from math import inf
 from ....network import Cancellation, Schedule
 from ....sim import Audit, audit
 from ...problem.problem import Problem
+from ...rules.calm import change_cost
 from ...search.candidates import LOSS_TERMS, SLIGHT, Candidate
 
 # The work without a gain after which a search ends. More finds better plans, in longer re-plans.
@@ -15,7 +16,8 @@ WHILE_MISSING = 1.2
 WHILE_GRAVE, GRAVE = 3.6, 10.0
 # While it is only dearer, and twice that if the news accounts for a `LARGE` share of its cost:
 WHILE_DEARER, LARGE = 0.3, 0.25
-# With pools no step is over so soon. They wait for one if lesser losses have risen by this share.
+# It waits as if demand were missed while its changes are priced at this share of its cost. With
+# pools, where no step is over any sooner, it also does if lesser losses have risen by that.
 NOTABLE = 0.03
 
 
@@ -43,6 +45,8 @@ class Patience:
         if lost := leader.new_losses:
             grave = lost > GRAVE * abs(self._as_planned) or problem.pools.tanks
             return WHILE_GRAVE if grave else WHILE_MISSING
+        if change_cost(problem, leader.schedule) > NOTABLE * abs(leader.cost):
+            return WHILE_MISSING
         # Where a window has rolled on, the last plan knew nothing of the new hours and targets.
         eager = preferences.promised_until < problem.end or not preferences.hasty or self._has_room
         losses, running = self._rises(leader)

@@ -33,9 +33,10 @@ class Retries:
         self.since = now
         worse, self.losses = decided.losses.keys() - self.losses.keys(), decided.losses
         if decided.retry_until <= now:
-            self._failures, self.due = 0, inf
+            self._failures = 0
         elif worse or not self._failures or self.number(trigger):
-            self._failures = self.number(trigger) + 1
+            self._failures, self.due = self.number(trigger) + 1, inf
+        if not now < self.due < inf:
             self.due = now + self._wait * 2 ** (self._failures - 1)
-        if not now < self.due < decided.retry_until:
+        if self.due >= decided.retry_until:
             self.due = inf

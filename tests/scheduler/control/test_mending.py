@@ -58,6 +58,12 @@ def test_a_plan_that_misses_an_order_is_tried_again_with_more_work_and_other_see
     assert works == pytest.approx((0.4, 0.6, 0.8)) and len(set(seeds)) == 3
 
 
+def test_news_at_the_hour_of_a_retry_does_not_end_them(monkeypatch):
+    failing_until(8, monkeypatch)
+    result = run(shop_with(TRIP, event(Delay, "second", 6, by=1)), work_limit=0.2)
+    assert times_of(result, "retry") == [9] and "order_short" not in result.audit.costs
+
+
 def test_retries_end_when_the_last_window_has_closed(monkeypatch):
     failing_until(99, monkeypatch)
     assert times_of(run(shop_with(TRIP), work_limit=0.1), "retry") == [6, 12, 24]

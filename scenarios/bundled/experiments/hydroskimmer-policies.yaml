@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 8}
+  calm: {policy: event, change_price: 12}
 seeds: 20

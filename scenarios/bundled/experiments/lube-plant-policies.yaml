@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 20}
+  calm: {policy: event, change_price: 35}
 seeds: 20

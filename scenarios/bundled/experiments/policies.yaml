@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 1}
+  calm: {policy: event, change_price: 5}
 seeds: 20

@@ -19,7 +19,7 @@ SCHEDULES = Path(__file__).parents[1] / "tests" / "data" / "schedules"
 
 def _pace(run: Measured) -> tuple[object, ...]:
     times = [replan["seconds"] for replan in run.summary["replans"]]
-    return len(times), median(times) if times else None, run.seconds
+    return len(times), median(times) if times else None, max(times, default=None), run.seconds
 
 
 def fog() -> Rows:
@@ -32,6 +32,7 @@ def fog() -> Rows:
         "orders late",
         "re-plans",
         "median re-plan, s",
+        "longest, s",
         "seconds",
     )
     for policy, seed in (("none", 0), ("event", 0), ("event", 1), ("event", 2)):
@@ -41,7 +42,8 @@ def fog() -> Rows:
 
 
 def storm() -> Rows:
-    yield "policy", "cost", "orders short or late", "re-plans", "median re-plan, s", "seconds"
+    pace = "re-plans", "median re-plan, s", "longest, s", "seconds"
+    yield "policy", "cost", "orders short or late", *pace
     for policy in ("none", "event"):
         run = measure("run", ["storm"], "--policy", policy)
         yield policy, run.cost, run.orders("short", "late"), *_pace(run)

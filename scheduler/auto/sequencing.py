@@ -86,6 +86,7 @@ class Sequencing:
                 (weight + if_missed * bool(c.missed)) * (len(self.seen(c).slots) <= most)
             )
 
+        unhurried = not self.problem.preferences.hasty
         return [
             Operator("CP-SAT on a stretch", self._stretch, lambda _: 5),
             Operator("CP-SAT on the tanks", self._tanks, throughout(2)),
@@ -96,7 +97,7 @@ class Sequencing:
                 self._without_a_unit,
                 lambda c: bool(self._spare(c)) * throughout(self._thrift)(c),
             ),
-            Operator("MIP on the process side", self._upstream, throughout(0.4)),
+            Operator("MIP on the process side", self._upstream, throughout(0.4 * unhurried)),
         ]
 
     def seen(self, candidate: Candidate) -> Outline:

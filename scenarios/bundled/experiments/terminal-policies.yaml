@@ -5,5 +5,5 @@ scenarios:
 policies:
   periodic: {interval: 24}
   event:
-  calm: {policy: event, change_price: 100}
+  calm: {policy: event, change_price: 30}
 seeds: 20

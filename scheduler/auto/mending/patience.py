@@ -15,7 +15,7 @@ WHILE_MISSING = 1.2
 # While that is worth `GRAVE` times what the plan costs, or where pools make each step slow:
 WHILE_GRAVE, GRAVE = 3.6, 10.0
 # While it is only dearer, and twice that if the news accounts for a `LARGE` share of its cost:
-WHILE_DEARER, LARGE = 0.3, 0.25
+WHILE_DEARER, LARGE = 0.25, 0.25
 # It waits as if demand were missed while its changes are priced at this share of its cost. With
 # pools, where no step is over any sooner, it also does if lesser losses have risen by that.
 NOTABLE = 0.03

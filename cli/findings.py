@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from .terminal import count, figure, say, show_table
+from .terminal import count, figure, figure_or_dash, say, show_table
 
 if TYPE_CHECKING:
     from ..scenarios.experiments import Findings
@@ -40,7 +40,7 @@ def _cost_rows(arm: Row) -> Iterator[Sequence[str]]:
     def cells(end: str, blank: str) -> list[str]:
         return [blank if arm[k + end] is None else f"{arm[k + end]:{FORMS[k]}}" for k in FORMS]
 
-    yield arm["policy"], _figure(arm["cost"]), *cells("", "-")
+    yield arm["policy"], figure_or_dash(arm["cost"]), *cells("", "-")
     if any(lows := cells("_low", "")):
         yield "  95% from", "", *lows
         yield "  to", "", *cells("_high", "")
@@ -53,7 +53,7 @@ def _show_runs(arms: Sequence[Row]) -> None:
         (
             arm["policy"],
             *(str(arm[key]) for key in ("runs", "failed", "infeasible")),
-            *(_figure(arm[key]) for key in means),
+            *(figure_or_dash(arm[key]) for key in means),
         )
         for arm in arms
     )
@@ -74,7 +74,3 @@ def _remarks(arm: Row) -> Iterator[str]:
         yield f"Hindsight is {arm['gap']:.1%} from its mean bound of {figure(bound)}{some}."
     elif policy == "hindsight" and arm["cost"] is not None:
         yield "Hindsight has no bound, so it may be far from the best."
-
-
-def _figure(value: float | None) -> str:
-    return "-" if value is None else figure(value)

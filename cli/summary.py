@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..network import Scenario, State
 from ..network.dates import time_text
 from .diagnosis import show_explanations
-from .terminal import count, figure, mention_rest, say, show_table
+from .terminal import count, figure, figure_or_dash, mention_rest, say, show_table
 
 if TYPE_CHECKING:
     from ..report import Results
@@ -183,14 +183,10 @@ def show_comparison(scenario: Scenario, comparison: "Comparison") -> None:
     rows, result = [], f">{scenario.objective.title()}"
     for row in comparison.rows:
         missed = "-" if row.orders_missed is None else str(row.orders_missed)
-        figures = map(_figure_or_dash, (row.cost, row.bound))
+        figures = map(figure_or_dash, (row.cost, row.bound))
         rows.append((row.method, *figures, f"{row.seconds:.1f}", missed, row.stopped_by))
     show_table(("Method", result, ">Bound", ">Seconds", ">Missed", "Stopped by"), rows)
     say()
-
-
-def _figure_or_dash(value: float | None) -> str:
-    return "-" if value is None else figure(value)
 
 
 def show_robustness(scenario: Scenario, robustness: "Robustness") -> None:

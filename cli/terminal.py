@@ -86,3 +86,7 @@ def figure(value: float) -> str:
 
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def figure_or_dash(value: float | None) -> str:
+    return "-" if value is None else figure(value)

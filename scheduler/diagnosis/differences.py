@@ -8,6 +8,7 @@ from ...network import Outage, Run, Schedule
 from ...network.plant import TIME_TOLERANCE
 from ...sim.replay.spans import all_movements, unbroken
 from ..problem.calm.adjustments import TIME_BAND, Adjustment, instructions, is_pumped
+from ..problem.calm.promise import HALF_WEIGHT_HOURS
 from ..problem.nervousness import lineup, reassignments
 from ..problem.problem import Problem
 from .words import Words, listed, rough
@@ -18,8 +19,6 @@ FULL_HOURS, FULL_SHARE = 4.0, 0.25
 MOVED_SHIPMENT, NEW_SHIPMENT = 2.0, 5.0
 # What the plant does anyway weighs little: a unit stands while it is out, an overdue lift goes on.
 NO_NEWS = 0.01
-# A change that lies so many hours ahead weighs half.
-HALF_WEIGHT_HOURS = 24.0
 
 
 class Change(NamedTuple):

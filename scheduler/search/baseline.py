@@ -14,6 +14,7 @@ from ..solvers.budget import Budget
 from .candidates import Candidate, judge
 from .incumbent import Incumbent
 from .neighbourhoods import blank
+from .pooling.correction import mixes_in_haste
 from .timing import decide, retime
 
 
@@ -40,7 +41,7 @@ def post_baseline(
 def is_retimed_later(problem: Problem) -> bool:
     """With pools that takes so long that a quick re-plan does it beside a search, not before."""
     flows = problem.plant.continuous_units and not problem.instant_pipes
-    return bool(problem.preferences.hasty and flows and problem.pools.tanks)
+    return bool(flows) and mixes_in_haste(problem)
 
 
 def ticking_over(problem: Problem, budget: Budget, work: float) -> Candidate | None:

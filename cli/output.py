@@ -13,6 +13,7 @@ from ..network import Schedule
 from ..scenarios.export.results import SUMMARY, audit_tables, write_results
 from ..scenarios.files.disk import prepare_output
 from ..scenarios.loading.layers import source_files
+from ..scenarios.plans import DATA
 from ..scenarios.schedules import TABLES, WORKBOOK
 from ..scenarios.tables.writer import Table, csv_files
 from .terminal import say_whole
@@ -54,7 +55,6 @@ class Output(NamedTuple):
     @classmethod
     def checked(cls, out: Path | None, command: str, source: str, inputs: list[Path]) -> "Output":
         from ..report.page import PAGE
-        from ..report.saved import DATA
 
         folder = out or Path("out", f"{Path(source).stem}-{command}")
         prepare_output(folder, (*FILES[command], PAGE, DATA), inputs)
@@ -74,7 +74,7 @@ class Output(NamedTuple):
         """
         from ..report.advice import after_misses
         from ..report.page import PAGE, write_report
-        from ..report.saved import DATA, data_text, saved_tables
+        from ..report.saved import data_text, saved_tables
         from ..report.unserved import unserved
 
         results = replace(results, summary=(summary := {**results.summary, **(more or {})}))

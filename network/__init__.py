@@ -38,9 +38,9 @@ from .plant import (
 )
 from .properties import Property, Spec
 from .scenario import Scenario
-from .schedule import Run, Schedule, Transfer
+from .schedule import Pin, Run, Schedule, Transfer
 from .settings import Hazard, Margins, Rolling, Threshold
-from .state import BatchState, Hold, OrderState, State, TankState, UnitState
+from .state import BatchState, Gauge, Hold, OrderState, PinState, State, TankState, UnitState
 
 __all__ = [
     "Batch",
@@ -56,6 +56,7 @@ __all__ = [
     "Drift",
     "Event",
     "Flowsheet",
+    "Gauge",
     "Hazard",
     "Hold",
     "LabResult",
@@ -73,6 +74,8 @@ __all__ = [
     "Outage",
     "Outlet",
     "OutputProperty",
+    "Pin",
+    "PinState",
     "Pipe",
     "Plant",
     "Property",

@@ -24,6 +24,7 @@ from .events import (
 )
 from .orders import Costs, Need, Order, Receipt, Shipment
 from .plant import TIME_TOLERANCE, Pipe, Plant, Range
+from .schedule import Pin
 from .settings import Hazard, Margins, Rolling
 
 EventType = TypeVar("EventType", bound=Event)
@@ -49,6 +50,7 @@ class Scenario:
     start: datetime | None = None
     tables: Mapping[str, str] = field(default_factory=dict)
     receipts: Mapping[str, Receipt] = field(default_factory=dict)
+    pins: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
         if self.plant.crudes and (later := self._later_crude()) != self.plant.later_crude:
@@ -108,6 +110,16 @@ class Scenario:
             for tank in (plant.receipt_tanks if inward else plant.lift_tanks)(material)
             if not shipment.tanks or tank in shipment.tanks
         ]
+
+    def pipes_between(self, source: str | None, target: str | None) -> list[Pipe]:
+        """The ways from one place or shipment to another, one for each material."""
+        shipment = next((name for name in (source, target) if name in self.shipments), None)
+        pipes = self.pipes_of(shipment) if shipment else self.plant.connections
+        return [pipe for pipe in pipes if pipe[:2] == (source, target)]
+
+    def is_instant(self, pin: Pin) -> bool:
+        """Whether a pin is on transfers that take no time."""
+        return not pin.unit and self.plant.is_instant(Pipe(pin.place, pin.target or "", ""))
 
     @cached_property
     def shut_hours(self) -> Mapping[str, list[Range]]:

@@ -1,10 +1,11 @@
-"""A schedule: which unit runs when, and what flows where."""
+"""A schedule: which unit runs when and what flows where, and the parts that a user has pinned."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
+from .dimensions import Amount, Hours
 from .plant import SAME_INSTANT, Pipe
 
 if TYPE_CHECKING:
@@ -37,6 +38,42 @@ class Transfer(NamedTuple):
     @property
     def rate(self) -> float:
         return self.amount / (self.end - self.start)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pin:
+    """A decision that every plan keeps, from `start` to `end`.
+
+    A `unit` is in its `mode` throughout or, with none, idle. A blender may be given its `target`.
+    Or else material flows from `source` to `target` throughout: `amount` in all, if that is given,
+    and nothing at all if it is 0. Where transfers take no time, one is made within those hours.
+    """
+
+    start: Hours
+    end: Hours
+    unit: str | None = None
+    mode: str | None = None
+    source: str | None = None
+    target: str | None = None
+    amount: Amount | None = None
+
+    @property
+    def place(self) -> str:
+        return self.unit or self.source or ""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The places and shipments that it is about."""
+        return tuple(name for name in (self.unit, self.source, self.target) if name)
+
+    @property
+    def forbids(self) -> bool:
+        """Whether it keeps a unit idle, or a way shut."""
+        return not self.mode if self.unit else self.amount == 0
+
+    def overlap(self, start: float, end: float) -> float:
+        """The hours that it shares with a stretch of time."""
+        return max(min(self.end, end) - max(self.start, start), 0.0)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """All that the past means for the future. Every solve, audit and simulation starts from one."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from math import inf
 
 from .dimensions import Amount, Hours, Number, Rate
 from .events import LabResult, LevelCorrection
-from .plant import Pipe, Unit
+from .plant import SAME_INSTANT, TIME_TOLERANCE, Pipe, Unit
 from .scenario import Scenario
-from .schedule import Transfer
+from .schedule import Pin, Transfer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,26 @@ class TankState:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Gauge:
+    """What a tank is measured to hold. What is left out is taken to be as expected."""
+
+    level: Amount
+    material: str | None = None
+    properties: Mapping[str, Number] = field(default_factory=dict, hash=False)
+    crudes: Mapping[str, Number] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PinState:
+    """The `amount` that has flowed so far under the pin that began at `start`."""
+
+    source: str
+    target: str
+    start: Hours
+    amount: Amount
+
+
+@dataclass(frozen=True, kw_only=True)
 class OrderState:
     """How much of an order or a receipt has been moved, and between which hours.
 
@@ -103,6 +124,7 @@ class State:
     way, and `holds` those that are under way or in their turnaround.
     The instantaneous transfers of this very hour are still to come, unless it is the horizon.
     `arrived` has what each market has had of each material, in the periods that have ended.
+    `pinned` has the progress of the pins on flows that have begun and not ended.
     """
 
     time: Hours
@@ -115,6 +137,7 @@ class State:
     supplied: Mapping[str, Amount] = field(default_factory=dict)
     moving: tuple[Pipe, ...] = ()
     holds: tuple[Hold, ...] = ()
+    pinned: tuple[PinState, ...] = ()
 
     @classmethod
     def opening(cls, scenario: Scenario) -> "State":
@@ -151,6 +174,53 @@ class State:
 
     def progress(self, order: str) -> OrderState:
         return self.orders.get(order, OrderState())
+
+    def flowed(self, pin: Pin) -> float | None:
+        """What has flowed under a pin so far; None if it has begun and that is not known."""
+        for one in self.pinned:
+            same = (one.source, one.target) == (pin.source, pin.target)
+            if same and abs(one.start - pin.start) <= TIME_TOLERANCE:
+                return one.amount
+        return None if pin.start < self.time - SAME_INSTANT else 0.0
+
+    def pins_ahead(self, scenario: Scenario) -> dict[Pin, Pin]:
+        """For each pin that still binds, what is left of it up to the horizon."""
+        found = {pin: _left_of(pin, scenario, self) for pin in scenario.pins}
+        return {pin: left for pin, left in found.items() if left}
+
+    def without(self, shipments: Collection[str]) -> "State":
+        """With no trace of some shipments."""
+        tanks = {
+            name: replace(tank, lifting=None) if tank.lifting in shipments else tank
+            for name, tank in self.tanks.items()
+        }
+        return replace(
+            self,
+            tanks=tanks,
+            orders={name: one for name, one in self.orders.items() if name not in shipments},
+            holds=tuple(hold for hold in self.holds if hold.user not in shipments),
+        )
+
+
+def _left_of(pin: Pin, scenario: Scenario, state: State) -> Pin | None:
+    """A pin lapses when its shipment is cancelled. A part of a flow has its share of the amount."""
+    cancelled = (scenario.shipments[n].cancelled for n in pin.names if n in scenario.shipments)
+    start = max(pin.start, state.time)
+    end = min(pin.end, scenario.horizon, min(cancelled, default=inf))
+    flowed, instant = state.flowed(pin), scenario.is_instant(pin)
+    if end - start < (-SAME_INSTANT if instant else TIME_TOLERANCE):
+        return None
+    if pin.unit or pin.forbids or (pin.amount is None and not instant):
+        return replace(pin, start=start, end=end)
+    if instant:
+        # Its transfers may have been made before, or may yet be made after the horizon.
+        if flowed is None or end < pin.end - SAME_INSTANT or (flowed and pin.amount is None):
+            return None
+        return replace(pin, start=start, amount=pin.amount and max(pin.amount - flowed, 0.0))
+    left, since = pin.amount or 0.0, pin.start
+    if flowed is not None:
+        left, since = max(left - flowed, 0.0), start
+    return replace(pin, start=start, end=end, amount=left * (end - start) / (pin.end - since))
 
 
 def _opening(unit: Unit) -> UnitState:

@@ -14,9 +14,9 @@ from ..scenarios.checkpoints import read_record, to_schedule
 from ..scenarios.export.results import SUMMARY
 from ..scenarios.files.disk import file_error
 from ..scenarios.loading.layers import Source
-from ..scenarios.schema.convert import to_scenario
+from ..scenarios.plans import DATA, saved_scenario
 from ..scenarios.schema.plain import to_document
-from ..scenarios.schema.sections import FORMAT, ScenarioFile
+from ..scenarios.schema.sections import FORMAT
 from ..scenarios.schema.state_file import StateFile
 from ..scenarios.states import state_document, to_state
 from ..sim import Alert
@@ -24,7 +24,6 @@ from .results import Results
 
 logger = logging.getLogger(__name__)
 
-DATA = "report-data.json"
 RUN_AGAIN = "Run the command that wrote it again."
 # Every summary has one of these lists.
 TELLTALES = ("violations", "methods", "summary")
@@ -90,8 +89,7 @@ def blaming(path: Path, problem: str) -> Iterator[None]:
 
 
 def _results(summary: dict[str, Any], record: dict[str, Any]) -> Results:
-    scenario, state = record["scenario"], record["state"]
-    scenario = to_scenario(ScenarioFile.model_validate(scenario), "") if scenario else None
+    scenario, state = saved_scenario(record["scenario"]), record["state"]
     return Results(
         summary,
         scenario,

@@ -54,11 +54,17 @@ def read_schedule(folder: Source, scenario: Scenario) -> Schedule:
     Raises `InputError` for what cannot be read and for names that the scenario does not have.
     Whether the schedule keeps the rules is for the audit to say.
     """
+    return schedule_in(folder, scenario, ())
+
+
+def schedule_in(folder: Source, scenario: Scenario, former: Collection[str] | None) -> Schedule:
+    """It may also serve the `former` shipments or, if those are not known, any that a tank can."""
     first, *others = schedule_files(folder)
     book = None if others else Workbook(first)
     reader = ScheduleReader(
         scenario,
         lambda name: [book.grid(name)] if book else csv_grids(first.with_name(f"{name}.csv")),
+        former,
     )
     runs = tuple(Run(*row) for row in reader.rows("runs", Run._fields))
     transfers = tuple(Transfer(*row) for row in reader.rows("transfers", Transfer._fields))
@@ -69,10 +75,16 @@ def read_schedule(folder: Source, scenario: Scenario) -> Schedule:
 class ScheduleReader:
     """Holds the names in a table against the scenario's, and collects the faults."""
 
-    def __init__(self, scenario: Scenario, grids: Callable[[str], Sequence[Grid]]) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        grids: Callable[[str], Sequence[Grid]],
+        former: Collection[str] | None,
+    ) -> None:
         plant = scenario.plant
         places = [*plant.supplies, *plant.units, *plant.tanks, *plant.outlets, *plant.markets]
-        places += scenario.shipments
+        places += [*scenario.shipments, *(former or ())]
+        self.tanks = plant.tanks if former is None else {}
         self.units, self.grids, self.notation = plant.units, grids, schedule_notation(scenario)
         self.names: dict[str, Collection[str]] = {
             "unit": plant.units,
@@ -97,9 +109,15 @@ class ScheduleReader:
         unit = self.units.get(str(row.values.get("unit")))
         for column, name in row.values.items():
             choices = unit.modes if unit and column == "mode" else self.names.get(column)
-            if choices is not None and name not in choices:
+            if choices is not None and name not in choices and not self._may_ship(row, column):
                 remedy = suggest(str(name), choices)
                 table.complain(row.line, column, f"{quoted(name)} is unknown", remedy)
+
+    def _may_ship(self, row: TableRow, column: str) -> bool:
+        """Whether the other end of a transfer is a tank that could serve a shipment there."""
+        other = {"source": "target", "target": "source"}.get(column)
+        tank = self.tanks.get(str(row.values.get(other))) if other else None
+        return bool(tank and (tank.lift_rate if column == "target" else tank.receipt_rate))
 
 
 def _materials(scenario: Scenario) -> Iterable[str]:

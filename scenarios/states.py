@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from ..network import Hold, Pipe, Scenario, State, Transfer, UnitState
+from ..network.dates import time_text
 from ..network.plant import TIME_TOLERANCE
 from .checks.states import doubts, findings, mixtures
 from .files.disk import write_files
-from .files.faults import refuse, warn
+from .files.faults import Fault, Position, refuse, warn
 from .loading.layers import Source
 from .saving import yaml_text
 from .schema.convert import to_model
@@ -20,6 +21,10 @@ from .schema.state_file import StateFile
 from .schema.validation import read_entry
 
 DECIMALS = 9
+OPENING = "opening-state.yaml"
+OPENING_HEADER = (
+    "# Where the plan in this folder starts, and when it ends. Keep them together.\n"
+)
 HEADER = """\
 # The plant at one hour. Edit the tanks' levels to match the gauges, and plan from it with
 #   ullage solve SCENARIO --state THIS_FILE --previous SCHEDULE
@@ -30,8 +35,14 @@ def write_state(state: State, path: Source) -> None:
     write_files(Path(path).parent, {Path(path).name: state_text(state)})
 
 
-def state_text(state: State) -> str:
-    return HEADER + yaml_text(_rounded(state_document(state)))
+def state_text(state: State, horizon: float | None = None) -> str:
+    """For people to edit. It has a `horizon` if that is not the scenario's own."""
+    return HEADER + yaml_text(_rounded(state_document(state, horizon)))
+
+
+def opening_text(state: State, horizon: float) -> str:
+    """Not rounded, so that a plan is judged from the very state that it was made from."""
+    return OPENING_HEADER + yaml_text(state_document(state, horizon))
 
 
 def _rounded(value: Any) -> Any:
@@ -43,17 +54,18 @@ def _rounded(value: Any) -> Any:
     return round(value, DECIMALS) + 0.0 if isinstance(value, float) else value
 
 
-def state_document(state: State) -> dict[str, Any]:
+def state_document(state: State, horizon: float | None = None) -> dict[str, Any]:
     rows = [row._replace(end=None)._asdict() for row in state.in_transit]  # pyright: ignore
     orders = {name: vars(one) | {"left": one.left or None} for name, one in state.orders.items()}
     listed = {
         "in_transit": list(map(_given, rows)),
         "moving": [pipe._asdict() for pipe in state.moving],
         "holds": list(map(_hold, state.holds)),
+        "pinned": list(map(asdict, state.pinned)),
     }
     sections = _given(asdict(replace(state, orders={})) | {"orders": orders} | listed)
-    first = {"format": FORMAT, "time": state.time, "tanks": sections.get("tanks", {})}
-    return first | sections
+    first = _given({"format": FORMAT, "time": state.time, "horizon": horizon})
+    return first | {"tanks": sections.get("tanks", {})} | sections
 
 
 def _hold(hold: Hold) -> dict[str, Any]:
@@ -70,14 +82,36 @@ def _given(value: Any) -> Any:
 
 def read_state(path: Source, scenario: Scenario) -> State:
     """Raises `InputError` for what cannot be read, and for what the scenario's plant cannot be."""
+    extended, state = read_start(path, scenario)
+    if extended is not scenario:
+        problem = f"its plan runs on to {time_text(scenario.start, extended.horizon)}"
+        warn([Fault(Position(str(path)), problem, "read_plan gives a scenario with that horizon.")])
+    return state
+
+
+def read_start(path: Source, scenario: Scenario) -> tuple[Scenario, State]:
+    """A state, and the scenario with the state's `horizon` if that is the later."""
     file, tree = read_entry(Path(path), StateFile, schedule_notation(scenario).calendar)
+    if file.horizon and file.horizon > scenario.horizon:
+        scenario = replace(scenario, horizon=file.horizon)
+    if Path(path).name == OPENING:
+        _forget_dropped(file, scenario)
     refuse(tree.fault(*finding) for finding in findings(file, scenario))
     state = to_state(file, scenario)
     refuse(tree.fault(*finding) for finding in mixtures(state, scenario))
     warn(tree.fault(*finding) for finding in doubts(file, scenario))
-    return replace(
-        _with_whole_shares(state), holds=(*state.holds, *_unlisted_holds(state, scenario))
-    )
+    unlisted = () if Path(path).name == OPENING else _unlisted_holds(state, scenario)
+    return scenario, replace(_with_whole_shares(state), holds=(*state.holds, *unlisted))
+
+
+def _forget_dropped(file: StateFile, scenario: Scenario) -> None:
+    """Nobody typed this state, so a name that the scenario lacks is a shipment it has dropped."""
+    for name in [name for name in file.orders if name not in scenario.shipments]:
+        del file.orders[name]
+        file.holds[:] = [hold for hold in file.holds if hold.user != name]
+        for key, tank in file.tanks.items():
+            if tank.lifting == name:
+                file.tanks[key] = tank.model_copy(update={"lifting": None})
 
 
 def _with_whole_shares(state: State) -> State:
@@ -139,4 +173,5 @@ def to_state(file: StateFile, scenario: Scenario) -> State:
             Hold(resource=hold.resource, user=hold.holder, count=hold.count, until=hold.until)
             for hold in file.holds
         ),
+        pinned=tuple(map(to_model, file.pinned)),
     )

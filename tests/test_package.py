@@ -44,9 +44,9 @@ def test_a_folder_imports_only_those_before_it(folder):
 LAYERS = {
     "sim": "memo replay auditing causes alerts plant forecast operation uncertainty",
     "scheduler": "solvers problem models rules search grid tasks auto decomposition methods "
-    "solving comparing diagnosis control",
+    "solving comparing diagnosis control daily",
     "scenarios": "files tables schema checks spreadsheets loading saving schedules states "
-    "checkpoints generator experiments export",
+    "checkpoints gauges plans generator experiments export",
 }
 
 

@@ -45,6 +45,8 @@ def findings(file: StateFile, scenario: Scenario) -> Iterator[Finding]:
     for index, hold in enumerate(file.holds):
         yield from _hold(("holds", index), hold, scenario)
         yield from _past(("holds", index), hold, file.time, scenario)
+    for index, flow in enumerate(file.pinned):
+        yield from _past(("pinned", index), flow, file.time, scenario)
     for name, tank in file.tanks.items():
         yield from _tank(("tanks", name), tank, scenario) if name in plant.tanks else ()
     for name, unit in file.units.items():

@@ -1,7 +1,7 @@
 """The keys of a state file. `XEntry` is read into `network.X`, as in a scenario."""
 
 from ...network import Pipe
-from .fields import Amount, Name, Number, Positive, Since, Time
+from .fields import Amount, Horizon, Name, Number, Positive, Since, Time
 from .sections import FORMAT, Entry
 
 
@@ -68,9 +68,19 @@ class HoldEntry(Entry):
         return self.line.pipe if self.line else self.user or ""
 
 
+class PinStateEntry(Entry):
+    source: Name
+    target: Name
+    start: Time
+    amount: Amount
+
+
 class StateFile(Entry):
+    """`horizon` is where the plan ends that starts from it, if that is past the scenario's."""
+
     format: int = FORMAT
     time: Time
+    horizon: Horizon | None = None
     tanks: dict[Name, TankStateEntry] = {}
     units: dict[Name, UnitStateEntry] = {}
     orders: dict[Name, OrderStateEntry] = {}
@@ -81,3 +91,4 @@ class StateFile(Entry):
     supplied: dict[Name, Amount] = {}
     moving: list[PipeEntry] = []
     holds: list[HoldEntry] = []
+    pinned: list[PinStateEntry] = []

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf
 
-from ...network import Order, Pipe, Range, Receipt, Scenario, Shipment, State
+from ...network import Order, Pin, Pipe, Range, Receipt, Scenario, Shipment, State
 from ...network.orders import with_terms
 from ...sim.replay.markets import Ledger
 from .preferences import Preferences
@@ -34,6 +34,11 @@ class Outstanding:
                 window = Range(self.start, self.end) if self.for_makespan else one.window
                 remaining[name] = replace(one, amount=Range(low, high), window=window)
         return remaining
+
+    @cached_property
+    def pins(self) -> list[Pin]:
+        """What is left of each pin that still binds."""
+        return list(self.state.pins_ahead(self.scenario).values())
 
     def left_of(self, name: str) -> Range:
         shipment, moved = self.scenario.shipments[name], self.state.progress(name).lifted

@@ -1,5 +1,6 @@
 """Simpler problems that stand in for a problem: shorter, or with some costs left out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -13,9 +14,11 @@ from ...network import (
     Order,
     OrderChange,
     Plant,
+    Range,
     Receipt,
     ReceiptChange,
     Scenario,
+    Schedule,
     Tank,
     Unit,
 )
@@ -37,8 +40,10 @@ def with_only(scenario: Scenario, shipments: Collection[str]) -> Scenario:
         for name, one in scenario.shipments.items()
         if name in shipments
     }
+    gone = scenario.shipments.keys() - kept.keys()
     return replace(
         scenario,
+        pins=tuple(pin for pin in scenario.pins if gone.isdisjoint(pin.names)),
         orders={name: one for name, one in kept.items() if isinstance(one, Order)},
         receipts={name: one for name, one in kept.items() if isinstance(one, Receipt)},
         events=tuple(event for event in scenario.events if not isinstance(event, about_shipments)),
@@ -105,6 +110,7 @@ def _due_by(rest: Problem, end: float) -> set[str]:
     shipments, begun = rest.shipments, set(rest.with_terms).intersection(rest.state.orders)
     booked = rest.scenario.shipments
     due = {name for name, one in shipments.items() if one.window.high <= end or name in begun}
+    due |= {n for pin in rest.pins if pin.start < end for n in pin.names if n in shipments}
     due |= {n for n, hours in rest.first_come.items() if n in rest.receipts and hours.high <= end}
     for name in list(due):
         while (name := booked[name].after) and name in booked and name not in due:
@@ -169,3 +175,33 @@ def with_shorter_batches(problem: Problem, hours: float) -> Problem:
         return replace(mode, batch=replace(batch, duration=batch.duration - saved))
 
     return problem.revised(plant=with_modes(problem.plant, shorter))
+
+
+def with_former_shipments(
+    scenario: Scenario, schedule: Schedule, made_for: Scenario | None = None
+) -> Scenario:
+    """With the shipments that a schedule serves and the scenario has since dropped.
+
+    Each has its terms in the scenario that the schedule was `made_for`, or else those of its rows.
+    """
+    plant, rows = scenario.plant, defaultdict(list)
+    known = {*plant.units, *plant.tanks, *plant.supplies, *plant.outlets, *plant.markets}
+    known.update(scenario.shipments)
+    for row in schedule.transfers:
+        for name, tank in (row[:2], row[1::-1]):
+            if name not in known and tank in plant.tanks:
+                rows[name].append(row)
+    orders, receipts = dict(scenario.orders), dict(scenario.receipts)
+    for name, own in rows.items():
+        amount, inward = sum(row.amount for row in own), own[0].source == name
+        window = Range(min(row.start for row in own), max(row.end for row in own))
+        terms: Any = made_for.shipments.get(name) if made_for else None
+        terms = terms or (Receipt if inward else Order)(
+            material=own[0].material, amount=Range(amount, amount), window=window
+        )
+        uses = {used: count for used, count in terms.uses.items() if used in plant.resources}
+        terms = replace(terms, uses=uses, after=None)
+        if isinstance(terms, Receipt) and terms.crude not in plant.crudes:
+            terms = replace(terms, crude=None)
+        (receipts if inward else orders)[name] = terms
+    return replace(scenario, orders=orders, receipts=receipts) if rows else scenario

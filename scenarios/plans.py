@@ -1,0 +1,85 @@
+"""A schedule with what its folder says of it: where it starts, when it ends, what it was for."""
+
+import logging
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from ..network import Scenario, Schedule, State
+from .checkpoints import read_record
+from .files.disk import file_error
+from .files.faults import InputError
+from .loading.layers import Source
+from .schedules import WORKBOOK, schedule_files, schedule_in
+from .schema.convert import to_scenario
+from .schema.sections import ScenarioFile
+from .states import OPENING, read_start
+
+logger = logging.getLogger(__name__)
+
+DATA = "report-data.json"
+
+
+class SavedPlan(NamedTuple):
+    """`scenario` is the one given, with the plan's horizon if that is the later.
+
+    `state` is None for a plan from hour 0. `made_for` is the scenario as it was then, if known.
+    """
+
+    scenario: Scenario
+    schedule: Schedule
+    state: State | None
+    made_for: Scenario | None
+
+
+def read_plan(folder: Source, scenario: Scenario) -> SavedPlan:
+    """Read a schedule, with the state and horizon that `roll` or `solve --state` left beside it.
+
+    It may serve shipments that the scenario has since dropped. Raises `InputError`.
+    """
+    made_for = _made_for(folder)
+    if made_for and made_for.start and scenario.start and made_for.start != scenario.start:
+        problem = (
+            f"counts its hours from {made_for.start:%Y-%m-%d %H:%M}, unlike the scenario"
+        )
+        remedy = "Put the scenario's 'start' back. A plan is rolled forward without moving it."
+        raise file_error(Path(folder), problem, remedy)
+    scenario, state = start_of(folder, scenario)
+    schedule = schedule_in(folder, scenario, made_for.shipments if made_for else None)
+    return SavedPlan(scenario, schedule, state, made_for)
+
+
+def start_of(
+    folder: Source, scenario: Scenario, state_file: Path | None = None
+) -> tuple[Scenario, State | None]:
+    """Where a schedule starts, unless a state file is given, and the scenario with its horizon."""
+    own = _beside(folder, OPENING)
+    scenario, state = read_start(own, scenario) if own else (scenario, None)
+    return read_start(state_file, scenario) if state_file else (scenario, state)
+
+
+def plan_files(folder: Source) -> list[Path]:
+    """All that a plan is read from."""
+    return [*schedule_files(folder), *filter(None, (_beside(folder, n) for n in (OPENING, DATA)))]
+
+
+def _beside(source: Source, name: str) -> Path | None:
+    """A file of a results folder, which may have been named by its workbook."""
+    folder = Path(source).parent if Path(source).name == WORKBOOK else Path(source)
+    return folder / name if os.path.isfile(folder / name) else None
+
+
+def _made_for(folder: Source) -> Scenario | None:
+    """A plan can be read without it, so damage to the file is only logged."""
+    try:
+        path = _beside(folder, DATA)
+        return saved_scenario(read_record(path, "").get("scenario")) if path else None
+    except (InputError, ValidationError) as error:
+        logger.warning("What the plan in %s was made for is not known. %s", folder, error)
+        return None
+
+
+def saved_scenario(document: object) -> Scenario | None:
+    return to_scenario(ScenarioFile.model_validate(document), "") if document else None

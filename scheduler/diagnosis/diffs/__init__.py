@@ -1,0 +1,1 @@
+"""How two plans differ: in their jobs, their costs and what comes of each shipment."""

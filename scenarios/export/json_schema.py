@@ -6,14 +6,22 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from ..schema.fields import sole
-from ..schema.sections import EXTENDS, DemandEntry, EventEntry, PairsEntry, ScenarioFile, ShiftEntry
+from ..schema.sections import (
+    EXTENDS,
+    DemandEntry,
+    EventEntry,
+    PairsEntry,
+    PinEntry,
+    ScenarioFile,
+    ShiftEntry,
+)
 from ..spreadsheets.layout import LINKABLE
 
 NULL = {"type": "null"}
 LINK = {"type": "string", "pattern": r"\.\w+(#.+)?$"}
 FLAGS = [word for flag in ("yes", "no", "on", "off") for word in (flag, flag.title(), flag.upper())]
 # A later file replaces a list whole, so only the entries in lists have to be complete.
-LISTED = (DemandEntry, EventEntry, PairsEntry, ShiftEntry)
+LISTED = (DemandEntry, EventEntry, PairsEntry, PinEntry, ShiftEntry)
 
 
 def schema_text() -> str:

@@ -33,6 +33,7 @@ MAX_ENTRIES = {
     "orders": 20_000,
     "receipts": 20_000,
     "events": 20_000,
+    "pins": 5_000,
     "demand": 200_000,
     "uncertainty": 1_000,
 }

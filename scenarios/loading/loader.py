@@ -146,5 +146,5 @@ def _run(
 
 def _placed(findings: Iterable[Finding], sound: Node, whole: Node) -> Iterator[Fault]:
     for path, problem, remedy in islice(findings, MAX_FAULTS):
-        tree = sound if path[0] in ("events", "connections", "demand") else whole
+        tree = sound if path[0] in ("events", "connections", "demand", "pins") else whole
         yield tree.fault(path, problem, remedy)

@@ -5,8 +5,20 @@ from dataclasses import MISSING, Field, fields, is_dataclass
 from math import isfinite
 from typing import Any
 
-from ...network import Cut, DemandChange, Event, Hazard, Mode, Plant, Scenario, Shift, Spec, Tank
-from .sections import FORMAT, ScenarioFile
+from ...network import (
+    Cut,
+    DemandChange,
+    Event,
+    Hazard,
+    Mode,
+    Pin,
+    Plant,
+    Scenario,
+    Shift,
+    Spec,
+    Tank,
+)
+from .sections import FORMAT, PinEntry, ScenarioFile
 
 
 def to_document(scenario: Scenario) -> dict[str, Any]:
@@ -50,6 +62,8 @@ def _entry(record: Any) -> dict[str, Any]:
     if isinstance(record, Shift):
         times = {"from": _clock_text(record.opens), "to": _clock_text(record.closes)}
         entry = {"days": entry["days"], **times}
+    if isinstance(record, Pin):
+        entry = {key: entry[key] for key in sorted(entry, key=PinEntry.keys().index)}
     if isinstance(record, Cut):
         entry = {"yield": entry.pop("share"), **entry}
     if isinstance(record, Mode) and record.assay:

@@ -406,6 +406,16 @@ AnyEvent = (
 )
 
 
+class PinEntry(Entry):
+    unit: Name | None = optional("The unit that is pinned. For a flow, give source and target")
+    mode: Name | None = optional("The mode that the unit is in throughout. With none, it is idle")
+    source: Name | None = optional("The place or receipt from which material flows throughout")
+    target: Name | None = optional("The place or order to which it flows, or that a blender feeds")
+    start: Time = required("When the pin begins: an hour or a date")
+    end: Time = required("When it ends: an hour or a date")
+    amount: Amount | None = optional("How much flows in that time. With 0, nothing does")
+
+
 class ThresholdEntry(Entry):
     hours: Amount | None = optional("News of fewer hours is no reason to re-plan")
     amount: Amount | None = optional("News of a smaller amount is no reason to re-plan")
@@ -519,6 +529,9 @@ class ScenarioFile(Entry):
     costs: CostsEntry | None = optional("Plant-wide prices")
     events: list[Annotated[AnyEvent, Field(discriminator="kind")]] = optional(
         "What happens to the plant, or the table that holds it", []
+    )
+    pins: list[PinEntry] = optional(
+        "Decisions that every plan keeps, or the table that holds them", []
     )
     rolling: RollingEntry | None = optional("When and how a run re-plans")
     margins: MarginsEntry | None = optional("Room that plans leave where they can")

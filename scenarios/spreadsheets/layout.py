@@ -48,6 +48,7 @@ SHEETS = {
         "receipts": "receipts *receipt",
         "demand": "demand []",
         "events": "events []",
+        "pins": "pins []",
         "stocks": "stocks *tank",
         "crudes": "crudes *crude",
         "units": "units *unit",
@@ -75,9 +76,17 @@ SHEETS = {
         "uncertainty": "uncertainty *source",
     }.items()
 }
-LINKABLE = ("orders", "receipts", "demand", "events", "stocks", "crudes")
+LINKABLE = ("orders", "receipts", "demand", "events", "pins", "stocks", "crudes")
 # Release 0.2.0 passed over sheets and columns of these names, so they may be a user's own.
-NEW_SHEETS = ("receipts", "resources", "shifts", "crudes", "feed_specs", "output_properties")
+NEW_SHEETS = (
+    "receipts",
+    "resources",
+    "shifts",
+    "crudes",
+    "feed_specs",
+    "output_properties",
+    "pins",
+)
 TERMS = ("tanks", "rate", "unbroken", "after", "uses", "late_cost", "short_cost", "arrives")
 # The keys whose values are shares of crudes, and all that mean nothing without crudes.
 MIXTURES = ("crudes", "initial_crudes")

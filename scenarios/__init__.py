@@ -2,6 +2,7 @@
 
 from .checkpoints import Checkpoints
 from .files.faults import InputError
+from .gauges import read_gauges
 from .generator import generate
 from .loading.catalogue import examples
 from .loading.loader import load
@@ -17,6 +18,7 @@ __all__ = [
     "examples",
     "generate",
     "load",
+    "read_gauges",
     "read_plan",
     "read_schedule",
     "read_state",

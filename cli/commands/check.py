@@ -61,6 +61,9 @@ def _show_sizes(scenario: Scenario) -> None:
     receipts = f"{count(len(scenario.receipts), 'receipt')}, " * bool(scenario.receipts)
     orders = count(len(scenario.orders), "order")
     say(f"{receipts}{orders} and {events} in {scenario.horizon:g} hours")
+    if pins := scenario.pins:
+        on_units = sum(bool(pin.unit) for pin in pins)
+        say(f"{count(len(pins), 'pin')}: {on_units} on units, {len(pins) - on_units} on flows")
     if scenario.start:
         say("From {} to {}".format(*(time_text(scenario.start, t) for t in (0, scenario.horizon))))
     if scenario.period:

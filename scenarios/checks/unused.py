@@ -14,6 +14,7 @@ from ...network import (
     Outage,
     Receipt,
     Scenario,
+    State,
     Tank,
 )
 from ...network.graph import inlets
@@ -41,6 +42,7 @@ def unused_keys(file: ScenarioFile, scenario: Scenario) -> Iterator[Finding]:
         _demand,
         _costs,
         _events,
+        _pins,
         _hazards,
         _planning,
     )
@@ -247,6 +249,22 @@ def _events(scenario: Scenario) -> Iterator[Case]:
             first = max(event.periods.low, scenario.period_of(event.at))
             gone = first > min(event.periods.high, len(scenario.period_ends))
             yield ("events", index, "periods"), gone, "none lies between 'at' and the horizon", ""
+
+
+def _pins(scenario: Scenario) -> Iterator[Case]:
+    ahead, seen = State.opening(scenario).pins_ahead(scenario), set()
+    for index, pin in enumerate(scenario.pins):
+        path, idle = ("pins", index), pin not in ahead
+        shipments = (scenario.shipments[name] for name in pin.names if name in scenario.shipments)
+        if pin in seen:
+            yield path, True, "the same pin is listed above", ""
+        elif any(one.cancelled < min(pin.end, scenario.horizon) for one in shipments):
+            yield path, idle, "its shipment is cancelled", ""
+        else:
+            why = "it begins once" if pin.start >= scenario.horizon else "it can be kept after"
+            remedy = "It takes effect once the plan is extended that far. Keep it for then"
+            yield path, idle, f"{why} the horizon has ended", remedy
+        seen.add(pin)
 
 
 def _hazards(scenario: Scenario) -> Iterator[Case]:

@@ -15,7 +15,7 @@ def copy_example(name: str, destination: Path, *, workbook: bool = False) -> lis
     """Copy an example and the files it extends, word for word. The example comes last.
 
     `destination` is a folder, or a YAML file's name beside which the other files go.
-    With `workbook`, its shipments, demand, events and crudes move to a workbook, which comes first.
+    With `workbook`, its shipments and other tables move to a workbook, which comes first.
     """
     bundled = {example.name: example for example in examples()}
     if name not in bundled:
@@ -51,6 +51,7 @@ def _with_workbook(example: Example, texts: dict[str, str], main: Path) -> dict[
         "receipts": scenario.receipts,
         "demand": scenario.demand,
         "events": scenario.events,
+        "pins": scenario.pins,
         "crudes": scenario.plant.crudes,
     }
     sections = [section for section, rows in wanted.items() if rows]

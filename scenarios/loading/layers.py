@@ -13,6 +13,7 @@ from ..files.limits import MAX_ENTRIES, MAX_EXTENDS_DEPTH, MAX_FILES
 from ..files.yaml_reader import read_yaml
 from ..schema.notation import notation_in
 from ..schema.stocks import with_stocks_in_tanks
+from ..spreadsheets.layout import LINKABLE
 from ..spreadsheets.links import Link, links_in
 from ..spreadsheets.namesakes import Namesakes
 from ..spreadsheets.reader import Declared, read_outline, read_plant
@@ -92,6 +93,10 @@ class Layers:
         self._complete = False
 
     def _add(self, path: Path, askers: tuple[Path, ...]) -> None:
+        if path.suffix.lower() in (".csv", ".tsv"):
+            key = next((key for key in LINKABLE if key in path.stem.casefold()), LINKABLE[0])
+            remedy = f"Name it under its key in a YAML file, like '{key}: {path.name}'."
+            return self._give_up(Fault(Position(str(path)), "is a table, not a scenario", remedy))
         try:
             tree, faults = (
                 (read_outline(self._opened(path)), []) if is_workbook(path) else read_yaml(path)

@@ -10,11 +10,11 @@ from pydantic_core import ErrorDetails
 
 from ...network import Scenario
 from ...network.qualities.reach import Reach
-from ..checks import CHECKS, VALUE_CHECKS, flows
+from ..checks import CHECKS, VALUE_CHECKS, flows, pins
 from ..checks.crudes import rescaled
 from ..checks.unused import unused_keys
 from ..files.document import KeyPath, Node
-from ..files.faults import Fault, InputError, closest, refuse, warn
+from ..files.faults import Fault, closest, refuse, warn
 from ..files.limits import MAX_CUTS, MAX_ENTRIES, MAX_FAULTS
 from ..schema.convert import to_scenario
 from ..schema.messages import explain, path_of
@@ -47,15 +47,7 @@ def load_with_warnings(
 
 def _read(name_or_path: Source, overlays: Iterable[Source]) -> tuple[Scenario, ScenarioFile, Node]:
     layers = Layers(name_or_path, overlays)
-    try:
-        while True:
-            try:
-                return _checked(layers, Path(name_or_path).stem)
-            except InputError as error:
-                if not layers.namesakes.pass_over(error.faults):
-                    raise
-    finally:
-        warn(layers.namesakes.warnings)
+    return layers.namesakes.settled(lambda: _checked(layers, Path(name_or_path).stem))
 
 
 def _checked(layers: Layers, default_name: str) -> tuple[Scenario, ScenarioFile, Node]:
@@ -78,7 +70,8 @@ def _checked(layers: Layers, default_name: str) -> tuple[Scenario, ScenarioFile,
     faults = [*broken, *_placed(wrong, tree, tree)]
     refuse(faults if broken or not file.crudes else ())
     scenario = to_scenario(file, default_name)
-    refuse(chain(faults, _placed(_flow_findings(scenario, wrong), tree, tree)))
+    found = chain(_flow_findings(scenario, wrong), pins.in_scenario(scenario))
+    refuse(chain(faults, _placed(found, tree, tree)))
     warn(chain(readings_outside(file, tree), _placed(rescaled(file), tree, tree)))
     plant = scenario.plant
     sizes = map(len, (plant.units, plant.tanks, scenario.orders, scenario.events))

@@ -4,15 +4,17 @@ Release 0.2.0 passed over them, and its files still open. So a scenario is first
 then again without those that have a fault.
 """
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
-from ..files.faults import Fault, Position, quoted
+from ..files.faults import Fault, InputError, Position, quoted, warn
 from .layout import CRUDE_KEYS
 
 # A scenario with one of these in good order is written for the new keys.
 TELLING = ("receipts", "resources", "receipt_rate", "uses")
 MOST_SLIPS = 10
+
+Result = TypeVar("Result")
 
 
 class Namesake(NamedTuple):
@@ -33,14 +35,28 @@ class Extent(NamedTuple):
 class Namesakes:
     """Those that the last reading `met`, and those that are `passed` over from now on.
 
-    The YAML files of the scenario have the top-level keys `typed`.
+    Those that are `meant` cannot be the user's own. The YAML files of the scenario have
+    the top-level keys `typed`.
     """
 
     def __init__(self, typed: Iterable[str] = ()) -> None:
         self.met: dict[Namesake, Extent] = {}
         self.passed: set[Namesake] = set()
+        self.meant: set[Namesake] = set()
         self.warnings: dict[Fault, None] = {}
         self._typed = set(typed)
+
+    def settled(self, read: Callable[[], Result]) -> Result:
+        """Read until no fault is a namesake's, and warn of those that were passed over."""
+        try:
+            while True:
+                try:
+                    return read()
+                except InputError as error:
+                    if not self.pass_over(error.faults):
+                        raise
+        finally:
+            warn(self.warnings)
 
     def warn(self, faults: Iterable[Fault]) -> None:
         self.warnings |= dict.fromkeys(faults)
@@ -68,7 +84,8 @@ class Namesakes:
             rows, slips = self.met[one].rows, len({fault.position.line for fault in found})
             is_slip = rows > 0 if one.whole else slips <= min(rows / 2, MOST_SLIPS)
             is_meant = (
-                ((telling or has_crudes) and is_slip)
+                one in self.meant
+                or ((telling or has_crudes) and is_slip)
                 or (one.key == "uses" and "resources" in telling)
                 or (one.key in CRUDE_KEYS and has_crudes and not one.whole)
             )

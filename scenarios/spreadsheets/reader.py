@@ -22,10 +22,20 @@ OLD_SHEETS = [name for name in SHEETS if name not in NEW_SHEETS]
 
 
 class Declared(NamedTuple):
-    """The names that may head a column: the properties, each with its measure, and the crudes."""
+    """The names that may head a column: the properties, each with its measure, and the crudes.
+
+    With the `measure` of amounts, a level or a property in percent is held against its measure.
+    """
 
     properties: Mapping[str, str]
     crudes: Collection[str] = ()
+    measure: str = ""
+
+    def measured(self, column: TableColumn) -> TableColumn:
+        if not self.measure or column.kind != "number":
+            return column
+        measures = {("properties", name): one for name, one in self.properties.items()}
+        return column._replace(measure={("level",): self.measure, **measures}.get(column.path, ""))
 
 
 def read_outline(book: Workbook) -> Node:
@@ -35,7 +45,10 @@ def read_outline(book: Workbook) -> Node:
     if book.title_of("scenario"):
         tree.add_form(SHEETS["scenario"], book.grid("scenario"), only=OUTLINE)
     elif not any(map(book.title_of, SHEETS)):
-        remedy = "Make one to edit with 'ullage convert', or name this under 'orders:' in YAML."
+        remedy = (
+            "Name each sheet after its key, such as 'orders' or 'pins', or name this file under "
+            "that key in YAML. 'ullage convert' makes a workbook to edit."
+        )
         raise file_error(book.path, "has no sheet of a scenario", remedy)
     return tree.finished()
 
@@ -64,6 +77,8 @@ def read_plant(book: Workbook, notation: Notation, namesakes: Namesakes) -> Node
             # The crudes are read later, but tell already that the other new sheets are meant.
             rows = len(list(book.grid(name).rows)[1:]) if name == "crudes" else 0
             namesakes.met[namesake] = Extent(rows=rows)
+            if name == "pins" and not any(map(book.title_of, OLD_SHEETS)):
+                namesakes.meant.add(namesake)
         if name in LINKABLE:
             links[name] = Node(f"{book.path.name}#{title}", tree.root.position)
         elif sheet.is_form:
@@ -89,7 +104,7 @@ def read_section(
         free = [key for key in names or () if key.casefold() not in taken]
         bare += [family.member(key)._replace(name=key) for key in free]
         taken += map(str.casefold, free)
-    tree = Tree(position, notation, namesakes)
+    tree = Tree(position, notation, namesakes, declared)
     _branch(tree.root, name, sheet.path[1] == ROW, position)
     tree.add_table(sheet, grids, bare)
     return tree.finished().child(name)
@@ -98,9 +113,16 @@ def read_section(
 class Tree:
     """A tree that grows sheet by sheet, and the faults found on the way."""
 
-    def __init__(self, position: Position, notation: Notation, namesakes: Namesakes) -> None:
+    def __init__(
+        self,
+        position: Position,
+        notation: Notation,
+        namesakes: Namesakes,
+        declared: Declared | None = None,
+    ) -> None:
         self.root = Node({}, position)
         self.notation, self.namesakes = notation, namesakes
+        self.declared = declared or Declared({})
         self.faults: list[Fault] = []
         self._listings: dict[tuple[str, ...], str] = {}
 
@@ -115,6 +137,7 @@ class Tree:
         columns = [*columns_of(sheet), *more]
         columns = [one for one in columns if Namesake(where, one.new_key) not in passed]
         table = TableReader(grids, columns, self.notation)
+        table.columns = list(map(self.declared.measured, table.columns))
         for row in table.rows():
             if _has_both_ends(table, row) and (entry := self._entry(sheet, table, row)):
                 for column in table.columns:
@@ -131,6 +154,8 @@ class Tree:
         where, line, met = table.grid.position, table.header.line, self.namesakes.met
         self.namesakes.warn(Fault(table.position(line), *one) for one in doubts(table.header, new))
         self.namesakes.count_rows(where, sheet.name, table.row_count)
+        if sheet.name == "pins":
+            self._meet_pins(sheet, table)
         for key in dict.fromkeys(column.new_key for column in table.columns if column.new_key):
             names = [column.name for column in table.columns if column.new_key == key]
             letters = {table.position(line, name).column for name in names}
@@ -138,6 +163,14 @@ class Tree:
             met[Namesake(where, key)] = Extent(letters, len(lines))
             for name in (name for name in names if names.count(name) > 1):
                 table.complain(line, name, "the column appears twice", "Rename one of them.")
+
+    def _meet_pins(self, sheet: Sheet, table: TableReader) -> None:
+        """Any table may have a start and an end, but none has all a pin's columns by chance."""
+        where, names = table.grid.position, {column.name for column in table.columns}
+        if names.isdisjoint(("unit", "source")):
+            self.namesakes.count_rows(where, sheet.name, 0)
+        elif len(names) == len(columns_of(sheet)):
+            self.namesakes.meant.add(Namesake(where, sheet.name, whole=True))
 
     def _entry(self, sheet: Sheet, table: TableReader, row: TableRow) -> Node | None:
         """A new entry for the row, unless it is there already or belongs to one that is not."""

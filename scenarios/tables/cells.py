@@ -56,7 +56,8 @@ class Cells:
             raise cell
         if column.kind == "number" and column.measure and _shows_percent(cell):
             if not PERCENT.search(column.measure):
-                problem = f"the cell is in percent, and this property in {column.measure}"
+                noun = "a level" if column.path == ("level",) else "this property"
+                problem = f"the cell is in percent, and {noun} in {column.measure}"
                 raise Unusable(problem, "Convert it, and format the cell as a plain number.")
             return float(f"{self._number(column, cell) * 100:.15g}")
         if column.kind == "number":

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         write_state,
     )
     from .scenarios.experiments import conduct, load_experiment
-    from .scheduler import NoSchedule, compare, conflict, explain, repair, run, solve
+    from .scheduler import NoSchedule, compare, conflict, diff, explain, repair, run, solve
     from .sim import Audit, draw_history, operate, stress
 
 __version__ = "0.3.0"
@@ -30,6 +30,7 @@ __all__ = [
     "compare",
     "conduct",
     "conflict",
+    "diff",
     "draw_history",
     "examples",
     "explain",
@@ -53,7 +54,7 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
     **dict.fromkeys(("NoSchedule", "compare", "run", "solve"), "scheduler"),
-    **dict.fromkeys(("conflict", "explain", "repair"), "scheduler"),
+    **dict.fromkeys(("conflict", "diff", "explain", "repair"), "scheduler"),
     **dict.fromkeys(("draw_history", "operate", "stress"), "sim"),
     **dict.fromkeys(("conduct", "load_experiment"), "scenarios.experiments"),
 }

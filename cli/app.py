@@ -10,6 +10,7 @@ from .. import __version__
 from ..scenarios import InputError
 from .commands.audit import audit, state
 from .commands.check import check
+from .commands.diff import diff
 from .commands.experiment import experiment
 from .commands.report import report
 from .commands.run import run
@@ -64,6 +65,7 @@ for command in (
     solve,
     compare,
     audit,
+    diff,
     experiment,
     report,
     state,

@@ -4,6 +4,8 @@ from .comparing import Comparison, Trial, compare
 from .control.records import Account, Checkpoint, Replan, Revision, RunResult
 from .control.running import run
 from .diagnosis.conflicts import conflict
+from .diagnosis.diffs.diffing import Diff, diff
+from .diagnosis.diffs.findings import Change
 from .diagnosis.explaining import explain
 from .diagnosis.explanation import Explanation
 from .diagnosis.repairs.repairing import Repair, repair
@@ -16,8 +18,10 @@ __all__ = [
     "METHODS",
     "Account",
     "Adjustment",
+    "Change",
     "Checkpoint",
     "Comparison",
+    "Diff",
     "Explanation",
     "Iteration",
     "NoSchedule",
@@ -30,6 +34,7 @@ __all__ = [
     "Trial",
     "compare",
     "conflict",
+    "diff",
     "explain",
     "repair",
     "run",

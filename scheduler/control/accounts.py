@@ -7,7 +7,8 @@ from ...network import Event, Scenario
 from ...network.plant import TIME_TOLERANCE
 from ...network.settings import EVENT_ALERTS, OFF_SPEC
 from ...sim import Alert
-from ..diagnosis.differences import Change, main_changes, plan_changes
+from ..diagnosis.differences import main_changes, plan_changes
+from ..diagnosis.diffs.findings import Change
 from ..diagnosis.words import Words, listed, number
 from ..problem.problem import Problem
 from .records import CARRIES_ON, NO_GAIN, Account, Checkpoint

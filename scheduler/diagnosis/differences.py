@@ -2,32 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TypeVar
 
 from ...network import Outage, Run, Schedule
 from ...network.plant import TIME_TOLERANCE
-from ...sim.replay.spans import all_movements, unbroken
-from ..problem.calm.adjustments import TIME_BAND, Adjustment, instructions, is_pumped
+from ...sim.replay.spans import Span, unbroken
+from ..problem.calm.adjustments import TIME_BAND, Adjustment
 from ..problem.calm.promise import HALF_WEIGHT_HOURS
 from ..problem.nervousness import lineup, reassignments
 from ..problem.problem import Problem
+from .diffs.findings import (
+    NO_NEWS,
+    SLIGHT,
+    THROUGHOUT,
+    Change,
+    Finding,
+    Kind,
+    hours_weight,
+    size_weight,
+)
+from .diffs.jobs import Job, Pair, is_moved_blend, job_finding, jobs_of, with_far_moves
+from .diffs.shipments import MOVED_SHIPMENT, shipment_findings, shipment_verb
 from .words import Words, listed, rough
 
-# A change has its full weight once it lasts or moves so many hours, or alters a rate by this share.
-FULL_HOURS, FULL_SHARE = 4.0, 0.25
-# A shipment concerns people outside the plant, and weighs more: most if it is added or dropped.
-MOVED_SHIPMENT, NEW_SHIPMENT = 2.0, 5.0
-# What the plant does anyway weighs little: a unit stands while it is out, an overdue lift goes on.
-NO_NEWS = 0.01
-
-
-class Change(NamedTuple):
-    """What a place or a shipment is to do differently from an hour on. A large `weight` matters."""
-
-    time: float
-    subject: str
-    weight: float
-    text: str
+Work = TypeVar("Work", Run, Job)
 
 
 def plan_changes(
@@ -37,16 +35,27 @@ def plan_changes(
 
     How rows are split or ordered is no change, nor is anything within the dead bands.
     """
+    findings = plan_findings(problem, old, new, adjustments, until)
+    return sorted(one.change for one in findings if one.change.weight > SLIGHT)
+
+
+def plan_findings(
+    problem: Problem, old: Schedule, new: Schedule, adjustments: Iterable[Adjustment], until: float
+) -> list[Finding]:
+    """Those changes with what each accounts for, and the jobs that move within the dead band."""
     words, plans = Words(problem.scenario, roughly=True), (old, new)
     old, new = (plan.between(problem.start).joined() for plan in plans)
+    pairs = with_far_moves(paired(jobs_of(problem, old), jobs_of(problem, new)))
+    pairs = [pair for pair in pairs if _is_told_whole(problem, pair)]
+    moved = [(was, now) for was, now in pairs if was and now]
+    moved = [(was, now) for was, now in moved if abs(now.start - was.start) > TIME_BAND]
     found = [
-        *_adjusted(problem, words, list(adjustments)),
-        *_shipments(problem, words, *plans),
-        *_units(problem, words, old, new, until),
-        *_jobs(words, _batches(problem, old), _batches(problem, new)),
-        *_jobs(words, _movements(problem, old), _movements(problem, new)),
+        *_adjusted(problem, words, [one for one in adjustments if not _has_moved(one, moved)]),
+        *shipment_findings(problem, words, *plans, until),
+        *_units(problem, words, (old, new), moved, until),
+        *filter(None, (job_finding(words, *pair, until) for pair in pairs)),
     ]
-    return sorted(change for change in found if change.time < until)
+    return [one for one in found if one.change.time < until - TIME_TOLERANCE]
 
 
 def main_changes(changes: Sequence[Change], now: float, most: int) -> list[Change]:
@@ -56,28 +65,35 @@ def main_changes(changes: Sequence[Change], now: float, most: int) -> list[Chang
     return sorted(sorted(ranked, key=lambda one: firsts[one.subject] is not one)[:most])
 
 
-def _share(hours: float) -> float:
-    return min(abs(hours) / FULL_HOURS, 1.0)
+def _is_told_whole(problem: Problem, pair: Pair) -> bool:
+    """A blend that has not simply moved is told by the hours in which its blender differs."""
+    was, now = pair
+    if was and now and was.sort == "blend":
+        return is_moved_blend(problem, was, now)
+    return all(job.sort != "blend" for job in pair if job)
 
 
-def _verb(problem: Problem, shipment: str) -> str:
-    return "loads from" if shipment in problem.scenario.book else "discharges into"
+def _has_moved(adjustment: Adjustment, moved: Iterable[tuple[Job, Job]]) -> bool:
+    """Whether it lies in a job that has moved, whose own sentence says what else is new."""
+    middle = (adjustment.start + adjustment.end) / 2
+    return any(now.owner == adjustment.subject and now.start < middle < now.end for _, now in moved)
 
 
-def _adjusted(problem: Problem, words: Words, adjustments: list[Adjustment]) -> Iterator[Change]:
+def _adjusted(problem: Problem, words: Words, adjustments: list[Adjustment]) -> Iterator[Finding]:
     """A shipment with both a new start and new tanks has one sentence."""
     starts = {one.subject: one for one in adjustments if one.kind == "start"}
     retanked = {one.subject for one in adjustments if one.kind == "tanks"}
     for kind, subject, start, end, before, after in adjustments:
-        weight, span = _share(end - start), words.spell(start, end)
+        weight, span = hours_weight(end - start), words.spell(start, end)
+        told: Kind = "tank"
         if isinstance(before, tuple) and isinstance(after, tuple):
             just = "just " * (set(before) < set(after))
             tanks = listed(after, 3) + f", not {just}{listed(before, 3)}," * bool(before)
             if kind == "tanks":
                 weight, when = MOVED_SHIPMENT, f"at {words.time(start)}"
                 if moved := starts.get(subject):
-                    when = _moved(words, *(t for t in moved[4:] if not isinstance(t, tuple)))
-                text = f"now {_verb(problem, subject)} {tanks} {when}"
+                    when = words.moved(*(t for t in moved[4:] if not isinstance(t, tuple)))
+                text = f"now {' '.join(shipment_verb(problem, subject))} {tanks} {when}"
             else:
                 text = f"now {'draws on' if kind == 'feed' else 'runs down to'} {tanks} {span}"
         elif isinstance(before, tuple) or isinstance(after, tuple):
@@ -85,102 +101,77 @@ def _adjusted(problem: Problem, words: Words, adjustments: list[Adjustment]) -> 
         elif kind == "start":
             if subject in retanked:
                 continue
-            weight = MOVED_SHIPMENT * _share(after - before)
-            text = f"now {_verb(problem, subject).split()[0]} {_moved(words, before, after)}"
+            told, weight = "moved", MOVED_SHIPMENT * hours_weight(after - before)
+            text = f"now {shipment_verb(problem, subject)[0]} {words.moved(before, after)}"
         else:
-            weight *= min(abs(after / before - 1) / FULL_SHARE, 1.0) if before else 1.0
+            told, weight = "resized", weight * size_weight(before, after)
             size = f"{rough(after)} {words.measure}{'/h' * (kind == 'rate')}, not {rough(before)},"
             text = f"now runs at {size} {span}"
             if kind == "size":
                 text = f"now takes a batch of {size} at {words.time(start)}"
-        yield Change(start, subject, weight, f"{subject} {text}")
-
-
-def _moved(words: Words, before: float, after: float) -> str:
-    way = "later" if after > before else "sooner"
-    return f"at {words.time(after)}, {words.hours(abs(after - before))} {way}"
-
-
-def _shipments(problem: Problem, words: Words, old: Schedule, new: Schedule) -> Iterator[Change]:
-    """Those that only one plan serves, unless they are cancelled."""
-    was, now = (instructions(problem, plan).shipments for plan in (old, new))
-    planned = {end for row in old.transfers for end in row[:2]}
-    for name in was.keys() ^ now.keys():
-        rows = now.get(name) or was[name]
-        start = min(row.start for row in rows)
-        tanks = listed((end for row in rows for end in row[:2] if end != name), 3)
-        if name in now or problem.scenario.shipments[name].cancelled > problem.end:
-            does = f"{'now' if name in now else 'no longer'} {_verb(problem, name)} {tanks}"
-            overdue = start < problem.start + TIME_BAND and name in planned - was.keys()
-            weight = NO_NEWS if overdue else NEW_SHIPMENT
-            yield Change(start, name, weight, f"{name} {does} at {words.time(start)}")
+        spans = THROUGHOUT if kind in ("start", "tanks") else (Span(start, end),)
+        yield Finding(Change(start, subject, told, weight, f"{subject} {text}"), (subject,), spans)
 
 
 def _units(
-    problem: Problem, words: Words, old: Schedule, new: Schedule, until: float
-) -> Iterator[Change]:
+    problem: Problem,
+    words: Words,
+    plans: tuple[Schedule, Schedule],
+    moved: Sequence[tuple[Job, Job]],
+    until: float,
+) -> Iterator[Finding]:
     """Continuous units that stand, run or change their mode. Tanks are among the adjustments.
 
     Those that stand or run over the same hours share a sentence.
     """
-    lineups, together = (lineup(problem, old), lineup(problem, new)), defaultdict(list)
+    lineups, together = [lineup(problem, plan) for plan in plans], defaultdict(list)
     for unit in problem.plant.continuous_units:
         was, now = ([task._replace(target="") for task in one.get(unit, [])] for one in lineups)
+        own = [pair for pair in moved if pair[0].owner == unit]
         found = reassignments(was, now, problem.start, until)
+        found = [one for one in found if not _follows_from(own, *one)]
         stands = unbroken((start, end, 0.0) for start, end, _, after in found if not after)
         found = [*(one for one in found if one[3]), *((*span[:2], None, None) for span in stands)]
-        for start, end, before, after in found:
-            if end - start <= TIME_BAND:
-                continue
-            span, weight = words.spell(start, end), _share(end - start)
+        for start, end, before, after in (o for o in found if o[1] - o[0] > TIME_TOLERANCE):
+            span, spans = words.spell(start, end), (Span(start, end),)
+            weight = hours_weight(end - start) if end - start > TIME_BAND else SLIGHT
             outages = problem.scenario.events_of(Outage, unit)
             if any(one.covers(start + TIME_BAND) and end < one.end + TIME_BAND for one in outages):
                 weight *= NO_NEWS
             if before and after:
                 text = f"{unit} now runs {after[0]}, not {before[0]}, {span}"
-                yield Change(start, unit, weight, text)
+                yield Finding(Change(start, unit, "mode", weight, text), (unit,), spans)
             else:
                 mode = f" {after[0]}" if after and len(problem.plant.units[unit].modes) > 1 else ""
-                together["run" if after else "stand", span].append(
-                    Change(start, unit, weight, mode)
-                )
-    for (verb, span), (first, *others) in together.items():
-        names = listed((one.subject for one in (first, *others)), 3)
-        text = f"{names} now {verb}{'' if others else 's' + first.text} {span}"
-        yield first._replace(weight=min(one.weight for one in (first, *others)), text=text)
+                change = Change(start, unit, "added" if after else "dropped", weight, mode)
+                key = "run" if after else "stand", span, weight > SLIGHT
+                together[key].append(Finding(change, (unit,), spans))
+    for (verb, span, _), group in together.items():
+        first, *others = changes = [one.change for one in group]
+        units = tuple(one.subject for one in changes)
+        text = f"{listed(units, 3)} now {verb}{'' if others else 's' + first.text} {span}"
+        change = first._replace(weight=min(one.weight for one in changes), text=text)
+        yield Finding(change, units, tuple(span for one in group for span in one.spans))
 
 
-def _batches(problem: Problem, plan: Schedule) -> list[Run]:
-    batches = (run for run in plan.runs if run.unit in problem.plant.batch_units)
-    return [run._replace(mode=f"a batch of {run.mode}") for run in batches]
+def _follows_from(
+    moved: Sequence[tuple[Job, Job]], start: float, end: float, *tasks: tuple[str, str] | None
+) -> bool:
+    """Whether, between two hours, each plan has a blender idle or in a run that has moved."""
+    first, last = start + TIME_TOLERANCE, end - TIME_TOLERANCE
+    return all(
+        not task or any(pair[side].start <= first and last <= pair[side].end for pair in moved)
+        for side, task in enumerate(tasks)
+    )
 
 
-def _movements(problem: Problem, plan: Schedule) -> list[Run]:
-    rows = (r for r in plan.transfers if r.pipe in problem.switched_lines and is_pumped(problem, r))
-    moves = all_movements(rows)
-    return [Run(row.source, f"a movement to {row.target}", row.start, row.end) for row in moves]
+def paired(old: Sequence[Work], new: Sequence[Work]) -> Iterator[tuple[Work | None, Work | None]]:
+    """Those that differ, each with the nearest one like it that lies within its own length."""
 
-
-def _jobs(words: Words, old: Sequence[Run], new: Sequence[Run]) -> Iterator[Change]:
-    for was, now in paired(old, new):
-        if was and now:
-            for verb, before, after in zip(("starts", "ends"), was[2:], now[2:], strict=True):
-                if abs(after - before) > TIME_BAND:
-                    text = f"{now.unit} now {verb} {now.mode} {_moved(words, before, after)}"
-                    yield Change(min(before, after), now.unit, _share(after - before), text)
-                    break
-        elif run := was or now:
-            text = f"{run.unit} {'drops' if was else 'adds'} {run.mode} at {words.time(run.start)}"
-            yield Change(run.start, run.unit, 1.0, text)
-
-
-def paired(old: Sequence[Run], new: Sequence[Run]) -> Iterator[tuple[Run | None, Run | None]]:
-    """The runs that differ, each with the nearest one like it that lies within its own length."""
-
-    def apart(one: Run, other: Run) -> float:
+    def apart(one: Work, other: Work) -> float:
         return abs(one.start - other.start) + abs(one.end - other.end)
 
-    left: dict[tuple[str, str], list[Run]] = defaultdict(list)
+    left: dict[tuple[str, str], list[Work]] = defaultdict(list)
     for run in new:
         left[run.unit, run.mode].append(run)
     moved = []
@@ -188,6 +179,8 @@ def paired(old: Sequence[Run], new: Sequence[Run]) -> Iterator[tuple[Run | None,
         alike = left[run.unit, run.mode]
         if same := next((one for one in alike if apart(run, one) <= TIME_TOLERANCE), None):
             alike.remove(same)
+            if isinstance(run, Job) and run != same:
+                yield run, same
         else:
             moved.append(run)
     for run in moved:

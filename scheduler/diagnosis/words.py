@@ -117,9 +117,22 @@ class Words:
 
     def spell(self, start: float, end: float) -> str:
         """A span in few words: one date is enough."""
-        if self.start:
+        if start < end and (self.start or self._rounded(start) == self._rounded(end)):
             return f"for {self.hours(end - start)} from {self.time(start)}"
         return self.span(start, end)
+
+    def moved(self, before: float, after: float) -> str:
+        way = "later" if after > before else "sooner"
+        return f"at {self.time(after)}, {self.hours(abs(after - before))} {way}"
+
+    def instead(self, amount: float, before: float) -> str:
+        """Like "8 t, not 10", with more digits if it takes them to tell the two apart."""
+        forms = (self._figure, number, lambda value: f"{value:,.4f}".rstrip("0").rstrip("."))
+        figure = next((form for form in forms if form(amount) != form(before)), self._figure)
+        return f"{figure(amount)} {self.measure}, not {figure(before)}"
+
+    def share(self, material: str, before: float, after: float) -> str:
+        return f"{after:.0%} {material}, not {before:.0%}"
 
     def event(self, event: Event) -> str:
         end = event.end if isinstance(event, Spell) else event.at

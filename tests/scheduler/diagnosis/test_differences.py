@@ -9,7 +9,8 @@ from support.plants import blend, crack, distil, event, lift, line, order, plan,
 from support.problems import opening
 from ullage import network
 from ullage.scheduler.control.revisions import adjustments_of
-from ullage.scheduler.diagnosis.differences import Change, main_changes, plan_changes
+from ullage.scheduler.diagnosis.differences import main_changes, plan_changes
+from ullage.scheduler.diagnosis.diffs.findings import Change
 from ullage.scheduler.diagnosis.words import Words
 
 SHOP = replace(shop(orders={"ship": order()}), measure="t")
@@ -78,9 +79,9 @@ def test_units_that_stop_together_share_a_sentence():
 def test_standing_through_an_outage_matters_less_than_making_up_for_it():
     trip = event(network.Outage, "mixer", 0, duration=4)
     problem = opening(replace(SHOP, events=(trip,), start=MONDAY))
-    changes = plan_changes(problem, plan(blend(0, 8)), plan(blend(4, 12)), (), 48)
+    changes = plan_changes(problem, plan(blend(0, 8)), plan(blend(4, 16)), (), 48)
     assert [change.text for change in main_changes(changes, 0, 1)] == [
-        "mixer now runs premium for 4 h from Mon 2027-03-01 08:00"
+        "mixer now runs premium for 8 h from Mon 2027-03-01 08:00"
     ]
 
 
@@ -112,9 +113,9 @@ def test_a_terminal_s_changes_have_dates():
 
 
 def test_the_main_changes_are_large_near_and_of_different_places():
-    far, slight = Change(200, "a", 2, ""), Change(1, "b", 0.1, "")
-    ship, first, second = Change(30, "c", 5, ""), Change(2, "d", 1, ""), Change(3, "d", 1, "")
-    changes = [far, slight, ship, first, second]
+    weighed = (200, "a", 2), (1, "b", 0.1), (30, "c", 5), (2, "d", 1), (3, "d", 1)
+    changes = [Change(time, subject, "moved", weight, "") for time, subject, weight in weighed]
+    far, _, ship, first, _ = changes
     assert main_changes(changes, 0, 2) == [first, ship]
     assert main_changes(changes, 0, 3) == [first, ship, far]
 

@@ -89,7 +89,7 @@ def _gauges(tree: Node, scenario: Scenario) -> dict[str, Gauge]:
     refuse(tree.fault(*one) for item in stocks.items() for one in _findings(*item, plant))
     warn(tree.fault(*one) for item in stocks.items() for one in _doubts(*item, plant))
     return {
-        name: Gauge(**stock.model_dump() | {"crudes": scaled(stock.crudes)})
+        name: Gauge(**stock.model_dump(exclude={"crudes"}), crudes=scaled(stock.crudes))
         for name, stock in stocks.items()
     }
 

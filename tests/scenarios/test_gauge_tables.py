@@ -1,9 +1,9 @@
-"""Gauge readings from a table of stocks."""
+"""The morning's tables: gauge readings in a table of stocks, and actuals in a schedule."""
 
 import pytest
-from support.scenario_files import EVERYTHING, TINY, save, save_workbook
+from support.scenario_files import EVERYTHING, TINY, faults_from, save, save_schedule, save_workbook
 from ullage.network import Gauge
-from ullage.scenarios import InputError, load, read_gauges, write_scenario
+from ullage.scenarios import load, read_gauges, read_schedule, write_scenario
 from ullage.scenarios.gauges import gauge_files
 
 TABLE = """\
@@ -22,12 +22,6 @@ ROWS = [["tank", "level"], ["swing", 8]]
 def scenario(tmp_path_factory):
     text = EVERYTHING.replace("sulfur: {basis: mass}", "sulfur: {basis: mass, measure: percent}")
     return load(save(tmp_path_factory.mktemp("plant"), text.replace(", decimal: comma", "")))
-
-
-def faults(path, scenario):
-    with pytest.raises(InputError) as caught:
-        read_gauges(path, scenario)
-    return [str(fault) for fault in caught.value.faults]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +98,7 @@ def test_a_scenario_s_own_workbook_gives_its_stocks(tmp_path, scenario):
     ],
 )
 def test_a_fault_has_its_place_and_remedy(tmp_path, scenario, text, words):
-    (fault,) = faults(save(tmp_path, text, "g.csv"), scenario)
+    (fault,) = faults_from(read_gauges, save(tmp_path, text, "g.csv"), scenario)
     assert "g.csv" in fault and words in fault
 
 
@@ -119,13 +113,13 @@ def test_a_fault_has_its_place_and_remedy(tmp_path, scenario, text, words):
     ],
 )
 def test_a_fault_in_yaml(tmp_path, scenario, text, words):
-    (fault,) = faults(save(tmp_path, text, "g.yaml"), scenario)
+    (fault,) = faults_from(read_gauges, save(tmp_path, text, "g.yaml"), scenario)
     assert words in fault
 
 
 @pytest.mark.parametrize("name", ["none.csv", "none.xlsx", "none.yaml", ""])
 def test_a_file_that_is_not_there(tmp_path, scenario, name):
-    (fault,) = faults(tmp_path / name, scenario)
+    (fault,) = faults_from(read_gauges, tmp_path / name, scenario)
     assert fault.startswith(f"{tmp_path / name}: cannot be read")
 
 
@@ -142,3 +136,16 @@ def test_a_plant_with_no_crudes_passes_over_a_column_of_that_name(tmp_path, capl
     path = save(tmp_path, "tank,level,crude\ndiesel_tank,5,no", "g.csv")
     assert read_gauges(path, load(save(tmp_path, TINY))) == {"diesel_tank": Gauge(level=5)}
     assert "the whole column is passed over" in caplog.text
+
+
+def test_actuals_are_read_to_the_minute_and_need_not_balance(tmp_path, scenario):
+    runs = "Unit;Mode;Start;End\nstill;light;02.03.2026 05:54;02.03.2026 13:53\n"
+    transfers = """\
+Source;Target;Material;Start;End;Amount (t);Meter
+well;still;crude;02.03.2026 06:07;02.03.2026 13:53;1.250,4;FT-1
+still;swing;diesel;02.03.2026 06:07;02.03.2026 13:54;49,75;FT-2
+"""
+    actuals = read_schedule(save_schedule(tmp_path, runs, transfers), scenario)
+    assert actuals.runs[0][2:] == pytest.approx((-6 / 60, 7 + 53 / 60))
+    assert actuals.transfers[0][3:] == pytest.approx((7 / 60, 7 + 53 / 60, 1250.4))
+    assert actuals.transfers[1][3:] == pytest.approx((7 / 60, 7 + 54 / 60, 49.75))

@@ -262,6 +262,9 @@ events:
   - {kind: lab, target: swing, at: 10, properties: {sulfur: 12}}
   - {kind: receipt, target: spot, at: 11, receipt: {material: oil, amount: 3, window: [20, 22]}}
   - {kind: lab, target: farm, at: 12, crudes: {brent: 0.5, maya: 0.5}}
+pins:
+  - {unit: still, mode: light, target: swing, start: 2026-03-02 06:30, end: 1.5}
+  - {source: farm, target: tower, start: 0, end: 1, amount: 3}
 rolling:
   window: 24
   interval: 8
@@ -296,8 +299,12 @@ def save_schedule(folder: Path, runs: str = RUNS, transfers: str = TRANSFERS) ->
 
 
 def faults_of(path: Path | str, overlays=()) -> list[str]:
+    return faults_from(load, path, overlays)
+
+
+def faults_from(read, *arguments) -> list[str]:
     with pytest.raises(InputError) as caught:
-        load(path, overlays)
+        read(*arguments)
     return [str(fault) for fault in caught.value.faults]
 
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         examples,
         generate,
         load,
+        read_gauges,
         read_plan,
         read_schedule,
         read_state,
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
         write_state,
     )
     from .scenarios.experiments import conduct, load_experiment
-    from .scheduler import NoSchedule, compare, conflict, diff, explain, repair, run, solve
+    from .scheduler import NoSchedule, compare, conflict, diff, explain, repair, roll, run, solve
     from .sim import Audit, draw_history, operate, stress
 
 __version__ = "0.3.0"
@@ -38,10 +39,12 @@ __all__ = [
     "load",
     "load_experiment",
     "operate",
+    "read_gauges",
     "read_plan",
     "read_schedule",
     "read_state",
     "repair",
+    "roll",
     "run",
     "solve",
     "stress",
@@ -53,7 +56,7 @@ __all__ = [
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
-    **dict.fromkeys(("NoSchedule", "compare", "run", "solve"), "scheduler"),
+    **dict.fromkeys(("NoSchedule", "compare", "roll", "run", "solve"), "scheduler"),
     **dict.fromkeys(("conflict", "diff", "explain", "repair"), "scheduler"),
     **dict.fromkeys(("draw_history", "operate", "stress"), "sim"),
     **dict.fromkeys(("conduct", "load_experiment"), "scenarios.experiments"),

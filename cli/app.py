@@ -13,8 +13,10 @@ from .commands.check import check
 from .commands.diff import diff
 from .commands.experiment import experiment
 from .commands.report import report
+from .commands.roll import roll
 from .commands.run import run
 from .commands.scenario import convert, examples, new, schema
+from .commands.sheet import sheet
 from .commands.solve import compare, solve
 from .terminal import note, say
 from .verbosity import showing_log
@@ -63,9 +65,11 @@ def _reporting_faults(command: Callable[..., None]) -> Callable[..., None]:
 for command in (
     run,
     solve,
+    roll,
     compare,
     audit,
     diff,
+    sheet,
     experiment,
     report,
     state,

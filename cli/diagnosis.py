@@ -64,12 +64,29 @@ def show_repair(repair: "Repair | None", reasons: Sequence[str]) -> None:
         say("runs.csv and transfers.csv hold the repaired schedule.")
 
 
-def conflict_lines(rules: Sequence[str], stopped_by: str = "") -> list[str]:
-    """What to say when no schedule was found: the proof or, failing that, what may find one."""
+def why_none(
+    scenario: Scenario, stopped_by: str, hindsight: bool, state: State | None, stop: Event
+) -> tuple[list[str], str]:
+    """When no schedule was found: rules that are proven to conflict or, failing that, advice."""
     from ..report.advice import after_failure
+    from ..scheduler import clashing_pins, conflict
+    from ..sim.auditing.rules.pin_rules import pin_text
 
+    # A method that refuses the plant has made no search, and says itself what to do.
+    if not stopped_by:
+        return [], after_failure(stopped_by)
+    if rules := conflict(scenario, hindsight=hindsight, state=state, stop=stop):
+        return rules, ""
+    if not (pins := clashing_pins(scenario, hindsight=hindsight, state=state, stop=stop)):
+        return [], after_failure(stopped_by)
+    named = "; and ".join(f"that {pin_text(scenario, pin)}" for pin in pins)
+    which, them = ("these pins together", "one of them") if pins[1:] else ("this pin", "it")
+    return [], f"No plan was found that keeps {which}: {named}. Drop or ease {them}."
+
+
+def conflict_lines(rules: Sequence[str], advice: str = "") -> list[str]:
     if not rules:
-        return [advice] if (advice := after_failure(stopped_by)) else []
+        return [advice] if advice else []
     return ["No schedule exists, as these cannot all hold:", *(f"  - {rule}" for rule in rules)]
 
 

@@ -160,6 +160,14 @@ StockMargin = Annotated[
 TimeMargin = Annotated[
     float | None, Option(metavar="H", help="Hours to spare before a window or a period closes.")
 ]
+ScheduleName = Annotated[
+    Path,
+    Argument(metavar="SCHEDULE", help="A folder with runs.csv and transfers.csv, or a workbook."),
+]
+Extension = Annotated[
+    float,
+    Option(metavar="HOURS", callback=_at_least(0.0), help="Move the horizon on by so many hours."),
+]
 TimeTolerance = Annotated[
     float,
     Option(

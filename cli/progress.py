@@ -2,18 +2,19 @@
 
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from threading import Event
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from ..network import Scenario, Schedule, State
 from ..scenarios.export import results
-from .diagnosis import conflict_lines
+from ..scenarios.tables.writer import Table
+from .diagnosis import conflict_lines, why_none
 from .output import Output
 from .terminal import console, figure, note
 
@@ -80,27 +81,39 @@ def scheduling(
     hindsight: bool = False,
 ) -> Iterator[Event]:
     """Show progress, heed Ctrl-C, and report it if no schedule is found."""
-    from ..report import Results
-    from ..report.advice import after_failure
-    from ..scheduler import NoSchedule, conflict
+    from ..scheduler import NoSchedule
+    from ..scheduler.diagnosis.conflicts import refuse_conflicting_pins
 
     started, stop = monotonic(), Event()
     try:
         with stop_on_interrupt() as stop, working(activity):
+            refuse_conflicting_pins(scenario, hindsight, state, stop)
             yield stop
     except NoSchedule as error:
         seconds = monotonic() - started
-        # A method that refuses the plant has made no search, and says itself what to do.
-        searched = bool(error.stopped_by)
-        rules = conflict(scenario, hindsight=hindsight, state=state, stop=stop) if searched else []
-        summary = results.failure_summary(scenario, str(error), seconds, rules)
-        summary["advice"] = "" if rules else after_failure(error.stopped_by)
-        # Empty tables, so that an earlier schedule in the folder is not taken for this one's.
-        output.write(Results(summary, scenario, Schedule()), blanks, Schedule())
-        note(f"{scenario.name}: no schedule. {error}")
-        for line in conflict_lines(rules, error.stopped_by):
-            note(line)
-        output.finish(feasible=False)
+        why = why_none(scenario, error.stopped_by, hindsight, state, stop)
+        give_up(output, scenario, str(error), seconds, why, blanks)
+
+
+def give_up(
+    output: Output,
+    scenario: Scenario,
+    reason: str,
+    seconds: float,
+    why: tuple[list[str], str],
+    more: dict[str, Any],
+    tables: Mapping[str, Table] | None = None,
+) -> NoReturn:
+    """Writes and says that no schedule was found, with the rules in conflict or the advice."""
+    from ..report import Results
+
+    summary = results.failure_summary(scenario, reason, seconds, why[0]) | {"advice": why[1]}
+    # Empty tables, so that an earlier schedule in the folder is not taken for this one's.
+    output.write(Results(summary, scenario, Schedule()), more, Schedule(), tables)
+    note(f"{scenario.name}: no schedule. {reason}")
+    for line in conflict_lines(*why):
+        note(line)
+    output.finish(feasible=False)
 
 
 def show_progress(scenario: Scenario, progress: "Progress") -> None:

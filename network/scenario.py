@@ -111,6 +111,13 @@ class Scenario:
             if not shipment.tanks or tank in shipment.tanks
         ]
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """All that a transfer can be from or to."""
+        plant = self.plant
+        places = (plant.units, plant.tanks, plant.supplies, plant.outlets, plant.markets)
+        return frozenset(self.shipments).union(*places)
+
     def pipes_between(self, source: str | None, target: str | None) -> list[Pipe]:
         """The ways from one place or shipment to another, one for each material."""
         shipment = next((name for name in (source, target) if name in self.shipments), None)

@@ -203,7 +203,12 @@ class State:
 
 
 def _left_of(pin: Pin, scenario: Scenario, state: State) -> Pin | None:
-    """A pin lapses when its shipment is cancelled. A part of a flow has its share of the amount."""
+    """A pin binds from when its shipment is known until that is cancelled.
+
+    A part of a flow has its share of the amount.
+    """
+    if pin.source and not all(name in scenario.names for name in pin.names):
+        return None
     cancelled = (scenario.shipments[n].cancelled for n in pin.names if n in scenario.shipments)
     start = max(pin.start, state.time)
     end = min(pin.end, scenario.horizon, min(cancelled, default=inf))

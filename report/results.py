@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 from ..network import Pipe, Scenario, Schedule, State
 from ..network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..scenarios.export.crudes import crudes_moved
-from ..scenarios.export.results import audit_summary, robustness_summary, run_summary
+from ..scenarios.export.results import audit_summary, robustness_summary, roll_summary, run_summary
 from ..sim import Alert, Audit, audit
 from ..sim.auditing.tolerances import Tolerances, audit_within
 from ..sim.replay.replay import Replay
 
 if TYPE_CHECKING:
     from ..scenarios.experiments import Findings
-    from ..scheduler import Comparison, Progress, RunResult, Solution
+    from ..scheduler import Comparison, Progress, Roll, RunResult, Solution
     from ..sim import Robustness
 
 Row = Mapping[str, Any]
@@ -111,6 +111,11 @@ class Results:
         return cls(
             summary, seen, result.schedule, None, result.audit, result.planned, result.alerts
         )
+
+    @classmethod
+    def of_roll(cls, roll: "Roll") -> "Results":
+        summary = audit_summary(roll.scenario, roll.audit) | roll_summary(roll)
+        return cls(summary, roll.scenario, roll.schedule, roll.state, roll.audit)
 
     @classmethod
     def of_comparison(cls, scenario: Scenario, comparison: "Comparison") -> "Results":

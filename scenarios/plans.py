@@ -3,14 +3,14 @@
 import logging
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from ..network import Scenario, Schedule, State
 from .checkpoints import read_record
 from .files.disk import file_error
-from .files.faults import InputError
+from .files.faults import InputError, warn
 from .loading.layers import Source
 from .schedules import WORKBOOK, schedule_files, schedule_in
 from .schema.convert import to_scenario
@@ -19,7 +19,7 @@ from .states import OPENING, read_start
 
 logger = logging.getLogger(__name__)
 
-DATA = "report-data.json"
+DATA, SUMMARY = "report-data.json", "summary.json"
 
 
 class SavedPlan(NamedTuple):
@@ -41,13 +41,14 @@ def read_plan(folder: Source, scenario: Scenario) -> SavedPlan:
     """
     made_for = _made_for(folder)
     if made_for and made_for.start and scenario.start and made_for.start != scenario.start:
-        problem = (
-            f"counts its hours from {made_for.start:%Y-%m-%d %H:%M}, unlike the scenario"
-        )
+        problem = f"counts its hours from {made_for.start:%Y-%m-%d %H:%M}, unlike the scenario"
         remedy = "Put the scenario's 'start' back. A plan is rolled forward without moving it."
         raise file_error(Path(folder), problem, remedy)
     scenario, state = start_of(folder, scenario)
     schedule = schedule_in(folder, scenario, made_for.shipments if made_for else None)
+    if schedule == Schedule() and _record(folder, SUMMARY).get("reason"):
+        remedy = "Name the folder of the last plan that was found."
+        raise file_error(Path(folder), "holds no plan, as none was found", remedy)
     return SavedPlan(scenario, schedule, state, made_for)
 
 
@@ -61,8 +62,8 @@ def start_of(
 
 
 def plan_files(folder: Source) -> list[Path]:
-    """All that a plan is read from."""
-    return [*schedule_files(folder), *filter(None, (_beside(folder, n) for n in (OPENING, DATA)))]
+    """A plan's tables, and any state beside them."""
+    return [*schedule_files(folder), *filter(None, [_beside(folder, OPENING)])]
 
 
 def _beside(source: Source, name: str) -> Path | None:
@@ -71,12 +72,19 @@ def _beside(source: Source, name: str) -> Path | None:
     return folder / name if os.path.isfile(folder / name) else None
 
 
-def _made_for(folder: Source) -> Scenario | None:
-    """A plan can be read without it, so damage to the file is only logged."""
+def _record(folder: Source, name: str) -> dict[str, Any]:
+    """A plan can be read without it, so damage to the file draws only a warning."""
     try:
-        path = _beside(folder, DATA)
-        return saved_scenario(read_record(path, "").get("scenario")) if path else None
-    except (InputError, ValidationError) as error:
+        return read_record(path, "It is passed over.") if (path := _beside(folder, name)) else {}
+    except InputError as error:
+        warn(error.faults)
+        return {}
+
+
+def _made_for(folder: Source) -> Scenario | None:
+    try:
+        return saved_scenario(_record(folder, DATA).get("scenario"))
+    except ValidationError as error:
         logger.warning("What the plan in %s was made for is not known. %s", folder, error)
         return None
 

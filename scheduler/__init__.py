@@ -3,7 +3,9 @@
 from .comparing import Comparison, Trial, compare
 from .control.records import Account, Checkpoint, Replan, Revision, RunResult
 from .control.running import run
-from .diagnosis.conflicts import conflict
+from .daily.reconciling import Reconciliation
+from .daily.rolling import Failure, Roll, roll
+from .diagnosis.conflicts import clashing_pins, conflict
 from .diagnosis.diffs.diffing import Diff, diff
 from .diagnosis.diffs.findings import Change
 from .diagnosis.explaining import explain
@@ -23,20 +25,25 @@ __all__ = [
     "Comparison",
     "Diff",
     "Explanation",
+    "Failure",
     "Iteration",
     "NoSchedule",
     "Progress",
+    "Reconciliation",
     "Repair",
     "Replan",
     "Revision",
+    "Roll",
     "RunResult",
     "Solution",
     "Trial",
+    "clashing_pins",
     "compare",
     "conflict",
     "diff",
     "explain",
     "repair",
+    "roll",
     "run",
     "solve",
 ]

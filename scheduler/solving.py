@@ -28,7 +28,7 @@ from .search.finishing.tokens import without_tokens
 from .search.incumbent import (
     Incumbent,
     Iteration,
-    MustStop,
+    NearMiss,
     NoSchedule,
     Progress,
     Restated,
@@ -154,8 +154,8 @@ def search(
     if not best or not best.audit.feasible:
         stopped_by = "infeasibility" if incumbent.impossible else stopped_by
         why = _why_none(problem, best, stopped_by, counts)
-        if best and best.idles:
-            error = MustStop(why, stopped_by)
+        if best and best.breaches:
+            error = NearMiss(why, stopped_by)
             error.nearest = best
             raise error
         raise NoSchedule(why, stopped_by)
@@ -276,16 +276,18 @@ def _why_none(
 ) -> str:
     errors = sum(counts.get(SOLVER_ERRORS, {}).values())
     remedy = f" Solvers broke down {errors} times: --verbose says how." if errors else ""
-    if best and not best.idles:
+    if best and not best.breaches:
         unmet = ", ".join(violation.where for violation in best.audit.violations)
         end = time_text(problem.scenario.start, problem.end)
         return f"No schedule found meets {unmet} in full by {end}.{remedy}"
+    if pin := next((one for one in (best.breaches if best else ()) if one.rule == "pin"), None):
+        return f"No schedule found keeps the pins (stopped by {stopped_by}). {pin.message}.{remedy}"
     forced = [name for name, unit in problem.plant.units.items() if unit.must_run]
     forced += [name for name, unit in problem.state.units.items() if unit.running_since is not None]
     cause = f" These units cannot simply stand idle: {', '.join(dict.fromkeys(forced))}."
     cause = cause if forced else ""
     if best:
-        first = next(fault for fault in best.audit.violations if fault.rule == "must_run")
+        first = best.breaches[0]
         when = time_text(problem.scenario.start, first.time)
         cause += f" The nearest leaves {first.where} idle for {first.duration:.3g} h from {when}."
         modes = problem.plant.units[first.where].modes.values()

@@ -5,21 +5,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, BadParameter, Option
+from typer import BadParameter, Option
 
 from ... import audit as audit_schedule
 from ...network import Scenario, Schedule, State
 from ...network.dates import time_text
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...scenarios import load, read_schedule, read_state
+from ...scenarios import load, read_schedule
 from ...scenarios.export import results
 from ...scenarios.files.disk import file_error, prepare_output, write_files
 from ...scenarios.files.limits import MAX_RUNS
 from ...scenarios.loading.layers import source_files
-from ...scenarios.schedules import TABLES, schedule_files
+from ...scenarios.plans import plan_files, start_of
+from ...scenarios.schedules import TABLES
 from ...scenarios.states import state_text
 from .. import options
-from ..diagnosis import conflict_lines, explained, show_list, show_repair
+from ..diagnosis import conflict_lines, explained, show_list, show_repair, why_none
+from ..options import ScheduleName
 from ..output import Output
 from ..progress import counting, stop_on_interrupt, working
 from ..summary import mention_unseen_events, show_robustness, show_verdict
@@ -32,10 +34,6 @@ logger = logging.getLogger(__name__)
 
 # The tolerances that cover figures rounded to two decimals.
 ROUNDING = {"time_tolerance": 0.01, "amount_tolerance": 0.1}
-ScheduleName = Annotated[
-    Path,
-    Argument(metavar="SCHEDULE", help="A folder with runs.csv and transfers.csv, or a workbook."),
-]
 
 
 def audit(
@@ -54,6 +52,10 @@ def audit(
     repair: Annotated[
         bool, Option("--repair", help="Also write a feasible schedule close to this one.")
     ] = False,
+    previous: Annotated[
+        Path | None,
+        Option(metavar="OLD", help="The schedule before your edit, which a repair then keeps."),
+    ] = None,
     worth: Annotated[
         bool, Option("--worth", help="Also measure what wider feed specs would save.")
     ] = False,
@@ -66,16 +68,25 @@ def audit(
     if (time_limit or work_limit) and not (repair or worth):
         flag = "--time-limit" if time_limit else "--work-limit"
         raise BadParameter("it limits a repair, so add --repair, or --worth.", param_hint=flag)
+    if previous and not repair:
+        raise BadParameter(
+            "it tells a repair what to keep, so add --repair.", param_hint="--previous"
+        )
     scenario = load(source, overlays or ())
     if samples and not scenario.uncertainty:
         remedy = "Add one, or lay it on with --with."
         raise file_error(
             Path(source), "has no 'uncertainty' section for --samples to draw from", remedy
         )
-    state = read_state(state_file, scenario) if state_file else None
+    # An edited copy of a plan's tables starts where that plan does.
+    scenario, state = start_of(previous, scenario) if previous else (scenario, None)
+    scenario, own = start_of(folder, scenario, state_file)
+    state = own or state
     seen = options.as_seen(scenario, hindsight, seed, state)
     schedule = read_schedule(folder, scenario)
+    original = read_schedule(previous, scenario) if previous else None
     inputs = [*_schedule_inputs(folder), *filter(None, [state_file])]
+    inputs += plan_files(previous) if previous else ()
     output = Output.prepared(out, "audit", source, overlays, inputs)
     prepare_output(output.folder, TABLES if repair else (), output.inputs)
     from ...report import Results
@@ -98,10 +109,9 @@ def audit(
     mended, reasons, saved = None, [], None
     limits = {"time_limit": time_limit, "work_limit": work_limit}
     if repair:
-        settings = tolerances | limits | {"seed": seed}
-        mended, rules, stopped_by = _repaired(seen, schedule, state, settings)
+        settings = tolerances | limits | {"seed": seed, "previous": original}
+        mended, rules, reasons = _repaired(seen, schedule, state, settings)
         summary |= results.repair_summary(mended) | ({} if mended else {"conflict": rules})
-        reasons = conflict_lines(rules, stopped_by)
         # With no repair the tables are empty, so that an earlier one is not taken for it.
         saved = mended.schedule if mended else Schedule()
     if worth:
@@ -128,17 +138,23 @@ def audit(
 
 def _repaired(
     seen: Scenario, schedule: Schedule, state: State | None, settings: dict[str, Any]
-) -> tuple["Repair | None", list[str], str]:
-    """The repair or, if none is found, any rules in conflict and what ended the search."""
-    from ...scheduler import NoSchedule, conflict, repair
+) -> tuple["Repair | None", list[str], list[str]]:
+    """The repair or, if none is found, any rules in conflict and what to say of that."""
+    from ...scheduler import NoSchedule, repair
+    from ...scheduler.diagnosis.repairs.repairing import with_edit_pinned
 
     with stop_on_interrupt() as stop, working("Repairing"):
         try:
             found = repair(seen, schedule, hindsight=True, state=state, stop=stop, **settings)
         except NoSchedule as error:
             logger.info("No repair was found. %s", error)
-            return None, conflict(seen, hindsight=True, state=state, stop=stop), error.stopped_by
-    return found, [], ""
+            if previous := settings["previous"]:
+                tolerances = settings["time_tolerance"], settings["amount_tolerance"]
+                seen = with_edit_pinned(seen, previous, schedule, state, *tolerances).scenario
+            rules, advice = why_none(seen, error.stopped_by, True, state, stop)
+            edits = ["Your edit counts as pinned."] * bool(previous)
+            return None, rules, [*edits, *conflict_lines(rules, advice)]
+    return found, [], []
 
 
 def _worth(seen: Scenario, schedule: Schedule, **settings: Any) -> list[str]:
@@ -149,7 +165,7 @@ def _worth(seen: Scenario, schedule: Schedule, **settings: Any) -> list[str]:
 
 
 def _schedule_inputs(folder: Path) -> list[Path]:
-    files, edited = schedule_files(folder), results.edited_workbook(folder)
+    files, edited = plan_files(folder), results.edited_workbook(folder)
     if edited is None or edited in files:
         return files
     note(f"Reading the CSV files. To audit your edits to the workbook, name {edited} instead.")
@@ -168,13 +184,16 @@ def state(
     from ...sim import state_at
 
     scenario = load(source, overlays or ())
-    start = read_state(state_file, scenario) if state_file else State.opening(scenario)
+    own_horizon = scenario.horizon
+    scenario, start = start_of(folder, scenario, state_file)
+    start = start or State.opening(scenario)
     hour = options.hour_of(at, scenario, "--at")
     if not start.time <= hour < scenario.horizon:
         first, last = (time_text(scenario.start, end) for end in (start.time, scenario.horizon))
         raise BadParameter(f"give a time from {first} to before {last}.", param_hint="--at")
     reached = state_at(scenario.known_at(hour), read_schedule(folder, scenario), hour, start)
-    inputs = [*source_files(source, overlays or ()), *schedule_files(folder)]
+    inputs = [*source_files(source, overlays or ()), *plan_files(folder)]
     inputs += filter(None, [state_file])
-    write_files(out.parent, {out.name: state_text(reached)}, inputs)
+    text = state_text(reached, scenario.horizon if scenario.horizon > own_horizon else None)
+    write_files(out.parent, {out.name: text}, inputs)
     say_whole(f"Wrote {out}")

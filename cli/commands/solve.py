@@ -6,9 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ...scenarios import load, read_schedule, read_state
+from ...scenarios import load, read_schedule
 from ...scenarios.export import results
 from ...scenarios.schedules import schedule_files
+from ...scenarios.states import read_start
 from .. import options
 from ..diagnosis import explained, foreseen
 from ..output import Output
@@ -39,7 +40,7 @@ def solve(
     scenario = options.with_settings(
         load(source, overlays or ()), margins, change_price=change_price
     )
-    state = read_state(state_file, scenario) if state_file else None
+    scenario, state = read_start(state_file, scenario) if state_file else (scenario, None)
     last_plan = read_schedule(previous, scenario) if previous else None
     options.check_method(method)
     inputs = [*(schedule_files(previous) if previous else ()), *filter(None, [state_file])]
@@ -64,7 +65,7 @@ def solve(
         whys = explained(foreseen(seen), solution.schedule, solution.audit, state, stop)
         found = report.Results.of_solution(seen, solution, hindsight=True, state=state)
         more = {"method": method} | results.explanations_summary(whys)
-        written = output.write(found, more, solution.schedule)
+        written = output.write(found, more, solution.schedule, for_operators=True)
     show_verdict(written, whys)
     show_search(scenario, solution)
     mention_unseen_events(scenario, seen, state)

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from ...network import Pipe, Scenario, Schedule, State
 from ..files.disk import write_files
+from ..plans import SUMMARY
 from ..schedules import TABLES, WORKBOOK, schedule_tables
 from ..tables.writer import Table, csv_files
 
 if TYPE_CHECKING:
-    from ...scheduler import Explanation, Repair, RunResult
+    from ...scheduler import Explanation, Failure, Reconciliation, Repair, Roll, RunResult
     from ...sim import Audit, Robustness
     from ..experiments import Findings
 
-SUMMARY = "summary.json"
 WRITING_SECONDS = 5.0
 CALM_COUNTS = ("changed_rates", "tank_switches", "moved_shipments")
 
@@ -51,6 +51,37 @@ def repair_summary(repair: "Repair | None") -> dict[str, Any]:
     """None stands for a repair that was not found."""
     cost, changes = (repair.audit.cost, repair.changes) if repair else (None, [])
     return {"repair": {"feasible": repair is not None, "cost": cost, "changes": changes}}
+
+
+def morning_summary(found: "Reconciliation", failure: "Failure | None") -> dict[str, Any]:
+    reconciliation = {
+        "since": found.since,
+        "at": found.state.time,
+        "tanks": [row._asdict() for row in found.tanks],
+        "units": [row._asdict() for row in found.units],
+        "notes": list(found.notes),
+    }
+    return {"reconciliation": reconciliation, "first_failure": failure and failure._asdict()}
+
+
+def morning_tables(found: "Reconciliation") -> dict[str, Table]:
+    return _tables(reconciliation=found.tanks, imbalances=found.units)
+
+
+def roll_summary(roll: "Roll") -> dict[str, Any]:
+    return morning_summary(roll.reconciliation, roll.failure) | {
+        "seconds": roll.seconds,
+        "horizon": roll.scenario.horizon,
+        "changes": [change._asdict() for change in roll.diff.changes],
+        "slight_changes": len(roll.diff.slight),
+    }
+
+
+def roll_tables(roll: "Roll") -> dict[str, Table]:
+    from ...scheduler import Change
+
+    changes = Table(Change._fields, sorted(roll.diff.changes + roll.diff.slight), ("time",))
+    return morning_tables(roll.reconciliation) | {"changes": changes}
 
 
 def robustness_summary(robustness: "Robustness") -> dict[str, Any]:

@@ -303,7 +303,7 @@ class Lane:
         leading, sequenced = score_of(self.leader), self.portfolio.sequenced
         if not self._meets_all() and sequenced:
             return 8 if current.score < 1.5 * leading else 4
-        if not self._meets_all() and self.problem.pools.tanks and not current.idles:
+        if not self._meets_all() and self.problem.pools.tanks and not current.breaches:
             return 4 if current.score <= leading + 1e-6 else 1
         if not self._meets_all():
             return int(current.score <= leading + 1e-6) + (self.portfolio.dive_for_demand.tries > 1)
@@ -358,7 +358,7 @@ class Lane:
     def _nearly_works(self, candidate: Candidate) -> bool:
         """Whether it is a plan worth improving before any fresh start."""
         lifts = any(row.target in self.problem.orders for row in candidate.schedule.transfers)
-        return lifts and len(candidate.let_down) <= FEW_MISSED and not candidate.idles
+        return lifts and len(candidate.let_down) <= FEW_MISSED and not candidate.breaches
 
     def _find_bound(self) -> None:
         if self.bounding:

@@ -193,7 +193,7 @@ def _is_exact(problem: Problem) -> bool:
     return (
         simple
         and bool(plant.batch_units)
-        and not (plant.properties or plant.crudes or problem.preferences.promised)
+        and not (plant.properties or plant.crudes or problem.preferences.promised or problem.pins)
         and problem.scenario.margins == Margins()
         and not (counted and not all(map(plant.is_instant, plant.connections)))
         and not (problem.has_flows or has_tight_storage(problem) or problem.has_movements)

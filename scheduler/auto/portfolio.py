@@ -101,7 +101,9 @@ class Portfolio:
         # The first core moves on from a plan that works, and without one the second starts afresh,
         # unless a re-plan is in haste.
         mends = (
-            _works(leader) and not (leader and leader.idles) if self.core else _in_trouble(leader)
+            _works(leader) and not (leader and leader.breaches)
+            if self.core
+            else _in_trouble(leader)
         )
         mends |= bool(self.core and self.problem.preferences.hasty)
         if self._rebooks and mends and not self.rebooked.tries:

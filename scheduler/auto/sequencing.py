@@ -55,8 +55,7 @@ def promise_of_sequencing(problem: Problem) -> float:
     others = (tank for name, tank in plant.tanks.items() if name not in received)
     steady = not any(has_valves(tank) and not tank.lift_rate for tank in others)
     steady &= not any(mode.assay for unit in plant.units.values() for mode in unit.modes.values())
-    in_rests = all(map(problem.lifts_in_rests, problem.orders))
-    return (1.0 if steady else 0.1) * (1.0 if in_rests else 0.3)
+    return (1.0 if steady else 0.1) * (1.0 if problem.mostly_in_rests else 0.3)
 
 
 class Sequencing:

@@ -20,7 +20,7 @@ class SequencingStarts:
             sequencing.budget,
         )
         self.random, self.count = sequencing.random, 0
-        self.in_rests = all(map(self.problem.lifts_in_rests, self.problem.orders))
+        self.in_rests = self.problem.mostly_in_rests
         self._slots = slots_needed(self.problem)
         self._awkward: list[str] = []
         self._crowded = crowded_orders(self.problem)

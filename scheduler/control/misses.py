@@ -1,7 +1,8 @@
 """The demand that a plan misses: in words, and whether it is worth another try."""
 
+from ...network.plant import TIME_TOLERANCE
 from ..search.bound import lower_bound
-from ..search.candidates import Candidate
+from ..search.candidates import BREACHES, Candidate
 from ..solvers.budget import Budget
 from .triggers import some
 
@@ -24,9 +25,16 @@ def worth_trying_until(candidate: Candidate, budget: Budget) -> float:
     return candidate.open_until
 
 
-def idle_hours(candidate: Candidate) -> float:
-    """Those for which must-run units stand idle."""
-    return sum(one.amount for one in candidate.audit.violations if one.rule == "must_run")
+def is_lesser_evil(nearest: Candidate, carried: Candidate | None) -> bool:
+    """Whether a plan in breach should replace one that no plan can mend.
+
+    A unit is stopped only to shorten a stop. A pin that news has ruled out holds nothing else up.
+    """
+    only_pins = all(one.rule == "pin" for one in nearest.breaches)
+    if not carried:
+        return only_pins
+    shorter = nearest.hours_in_breach < carried.hours_in_breach - TIME_TOLERANCE
+    return shorter or only_pins
 
 
 def demand_note(candidate: Candidate) -> str:
@@ -36,8 +44,10 @@ def demand_note(candidate: Candidate) -> str:
     missed = [*(name for name in failed if name in candidate.missed), *verdict.outlets_short]
     owed = list(dict.fromkeys(row.market for row in verdict.periods.backorders if row.owed))
     notes = [f"{some(missed)} short or late"] * bool(missed) + [f"{some(owed)} owed"] * bool(owed)
-    stopped = list(dict.fromkeys(one.where for one in verdict.violations if one.rule == "must_run"))
-    notes += [f"{some(stopped)} idle for {idle_hours(candidate):.3g} h"] * bool(stopped)
+    stops, pins = ([one for one in candidate.breaches if one.rule == rule] for rule in BREACHES)
+    stopped, unpinned = (list(dict.fromkeys(one.where for one in own)) for own in (stops, pins))
+    notes += [f"{some(stopped)} idle for {sum(v.amount for v in stops):.3g} h"] * bool(stopped)
+    notes += [f"the pin on {some(unpinned)} broken"] * bool(unpinned)
     wanted = (
         "demand" if verdict.periods.backorders else "shipments" if verdict.receipts else "orders"
     )

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 from ...network import Schedule
 from ...network.dates import time_text
-from ...network.plant import TIME_TOLERANCE
 from ...sim import Operation, state_at
 from ..problem.preferences import Mending, Preferences
 from ..problem.problem import Problem
 from ..search.baseline import carried_on
 from ..search.candidates import is_worth_changing
-from ..search.incumbent import MustStop, NoSchedule
+from ..search.incumbent import NearMiss, NoSchedule
 from .effort import LIMITS, Effort
 from .lookahead import Lookahead
-from .misses import demand_note, idle_hours, worth_trying_until
+from .misses import demand_note, is_lesser_evil, worth_trying_until
 from .records import CARRIES_ON, NO_GAIN, Checkpoint, Replan, Revision
 from .revisions import adjustments_of, revision_of, with_gains
 
@@ -108,11 +107,7 @@ class Planner:
         except NoSchedule as error:
             log.info("The re-plan at %s found nothing: %s", time_text(scenario.start, now), error)
             cut_off = error.stopped_by if error.stopped_by in LIMITS else ""
-            if not (
-                isinstance(error, MustStop)
-                and before
-                and idle_hours(error.nearest) < idle_hours(before) - TIME_TOLERANCE
-            ):
+            if not (isinstance(error, NearMiss) and is_lesser_evil(error.nearest, before)):
                 retry_until = scenario.horizon
                 return unchanged(str(error), cost, until)
             best = error.nearest

@@ -36,6 +36,7 @@ def _lost(problem: Problem) -> dict[str, Collection[str]]:
         lost[f"a mode's {key}"] = dict.fromkeys(name for name, mode in modes if getattr(mode, key))
     lost["a crude's margin"] = [name for name, crude in plant.crudes.items() if crude.margin]
     lost["an outlet's rate"] = problem.racks
+    lost["pins"] = dict.fromkeys(pin.place for pin in problem.pins)
     return lost
 
 

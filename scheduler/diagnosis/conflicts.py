@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from math import inf
 from threading import Event
+from typing import TypeVar
 
-from ...network import Scenario, State, YieldLoss
+from ...network import Pin, Scenario, State, YieldLoss
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ..models.aggregate import Aggregate, Bucket, NamedLimit
 from ..models.flows import through
@@ -15,10 +16,13 @@ from ..models.hours import edges_of
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import MIXING, is_relaxed
 from ..rules.units.must_run import aggregate_must_run
+from ..search.incumbent import NoSchedule
 from ..solvers.budget import Budget
+from ..solving import checked_limits, search
 from .certainty import rounded_up
 from .crudes.feeds import feed_spec_limits
 from .limits import rules_in_words
+from .pins import clashing_pair
 from .relaxation import Unanswered, budget_for, solved, spec_limits, while_time_lasts
 from .relaxed_rules import earliest, relaxed, settled
 from .words import Words
@@ -26,9 +30,13 @@ from .words import Words
 log = logging.getLogger(__name__)
 # More time leaves fewer rules in a conflict. More buckets prove more conflicts, and more slowly.
 USUAL_SECONDS, MOST_BUCKETS = 5.0, 40
+# More tells better which pins are at odds, and keeps a user waiting longer.
+SEARCH_SECONDS = 3.0
+Limit = TypeVar("Limit")
 # Where several sets conflict, those with rules of the earlier kinds are preferred.
 PREFERRED = (
-    "demand", "must_run", "min_run", "min_rate", "feed_spec", "spec", "rate", "supply", "capacity",
+    "pin", "demand", "must_run", "min_run", "min_rate", "feed_spec", "spec", "rate", "supply",
+    "capacity",
 )  # fmt: skip
 
 
@@ -48,6 +56,8 @@ def conflict(
     """
     budget = budget_for(time_limit, work_limit, USUAL_SECONDS, stop)
     problem = Problem.known(scenario, state, hindsight).for_bound()
+    if pair := clashing_pair(problem):
+        return pair
     if problem.hours <= 0 or not is_relaxed(problem) or not _follows_events(problem):
         return []
     whole = _model(problem, ())
@@ -109,9 +119,47 @@ def _starved(
         )
 
 
-def _irreducible(
-    limits: list[NamedLimit], clash: Callable[[Collection[NamedLimit]], bool]
-) -> list[NamedLimit]:
+def refuse_conflicting_pins(
+    scenario: Scenario, hindsight: bool, state: State | None, stop: Event | None
+) -> None:
+    """A proof takes far less time than a search that is bound to fail."""
+    if scenario.pins and conflict(scenario, hindsight=hindsight, state=state, stop=stop):
+        raise NoSchedule("None keeps both the pins and the rules.", "infeasibility")
+
+
+def clashing_pins(
+    scenario: Scenario,
+    *,
+    hindsight: bool = False,
+    state: State | None = None,
+    time_limit: float | None = None,
+    work_limit: float | None = None,
+    stop: Event | None = None,
+) -> list[Pin]:
+    """For pins that a solve could not keep: a few that no search keeps together, though one finds
+    a schedule without any one of them. None if the pins are not the trouble.
+
+    Unlike `conflict` this proves nothing. The limits are for each search (3 s if neither is given).
+    """
+    limits = checked_limits("auto", time_limit, work_limit, 0, SEARCH_SECONDS)
+    problem = Problem.known(scenario, state, hindsight, bounded=False)
+
+    def clash(kept: Collection[Pin]) -> bool:
+        if stop and stop.is_set():
+            return False
+        found = Event()
+        try:
+            search(problem.revised(pins=tuple(kept)), limits, None, lambda _: found.set(), found)
+        except NoSchedule as why:
+            log.info("No schedule keeps %d pins: %s", len(kept), why)
+            return True
+        return False
+
+    pins = list(problem.state.pins_ahead(problem.scenario))
+    return [] if not pins or clash(()) else _irreducible(pins, clash)
+
+
+def _irreducible(limits: list[Limit], clash: Callable[[Collection[Limit]], bool]) -> list[Limit]:
     """Drops ever smaller blocks of limits, from the back, while the rest still clash."""
     size = len(limits)
     while size > 1:
@@ -132,7 +180,9 @@ def _follows_events(problem: Problem) -> bool:
 
 def _min_rates(problem: Problem, limits: Collection[NamedLimit]) -> Iterator[NamedLimit]:
     forced = (limit.place for limit in limits if limit.kind in ("must_run", "min_run"))
-    return (NamedLimit("min_rate", name) for name in dict.fromkeys(forced))
+    pinned = (name for pin in problem.pins if not pin.forbids for name in pin.names)
+    names = (*forced, *(name for name in pinned if name in problem.plant.continuous_units))
+    return (NamedLimit("min_rate", name) for name in dict.fromkeys(names))
 
 
 def _model(problem: Problem, waived: Collection[NamedLimit]) -> Aggregate:
@@ -142,6 +192,7 @@ def _model(problem: Problem, waived: Collection[NamedLimit]) -> Aggregate:
     times += [settled(problem, name) for name in problem.receipts if problem.pools.tanks]
     settling = [problem.end - tank.settle for tank in problem.plant.tanks.values()]
     times = [] if problem.plant.is_discrete else times + settling
+    times = [*(time for pin in problem.pins for time in (pin.start, pin.end)), *times]
     edges = edges_of(problem.start, problem.end, times, MOST_BUCKETS)
     model = relaxed(problem, edges, waived=waived)
     _min_runs(model)

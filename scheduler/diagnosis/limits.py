@@ -13,12 +13,14 @@ from ..problem.problem import Problem
 from ..rules.aggregate_rules import MIXING
 from .crudes.feeds import feed_spec_in_words, feeds_in_words, mixing_in_words
 from .crudes.yields import yields_in_words
+from .pins import pin_in_words
 from .relaxation import Finding
 from .relaxed_rules import earliest, leaves_by, settled, turn_comes
 from .words import Words, listed, number, the
 
 # The kinds of limit that can bind, in the order in which they are told. @ stands for the places.
 PHRASES = {
+    "pin": "what is pinned at @",
     "off_spec": "the stock in @, which is off its {} spec",
     "rate": "@ {}",
     "min_down": "@, which has to stand idle until {}",
@@ -157,6 +159,11 @@ def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit])
         yield from (f"{unit} has no connection for its {material}." for unit, material in ends)
         if not ends:
             yield "The recipes, connections and stocks give no way to do that."
+    pins = [problem.pins[int(limit.what)] for limit in limits if limit.kind == "pin"]
+    named = places.union(*(pin.names for pin in pins))
+    for line in problem.flowsheet.rundown_groups() if pins else ():
+        if len(units := [name for name in line if name in named]) > 1:
+            yield f"{listed(units)} are joined by rundown, with no tank between them."
     for name in problem.receipts if MIXING in limits else ():
         if name in places and (hour := settled(problem, name)) > earliest(problem, name):
             yield f"Nothing that {name} brings has settled before {words.time(hour)} (settle)."
@@ -167,7 +174,7 @@ def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit])
         if name in places and shipment.tanks:
             yield f"{name} may use only {listed(shipment.tanks)} (tanks)."
     for event in (*problem.scenario.events_of(Spell), *problem.scenario.events_of(Drift)):
-        if event.target in places and event.end > problem.start:
+        if event.target in named and event.end > problem.start:
             yield f"There is {words.event(event)}."
     yield f"The schedule runs {words.span(problem.start, problem.end)} (horizon)."
 
@@ -175,6 +182,8 @@ def _circumstances(problem: Problem, words: Words, limits: Sequence[NamedLimit])
 def _rule(problem: Problem, words: Words, limit: NamedLimit) -> str:
     kind, place, what = limit
     plant = problem.plant
+    if kind == "pin":
+        return pin_in_words(problem, int(what))
     if kind in ("demand", "market"):
         return _demand(problem, words, limit)
     if kind == "spec":

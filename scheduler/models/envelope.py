@@ -103,6 +103,7 @@ class Envelope:
         self, era: Era, idle: tuple[str, ...], question: object, find: Callable[["SteadyHour"], Any]
     ) -> Any:
         """What `find` makes of a steady hour, which it may change."""
+        idle = (*idle, *sorted(era.idle))
         hour = partial(SteadyHour, self.problem, era, (*self.idle, *idle), self.tanks)
         if (conditions := (era.conditions, idle)) not in self._findings:
             self._findings[conditions] = _findings_on((*self.streams, hour().figures()))

@@ -25,7 +25,7 @@ from ...network.plant import TIME_TOLERANCE
 class Era:
     """A stretch of time in which no known event or calendar changes what the equipment can do.
 
-    Resources are not among what is `out`, but `shut`.
+    Resources are not among what is `out`, but `shut`. Nor are the units that are pinned `idle`.
     """
 
     start: float
@@ -35,6 +35,7 @@ class Era:
     yields: tuple[tuple[tuple[str, str], float], ...] = ()
     drifts: tuple[Drift, ...] = ()
     shut: frozenset[str] = frozenset()
+    idle: frozenset[str] = frozenset()
 
     def factor(self, unit: str) -> float:
         return dict(self.factors).get(unit, 1.0)
@@ -59,6 +60,7 @@ def eras_of(scenario: Scenario, start: float, cuts: Iterable[float] = ()) -> lis
     times += [result.at for result in scenario.events_of(LabResult)]
     times += [until for name in scenario.receipts for until, _ in former_cargoes(scenario, name)]
     end = scenario.horizon
+    cuts = [*(time for pin in scenario.pins for time in (pin.start, pin.end)), *cuts]
     cuts = [*cuts, *(time for shut in scenario.shut_hours.values() for one in shut for time in one)]
     inside = [t for t in times if start + TIME_TOLERANCE < t < end - TIME_TOLERANCE]
     edges = with_cuts(sorted({start, *inside, end}), cuts)
@@ -120,4 +122,5 @@ def _era(scenario: Scenario, start: float, end: float) -> Era:
         for material, share in scenario.yields(unit, middle).items()
     )
     drifts = tuple(drift for drift in scenario.events_of(Drift) if drift.at <= middle < drift.end)
-    return Era(start, end, out - shut, derated, yields, drifts, shut)
+    idle = (pin.unit for pin in scenario.pins if pin.forbids and pin.start <= middle < pin.end)
+    return Era(start, end, out - shut, derated, yields, drifts, shut, frozenset(filter(None, idle)))

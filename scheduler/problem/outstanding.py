@@ -30,6 +30,7 @@ class Outstanding:
             over_with = self.state.progress(name).left or (
                 not low and one.window.high <= self.start
             )
+            over_with &= self.state.progress(name).left or not self.pinned_hours(name)
             if one.cancelled > self.start and high and not over_with:
                 window = Range(self.start, self.end) if self.for_makespan else one.window
                 remaining[name] = replace(one, amount=Range(low, high), window=window)
@@ -39,6 +40,11 @@ class Outstanding:
     def pins(self) -> list[Pin]:
         """What is left of each pin that still binds."""
         return list(self.state.pins_ahead(self.scenario).values())
+
+    def pinned_hours(self, *names: str) -> Range | None:
+        """From the first pin that has all these places or shipments at work to the last."""
+        pins = [pin for pin in self.pins if not pin.forbids and {*names} <= {*pin.names}]
+        return Range(min(p.start for p in pins), max(p.end for p in pins)) if pins else None
 
     def left_of(self, name: str) -> Range:
         shipment, moved = self.scenario.shipments[name], self.state.progress(name).lifted

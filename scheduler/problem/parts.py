@@ -62,6 +62,7 @@ def part_of(problem: Problem, nodes: Collection[Hashable]) -> Problem:
     scenario = replace(
         whole,
         plant=replace(plant, connections=pipes, transit=transit, lines=lines, **kept),
+        pins=tuple(pin for pin in whole.pins if places.issuperset(pin.names)),
         demand={need: amount for need, amount in whole.demand.items() if need[1:] in nodes},
         events=tuple(
             event

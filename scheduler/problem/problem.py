@@ -137,6 +137,7 @@ class Problem(Magnitudes):
     def has_flows(self) -> bool:
         """Whether anything takes time to move."""
         timed = any(map(self.plant.needs_time, self.plant.connections))
+        timed |= any(pin.source and not self.scenario.is_instant(pin) for pin in self.pins)
         return timed or bool(self.shipments) or not self.plant.is_discrete
 
     @cached_property
@@ -153,9 +154,20 @@ class Problem(Magnitudes):
 
     @cached_property
     def _could_rest(self) -> frozenset[str]:
-        touched = {end for pipe in self.instant_pipes for end in pipe[:2]}
+        touched = {end for pipe in self.instant_pipes for end in pipe[:2]} | self._pinned_lifts
         tanks = self.plant.tanks.items()
         return frozenset(n for n, t in tanks if t.standing and not t.holding_cost) - touched
+
+    @cached_property
+    def _pinned_lifts(self) -> set[str]:
+        """The tanks that have one. It has hours of its own, and so needs slots."""
+        return {pin.place for pin in self.pins if pin.source and pin.target in self.scenario.book}
+
+    @cached_property
+    def mostly_in_rests(self) -> bool:
+        """Whether only resting tanks, and those with a pinned lift, can serve the orders."""
+        standing = {name for name in self._pinned_lifts if self.plant.tanks[name].standing}
+        return all((self.resting_tanks | standing).issuperset(self.serving[n]) for n in self.orders)
 
     @cached_property
     def has_calls(self) -> bool:
@@ -197,7 +209,8 @@ class Problem(Magnitudes):
     def can_work(self, unit: str, era: Era) -> bool:
         """Whether a unit is in service, and has a mode for which nothing is shut."""
         modes = self.plant.units[unit].modes.values()
-        return unit not in era.out and any(era.shut.isdisjoint(mode.uses) for mode in modes)
+        stopped = unit in era.out or unit in era.idle
+        return not stopped and any(era.shut.isdisjoint(mode.uses) for mode in modes)
 
     def corrections(self, tank: str, time: float) -> list[float]:
         """The gauge corrections still to come that fall at `time`."""

@@ -185,11 +185,9 @@ def with_former_shipments(
     Each has its terms in the scenario that the schedule was `made_for`, or else those of its rows.
     """
     plant, rows = scenario.plant, defaultdict(list)
-    known = {*plant.units, *plant.tanks, *plant.supplies, *plant.outlets, *plant.markets}
-    known.update(scenario.shipments)
     for row in schedule.transfers:
         for name, tank in (row[:2], row[1::-1]):
-            if name not in known and tank in plant.tanks:
+            if name not in scenario.names and tank in plant.tanks:
                 rows[name].append(row)
     orders, receipts = dict(scenario.orders), dict(scenario.receipts)
     for name, own in rows.items():

@@ -20,6 +20,7 @@ from .demand.outlets import aggregate_allowances, aggregate_outlets
 from .demand.shipments import aggregate_shipment_rates
 from .mixing import aggregate_mixing
 from .movements import aggregate_lines, aggregate_movements
+from .pins import aggregate_pins
 from .resources import aggregate_resources
 from .tanks.closing import aggregate_closing
 from .tanks.levels import aggregate_holding, aggregate_levels
@@ -48,6 +49,7 @@ AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_lines, PRICED | PROOFS),
     (aggregate_allowances, PRICED | PROOFS),
     (aggregate_resources, PRICED | PROOFS),
+    (aggregate_pins, PRICED | PROOFS),
     (aggregate_levels, PRICED | PROOFS),
     (aggregate_mixing, PRICED | PROOFS),
     (aggregate_holding, PRICED),

@@ -21,6 +21,7 @@ from .links import add_instant_links, add_link_inequalities, can_keep_own_clocks
 from .margins import add_margins
 from .mixing import add_mixing
 from .movements import add_line_terms, add_movements
+from .pins import add_pins
 from .resources import add_resources
 from .tanks.cargoes import add_cargoes
 from .tanks.closing import add_closing
@@ -81,6 +82,7 @@ DETAILED_RULES: tuple[Callable[[Model], None], ...] = (
     add_outlets,
     add_racks,
     add_allowances,
+    add_pins,
     add_margins,
     charge_changes,
     add_coverage,

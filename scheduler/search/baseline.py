@@ -33,7 +33,7 @@ def post_baseline(
     incumbent.post(judge(problem, Schedule(), doubtful=True), "idle plant")
     if not incumbent.best and any(unit.batch for unit in problem.state.units.values()):
         incumbent.post(carried_on(problem, Schedule()), "plant finishing its batches")
-    if not incumbent.best or (incumbent.best.idles and not deferred):
+    if not incumbent.best or (incumbent.best.breaches and not deferred):
         work = min(budget.left / 20, 1.0) if incumbent.best else 1.0
         incumbent.post(ticking_over(problem, budget.twin(), work), "plant ticking over")
 

@@ -39,6 +39,8 @@ def booking(problem: Problem, random: Random, kept: Schedule | None = None) -> B
         behind = (latest[other] - ahead[other][name] for other in latest if name in ahead[other])
         start = min([problem.loading_hours(name).high, *behind]) - lengths[name]
         latest[name] = _when_open(problem, name, start, lengths[name], -1)
+        if problem.pinned_hours(name):
+            latest[name] = first_come[name].low
     booked: dict[str, Range] = {}
     for name, (earliest, _) in first_come.items():
         begun = problem.state.progress(name).first_start is not None

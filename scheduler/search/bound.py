@@ -65,6 +65,8 @@ def optional_units(problem: Problem) -> list[str]:
     units, states = problem.plant.units, problem.state.units
     needed = {problem.leaders[name] for name, unit in units.items() if unit.must_run}
     needed |= {problem.leaders[n] for n, u in states.items() if u.running_since is not None}
+    pinned = (name for pin in problem.pins if not pin.forbids for name in pin.names)
+    needed |= {problem.leaders[name] for name in pinned if name in units}
     prices = {
         name: unit.use_cost * problem.owes_use(name) + unit.start_cost
         for name, unit in units.items()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...network import Schedule
 from ...network.plant import TIME_TOLERANCE
-from ...sim import Audit, audit
+from ...sim import Audit, Violation, audit
 from ...sim.replay.spans import Span, gaps, total_rates
 from ..models.outline import Outline
 from ..models.tracing import fits_rests, trace
@@ -22,7 +22,8 @@ from ..solvers.statistics import REJECTED, count
 
 log = logging.getLogger(__name__)
 # The rules that an idle plant can break. A search prices them, and works its way out of them.
-ELASTIC_RULES = ("demand", "must_run")
+BREACHES = ("must_run", "pin")
+ELASTIC_RULES = ("demand", *BREACHES)
 # The terms of the cost that are paid for demand that is missed.
 LOSS_TERMS = (
     "order_short", "receipt_short", "order_over", "early", "late", "outlet_short", "backorders",
@@ -74,9 +75,15 @@ class Candidate:
     score: float
 
     @cached_property
-    def idles(self) -> bool:
-        """Whether a must-run unit stands idle with no excuse."""
-        return any(violation.rule == "must_run" for violation in self.audit.violations)
+    def breaches(self) -> list[Violation]:
+        """Where a must-run unit stands idle with no excuse, or a pin is not kept."""
+        return [violation for violation in self.audit.violations if violation.rule in BREACHES]
+
+    @property
+    def hours_in_breach(self) -> float:
+        """An amount by which a pin is missed counts for the time that it typically takes."""
+        rate = self.problem.typical_rate if self.breaches else 1.0
+        return sum(v.amount / (1.0 if v.amount == v.duration else rate) for v in self.breaches)
 
     @cached_property
     def missed(self) -> list[str]:
@@ -190,9 +197,9 @@ class Candidate:
     def traced(self, *, rests: bool) -> Outline:
         outline = trace(self.problem, self.schedule, self.audit.makespan, rests)
         overdue = (
-            name for name, order in self.audit.shipments.items() if order.missed or self.idles
+            name for name, order in self.audit.shipments.items() if order.missed or self.breaches
         )
-        return replace(outline, overdue=frozenset(overdue), elastic=self.idles)
+        return replace(outline, overdue=frozenset(overdue), elastic=bool(self.breaches))
 
 
 def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Candidate | None:
@@ -206,14 +213,15 @@ def judge(problem: Problem, schedule: Schedule, *, doubtful: bool = False) -> Ca
             count(REJECTED, rule)
             log.debug("Rejected for %s, by %.3g: %s", rule, fault.amount, fault.message)
         return None
-    unmet, idle = (sum(v.amount for v in verdict.violations if v.rule == r) for r in ELASTIC_RULES)
+    unmet = sum(v.amount for v in verdict.violations if v.rule == "demand")
     cost = verdict.cost
     if problem.for_makespan:
         cost = problem.end + UNMET_DEMAND * unmet if verdict.makespan is None else verdict.makespan
     score = cost + change_cost(problem, schedule) + margin_cost(problem, schedule, verdict)
-    score += restart_cost(problem, verdict) + problem.violation_price * (idle + bool(idle))
-    found = Candidate(problem, schedule, verdict, cost, score)
-    return replace(found, score=score + extra) if (extra := _broken_promises(found)) else found
+    found = Candidate(problem, schedule, verdict, cost, score + restart_cost(problem, verdict))
+    extra = problem.violation_price * (found.hours_in_breach + bool(found.breaches))
+    extra += _broken_promises(found)
+    return replace(found, score=found.score + extra) if extra else found
 
 
 def _broken_promises(candidate: Candidate) -> float:

@@ -176,7 +176,8 @@ def open_grid(problem: Problem, times: list[float]) -> Outline:
 
 def holds_for(problem: Problem) -> int:
     few = len(batches_of(problem.plant)) <= MOST_HOLDING_MODES
-    return HOLDS if few and has_tight_storage(problem) else 0
+    pinned = any(pin.mode and pin.unit in problem.plant.batch_units for pin in problem.pins)
+    return HOLDS if pinned or (few and has_tight_storage(problem)) else 0
 
 
 def has_tight_storage(problem: Problem) -> bool:

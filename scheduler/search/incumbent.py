@@ -56,8 +56,8 @@ class NoSchedule(Exception):
         self.stopped_by = stopped_by
 
 
-class MustStop(NoSchedule):
-    """Even the `nearest` schedule leaves a must-run unit idle."""
+class NearMiss(NoSchedule):
+    """Even the `nearest` schedule leaves a must-run unit idle, or breaks a pin."""
 
     nearest: Candidate
 
@@ -87,7 +87,7 @@ class Incumbent:
             if self.bound is not None and self._disproves(self.bound):
                 self.bound = None
                 self.history = [entry._replace(bound=None) for entry in self.history]
-            if not best or best.idles or candidate.score < best.score - 5e-3:
+            if not best or best.breaches or candidate.score < best.score - 5e-3:
                 self._tell(source)
             self._relay(candidate, source)
 

@@ -154,9 +154,9 @@ def of_units(problem: Problem, units: Collection[str]) -> Opening:
 
 
 def troubles(candidate: Candidate) -> list[float]:
-    """When a must-run unit first stands idle or, failing that, when missed demand falls due."""
+    """When each breach begins or, failing those, when missed demand falls due."""
     problem, verdict = candidate.problem, candidate.audit
-    idle = [fault.time for fault in verdict.violations if fault.rule == "must_run"]
+    breaches = [fault.time for fault in candidate.breaches]
     ends, rows = problem.scenario.period_ends, verdict.periods.backorders
     # What is only carried over from the period before is no new trouble.
     before = {(row.period + 1, row.market, row.material): row.owed for row in rows}
@@ -164,7 +164,7 @@ def troubles(candidate: Candidate) -> list[float]:
         ends[row.period - 1] for row in rows if row.owed > before.get(row[:3], 0.0) * (1 + 1e-6)
     ]
     due = (problem.loading_hours(name).high for name in candidate.let_down)
-    return sorted(idle or [*due, *owed, *(gap.start for gap, _ in candidate.starving)])
+    return sorted(breaches or [*due, *owed, *(gap.start for gap, _ in candidate.starving)])
 
 
 def window(current: Candidate, length: float, random: Random) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from math import ceil, floor, inf, log10
 
+from ...network import Pin
 from ...sim.replay.spans import flowing
 from ..models.detailed import Model, Sketch, Treatment
 from ..models.envelope import Envelope
@@ -74,6 +75,8 @@ def _overrun(problem: Problem, name: str) -> float:
 def _treatment(
     problem: Problem, name: str, split: bool, on_grid: bool, overrun: float
 ) -> Treatment:
+    if problem.pinned_hours(name):
+        return "priced"
     order = problem.orders[name]
     tanks = {tank: problem.plant.tanks[tank] for tank in problem.serving[name]}
     opens, closes = problem.loading_hours(name)
@@ -179,8 +182,9 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
             partners = [unit for unit in lines[group[0]] if unit in envelope.units]
             forced = any(problem.plant.units[unit].must_run for unit in group)
             running = (Choice("on", problem.leaders[unit]) in slot.chosen for unit in partners)
+            forced |= any(_pin_on(problem, unit, slot) for unit in group)
             wanted = forced or not partners or any(running)
-            stopped = slot.era.out.union(envelope.idle)
+            stopped = slot.era.out.union(envelope.idle, slot.era.idle)
             if envelope.leaves_out(Choice("on", group[0])) and wanted and stopped.isdisjoint(group):
                 chosen.add(Choice("on", group[0]))
             if Choice("on", group[0]) in chosen:
@@ -190,8 +194,17 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
     return replace(outline, slots=tuple(slots))
 
 
+def _pin_on(problem: Problem, unit: str, slot: TimeSlot) -> Pin | None:
+    middle = (slot.era.start + slot.era.end) / 2
+    pins = (pin for pin in problem.pins if pin.unit == unit and pin.mode)
+    return next((pin for pin in pins if pin.start <= middle < pin.end), None)
+
+
 def _usual_duty(problem: Problem, unit: str, slot: TimeSlot, example: Outline | None) -> Choice:
     duties = duties_of(problem, unit) or [Choice("duty", unit)]
+    if pin := _pin_on(problem, unit, slot):
+        pinned = [d for d in duties if d.what == pin.mode and pin.target in (None, d.target)]
+        duties = pinned or duties
     if len(duties) > 1 and example:
         for other in sorted(example.slots, key=lambda other: abs(other.start - slot.start)):
             if duty := next((duty for duty in duties if duty in other.chosen), None):

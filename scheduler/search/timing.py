@@ -87,7 +87,7 @@ def _without_idle_choices(
     if not best or allowance.is_over:
         return best
     if (tidier := _without_token_runs(best.schedule)) != best.schedule:
-        outline = replace(trace(problem, tidier, best.audit.makespan), elastic=best.idles)
+        outline = replace(trace(problem, tidier, best.audit.makespan), elastic=bool(best.breaches))
         return better(timed(problem, outline, allowance), best)
     if len(best.outline.slots) < len(outline.slots) and not mixes_in_haste(problem):
         return better(timed(problem, best.outline, allowance, rival=best.score), best)

@@ -3,8 +3,9 @@
 from itertools import product
 from math import inf
 
-from ...network import Range, Transfer
+from ...network import Pin, Range, Transfer
 from ..problem.calm.departures import departures
+from ..problem.problem import Problem
 from ..rules.calm import prices_change
 from ..search.candidates import Candidate
 from ..solvers.discrete import Style
@@ -46,7 +47,8 @@ class Improver:
         if dear and leaves_short(current) and random.random() < MENDING:
             kind, way = key = random.choice(KINDS[:2]), ways[-1]
         count = max(round(self._counts[key] * random.uniform(0.7, 1.4)), 1)
-        opening = without_stranded(problem, plan, self._opening(plan, kind, count, hour, material))
+        opening = self._opening(plan, kind, count, hour, material)
+        opening = without_stranded(problem, plan, _with_pins(current, opening))
         short = leaves_short(current, opening)
         firm = not short or random.random() < FIRM
         way = way if firm else way._replace(style=Style.WITH_LP)
@@ -97,6 +99,8 @@ class Improver:
             state, (low, high) = verdict.state.tanks[name], tank.closing or (0, inf)
             price = costs.closing * max(low - state.level, state.level - high, 0.0)
             seeds.append((price, problem.end, state.material or tank.materials[0]))
+        for pin in broken_pins(current):
+            seeds += [(problem.violation_price, pin.start, m) for m in _materials(problem, pin)]
         missed = sum(prices := [price for price, _, _ in seeds])
         if missed > 1e-6 and self.random.random() < 0.9 * missed / max(abs(current.cost), missed):
             return *self.random.choices(seeds, prices)[0][1:], True
@@ -108,11 +112,45 @@ class Improver:
         return self.random.uniform(problem.start, problem.end), self.random.choice(seeds)[2], False
 
 
+def broken_pins(current: Candidate) -> list[Pin]:
+    def is_broken(pin: Pin) -> bool:
+        own = (one for one in current.breaches if one.where == pin.place)
+        return any(pin.start <= one.time <= pin.end for one in own)
+
+    return list(filter(is_broken, current.problem.pins))
+
+
+def _materials(problem: Problem, pin: Pin) -> list[str]:
+    """Those that the tasks under a pin move or make."""
+    name = pin.unit or (pin.target if pin.target in problem.plant.units else None)
+    pipes = problem.pipes_from[name] if name else problem.scenario.pipes_between(*pin.names)
+    made = problem.plant.units[name].modes[pin.mode].outputs if name and pin.mode else None
+    return [pipe.material for pipe in pipes if not made or pipe.material in made]
+
+
+def _with_pins(current: Candidate, opening: Opening) -> Opening:
+    """With the shipments and all the hours of the broken pins that its window meets."""
+    for pin in broken_pins(current):
+        (start, end), known = opening.window, current.problem.shipments
+        if pin.start <= end and start <= pin.end:
+            names = [*opening.shipments, *(name for name in pin.names if name in known)]
+            opening = Opening(
+                list(dict.fromkeys(names)),
+                [*opening.materials, *_materials(current.problem, pin)],
+                Range(min(start, pin.start), max(end, pin.end)),
+            )
+    return opening
+
+
 def leaves_short(current: Candidate, opening: Opening | None = None) -> bool:
-    """Whether a shipment or a rack is short: anywhere, or within an opening."""
+    """Whether a shipment or a rack is short, or a pin is broken: anywhere, or within an opening."""
     outlets, outcomes = current.problem.plant.outlets, current.audit.shipments
     if not opening:
-        return bool(current.starving) or any(one.short for one in outcomes.values())
+        return bool(current.starving or current.breaches) or any(
+            one.short for one in outcomes.values()
+        )
+    if any(opening.window.low <= one.time <= opening.window.high for one in current.breaches):
+        return True
     return any(outcomes[name].short for name in opening.shipments) or any(
         overlap(Range(*gap[:2]), opening.window) and outlets[name].material in opening.materials
         for gap, name in current.starving

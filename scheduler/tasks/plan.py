@@ -1,13 +1,13 @@
 """A schedule as chains of tasks: from any schedule, and back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from math import inf
 from typing import Literal, NamedTuple
 
-from ...network import Pipe, Range, Run, Schedule, Transfer
+from ...network import Pin, Pipe, Range, Run, Schedule, Transfer
 from ..models.tracing import SAME_TIME, spans
 from ..problem.problem import Problem
 
@@ -132,16 +132,26 @@ def traced(problem: Problem, schedule: Schedule) -> Plan:
 
 
 def _cuts(problem: Problem, chain: Chain, rows: list[Transfer], schedule: Schedule) -> set[float]:
-    """On a running tank no draw ends within a fill, and one with no least rate is cut at each."""
+    """On a running tank no draw ends within a fill, and one with no least rate is cut at each.
+
+    Nor does a task reach across the end of a pin with an amount.
+    """
+    pins = amount_pins(problem, [row.pipe for row in rows]) if problem.pins else ()
+    pinned = {time for pin in pins for time in (pin.start, pin.end)}
     running = {name for name, tank in problem.plant.tanks.items() if not tank.standing}
     filled, drawn = ({row[end] for row in rows} & running for end in (1, 0))
     shipment = problem.shipments.get(chain.place)
     if (rate := shipment.rate if shipment else problem.racks.get(chain.place)) and rate.low:
         drawn = set()
     if not (filled or drawn):
-        return set()
+        return pinned
     others = (row for row in schedule.transfers if row.source in filled or row.target in drawn)
-    return {time for row in others for time in (row.start, row.end)}
+    return pinned | {time for row in others for time in (row.start, row.end)}
+
+
+def amount_pins(problem: Problem, pipes: Iterable[Pipe]) -> list[Pin]:
+    ways = {pipe[:2] for pipe in pipes}
+    return [p for p in problem.pins if p.amount is not None and (p.source, p.target) in ways]
 
 
 def _stretches(problem: Problem, rows: list[Transfer], cuts: set[float]) -> list[Task]:

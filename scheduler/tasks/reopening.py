@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...network import Range
 from ..problem.problem import Problem
-from .plan import Chain, Freedom, Plan, Task, chains_of, is_carried, lacking
+from .plan import Chain, Freedom, Plan, Task, amount_pins, chains_of, is_carried, lacking
 from .pruning import hours_of, overlap, places_of
 
 # In lengths of a usual task: how far one that is not open may move for CP-SAT and for the LP, and
@@ -112,7 +112,7 @@ class Reopener:
                         freedom = Freedom.SLIDES
                 result[chain].append(self._loosened(chain, task, freedom, slack))
             if chain.kind != "shipment" and self._gives(chain).intersection(opening.materials):
-                spares = self._spares(chain, opening, needs)
+                spares = self._spares(chain, opening, needs) + self._pinned(chain, opening.window)
                 result[chain] = self._open_run(chain, result[chain], opening.window, spares, until)
         return result if until == inf else self._no_further(result)
 
@@ -152,12 +152,15 @@ class Reopener:
         hours, short = self.loading_time(name), roomy and lacking(problem, name, tasks) > 0
         start = min([opens - short * self.usual, *(task.hours.low for task in tasks)])
         end = max([closes, opens + hours, *(task.hours.high for task in tasks)])
+        if pinned := problem.pinned_hours(name):
+            start, end = min(start, pinned.low - hours), max(end, pinned.high + hours)
         late = LATE * self.usual * random.choice((2, 4, 8) if roomy else (1, 1, 2))
         reach = Range(max(start, first), min(end + late, last))
         if not self._needs_abreast(name, tasks, pressed=end > closes or random.random() < 0.1):
             return self._tied(chain, tasks, reach, int(roomy and random.random() < 0.5))
         room = median(problem.capacity(t) - problem.plant.tanks[t].min_level for t in tanks)
         count = min(ceil(shipment.amount.low / room / 2) if room else 1, MOST_SPARES)
+        count += 2 * len(amount_pins(problem, self.chains[chain]))
         tasks = tasks + [Task()] * (max(count - len(tasks), 0) + random.randrange(2))
         return [
             replace(t, freedom=Freedom.OPEN, reach=reach, abreast=True) for t in tasks or [Task()]
@@ -175,7 +178,11 @@ class Reopener:
     def _tied(self, chain: Chain, tasks: list[Task], reach: Range, more: int) -> list[Task]:
         """The tasks, each tied to its pipe, a spare for every other pipe, and `more` for any."""
         pipes, used = self.chains[chain], [next(iter(task.amounts)) for task in tasks]
-        spares = [pipe for pipe in pipes if pipe not in used]
+        spares = []
+        for pipe in pipes:
+            # What flows before a pin with an amount, under it and after it is three tasks.
+            wanted = 1 + 2 * len(amount_pins(self.problem, [pipe]))
+            spares += [pipe] * (wanted - used.count(pipe))
         spares += self.random.sample(pipes, min(more, len(pipes)))
         pairs = [*zip(tasks, used, strict=True), *((Task(), pipe) for pipe in spares)]
         return [replace(task, freedom=Freedom.OPEN, reach=reach, tied=pipe) for task, pipe in pairs]
@@ -242,6 +249,12 @@ class Reopener:
             for material, share in mode.inputs.items():
                 needs[material] = max(needs[material], made * share.high)
         return needs
+
+    def _pinned(self, chain: Chain, window: Range) -> int:
+        """The tasks that the pins within a window may add to a chain."""
+        ways, pins = {pipe[:2] for pipe in self.chains[chain]}, self.problem.pins
+        own = (p for p in pins if (p.source, p.target) in ways or (p.unit, p.mode) == chain[1:])
+        return 2 * sum(pin.start <= window.high and window.low <= pin.end for pin in own)
 
     def _spares(self, chain: Chain, opening: Opening, needs: dict[str, float]) -> int:
         problem, random = self.problem, self.random

@@ -29,6 +29,7 @@ from .reopening import Opening, Reopener
 from .rules.batches import add_batches
 from .rules.calm import charge_changes
 from .rules.flows import add_feeds, add_shipments, add_totals
+from .rules.pins import add_pins
 from .rules.resources import add_resources
 from .rules.tanks import add_tanks
 
@@ -45,6 +46,8 @@ FOLLOWED = 5.0
 USUAL_COLUMNS = 350
 # With more tasks than this, the LP after a step leaves those that are far from it.
 MANY_TASKS = 60
+# A pin gets two steps, unless that makes more than so many to a usual task.
+FINEST_FOR_PINS = 16
 
 
 def suits_tasks(problem: Problem) -> bool:
@@ -126,8 +129,10 @@ class TaskSolver:
 
     def solved(self, plan: Plan, opening: Opening, scope: Scope, work: float, way: Way) -> Solved:
         problem, budget = self.problem, self.budget
+        spans = (pin.end - pin.start for pin in problem.pins if pin.overlap(*opening.window))
+        step = max(min(spans, default=inf) / 2, self.reopener.usual / FINEST_FOR_PINS)
         steps = Steps(
-            2.0 ** floor(log2(self.reopener.usual / way.time_steps) + 1e-9),
+            2.0 ** floor(log2(min(step, self.reopener.usual / way.time_steps)) + 1e-9),
             round_step(problem.typical_amount / way.amount_steps),
         )
         reopened = self.reopener.reopened(plan, opening, scope.until)
@@ -185,6 +190,7 @@ class TaskSolver:
         add_totals(model)
         add_tanks(model)
         add_resources(model)
+        add_pins(model)
         charge_changes(model)
         if scope.until < self.problem.end:
             self._charge_dead_ends(model)

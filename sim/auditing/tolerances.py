@@ -92,8 +92,8 @@ def _is_about_a_rate(fault: Violation) -> bool:
 
 
 def _is_mistimed_shipment(scenario: Scenario, fault: Violation) -> bool:
-    """The rules `market` and `shipment` are broken by hours if off time, and else by an amount."""
-    if fault.rule == "shipment":
+    """`market`, `shipment` and `pin` are broken by hours if off time, and else by an amount."""
+    if fault.rule in ("shipment", "pin"):
         return fault.amount == fault.duration
     on_time = (abs(end - fault.time) <= TIME_TOLERANCE for end in scenario.period_ends)
     return fault.rule == "market" and not any(on_time)
@@ -186,6 +186,7 @@ def _snapped(scenario: Scenario, schedule: Schedule, tolerance: float) -> Schedu
     fixed = [0.0, *scenario.period_ends]
     fixed += [time for e in scenario.events for time in (e.at, getattr(e, "end", e.at))]
     fixed += [time for shut in scenario.shut_hours.values() for hours in shut for time in hours]
+    fixed += [time for pin in scenario.pins for time in (pin.start, pin.end)]
     moves = _moves(sorted(uses, key=lambda time: (-uses[time], time)), sorted(fixed), tolerance)
 
     def moved(rows: Iterable[Any]) -> tuple[Any, ...]:

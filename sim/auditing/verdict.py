@@ -27,6 +27,7 @@ from .feeds import (
 from .periods import Backorder, Periods, Production, Shipment, Stock, tally
 from .rules.batch_rules import BATCH_RULES
 from .rules.exemptions import Exemptions
+from .rules.pin_rules import pin_faults
 from .rules.plant_rules import PLANT_RULES
 from .rules.resource_rules import RESOURCE_RULES
 from .rules.shipment_rules import shipment_faults
@@ -159,7 +160,7 @@ def audit(scenario: Scenario, schedule: Schedule, state: State | None = None) ->
 
 def _faults(replay: Replay) -> Iterator[Violation]:
     exemptions = Exemptions(replay)
-    for plant_rule in (*PLANT_RULES, shipment_faults, quality):
+    for plant_rule in (*PLANT_RULES, shipment_faults, quality, pin_faults):
         yield from plant_rule(replay)
     for unit in replay.units.values():
         for unit_rule in UNIT_RULES:

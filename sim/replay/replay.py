@@ -11,6 +11,8 @@ from ...network import (
     Event,
     LevelCorrection,
     OrderState,
+    Pin,
+    PinState,
     Pipe,
     Receipt,
     Scenario,
@@ -19,7 +21,7 @@ from ...network import (
     Transfer,
 )
 from ...network.dates import time_text
-from ...network.plant import TIME_TOLERANCE
+from ...network.plant import SAME_INSTANT, TIME_TOLERANCE
 from ...network.qualities.streams import stated
 from .batch_log import BatchLog
 from .markets import Ledger
@@ -153,6 +155,28 @@ class Replay:
         given = sum(row.amount for row in self.outflows[supply])
         return self.state.supplied.get(supply, 0.0) + given
 
+    def rows_under(self, pin: Pin) -> list[Transfer]:
+        """Those between a pin's source and its target, at any time."""
+        return [row for row in self.outflows[pin.place] if row.target == pin.target]
+
+    def moved_under(self, pin: Pin) -> float:
+        """What those carry within its hours."""
+        rows = self.rows_under(pin)
+        if not self.scenario.is_instant(pin):
+            return sum(row.rate * pin.overlap(row.start, row.end) for row in rows)
+        first, last = pin.start - TIME_TOLERANCE, pin.end + TIME_TOLERANCE
+        return sum(row.amount for row in rows if first <= row.start <= last)
+
+    def _pinned(self) -> Iterator[PinState]:
+        for pin in self.scenario.pins:
+            under_way = pin.start < self.end - SAME_INSTANT <= pin.end
+            if under_way and pin.source and pin.target:
+                if (before := self.state.flowed(pin)) is None:
+                    share = pin.overlap(-inf, self.state.time) / (pin.end - pin.start or 1.0)
+                    before = (pin.amount or 0.0) * share
+                amount = before + self.moved_under(pin)
+                yield PinState(source=pin.source, target=pin.target, start=pin.start, amount=amount)
+
     def _progress(self) -> dict[str, OrderState]:
         """How far each shipment has got by the end, and whether it has left."""
         logs, found = self.shipments.values(), dict(self.state.orders)
@@ -197,6 +221,7 @@ class Replay:
             supplied={**self.state.supplied, **bought},
             moving=self._moving(),
             holds=tuple(hold for log in self.resources.values() for hold in log.holds_at(self.end)),
+            pinned=tuple(self._pinned()),
         )
         return self.with_qualities(state)
 

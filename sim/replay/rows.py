@@ -15,7 +15,10 @@ INSTANT = 1e-9
 
 
 class ScheduleRows:
-    """Runs by unit and transfers by pipe, each of positive length and cut to `start` to `end`."""
+    """Runs by unit and transfers by pipe, each of positive length and cut to `start` to `end`.
+
+    What lies before a `start` that is past hour zero is over, and is passed over.
+    """
 
     def __init__(self, scenario: Scenario, schedule: Schedule, start: float, end: float) -> None:
         self.plant, self.start, self.end = scenario.plant, start, end
@@ -80,10 +83,12 @@ class ScheduleRows:
         if not (isfinite(row.start) and isfinite(row.end)):
             self._mistimed(where, self.start, self.start, "has a time that is not a number")
             return False
+        if self.start > 0 and max(row.start, row.end) < self.start - SAME_INSTANT:
+            return False
         if row.end < row.start - TIME_TOLERANCE:
             self._mistimed(where, row.end, row.start, "ends before it starts")
             return False
-        if row.start < self.start - TIME_TOLERANCE:
+        if self.start <= 0 and row.start < self.start - TIME_TOLERANCE:
             last = min(row.end, self.start)
             self._mistimed(where, row.start, last, f"starts before {self._when(self.start)}")
         if row.end > self.end + TIME_TOLERANCE:

@@ -50,14 +50,17 @@ def reach_of(failing: Candidate, width: int) -> Reach:
     places = {name for seed in seeds for name in nx.ego_graph(graph, seed, pipes)}
     hours = share * problem.hours
     start = max(times[0] - hours, problem.start)
-    end = max(times[-1], problem.start) + AFTERWARDS * hours
+    end = max(times[-1], problem.start, *(one.end for one in failing.breaches if one.rule == "pin"))
+    end += AFTERWARDS * hours
     return Reach(_with_leaders(problem, places), start, min(end, problem.end))
 
 
 def _places_of(failing: Candidate) -> set[str]:
-    idle = {fault.where for fault in failing.audit.violations if fault.rule == "must_run"}
-    serving = failing.problem.serving
-    return idle.union(*(serving.get(name, [name]) for name in failing.unmet))
+    names, serving = (
+        (*(one.where for one in failing.breaches), *failing.unmet),
+        failing.problem.serving,
+    )
+    return {place for name in names for place in serving.get(name, [name])}
 
 
 def _with_leaders(problem: Problem, places: set[str]) -> frozenset[str]:

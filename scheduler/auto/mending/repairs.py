@@ -56,7 +56,7 @@ class Repairs:
         return Step(retime(self.problem, outline, self.budget.grace()))
 
     def _ticking_over(self, failing: Candidate) -> Step:
-        return Step(ticking_over(self.problem, self.budget, WORK) if failing.idles else None)
+        return Step(ticking_over(self.problem, self.budget, WORK) if failing.breaches else None)
 
     def _sequenced(self, width: int, spares: int, failing: Candidate) -> Step:
         """A plan that has collapsed is no guide, but the one that was promised is."""

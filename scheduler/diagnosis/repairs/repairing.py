@@ -19,10 +19,12 @@ from ...search.candidates import Candidate
 from ...search.incumbent import NoSchedule
 from ...solvers.budget import Budget
 from ...solving import refuse_if_over
+from ..conflicts import refuse_conflicting_pins
 from ..relaxation import budget_for
 from .attempts import attempts
 from .changes import changes
 from .closeness import Intent
+from .edits import Edit, edit_of
 from .tidying import usable
 
 if TYPE_CHECKING:
@@ -59,18 +61,28 @@ def repair(
     work_limit: float | None = None,
     seed: int = 0,
     stop: Event | None = None,
+    previous: Schedule | None = None,
 ) -> Repair:
     """Mend a schedule, keeping first what its shipments get, and then its times and amounts.
 
     One that is feasible within the tolerances comes back unchanged. Any other comes back feasible
     without them. Raises `NoSchedule` if none was found in `time_limit` seconds (20 if neither
-    limit is given).
+    limit is given). Whatever differs from a `previous` schedule is an edit, and is kept.
     """
     budget = budget_for(time_limit, work_limit, USUAL_SECONDS, stop)
     scenario = scenario if hindsight else scenario.known_at(state.time if state else 0.0)
-    verdict = audit_within(scenario, schedule, Tolerances(time_tolerance, amount_tolerance), state)
+    given, tolerances = schedule, Tolerances(time_tolerance, amount_tolerance)
+    before = verdict = audit_within(scenario, schedule, tolerances, state)
     if verdict.feasible:
         return Repair(schedule=schedule, audit=verdict, changes=[])
+    if state:
+        given = schedule = schedule.between(state.time)
+    if previous:
+        scenario, schedule = with_edit_pinned(
+            scenario, previous, schedule, state, time_tolerance, amount_tolerance
+        )
+        verdict = audit_within(scenario, schedule, tolerances, state)
+    refuse_conflicting_pins(scenario, True, state, stop)
     # Neither margins nor giveaway are a reason to move anything.
     plain = replace(scenario, margins=Margins(), costs=replace(scenario.costs, giveaway={}))
     problem = Problem(plain, state or State.opening(scenario))
@@ -86,8 +98,14 @@ def repair(
         scaled = Intent(seen, units.schedule(intent.schedule), judged)
     best = _least_harmful(intent, attempts(intent, scaled, units, budget, seed), budget)
     after = audit(scenario, best, state)
-    told = changes(problem, schedule, best, verdict, after)
+    told = changes(problem, given, best, before, after)
     return Repair(schedule=best, audit=after, changes=told or ["Times and amounts move by a hair."])
+
+
+def with_edit_pinned(
+    scenario: Scenario, old: Schedule, new: Schedule, state: State | None, *tolerances: float
+) -> Edit:
+    return edit_of(Problem.known(scenario, state, True), old, new, Tolerances(*tolerances))
 
 
 def _least_harmful(intent: Intent, tries: Iterable[Candidate | None], budget: Budget) -> Schedule:

@@ -13,6 +13,7 @@ from ...models.aggregate import Aggregate, Bucket, NamedLimit
 from ...models.detailed import LiftTerms, Model, TankTerms
 from ...models.outline import Choice
 from ...models.timeline import NEAR
+from ...problem.queues import lone_hours
 from ...solvers.program import Sum, Switch, Term, total
 from .makespan import within_makespan
 
@@ -93,6 +94,11 @@ def _in_reach(model: Model, terms: TankTerms, index: int, name: str) -> bool:
         model.outline.slots[index],
         model.problem.shipments[name],
     )
+    if (pinned := problem.pinned_hours(name)) and (
+        slot.era.start < pinned.high + (spare := lone_hours(problem, name))
+        and slot.era.end > pinned.low - spare
+    ):
+        return True
     resting = _in_rests(model, terms, name)
     opens, closes = model.firm_hours(name)
     drift = 0.0 if model.outline.grid else problem.hours * DRIFT[resting]

@@ -14,6 +14,7 @@ def break_symmetry(model: Model) -> None:
         return
     problem = model.problem
     apart = {end for pipe in (*problem.plant.lines, *problem.receipt_pipes) for end in pipe[:2]}
+    apart |= {name for pin in problem.pins for name in pin.names}
     resting = [terms for name, terms in model.tanks.items() if name in model.resting - apart]
     # A plan that was promised has made its pick too.
     rows = problem.preferences.promised.transfers if problem.preferences.promised else ()

@@ -136,8 +136,8 @@ def _one_at_a_time(model: Model, name: str, arcs: list[Arc]) -> None:
             made[arc.start][Choice("batch", name, arc.mode)].append(chosen)
         for material, point in arc.releases:
             made[point][Choice("release", name, material)].append(chosen)
-    # Only changeovers and the price of use need a unit's modes as single switches.
-    either = model.either if unit.changeovers or unit.use_cost else total
+    # Only changeovers, pins and the price of use need a unit's modes as single switches.
+    either = model.either if unit.changeovers or unit.use_cost or model.problem.pins else total
     for slot in model.each(model.slots, name):
         for choice, switches in made[slot].items():
             cleaned = choice.kind == "batch" and choice.what in unit.cleanings

@@ -58,13 +58,14 @@ class _Batch:
         if task.was and model.stepped:
             shortest = min(shortest, model.lasted(task))
         waited = task.was and task.was.high - task.was.low > self.batch.hours(task.size) + 1e-4
+        waited = waited or model.problem.pinned_hours(self.name)
         return Range(shortest, reach if waited or not model.stepped else longest)
 
     def _add_size(self) -> Term:
         """One that comes between two others is not empty, or it would hide their changeover."""
         model, task, batch, step = self.model, self.task, self.batch, self.model.steps.amount
         size, least = model.amount(batch.size.high, task.size), batch.size.low - step / 2
-        if self.unit.changeovers and least <= 0:
+        if (self.unit.changeovers or model.problem.pinned_hours(self.name)) and least <= 0:
             least = step or min(task.size, LEAST_SHARE * batch.size.high)
         model.at_most(size, self.on * (batch.size.high + step / 2))
         model.at_most(self.on * least, size)

@@ -1,4 +1,4 @@
-"""Results as one offline page, and its charts as plotly figures."""
+"""Results as one offline page, its charts as plotly figures, and the shift sheet."""
 
 from .figures import (
     backorders,
@@ -25,9 +25,12 @@ from .figures import (
 from .page import write_report
 from .results import Results
 from .saved import read_results
+from .shift.page import write_shift_sheet
+from .shift.sheet import ShiftSheet, shift_sheet
 
 __all__ = [
     "Results",
+    "ShiftSheet",
     "backorders",
     "compositions",
     "convergence",
@@ -47,7 +50,9 @@ __all__ = [
     "read_results",
     "resources",
     "robustness",
+    "shift_sheet",
     "stock",
     "waiting",
     "write_report",
+    "write_shift_sheet",
 ]

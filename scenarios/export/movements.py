@@ -61,7 +61,7 @@ def movement_list(scenario: Scenario, schedule: Schedule, state: State | None = 
         found += [*_batches(log), *_changeovers(log)]
     for log in replay.tanks.values():
         found += _service_changes(log)
-    found.sort(key=lambda one: (_on_clock(scenario.start, one.start), one.turn, one.words, one.end))
+    found.sort(key=lambda one: (on_clock(scenario.start, one.start), one.turn, one.words, one.end))
     figures = f"amount ({scenario.measure})", f"mean rate ({scenario.measure}/h)"
     columns = (*TIMES, "movement", *figures, "from", "to", "material", "at", "holds")
     columns += ("crudes",) * bool(scenario.plant.crudes)
@@ -70,12 +70,12 @@ def movement_list(scenario: Scenario, schedule: Schedule, state: State | None = 
 
 
 def _line(start: datetime | None, one: Instruction) -> tuple[Entry, ...]:
-    times = (_on_clock(start, hour) for hour in (one.start, one.end))
-    figures = map(_rounded, (one.amount, one.rate))
+    times = (on_clock(start, hour) for hour in (one.start, one.end))
+    figures = map(rounded, (one.amount, one.rate))
     return *times, one.words, *figures, *(one.pipe or [None] * 3), one.at, one.holds, one.crudes
 
 
-def _on_clock(start: datetime | None, hour: float) -> float:
+def on_clock(start: datetime | None, hour: float) -> float:
     """To the minute where hours are shown as dates, and else to two decimals."""
     if start is None:
         return round(hour, 2)
@@ -83,7 +83,7 @@ def _on_clock(start: datetime | None, hour: float) -> float:
     return (round(hour * 60 + past) - past) / 60
 
 
-def _rounded(figure: float | None) -> float | None:
+def rounded(figure: float | None) -> float | None:
     """To three decimals, or to four digits if that is finer."""
     return figure and round(figure, max(3, 3 - floor(log10(abs(figure)))))
 
@@ -94,7 +94,7 @@ def _flows(replay: Replay, schedule: Schedule) -> Iterator[Instruction]:
     for row in schedule.transfers:
         pipes[row.pipe].append(row)
     for pipe, rows in pipes.items():
-        words, holds = _words(scenario, pipe), _held_by(scenario, pipe)
+        words, holds = _words(scenario, pipe), held_by(scenario, pipe)
         turn = Turn.DISCHARGE if pipe.source in scenario.plant.batch_units else Turn.MOVE
         for start, end, amount, again in _settings(rows):
             rate = amount / (end - start) if end > start else None
@@ -154,7 +154,7 @@ def _words(scenario: Scenario, pipe: Pipe) -> str:
     return f"{verb} {material} from {source} to {target}"
 
 
-def _held_by(scenario: Scenario, pipe: Pipe) -> str | None:
+def held_by(scenario: Scenario, pipe: Pipe) -> str | None:
     users = scenario.plant.lines.get(pipe), *map(scenario.shipments.get, pipe[:2])
     return next((_listed(user.uses) for user in users if user), None)
 
@@ -163,7 +163,7 @@ def _listed(uses: Mapping[str, float]) -> str | None:
     return ", ".join(name if n == 1 else f"{name} ({n:g})" for name, n in uses.items()) or None
 
 
-def _held_in(log: UnitLog | BatchLog, mode: str) -> str | None:
+def held_in(log: UnitLog | BatchLog, mode: str) -> str | None:
     return _listed(log.unit.modes[mode].uses) if mode in log.unit.modes else None
 
 
@@ -176,7 +176,7 @@ def _runs(log: UnitLog) -> Iterator[Instruction]:
         going = run.carried or (before is not None and run.start <= before.end + TIME_TOLERANCE)
         words = f"{'Run' if going else 'Start'} {log.name}"
         mode = f" in mode {run.mode}" * (len(log.unit.modes) > 1)
-        first, holds = max(run.start, log.start), _held_in(log, run.mode)
+        first, holds = max(run.start, log.start), held_in(log, run.mode)
         own = steps[run.mode]
         own = own[bisect_left(own, (first,)) : bisect_left(own, (run.end,))]
         for start, end, amount in _steady(own) or [Span(first, run.end)] * (run.end > first):
@@ -189,10 +189,10 @@ def _runs(log: UnitLog) -> Iterator[Instruction]:
 
 def _batches(log: BatchLog) -> Iterator[Instruction]:
     for run in log.runs:
-        size = f"{_rounded(run.size):.12g} {log.scenario.measure}"
+        size = f"{rounded(run.size):.12g} {log.scenario.measure}"
         verb = "Finish" if run.carried else "Run"
         words = f"{verb} a batch of {size} in {log.name}, mode {run.mode}"
-        start, holds = max(run.start, log.start), _held_in(log, run.mode)
+        start, holds = max(run.start, log.start), held_in(log, run.mode)
         yield Instruction(start, run.end, Turn.RUN, words, log.name, holds=holds)
 
 
@@ -216,9 +216,16 @@ def _service_changes(log: TankLog) -> Iterator[Instruction]:
 def _change(
     log: UnitLog | BatchLog | TankLog, words: str, free: float | None, hours: float, due: float
 ) -> Iterator[Instruction]:
-    """One that takes time begins as the place comes `free`. Any other is done when it is `due`."""
-    start, end = due, due
-    if hours and free is not None and isfinite(free):
-        start, end = max(free, log.start), free + hours
+    start, end = change_times(log.start, free, hours, due)
     if end >= start:
         yield Instruction(start, end, Turn.CHANGE_OVER, words, log.name)
+
+
+def change_times(first: float, free: float | None, hours: float, due: float) -> tuple[float, float]:
+    """A changeover that takes time begins as the place comes `free`, or at the plan's `first` hour.
+
+    Any other is done when it is `due`. One that was over before the plan ends before it starts.
+    """
+    if hours and free is not None and isfinite(free):
+        return max(free, first), free + hours
+    return due, due

@@ -1,0 +1,1 @@
+"""The sheet that an operator is handed: what to do in the hours ahead, and the levels to expect."""

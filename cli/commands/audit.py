@@ -21,7 +21,6 @@ from ...scenarios.schedules import TABLES
 from ...scenarios.states import state_text
 from .. import options
 from ..diagnosis import conflict_lines, explained, show_list, show_repair, why_none
-from ..options import ScheduleName
 from ..output import Output
 from ..progress import counting, stop_on_interrupt, working
 from ..summary import mention_unseen_events, show_robustness, show_verdict
@@ -38,7 +37,7 @@ ROUNDING = {"time_tolerance": 0.01, "amount_tolerance": 0.1}
 
 def audit(
     source: options.ScenarioName,
-    folder: ScheduleName,
+    folder: options.ScheduleName,
     overlays: options.Overlays = None,
     hindsight: options.Hindsight = False,
     state_file: options.StateFile = None,
@@ -174,7 +173,7 @@ def _schedule_inputs(folder: Path) -> list[Path]:
 
 def state(
     source: options.ScenarioName,
-    folder: ScheduleName,
+    folder: options.ScheduleName,
     at: Annotated[str, Option(metavar="TIME", help="The hour or the date to stop at.")],
     overlays: options.Overlays = None,
     state_file: options.StateFile = None,

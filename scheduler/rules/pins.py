@@ -30,8 +30,10 @@ def add_pins(model: Model) -> None:
             _hold_unit(model, pin, slots)
         elif model.problem.scenario.is_instant(pin):
             _hold_instants(model, pin)
-        elif pipes := _pipes_of(model, pin):
-            _hold_flow(model, pin, pipes, slots)
+        else:
+            _hold_ends(model, pin, slots)
+            if pipes := _pipes_of(model, pin):
+                _hold_flow(model, pin, pipes, slots)
 
 
 def _require(model: Model, lacking: Term, hours_each: float) -> None:
@@ -69,6 +71,14 @@ def _hold_unit(model: Model, pin: Pin, slots: list[int]) -> None:
             # An empty batch is no batch.
             largest = model.problem.plant.units[name].batches[arc.mode].size.high
             model.program.at_least(size, chosen * (LEAST_SHARE * largest))
+
+
+def _hold_ends(model: Model, pin: Pin, slots: list[int]) -> None:
+    """on = 1 for a unit at either end of a flow, which a sketch may have without the pipe."""
+    for name in (n for n in pin.names if n in model.problem.plant.units and not pin.forbids):
+        for slot in model.each(slots, name):
+            running = model.chosen(slot, Choice("on", model.problem.leaders[name]), 1.0)
+            _throughout(model, name, slot, running)
 
 
 def _pipes_of(model: Model, pin: Pin) -> list[Pipe]:

@@ -196,13 +196,13 @@ def with_upstream(envelope: Envelope, outline: Outline, example: Outline | None)
 
 def _pin_on(problem: Problem, unit: str, slot: TimeSlot) -> Pin | None:
     middle = (slot.era.start + slot.era.end) / 2
-    pins = (pin for pin in problem.pins if pin.unit == unit and pin.mode)
+    pins = (pin for pin in problem.pins if unit in pin.names and not pin.forbids)
     return next((pin for pin in pins if pin.start <= middle < pin.end), None)
 
 
 def _usual_duty(problem: Problem, unit: str, slot: TimeSlot, example: Outline | None) -> Choice:
     duties = duties_of(problem, unit) or [Choice("duty", unit)]
-    if pin := _pin_on(problem, unit, slot):
+    if (pin := _pin_on(problem, unit, slot)) and pin.unit:
         pinned = [d for d in duties if d.what == pin.mode and pin.target in (None, d.target)]
         duties = pinned or duties
     if len(duties) > 1 and example:

@@ -156,7 +156,8 @@ class Reopener:
             start, end = min(start, pinned.low - hours), max(end, pinned.high + hours)
         late = LATE * self.usual * random.choice((2, 4, 8) if roomy else (1, 1, 2))
         reach = Range(max(start, first), min(end + late, last))
-        if not self._needs_abreast(name, tasks, pressed=end > closes or random.random() < 0.1):
+        pressed = random.random() < 0.5 if pinned else end > closes or random.random() < 0.1
+        if not self._needs_abreast(name, tasks, pressed):
             return self._tied(chain, tasks, reach, int(roomy and random.random() < 0.5))
         room = median(problem.capacity(t) - problem.plant.tanks[t].min_level for t in tanks)
         count = min(ceil(shipment.amount.low / room / 2) if room else 1, MOST_SPARES)

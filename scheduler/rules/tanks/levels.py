@@ -34,7 +34,7 @@ def add_levels(model: Model) -> None:
                     level = _moved(model, tank, level, gained, limits)
         for point in closings:
             program.charge(tank.holding_cost, terms.levels[point])
-        program.charge(problem.costs.full_tank / tank.capacity - tank.value, level)
+        program.charge(problem.costs.full_tank / (tank.capacity or inf) - tank.value, level)
 
 
 def _gained(model: Model, name: str, flows: Flows) -> Term:

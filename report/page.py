@@ -43,36 +43,38 @@ def write_report(results: Results, path: Source = PAGE, inputs: Iterable[Path] =
 def _page(results: Results) -> str:
     scenario, case = results.scenario, results.case
     start = scenario.start if scenario else None
-    return (
-        _templates()
-        .get_template("page.html")
-        .render(
-            results=results,
-            summary=results.summary,
-            scenario=scenario,
-            measure=scenario.measure if scenario else "amount",
-            unserved=unserved(results),
-            standings=risks.standings(results),
-            outlets_short=risks.outlets_short(results),
-            shortcomings=risks.shortcomings(results),
-            outlets_in_need=outlets_in_need(scenario.plant) if scenario else [],
-            closing_misses=risks.closing_misses(case.scenario, case.verdict) if case else [],
-            vessel_times=risks.vessel_times(case.scenario, case.verdict) if case else [],
-            margin=-(results.summary.get("costs") or {}).get("margin", 0.0),
-            feeds=risks.feed_standings(case) if case else [],
-            slate=slate(case.verdict) if case else None,
-            crude_colours=crude_colours(scenario) if scenario else {},
-            little_slack=risks.LITTLE_SLACK,
-            debts=risks.debts(results),
-            certificates=[one for one in case.verdict.certificates if one.specs] if case else [],
-            events=scenario.events_of(Event) if scenario else [],
-            describe=lambda event: describe(event, start),
-            missed_limits=risks.missed_limits,
-            when=lambda hour: when(start, _given(hour)),
-            charts=_charts(results),
-            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8"),
-        )
+    return charted_page(
+        "page.html",
+        results=results,
+        summary=results.summary,
+        scenario=scenario,
+        measure=scenario.measure if scenario else "amount",
+        unserved=unserved(results),
+        standings=risks.standings(results),
+        outlets_short=risks.outlets_short(results),
+        shortcomings=risks.shortcomings(results),
+        outlets_in_need=outlets_in_need(scenario.plant) if scenario else [],
+        closing_misses=risks.closing_misses(case.scenario, case.verdict) if case else [],
+        vessel_times=risks.vessel_times(case.scenario, case.verdict) if case else [],
+        margin=-(results.summary.get("costs") or {}).get("margin", 0.0),
+        feeds=risks.feed_standings(case) if case else [],
+        slate=slate(case.verdict) if case else None,
+        crude_colours=crude_colours(scenario) if scenario else {},
+        little_slack=risks.LITTLE_SLACK,
+        debts=risks.debts(results),
+        certificates=[one for one in case.verdict.certificates if one.specs] if case else [],
+        events=scenario.events_of(Event) if scenario else [],
+        describe=lambda event: describe(event, start),
+        missed_limits=risks.missed_limits,
+        when=lambda hour: when(start, _given(hour)),
+        charts=_charts(results),
     )
+
+
+def charted_page(template: str, **values: Any) -> str:
+    """A template that extends frame.html, which holds all that its charts need."""
+    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+    return _templates().get_template(template).render(plotly=plotly, **values)
 
 
 def _charts(results: Results) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from .diffs.findings import (
     hours_weight,
     size_weight,
 )
-from .diffs.jobs import Job, Pair, is_moved_blend, job_finding, jobs_of, with_far_moves
+from .diffs.jobs import Job, Pair, is_moved_run, job_finding, jobs_of, with_far_moves
 from .diffs.shipments import MOVED_SHIPMENT, shipment_findings, shipment_verb
 from .words import Words, listed, rough
 
@@ -66,11 +66,11 @@ def main_changes(changes: Sequence[Change], now: float, most: int) -> list[Chang
 
 
 def _is_told_whole(problem: Problem, pair: Pair) -> bool:
-    """A blend that has not simply moved is told by the hours in which its blender differs."""
+    """A run that has not simply moved is told by the hours in which its unit differs."""
     was, now = pair
-    if was and now and was.sort == "blend":
-        return is_moved_blend(problem, was, now)
-    return all(job.sort != "blend" for job in pair if job)
+    if was and now and was.sort == "run":
+        return is_moved_run(problem, was, now)
+    return all(job.sort != "run" for job in pair if job)
 
 
 def _has_moved(adjustment: Adjustment, moved: Iterable[tuple[Job, Job]]) -> bool:
@@ -157,7 +157,7 @@ def _units(
 def _follows_from(
     moved: Sequence[tuple[Job, Job]], start: float, end: float, *tasks: tuple[str, str] | None
 ) -> bool:
-    """Whether, between two hours, each plan has a blender idle or in a run that has moved."""
+    """Whether, between two hours, each plan has a unit idle or in a run that has moved."""
     first, last = start + TIME_TOLERANCE, end - TIME_TOLERANCE
     return all(
         not task or any(pair[side].start <= first and last <= pair[side].end for pair in moved)

@@ -125,11 +125,11 @@ class Words:
         way = "later" if after > before else "sooner"
         return f"at {self.time(after)}, {self.hours(abs(after - before))} {way}"
 
-    def instead(self, amount: float, before: float) -> str:
-        """Like "8 t, not 10", with more digits if it takes them to tell the two apart."""
+    def instead(self, amount: float, before: float, what: str = "") -> str:
+        """Like "8 t of oil, not 10", with more digits if it takes them to tell the two apart."""
         forms = (self._figure, number, lambda value: f"{value:,.4f}".rstrip("0").rstrip("."))
         figure = next((form for form in forms if form(amount) != form(before)), self._figure)
-        return f"{figure(amount)} {self.measure}, not {figure(before)}"
+        return f"{figure(amount)} {self.measure} {what}".rstrip() + f", not {figure(before)}"
 
     def share(self, material: str, before: float, after: float) -> str:
         return f"{after:.0%} {material}, not {before:.0%}"

@@ -86,8 +86,12 @@ def gantt(results: Results) -> Chart | None:
     """Units, blenders, tanks and shipments, with windows, waits, events and violations."""
     if not (case := results.case):
         return None
+    return drawn_gantt(results, case, gantt_bars(case))
+
+
+def gantt_bars(case: Case) -> list[Bar]:
     bars = [*run_bars(case), *movement_bars(case), *window_bars(case), *event_bars(case)]
-    return _drawn(results, case, [*bars, *waiting_bars(case)])
+    return [*bars, *waiting_bars(case)]
 
 
 def plan_against_actual(results: Results) -> Chart | None:
@@ -103,7 +107,7 @@ def plan_against_actual(results: Results) -> Chart | None:
         *events,
     ]
     shown = [bar._replace(label="") for bar in bars if bar.where in changed]
-    return _drawn(results, case, shown)
+    return drawn_gantt(results, case, shown)
 
 
 def _doings(case: Case) -> list[Bar]:
@@ -114,8 +118,11 @@ def _keys(bars: Iterable[Bar]) -> set[tuple[str, str, float, float]]:
     return {(bar.where, bar.detail, round(bar.start, 2), round(bar.end, 2)) for bar in bars}
 
 
-def _drawn(results: Results, case: Case, bars: list[Bar]) -> Chart | None:
-    rows = GanttRows(results, case, bars)
+def drawn_gantt(
+    results: Results, case: Case, bars: Sequence[Bar], others: Sequence[Bar] = ()
+) -> Chart | None:
+    """It keeps rows for the `others`, which are the bars of a chart that it is read against."""
+    rows = GanttRows(results, case, [*bars, *others])
     if not rows.labels:
         return None
     traces = bar_traces(case, bars, rows.of)

@@ -1,8 +1,9 @@
-"""Batches, blends and movements: whatever a plan adds, drops, moves or resizes as a whole."""
+"""Batches, runs and movements: whatever a plan adds, drops, moves or resizes as a whole."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
+from math import inf
 from typing import Literal, NamedTuple
 
 from ....network import Run, Schedule, Transfer
@@ -25,6 +26,9 @@ from .findings import (
     size_weight,
 )
 
+# Batches and shipments to markets are much alike, so one is not taken to move by more hours.
+FURTHEST_LOT = 48.0
+
 
 class Job(NamedTuple):
     """`mode` tells a place's jobs apart, and `what` is one of them as it stands in a sentence.
@@ -37,7 +41,7 @@ class Job(NamedTuple):
     mode: str
     start: float
     end: float
-    sort: Literal["batch", "blend", "line", "flow"]
+    sort: Literal["batch", "run", "line", "flow"]
     what: str
     owner: str
     inputs: Mapping[str, float]
@@ -69,7 +73,7 @@ def jobs_of(problem: Problem, plan: Schedule) -> list[Job]:
     batches = (run for run in plan.runs if run.unit in problem.plant.batch_units)
     return [
         *(_batch(problem, run, rows[run.unit]) for run in batches),
-        *(_blend(problem, run, rows[run.unit]) for run in _blender_runs(problem, plan)),
+        *(_run(problem, run, rows[run.unit]) for run in _free_runs(problem, plan)),
         *_movements(problem, plan),
     ]
 
@@ -82,9 +86,12 @@ def unbroken_runs(runs: Iterable[Run]) -> list[Run]:
     return [Run(*key, one.start, one.end) for key, own in parts.items() for one in unbroken(own)]
 
 
-def _blender_runs(problem: Problem, plan: Schedule) -> list[Run]:
-    blenders = {name for name, unit in problem.plant.continuous_units.items() if unit.blender}
-    return unbroken_runs(run for run in plan.runs if run.unit in blenders)
+def _free_runs(problem: Problem, plan: Schedule) -> list[Run]:
+    """Those of blenders, and of the continuous units that are piped to no other."""
+    units = problem.plant.continuous_units
+    piped = {end for p in problem.plant.connections if units.keys() >= set(p[:2]) for end in p[:2]}
+    free = {name for name, unit in units.items() if unit.blender or name not in piped}
+    return unbroken_runs(run for run in plan.runs if run.unit in free)
 
 
 def _batch(problem: Problem, run: Run, rows: list[Transfer]) -> Job:
@@ -98,10 +105,10 @@ def _batch(problem: Problem, run: Run, rows: list[Transfer]) -> Job:
     return Job(*run, "batch", f"a batch of {run.mode}", run.unit, *_ends(problem, run.unit, own))
 
 
-def _blend(problem: Problem, run: Run, rows: list[Transfer]) -> Job:
+def _run(problem: Problem, run: Run, rows: list[Transfer]) -> Job:
     own = Schedule((), tuple(rows)).between(run.start, run.end).transfers
     what = "a run" + f" of {run.mode}" * (len(problem.plant.units[run.unit].modes) > 1)
-    return Job(*run, "blend", what, run.unit, *_ends(problem, run.unit, own))
+    return Job(*run, "run", what, run.unit, *_ends(problem, run.unit, own))
 
 
 def _ends(
@@ -129,32 +136,39 @@ def _movements(problem: Problem, plan: Schedule) -> Iterator[Job]:
         noun = "feed" if target in plant.outlets and end > start else "movement"
         noun = f"shipment of {material}" if target in plant.markets else noun
         what, line = f"a {noun} to {target}", line_name(source, target)
-        yield Job(source, f"{target} {material}", start, end, sort, what, line, {material: amount})
+        yield Job(
+            source, f"{material} to {target}", start, end, sort, what, line, {material: amount}
+        )
 
 
 def with_far_moves(pairs: Iterable[Pair]) -> list[Pair]:
-    """A blend or a movement that is dropped, and added in the same size elsewhere, has moved.
-
-    Batches are too much alike for that.
-    """
+    """A job that is dropped, and added in the same size at another time, has moved."""
     found: list[Pair] = []
     lone: dict[tuple[str, str], tuple[list[Job], list[Job]]] = defaultdict(lambda: ([], []))
     for was, now in pairs:
-        if (job := was or now) and job.sort != "batch" and not (was and now):
+        if (job := was or now) and not (was and now):
             lone[job.unit, job.mode][job is now].append(job)
         else:
             found.append((was, now))
     for dropped, added in lone.values():
         for was in dropped:
-            alike = (now for now in added if not is_resized(was.amount, now.amount))
-            if now := min(alike, key=lambda one: abs(one.start - was.start), default=None):
+            if now := _nearest_like(was, added):
                 added.remove(now)
             found.append((was, now))
         found += ((None, now) for now in added)
     return found
 
 
-def is_moved_blend(problem: Problem, was: Job, now: Job) -> bool:
+def _nearest_like(was: Job, others: Iterable[Job]) -> Job | None:
+    def apart(job: Job) -> float:
+        return abs(job.start - was.start)
+
+    furthest = FURTHEST_LOT if was.sort == "batch" or not was.hours else inf
+    alike = (job for job in others if not is_resized(was.amount, job.amount))
+    return min((job for job in alike if apart(job) <= furthest), key=apart, default=None)
+
+
+def is_moved_run(problem: Problem, was: Job, now: Job) -> bool:
     """Whether both its ends have moved, about as far. One that is under way cannot move."""
     running = problem.state.units[was.unit].running_since is not None
     begun = running and min(was.start, now.start) <= problem.start + TIME_TOLERANCE
@@ -169,9 +183,10 @@ def job_finding(words: Words, was: Job | None, now: Job | None, until: float) ->
     if was and now:
         told = _altered(words, was, now, until)
     else:
-        verb, size = "drops" if was else "adds", f", {words.amount(job.amount)}," * _is_flow(job)
-        when = words.spell(job.start, job.end) if size else f"at {words.time(job.start)}"
-        told = job.start, "dropped" if was else "added", 1.0, f"{verb} {job.what}{size} {when}"
+        when = f", {words.amount(job.amount)}, {words.spell(job.start, job.end)}"
+        when = f" at {words.time(job.start)}" if job.sort == "batch" else when
+        text = f"{'drops' if was else 'adds'} {job.what}{when}"
+        told = job.start, "dropped" if was else "added", 1.0, text
     if not told:
         return None
     time, kind, weight, text = told
@@ -203,7 +218,7 @@ def _altered(
         return min(was.end, now.end), "resized", hours_weight(longer), text
     at = words.spell(now.start, now.end) if _is_flow(now) else f"at {words.time(now.start)}"
     if resized and _is_flow(now):
-        text = f"now has {size}, in {now.what} {at}"
+        text = f"now sends {words.instead(now.amount, was.amount, f'of {now.mode}')}, {at}"
         return first, "resized", size_weight(was.amount, now.amount), text
     if shifted := most_shifted(was.inputs, now.inputs):
         return first, "recipe", MINOR, f"now takes {words.share(*shifted)}, in {now.what} {at}"
@@ -214,11 +229,21 @@ def _altered(
 
 def _other_ways(words: Words, was: Job, now: Job, *, cut_off: bool) -> Iterator[str]:
     """What else is new about a job that has moved."""
-    if now.sort != "batch" and abs(now.hours - was.hours) > TIME_BAND and not cut_off:
+    stretched = abs(now.hours - was.hours) > TIME_BAND and is_resized(was.hours, now.hours)
+    if stretched and now.sort != "batch" and not cut_off:
         yield f"for {words.hours(now.hours)}, not {words.hours(was.hours)}"
-    if was.tanks and now.tanks and was.tanks != now.tanks:
-        yield f"into {listed(now.tanks, 3)}, not {listed(was.tanks, 3)}"
+    yield from _other_tanks("into", was.tanks, now.tanks)
     if shifted := most_shifted(was.inputs, now.inputs):
         yield f"with {words.share(*shifted)}"
-    elif was.feeds and now.feeds and was.feeds != now.feeds:
-        yield f"from {listed(now.feeds, 3)}, not {listed(was.feeds, 3)}"
+    else:
+        yield from _other_tanks("from", was.feeds, now.feeds)
+
+
+def _other_tanks(way: str, before: tuple[str, ...], after: tuple[str, ...]) -> Iterator[str]:
+    new, gone = (
+        listed(sorted({*one} - {*other}), 3) for one, other in ((after, before), (before, after))
+    )
+    if new:
+        yield f"{way} {new}, not {gone}" if gone else f"also {way} {new}"
+    elif gone:
+        yield f"no longer {way} {gone}"

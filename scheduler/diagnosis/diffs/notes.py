@@ -26,9 +26,9 @@ def notes_on_hours(plans: tuple[Plan, Plan], a: Side, b: Side) -> Iterator[str]:
         rows = sorted(last.schedule.between(until).transfers, key=lambda row: row.start)
         served = [name for row in rows for name in row[:2] if name in last.scenario.shipments]
         yield (
-            f"{longer} has {words.hours(end - until)} that {shorter} has not, "
+            f"{longer} goes on for {words.hours(end - until)} after {shorter} ends, "
             f"{words.span(until, end)}{f', in which it serves {listed(served)}' * bool(served)}. "
-            "What lies in them is no change."
+            "Nothing in those hours counts as a change."
         )
         spans = (words.hours(side.scenario.horizon - start) for side in (a, b))
         yield "The costs cover different hours: {} in A and {} in B.".format(*spans)
@@ -67,4 +67,4 @@ def note_on_unseen(a: Side, b: Side, scenarios: tuple[Scenario, Scenario]) -> It
     if left := max(len(own.events) - len(side.scenario.events) for own, side in pairs):
         events = f"{left} event{'s' * (left > 1)}"
         time = Words(b.scenario).time(b.state.time)
-        yield f"Left out: {events} not known at {time}. Hindsight takes all in."
+        yield f"Left out: {events} not known at {time}. --hindsight takes all in."

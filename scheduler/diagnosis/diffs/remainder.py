@@ -105,8 +105,8 @@ class Remainder:
             size = words.amount(after)
             return "moved", f"{pipe.source} sends the same {size} of {way} at other times, {when}"
         if before and after:
-            size = words.instead(after, before)
-            return "resized", f"{pipe.source} now sends {size}, of {way} {when}"
+            size = words.instead(after, before, f"of {way}")
+            return "resized", f"{pipe.source} now sends {size}, {when}"
         does = f"{'now' if after else 'no longer'} sends {words.amount(after or before)}"
         return "added" if after else "dropped", f"{pipe.source} {does} of {way} {when}"
 

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import inf
 
 from ....network import Schedule, Transfer
-from ....network.plant import TIME_TOLERANCE
+from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
 from ...problem.calm.adjustments import TIME_BAND, instructions
 from ...problem.problem import Problem
 from ..words import Words, listed
 from .findings import (
+    FULL_SHARE,
     MINOR,
     NO_NEWS,
     SLIGHT,
@@ -83,7 +85,9 @@ def _altered(
     (verb, way), at = shipment_verb(problem, name), f"at {words.time(start)}"
     whole = not any(abs(last - until) <= TIME_BAND for last in (ended, end))
     shift, later = start - began, end - ended
-    stretched = whole and min(abs(later), abs(later - shift * (abs(shift) > TIME_BAND))) > TIME_BAND
+    # The end of one that has moved is news only if it takes much more time, or much less.
+    stretch = abs(later - shift) - FULL_SHARE * (ended - began) if abs(shift) > TIME_BAND else inf
+    stretched = whole and min(abs(later), stretch) > TIME_BAND
     if whole and is_resized(planned, amount):
         rest = " the last" * bool(problem.state.progress(name).lifted)
         text = f"{name} now {verb}{rest} {words.instead(amount, planned)}, {at}"
@@ -95,9 +99,18 @@ def _altered(
     elif TIME_TOLERANCE < abs(shift) <= TIME_BAND:
         text = f"{name} now {verb} {words.moved(began, start)}"
         yield Change(min(began, start), name, "moved", SLIGHT, text)
-    if whole and after.keys() <= before.keys() and (shifted := most_shifted(before, after)):
-        tank = shifted[0]
-        text = f"{words.instead(after.get(tank, 0.0), before[tank])}, {way} {tank}"
-        if after.keys() < before.keys():
-            text = f"{way} {listed(after, 3)} alone, not {listed(before, 3)},"
-        yield Change(min(began, start), name, "tank", MINOR, f"{name} now {verb} {text} {at}")
+    if whole and (tanks := _shared_anew(words, way, before, after)):
+        yield Change(min(began, start), name, "tank", MINOR, f"{name} now {verb} {tanks}, {at}")
+
+
+def _shared_anew(
+    words: Words, way: str, before: Mapping[str, float], after: Mapping[str, float]
+) -> str:
+    """A tank that is let off, or one that takes over from another. A new one is an adjustment."""
+    if after.keys() < before.keys():
+        return f"{way} {listed(after, 3)} alone, not {listed(before, 3)}"
+    if after.keys() == before.keys() and most_shifted(before, after):
+        loses, *_, gains = sorted(after, key=lambda tank: after[tank] - before[tank])
+        if min(before[loses] - after[loses], after[gains] - before[gains]) > AMOUNT_TOLERANCE:
+            return words.instead(after[gains], before[gains], f"{way} {gains}")
+    return ""

@@ -76,13 +76,13 @@ def with_own_horizon(plan: Plan, other: Plan) -> Plan:
     return plan
 
 
-def problem_of_both(a: Side, b: Side) -> Problem:
-    """It has every place and shipment of either side, and serves only to read their schedules."""
+def scenario_of_both(a: Side, b: Side) -> Scenario:
+    """With every hour, place and shipment of either side, so that both schedules can be read."""
     old, new = a.scenario, b.scenario
     plant = new.plant if old.plant is new.plant else _merged(old.plant, new.plant)
     shipments = {**old.shipments, **new.shipments}
     live = {name: replace(one, cancelled=inf) for name, one in shipments.items()}
-    scenario = replace(
+    return replace(
         new,
         plant=plant,
         horizon=max(old.horizon, new.horizon),
@@ -91,8 +91,11 @@ def problem_of_both(a: Side, b: Side) -> Problem:
         events=tuple(new.events_of(Outage)),
         pins=(),
     )
+
+
+def problem_of_both(a: Side, b: Side) -> Problem:
     units, tanks = {**a.state.units, **b.state.units}, {**a.state.tanks, **b.state.tanks}
-    return Problem(scenario, replace(b.state, units=units, tanks=tanks))
+    return Problem(scenario_of_both(a, b), replace(b.state, units=units, tanks=tanks))
 
 
 def _merged(old: Any, new: Any) -> Any:

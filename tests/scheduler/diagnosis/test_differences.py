@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from support.harbours import MONDAY, cargo, cross, harbour, unload
-from support.kitchens import kitchen, knead
+from support.kitchens import kitchen, knead, ship
 from support.plants import blend, crack, distil, event, lift, line, order, plan, shop, span
 from support.problems import opening
 from ullage import network
@@ -54,6 +54,26 @@ def told(scenario, old, new, until=48):
             blend(0, 8, tank="west"),
             "mixer now runs down to west, not east, from hour 0 to 8",
         ),
+        (lift(10, 14), lift(10, 15), "ship now loads 50 t, not 40, at hour 10"),
+        (lift(10, 14), lift(10, 18, 5), "ship now finishes at hour 18, 4 h later"),
+        (
+            [lift(10, 12), lift(12, 14, tank="west")],
+            lift(10, 14),
+            "ship now loads from east alone, not east and west, at hour 10",
+        ),
+        (
+            [lift(10, 12), lift(12, 14, tank="west")],
+            [lift(10, 11), lift(11, 14, tank="west")],
+            "ship now loads 30 t from west, not 20, at hour 10",
+        ),
+        (blend(0, 8), blend(3, 11), "mixer now starts a run of premium at hour 3, 3 h later"),
+        (blend(30, 38), blend(2, 10), "mixer now starts a run of premium at hour 2, 28 h sooner"),
+        (
+            blend(0, 8),
+            blend(4, 13, tank="west"),
+            "mixer now starts a run of premium at hour 4, 4 h later; with 45 t, not 40; "
+            "for 9 h, not 8 h; into west, not east",
+        ),
     ],
 )
 def test_one_change_is_one_sentence(old, new, text):
@@ -96,12 +116,41 @@ def test_a_lift_that_is_overdue_and_goes_on_is_no_new_shipment():
 
 
 def test_a_batch_is_moved_resized_added_or_dropped():
-    old, new = [knead(0), knead(4), knead(20)], [knead(0, 8), knead(5), knead(12)]
+    old, new = [knead(0), knead(4), knead(20)], [knead(0, 8), knead(5), knead(12, 6)]
     assert told(replace(kitchen(horizon=24), measure="t"), old, new) == [
         "mixer now takes a batch of 8 t, not 10, at hour 0",
         "mixer now starts a batch of knead at hour 5, 1 h later",
         "mixer adds a batch of knead at hour 12",
         "mixer drops a batch of knead at hour 20",
+    ]
+
+
+def test_a_batch_of_the_same_size_has_moved_unless_it_is_days_away():
+    week = kitchen(horizon=168)
+    assert told(week, [knead(0)], [knead(20)], 168) == [
+        "mixer now starts a batch of knead at hour 20, 20 h later"
+    ]
+    assert len(told(week, [knead(0)], [knead(100)], 168)) == 2
+
+
+def test_a_run_that_is_under_way_cannot_move():
+    problem = opening(SHOP)
+    running = network.UnitState(mode="premium", running_since=-2, last_ran=0)
+    problem = problem.revised(replace(problem.state, units={"mixer": running}))
+    changes = plan_changes(problem, plan(blend(0, 8)), plan(blend(4, 12)), (), 48)
+    assert [change.kind for change in changes] == ["dropped", "added"]
+
+
+def test_shipments_to_a_market_and_movements_that_cost_nothing_are_told():
+    old, new = [ship(8, 5), ship(16, 4)], [ship(8, 7), ship(24, 4)]
+    assert told(replace(kitchen(horizon=24), measure="t"), old, new) == [
+        "shelf now sends 7 t of bread to town, not 5, at hour 8",
+        "shelf now makes a shipment of bread to town at hour 24, 8 h later",
+    ]
+    free = replace(harbour(), start=None, measure="t")
+    assert told(free, [cross(2, 6)], [cross(2, 6, 5), cross(20, 22)]) == [
+        "north now sends 20 t of oil to south, not 16, from hour 2 to 6",
+        "north adds a movement to south, 8 t, from hour 20 to 22",
     ]
 
 

@@ -12,7 +12,6 @@ from ...scenarios.plans import plan_files, start_of
 from .. import options
 from ..output import INFEASIBLE
 from ..terminal import count, say, say_whole
-from .audit import ScheduleName
 
 if TYPE_CHECKING:
     from ...report import ShiftSheet
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 def sheet(
     source: options.ScenarioName,
-    folder: ScheduleName,
+    folder: options.ScheduleName,
     overlays: options.Overlays = None,
     state_file: options.StateFile = None,
     at: Annotated[

@@ -6,57 +6,71 @@ from dataclasses import replace
 from math import inf
 from threading import Event
 from time import monotonic
+from typing import NamedTuple
 
 from ...network import Scenario, Schedule, State
-from ...sim import state_at
-from ..control.effort import SECONDS, Effort
+from ...sim import Audit, audit, state_at
+from ...sim.auditing.tolerances import Tolerances
+from ..control.effort import Effort
+from ..diagnosis.repairs.repairing import nearest
 from ..grid.prudence import petty_cost
 from ..problem.preferences import Mending, Preferences
 from ..problem.problem import Problem
 from ..problem.views import with_only
 from ..search.baseline import carried_on
-from ..search.candidates import LOSS_TERMS, SLIGHT, Candidate, is_worth_changing, judge
+from ..search.candidates import LOSS_TERMS, SLIGHT, Candidate, better, is_worth_changing, judge
 from ..search.incumbent import NoSchedule
+from ..solvers.budget import Budget
 from ..solving import SearchLimits
 
 log = logging.getLogger(__name__)
 # With no price given, an hour of line-up costs this share of what the plan does, or of a run.
 PRICE_SHARE, PETTY_SHARE = 0.003, 0.02
-# Where more is to follow, a step gets this share of what is left of the limit.
-STEP_SHARE = 0.5
-# So many new hours get the effort of a re-plan, and more get more in proportion.
+# With no limit given, all steps together get so many seconds. More finds cheaper plans. One that
+# has no plan by then, or lets down this share of a typical order, goes on as a re-plan would.
+QUICK_SECONDS, GRAVE_SHARE = 2.0, 0.02
+# Where more is to follow, a step gets this share of what is left of the limit, but for so many
+# seconds at least.
+STEP_SHARE, LEAST_SECONDS = 0.55, 0.5
+# So many new hours get the usual effort, and more get more in proportion.
 USUAL_EXTENSION = 48.0
 
 
-class Mender:
-    """The `plan` was good `until` an hour, and had `conceded` some losses as of hour `since`.
+class OldPlan(NamedTuple):
+    """The `rest` of a plan that was made at hour `since`, and good `until` another.
 
-    The `limits` are for all of the work. If the plan is `stale`, it is looked at though it works.
+    It was to have led to the `planned` state, and had `conceded` some losses. If it is `stale`, it
+    is worth another look even if it works.
     """
 
-    def __init__(
-        self,
-        plan: Schedule,
-        until: float,
-        mending: Mending,
-        stale: bool,
-        limits: SearchLimits,
-        stop: Event,
-    ) -> None:
-        self.plan, self.until, self.stale, self.limits, self.stop = plan, until, stale, limits, stop
-        self.mending = mending._replace(effort=mending.effort * Effort(limits, stop).patience(0))
-        self._deadline = monotonic() + limits.seconds
+    rest: Schedule
+    since: float
+    until: float
+    planned: State
+    conceded: Mapping[str, float]
+    stale: bool
+
+
+class Mender:
+    def __init__(self, old: OldPlan, limits: SearchLimits, stop: Event) -> None:
+        self.old, self.plan, self.until = old, old.rest, old.until
+        self.limits, self.stop = limits, stop
+        self.mending = Mending(old.conceded, old.since, Effort(limits, stop).patience(0))
+        self._quick = limits.seconds == limits.work == inf and limits.method == "auto"
+        self._deadline = monotonic() + (QUICK_SECONDS if self._quick else limits.seconds)
 
     def mended(self, scenario: Scenario, state: State) -> Candidate:
         """Raises `NoSchedule` if nothing keeps the rules."""
         whole = self._priced(Problem(scenario, state))
-        if scenario.horizon <= self.until or whole.for_makespan:
+        if whole.end <= self.until or whole.for_makespan:
             return self._kept_or_searched(whole, 1.0)
-        kept = Schedule()
-        if self.until > state.time:
-            kept = self._kept_or_searched(within(whole, self.plan, self.until), STEP_SHARE).schedule
+        kept, earlier = Schedule(), within(whole, self.plan, self.until)
+        if earlier.hours > 0:
+            kept = self._kept_or_searched(earlier, STEP_SHARE).schedule
         joined = self._carried_further(whole, kept)
-        if joined and joined.audit.feasible and not self._misses_more(joined):
+        # The hours before are opened only for what the new hours cannot do without them.
+        works = joined and joined.audit.feasible
+        if joined and works and (not joined.new_losses or {*joined.unmet} <= {*earlier.shipments}):
             return joined
         return self._searched(whole, joined.schedule if joined else kept, joined, 1.0)
 
@@ -64,9 +78,8 @@ class Mender:
         price = problem.scenario.rolling.change_price
         if not price and problem.for_makespan:
             price = PRICE_SHARE
-        elif not price and self.until > problem.start:
-            rest = carried_on(within(problem, self.plan, self.until), self.plan)
-            costs = rest.audit.costs.items() if rest else ()
+        elif not price:
+            costs = audit(problem.scenario, self.plan, problem.state).costs.items()
             cost = sum(cost for term, cost in costs if term not in LOSS_TERMS)
             price = max(PRICE_SHARE * abs(cost), PETTY_SHARE * petty_cost(problem))
         return problem.preferring(
@@ -78,50 +91,63 @@ class Mender:
         )
 
     def _kept_or_searched(self, problem: Problem, share: float) -> Candidate:
+        """The plan as it is, or with the least change to its times and amounts, if that will do."""
         plan = for_problem(problem, self.plan)
-        as_it_is = judge(problem, plan, doubtful=True)
-        if as_it_is and as_it_is.audit.feasible and not self.stale:
-            rises = (loss - self.mending.conceded.get(n, 0) for n, loss in as_it_is.losses.items())
-            if not as_it_is.new_losses and sum(rises) <= SLIGHT * abs(as_it_is.cost):
-                return as_it_is
-        return self._searched(problem, plan, as_it_is or carried_on(problem, plan), share)
+        verdict = audit(problem.scenario, plan, problem.state)
+        trimmed = plan if verdict.feasible else self._trimmed(problem, plan, verdict)
+        near = judge(problem, trimmed, doubtful=True)
+        if near and near.audit.feasible and not (self.old.stale or near.new_losses):
+            rises = (loss - self.mending.conceded.get(n, 0.0) for n, loss in near.losses.items())
+            was = audit(problem.scenario, plan, self.old.planned).cost
+            if max(sum(rises), near.cost - was) <= SLIGHT * abs(near.cost):
+                return near
+        carried = near if verdict.feasible else better(near, carried_on(problem, plan))
+        return self._searched(problem, plan, carried, share)
+
+    def _trimmed(self, problem: Problem, plan: Schedule, verdict: Audit) -> Schedule:
+        budget = Budget(self._limits(STEP_SHARE).seconds, self.limits.work, self.stop)
+        try:
+            return nearest(problem, plan, verdict, Tolerances(), budget)
+        except NoSchedule:
+            log.info("Other times and amounts alone do not mend the plan.")
+            return plan
 
     def _carried_further(self, whole: Problem, kept: Schedule) -> Candidate | None:
-        """With the new hours planned from where it leaves the plant."""
+        """With the new hours planned from where a plan leaves the plant."""
         state = state_at(whole.scenario, kept, self.until, whole.state)
-        before = kept.before(self.until)
-        effort = self.mending.effort * max((whole.end - self.until) / USUAL_EXTENSION, 1.0)
-        mending = Mending({}, self.mending.since, effort)
+        longer = max((whole.end - self.until) / USUAL_EXTENSION, 1.0)
+        self._deadline += self._quick * QUICK_SECONDS * (longer - 1)
+        mending = Mending({}, self.mending.since, self.mending.effort * longer)
         preferences = Preferences(
             promised=Schedule(), promised_until=self.until, mending=mending, bounded=False
         )
-        tail, last = Problem(whole.scenario, state, None, preferences), kept.between(self.until)
+        tail = Problem(whole.scenario, state, whole.ties, preferences)
         try:
-            found = self._searched(tail, last, None, STEP_SHARE, SECONDS * STEP_SHARE * effort)
+            effort = Effort(self._limits(STEP_SHARE), self.stop)
+            found = effort.later(tail, kept.between(self.until), None, 0)[0]
         except NoSchedule as why:
             log.info("The new hours cannot follow the plan as it is. %s", why)
             return carried_on(whole, kept)
-        return judge(whole, before.then(found.schedule), doubtful=True)
+        return judge(whole, kept.before(self.until).then(found.schedule), doubtful=True)
 
-    def _misses_more(self, joined: Candidate) -> bool:
-        """Whether it lets down anything that the hours before might be changed to serve."""
-        earlier = within(joined.problem, self.plan, self.until).scenario.shipments
-        return bool(joined.new_losses) and not joined.unmet.keys() <= earlier.keys()
+    def _limits(self, share: float) -> SearchLimits:
+        seconds = max((self._deadline - monotonic()) * share, LEAST_SECONDS * self._quick, 0.05)
+        return self.limits._replace(seconds=seconds, work=self.limits.work * share)
 
     def _searched(
-        self,
-        problem: Problem,
-        start: Schedule,
-        carried: Candidate | None,
-        share: float,
-        usual: float = inf,
+        self, problem: Problem, start: Schedule, carried: Candidate | None, share: float
     ) -> Candidate:
-        limits = self.limits._replace(work=self.limits.work * share)
-        if self.limits.seconds < inf:
-            limits = limits._replace(seconds=max(self._deadline - monotonic(), 0.1) * share)
-        elif limits.work == inf:
-            limits = limits._replace(seconds=usual)
-        best = Effort(limits, self.stop).later(problem, start, carried, 0)[0]
+        best, cut_off = None, ""
+        try:
+            best, cut_off = Effort(self._limits(share), self.stop).later(problem, start, carried, 0)
+        except NoSchedule as why:
+            if not self._quick or why.stopped_by != "time limit":
+                raise
+            log.info("No plan was found quickly. %s", why)
+        grave = GRAVE_SHARE * problem.dearest * problem.typical_amount
+        if not best or (self._quick and cut_off and best.new_losses > grave):
+            start = best.schedule if best else start
+            best = Effort(self.limits, self.stop).later(problem, start, best or carried, 0)[0]
         works = carried and carried.audit.feasible
         return carried if carried and works and not is_worth_changing(carried, best) else best
 

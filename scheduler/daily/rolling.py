@@ -10,19 +10,19 @@ from typing import NamedTuple
 from ...network import Cancellation, Gauge, Scenario, Schedule, State
 from ...network.dates import time_text
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
-from ...sim import Audit, audit, draw_history
+from ...sim import Audit, audit, draw_history, state_at
 from ...sim.causes import first_causes
 from ..diagnosis.conflicts import refuse_conflicting_pins
 from ..diagnosis.diffs.diffing import Diff, diff
 from ..diagnosis.explaining import miss_of
-from ..problem.preferences import Mending
 from ..problem.problem import Problem
 from ..problem.views import with_former_shipments
 from ..search.candidates import Candidate
 from ..search.incumbent import NoSchedule
+from ..solvers.processes import warm_up
 from ..solving import checked_limits
 from .bygones import released
-from .mending import Mender, conceded_by, for_problem, within
+from .mending import Mender, OldPlan, conceded_by, for_problem, within
 from .reconciling import Reconciliation, reconcile
 
 
@@ -85,6 +85,7 @@ def roll(
     if not (isfinite(extend) and extend >= 0):
         raise ValueError(f"extend must be a number of hours of at least 0, not {extend!r}.")
     until = check_time(scenario, state, made_for, at, extend)
+    warm_up()
     readings = _checked(scenario, {} if gauges is None else gauges)
     today = draw_history(scenario, seed) if hindsight else scenario.known_at(at)
     today = replace(today, horizon=today.horizon + extend)
@@ -100,7 +101,8 @@ def roll(
         on_reconciled(found, failure)
     stale = len(plan.transfers) < len(schedule.between(at).transfers)
     stale |= any(event.known > before.time for event in today.events_of(Cancellation))
-    mender = Mender(plan, until, Mending(conceded, before.time), stale, limits, stop)
+    planned = state_at(former, schedule, at, before).without(dropped)
+    mender = Mender(OldPlan(plan, before.time, until, planned, conceded, stale), limits, stop)
     best, found = _mended(mender, today, found)
     old = replace(former, horizon=until) if until > at else former
     return Roll(

@@ -4,24 +4,12 @@ import shutil
 from pathlib import Path
 
 import pytest
-import typer
-from support import commands
 from support.commands import command
 from support.plants import SCHEDULES, reference
-from ullage.cli.app import _reporting_faults
-from ullage.cli.commands.sheet import sheet
 from ullage.scenarios.states import OPENING, state_text
 from ullage.sim import state_at
 
 PAGE = Path("shift-sheet.html")
-
-
-@pytest.fixture(autouse=True)
-def own_app(monkeypatch):
-    app = typer.Typer(rich_markup_mode=None)
-    app.callback()(lambda: None)
-    app.command()(_reporting_faults(sheet))
-    monkeypatch.setattr(commands, "app", app)
 
 
 @pytest.fixture(autouse=True)

@@ -32,13 +32,13 @@ HOURS_WORTH = 0.1
 
 
 def attempts(
-    intent: Intent, scaled: Intent, units: Units, budget: Budget, seed: int
+    intent: Intent, scaled: Intent, units: Units, budget: Budget, seed: int | None
 ) -> Iterator[Candidate | None]:
     """Each is made only if those before it were not good enough.
 
     The solvers see the intent `scaled` by `units`. What they find is judged in the user's own.
     The last is a search, which raises `NoSchedule` if it finds nothing. If sliding jobs has cost
-    nothing but time, no choice is made anew.
+    nothing but time, no choice is made anew. Nor is any if there is no `seed` for a search.
     """
     problem, schedule, rounded = intent.problem, intent.schedule, _rounded(scaled)
 
@@ -68,7 +68,7 @@ def attempts(
     if continuous := not problem.plant.is_discrete:
         for reading in dict.fromkeys((running, scaled.schedule)):
             yield retimed(scaled.outline(reading))
-    if only_later:
+    if only_later or seed is None:
         return
     if continuous:
         causes = first_causes(problem.scenario, scaled.verdict.violations)[:MOST_FAULTS]

@@ -83,23 +83,36 @@ def repair(
         )
         verdict = audit_within(scenario, schedule, tolerances, state)
     refuse_conflicting_pins(scenario, True, state, stop)
-    # Neither margins nor giveaway are a reason to move anything.
-    plain = replace(scenario, margins=Margins(), costs=replace(scenario.costs, giveaway={}))
-    problem = Problem(plain, state or State.opening(scenario))
+    problem = Problem.known(scenario, state, True)
     refuse_if_over(problem)
+    best = nearest(problem, schedule, verdict, tolerances, budget, seed)
+    after = audit(scenario, best, state)
+    told = changes(problem, given, best, before, after)
+    return Repair(schedule=best, audit=after, changes=told or ["Times and amounts move by a hair."])
+
+
+def nearest(
+    problem: Problem,
+    schedule: Schedule,
+    verdict: Audit,
+    tolerances: Tolerances,
+    budget: Budget,
+    seed: int | None = None,
+) -> Schedule:
+    """With no `seed`, only times and amounts change. Raises `NoSchedule` if none was found."""
+    # Neither margins nor giveaway are a reason to move anything.
+    plain = replace(problem.scenario, margins=Margins(), costs=replace(problem.costs, giveaway={}))
+    problem = Problem(plain, problem.state)
     scaled = intent = Intent(problem, usable(problem, schedule), verdict)
     if (units := units_for(problem)) != Units():
         seen = restated(problem, units)
         within = Tolerances(
-            max(time_tolerance * units.time, TIME_TOLERANCE),
-            max(amount_tolerance * units.amount, AMOUNT_TOLERANCE),
+            max(tolerances.time * units.time, TIME_TOLERANCE),
+            max(tolerances.amount * units.amount, AMOUNT_TOLERANCE),
         )
         judged = audit_within(seen.scenario, units.schedule(schedule), within, seen.state)
         scaled = Intent(seen, units.schedule(intent.schedule), judged)
-    best = _least_harmful(intent, attempts(intent, scaled, units, budget, seed), budget)
-    after = audit(scenario, best, state)
-    told = changes(problem, given, best, before, after)
-    return Repair(schedule=best, audit=after, changes=told or ["Times and amounts move by a hair."])
+    return _least_harmful(intent, attempts(intent, scaled, units, budget, seed), budget)
 
 
 def with_edit_pinned(

@@ -63,10 +63,12 @@ def read_results(folder: Source, scenario: Scenario | None = None) -> Results:
     """
     folder = Path(folder)
     if not (folder / SUMMARY).is_file():
-        remedy = "Name the folder that run, solve, audit, compare or experiment wrote."
+        remedy = "Name the folder that run, solve, roll, audit, compare or experiment wrote."
         raise file_error(folder, f"is not a folder with a {SUMMARY}", remedy)
     summary = read_record(folder / SUMMARY, RUN_AGAIN)
     if not any(isinstance(summary.get(key), list) for key in TELLTALES):
+        if "changes" in summary:
+            raise file_error(folder, "holds a diff, which has no report", "Open its diff.html.")
         raise file_error(folder / SUMMARY, "is not a summary that Ullage wrote", RUN_AGAIN)
     if scenario:
         return Results(summary, scenario, read_schedule(folder, scenario))

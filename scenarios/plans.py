@@ -61,6 +61,12 @@ def start_of(
     return read_start(state_file, scenario) if state_file else (scenario, state)
 
 
+def schedule_from(folder: Source, scenario: Scenario, state: State | None) -> Schedule:
+    """One that is seen from a state may have served shipments that have since been deleted."""
+    made_for = _made_for(folder) if state else None
+    return schedule_in(folder, scenario, made_for.shipments if made_for else ())
+
+
 def plan_files(folder: Source) -> list[Path]:
     """A plan's tables, and any state beside them."""
     return [*schedule_files(folder), *filter(None, [_beside(folder, OPENING)])]

@@ -25,6 +25,8 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 TUTORIAL = DOCS / "tutorial.md"
 CRUDE_GUIDE = DOCS / "how-to" / "crudes.md"
+MORNING_GUIDE = DOCS / "how-to" / "morning.md"
+CHECKED = (TUTORIAL, CRUDE_GUIDE, MORNING_GUIDE)
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 SCHEMA = json.loads((DOCS / "scenario.schema.json").read_text())
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -101,9 +103,7 @@ def haste(monkeypatch):
     monkeypatch.setattr(experiments, "load_experiment", lambda at: replace(load(at), seeds=(0,)))
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if examples(p) and p not in (TUTORIAL, CRUDE_GUIDE)], ids=name
-)
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p) and p not in CHECKED], ids=name)
 def test_the_examples_run(page, workspace, haste):
     run_page(page)
 
@@ -131,6 +131,25 @@ def test_the_crude_guide_does_what_it_says(workspace, monkeypatch):
     # 6,000 of sweet at 0.2, or of 0.44 after the lab result, take so much of 2.6 to reach 1.5.
     assert taken == pytest.approx([6000 * 1.3 / 1.1, 6000 * 1.06 / 1.1], rel=1e-3)
     assert "more sour" in audit["worth"][-1]
+
+
+def test_the_morning_guide_does_what_it_says(workspace, monkeypatch):
+    monkeypatch.setattr(solving, "Budget", lambda *_: Budget(work=0.5))
+    run_page(MORNING_GUIDE)
+    tuesday, wednesday = (
+        json.loads(Path("out", name, "summary.json").read_text())
+        for name in ("tuesday", "wednesday")
+    )
+    found = tuesday["reconciliation"]
+    assert {row["tank"]: row["unexplained"] for row in found["tanks"]} == {
+        "T1": -6,
+        "T2": None,
+        "T3": -2,
+    }
+    assert [row["imbalance"] for row in found["units"]] == [3]
+    assert not any(got["short"] or got["late"] for got in tuesday["orders"].values())
+    assert (tuesday["orders"]["Depot"]["first_start"], tuesday["horizon"]) == (50, 96)
+    assert (wednesday["changes"], wednesday["slight_changes"], wednesday["horizon"]) == ([], 0, 120)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -16,7 +16,7 @@ from ...scenarios.export import results
 from ...scenarios.files.disk import file_error, prepare_output, write_files
 from ...scenarios.files.limits import MAX_RUNS
 from ...scenarios.loading.layers import source_files
-from ...scenarios.plans import plan_files, start_of
+from ...scenarios.plans import plan_files, schedule_from, start_of
 from ...scenarios.schedules import TABLES
 from ...scenarios.states import state_text
 from .. import options
@@ -82,8 +82,8 @@ def audit(
     scenario, own = start_of(folder, scenario, state_file)
     state = own or state
     seen = options.as_seen(scenario, hindsight, seed, state)
-    schedule = read_schedule(folder, scenario)
-    original = read_schedule(previous, scenario) if previous else None
+    schedule = schedule_from(folder, scenario, state)
+    original = schedule_from(previous, scenario, state) if previous else None
     inputs = [*_schedule_inputs(folder), *filter(None, [state_file])]
     inputs += plan_files(previous) if previous else ()
     output = Output.prepared(out, "audit", source, overlays, inputs)

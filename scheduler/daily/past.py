@@ -51,11 +51,11 @@ def as_logged(
         notes.append(f"Left out of the actuals: {later} rows that begin after {words.time(at)}.")
     logged = actuals.between(state.time).before(at)
     last = max((row.end for row in (*logged.runs, *logged.transfers)), default=state.time)
-    if last < at - ROUNDING_HOURS and _breaks_off(plan, logged, last):
+    if last < at - ROUNDING_HOURS and _breaks_off(scenario, logged, last):
         notes.append(f"The actuals end at {words.time(last)}. The plan was followed from then.")
         logged = logged.then(plan.between(last).before(at))
-    elif last == state.time < at:
-        notes.append(f"The actuals show nothing done {words.span(state.time, at)}.")
+    elif last < at - ROUNDING_HOURS and plan.between(last + ROUNDING_HOURS).before(at).transfers:
+        notes.append(f"The actuals show nothing done {words.span(last, at)}, unlike the plan.")
     batches = scenario.plant.batch_units
     runs = [run for run in logged.runs if run.unit in batches]
     runs += _bridged([r for r in logged.runs if r.unit not in batches], plan.runs, state.time, at)
@@ -70,11 +70,15 @@ def _across(rows: Iterable[Row], hour: float) -> set[tuple[str, str]]:
     return before & {row[:2] for row in rows if row.start <= hour + TIME_TOLERANCE < row.end}
 
 
-def _breaks_off(plan: Schedule, logged: Schedule, last: float) -> bool:
-    """Whether a log ends in the midst of all that was going on, as when it was taken earlier."""
-    going = {first for rows in (plan.runs, plan.transfers) for first, _ in _across(rows, last)}
-    ending = {r[0] for r in (*logged.runs, *logged.transfers) if r.end > last - ROUNDING_HOURS}
-    return bool(going) and 2 * len(going & ending) > len(going)
+def _breaks_off(scenario: Scenario, logged: Schedule, last: float) -> bool:
+    """Whether all that never stops ends with a log, as when that was taken earlier."""
+    plant, soon = scenario.plant, last + ROUNDING_HOURS
+    endless = {name for name, unit in plant.units.items() if unit.must_run}
+    endless |= {name for name, outlet in plant.outlets.items() if outlet.least_rate}
+    ending = {row.target for row in logged.transfers if row.end > last - ROUNDING_HOURS}
+    return (
+        bool(endless) and endless <= ending and not any(scenario.is_out(n, soon) for n in endless)
+    )
 
 
 def _bridged(rows: Sequence[Row], planned: Sequence[Row], start: float, end: float) -> list[Row]:

@@ -57,10 +57,12 @@ def roll(
     margins = {"stock": stock_margin, "time": time_margin}
     given = options.with_settings(load(source, overlays or ()), margins, change_price=change_price)
     saved = read_plan(folder, given)
-    scenario, state = read_start(state_file, saved.scenario) if state_file else saved[::2]
+    scenario, state = saved.scenario, saved.state
+    if state_file:
+        scenario, state = read_start(state_file, scenario)
     hour = options.hour_of(at, scenario, "--at")
     if scenario.horizon + extend > MAX_HORIZON:
-        raise BadParameter(f"a horizon ends by hour {MAX_HORIZON:,}.", param_hint="--extend")
+        raise BadParameter(f"a horizon is at most {MAX_HORIZON:,} h.", param_hint="--extend")
     readings = read_gauges(gauges, scenario) if gauges else {}
     logged = _actuals(actuals, saved) if actuals else None
     options.check_method(method)

@@ -85,10 +85,10 @@ def reconcile(
     tanks, balances = {}, []
     for name, log in replay.tanks.items():
         expected, gauge = log.levels[-1][1], gauges.get(name)
-        flows = (sum(row.amount for row in rows) for rows in (log.inflows, log.outflows))
+        received, given = (sum(row.amount for row in rows) for rows in (log.inflows, log.outflows))
         measured = (gauge.level, gauge.level - expected) if gauge else (None, None)
         levels = planned.tanks[name].level, expected
-        balances.append(TankBalance(name, log.before.level, *flows, *levels, *measured))
+        balances.append(TankBalance(name, log.before.level, received, given, *levels, *measured))
         tanks[name] = state.tanks[name]
         if gauge:
             tanks[name] = _as_gauged(scenario, name, tanks[name], log.before, gauge)

@@ -66,13 +66,13 @@ def _one_tank(problem: Problem, one: Pin, later: Pin) -> Iterator[str]:
     scenario, tanks = problem.scenario, problem.plant.tanks
     if any(pin.forbids or scenario.is_instant(pin) for pin in (one, later)):
         return
-    if one.target in tanks and one.target == later.source and (tank := tanks[one.target]).standing:
+    if one.target == later.source and (tank := tanks.get(later.place)) and tank.standing:
         if _within(one, later):
             yield f"{one.target} cannot be drawn while it is filled (fill_and_draw)."
         elif _within(one, later, tank.settle):
             yield f"{one.target} settles for {number(tank.settle)} h after a fill (settle)."
     if one.source in tanks and _within(one, later):
-        if one.source == later.target and tanks[one.source].standing:
+        if one.source == later.target and tanks[one.place].standing:
             yield f"{one.source} cannot be filled while it is drawn (fill_and_draw)."
         if one.source == later.source and len({one.target, later.target} & {*scenario.book}) > 1:
             yield f"{one.source} loads one order at a time (one_order)."

@@ -201,5 +201,6 @@ def with_former_shipments(
         terms = replace(terms, uses=uses, after=None)
         if isinstance(terms, Receipt) and terms.crude not in plant.crudes:
             terms = replace(terms, crude=None)
-        (receipts if inward else orders)[name] = terms
+        book: dict[str, Any] = receipts if inward else orders
+        book[name] = terms
     return replace(scenario, orders=orders, receipts=receipts) if rows else scenario

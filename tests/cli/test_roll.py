@@ -136,7 +136,7 @@ def test_pins_in_conflict_are_named_after_the_reconciliation():
         ("--at nan", "crude_1,50", "The plan runs from hour 0"),
         ("--at 240", "crude_1,50", "Extend it"),
         ("--at 24 --extend -3", "crude_1,50", "at least 0"),
-        ("--at 24 --extend 1e9", "crude_1,50", "a horizon ends by"),
+        ("--at 24 --extend 1e9", "crude_1,50", "a horizon is at most"),
         ("--at 24 --out day0", "crude_1,50", "holds yesterday's plan"),
         ("--at 24 --actuals nowhere", "crude_1,50", "is not a folder or a workbook"),
     ],

@@ -118,10 +118,10 @@ def _changed_runs(
     """A run that is dropped and a like one that is added, however far off, are one that moved."""
     pairs = list(paired(old, new))
     added = [after for before, after in pairs if after and not before]
-    for before, after in (pair for pair in pairs if pair[0]):
-        alike = [run for run in added if before and not after and run[:2] == before[:2]]
-        if before and alike:
-            added.remove(after := min(alike, key=lambda run: abs(run.start - before.start)))
+    for before, after in ((before, after) for before, after in pairs if before):
+        alike = [(abs(run.start - before.start), run) for run in added if run[:2] == before[:2]]
+        if alike and not after:
+            added.remove(after := min(alike)[1])
         yield before, after
     yield from ((None, run) for run in added)
 

@@ -111,7 +111,7 @@ def test_what_is_under_way_is_not_paid_for_again():
     assert (verdict.violations, verdict.costs) == ((), {})
     assert audit(scenario, plan(blend(12, 14), lift(13, 15)), state).costs == {"lifts": 2}
     assert broken(audit(scenario, plan(lift(12, 14)), state)) == [("min_run", "mixer")]
-    assert {fault.rule for fault in audit(scenario, schedule, state).violations} == {"horizon"}
+    assert audit(scenario, schedule, state) == verdict
 
 
 def test_waits_count_from_the_state():

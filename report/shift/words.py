@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from ...network.dates import moment
+from ...network.dates import moment, span_text, time_text
 from ...scenarios.export.movements import HALF_MINUTE
 from ..wording import reading
 
@@ -18,7 +18,7 @@ def day_text(start: datetime | None, hour: float) -> str:
     if isinstance(date := moment(start, hour + HALF_MINUTE), datetime):
         return f"{date:%A} {date.day} {date:%B %Y}"
     day = int(round(hour, 2) // 24)
-    return f"Day {day + 1}, hours {24 * day} to {24 * day + 24}"
+    return f"Day {day + 1}, {span_text(None, 24 * day, 24 * day + 24)}"
 
 
 def clock_text(start: datetime | None, hour: float, today: float | None = None) -> str:
@@ -38,4 +38,4 @@ def clock_text(start: datetime | None, hour: float, today: float | None = None) 
 
 def moment_text(start: datetime | None, hour: float, today: float | None = None) -> str:
     """The same, to stand in a sentence."""
-    return "hour " * (start is None) + clock_text(start, hour, today)
+    return clock_text(start, hour, today) if start else time_text(None, round(hour, 2) + 0.0)

@@ -151,6 +151,11 @@ class StreamAssays:
             return excess - limit.tolerance
         return min(excess, 0.0) if excess <= limit.tolerance else excess
 
+    def is_borderline(self, origin: Origin) -> bool:
+        """Whether it is beyond some limit by so little that the audit lets it pass."""
+        known = (one for own in (*self.limits.values(), *self.feed_limits.values()) for one in own)
+        return any(0 < (one.excess(origin.contents) or 0.0) <= one.tolerance for one in known)
+
     def margin(self, pipe: Pipe) -> Range:
         """The least and the most that an amount earns as it enters a unit."""
         corners = self.corners(pipe, self.phases[0])

@@ -45,7 +45,8 @@ class Follower:
         level = self.problem.state.tanks[tank].level
         stock = self.assays.origin(self.assays.stock(tank))
         basis = self.problem.pools.bases.get(self.problem.state.tanks[tank].material or "")
-        return Parcel(level, {stock: level} if level > 0 else {}).in_terms_of(basis)
+        whole = Parcel(level, {stock: level} if level > 0 else {})
+        return whole if self.assays.is_borderline(stock) else whole.in_terms_of(basis)
 
     def step(self, flows: Flows, recipes: Recipes, era: Era, *, apart: bool) -> None:
         """If `apart`, a standing tank does not both fill and give. `gauge` has to follow."""
@@ -312,12 +313,16 @@ class _Step:
 def excess_of(parcel: Parcel, limit: Limit) -> tuple[Term, float]:
     """A parcel's excess over a limit, divided by a scale that makes it an amount, and that scale.
 
-    The scale is 0 if no origin is off spec.
+    The scale is 0 if no origin is off spec. One that the audit lets pass by itself is on the limit,
+    as the stock that a former plan has blended up to it.
     """
     rates: dict[Origin, float] = {o: limit.excess(o.contents) or 0.0 for o in parcel.parts}
-    for origin in (origin for origin in rates if not origin.volume):
-        rates[origin] -= limit.excess(dict.fromkeys(origin.contents, 0.0)) or 0.0
-    if all(rate <= limit.tolerance / 2 and origin.volume for origin, rate in rates.items()):
+    for origin, rate in rates.items():
+        if not origin.volume:
+            rates[origin] -= limit.excess(dict.fromkeys(origin.contents, 0.0)) or 0.0
+        elif rate <= limit.tolerance:
+            rates[origin] = min(rate, 0.0)
+    if all(rate <= 0 and origin.volume for origin, rate in rates.items()):
         return 0.0, 0.0
     scale = max(limit.tolerance, *(abs(rate) for origin, rate in rates.items() if origin.volume))
     return parcel.measured(lambda origin: rates[origin] / scale), scale

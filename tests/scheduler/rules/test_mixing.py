@@ -1,11 +1,11 @@
 """Plans with crudes and pools, against optima worked out on paper and random schedules."""
 
 import pytest
-from support.crude_optima import CRUDE_OPTIMA, plant
+from support.crude_optima import CRUDE_OPTIMA, plant, sulfur
 from support.mixtures import mixing_case
 from support.plants import event, flow, plan
 from support.problems import opening, solve_until
-from support.stills import cargo, distil, distillery, treat
+from support.stills import cargo, distil, distillery, treat, treating
 from ullage.network import ReceiptChange, State
 from ullage.scheduler.models.reading import read_schedule
 from ullage.scheduler.problem.bases import Basis
@@ -55,6 +55,15 @@ def test_a_cargo_is_what_it_was_until_it_is_changed():
     scenario = plant(receipts={"tanker": cargo("sour")}, events=[change])
     solution = solve_until(scenario, -949.99, work_limit=4, hindsight=True)
     assert solution.audit.cost == pytest.approx(-950) and "rejected" not in solution.statistics
+
+
+@pytest.mark.parametrize("beyond", [0.4, 0.9])
+def test_a_stock_that_is_beyond_a_spec_by_less_than_the_audit_sees_can_be_used(beyond):
+    """As yesterday's plan leaves a tank that it blended up to the limit."""
+    stock = {"initial_level": 200, "initial_properties": {"sulfur": 30 * (1 + beyond * 1e-5)}}
+    treater = treating(feed_specs=sulfur(30)) | {"must_run": True}
+    scenario = plant(treater=treater, buffer=stock, horizon=10)
+    assert solve_until(scenario, -100, work_limit=2).audit.feasible
 
 
 def test_an_answer_that_the_audit_finds_beyond_a_spec_is_moved_within_it():

@@ -1,5 +1,7 @@
 """The list of commands, and the exit status for bad input."""
 
+import atexit
+import gc
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -83,4 +85,7 @@ for command in (
 
 
 def main() -> None:
+    # A command makes many objects that live until it ends. Looking them over takes a tenth of it.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="ullage")

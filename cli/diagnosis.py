@@ -15,6 +15,13 @@ if TYPE_CHECKING:
 MOST_EXPLANATIONS, MOST_CHANGES = 8, 15
 
 
+def misses_demand(verdict: "Audit") -> bool:
+    missed = any(one.missed for one in verdict.shipments.values())
+    return (
+        missed or any(row.owed for row in verdict.periods.backorders) or bool(verdict.outlets_short)
+    )
+
+
 def explained(
     scenario: Scenario,
     schedule: Schedule,
@@ -23,9 +30,7 @@ def explained(
     stop: Event | None = None,
 ) -> Sequence["Explanation"]:
     """Under all of the scenario's events. The scheduler loads only if something is missed."""
-    missed = any(one.missed for one in verdict.shipments.values())
-    owed = any(row.owed for row in verdict.periods.backorders)
-    if not (missed or owed or verdict.outlets_short or "closing" in verdict.costs):
+    if not (misses_demand(verdict) or "closing" in verdict.costs):
         return ()
     from ..scheduler import explain
 

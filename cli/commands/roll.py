@@ -17,7 +17,7 @@ from ...scenarios.plans import plan_files
 from ...scenarios.schedules import schedule_files, schedule_in
 from ...scenarios.states import read_start
 from .. import options
-from ..diagnosis import explained, foreseen, why_none
+from ..diagnosis import explained, foreseen, misses_demand, why_none
 from ..morning import Morning, show_changes
 from ..output import Output
 from ..progress import give_up, stop_on_interrupt, working
@@ -112,8 +112,10 @@ def roll(
             more = results.morning_summary(morning.found, morning.failure)
             tables = results.morning_tables(morning.found)
             give_up(output, seen, str(error), monotonic() - started, why, more, tables)
-        seen = rolled.scenario
-        whys = explained(foreseen(seen), rolled.schedule, rolled.audit, rolled.state, stop)
+        seen, whys = rolled.scenario, ()
+        # Closing stocks alone are not worth the wait, as gauges nudge them every morning.
+        if misses_demand(rolled.audit):
+            whys = explained(foreseen(seen), rolled.schedule, rolled.audit, rolled.state, stop)
     written = output.write(
         report.Results.of_roll(rolled),
         {"method": method} | results.explanations_summary(whys),

@@ -19,16 +19,15 @@ from ..problem.problem import Problem
 from ..problem.views import with_only
 from ..search.baseline import carried_on
 from ..search.candidates import LOSS_TERMS, SLIGHT, Candidate, better, is_worth_changing, judge
-from ..search.incumbent import NoSchedule
+from ..search.incumbent import NearMiss, NoSchedule
 from ..solvers.budget import Budget
 from ..solving import SearchLimits
 
 log = logging.getLogger(__name__)
 # With no price given, an hour of line-up costs this share of what the plan does, or of a run.
 PRICE_SHARE, PETTY_SHARE = 0.003, 0.02
-# With no limit given, all steps together get so many seconds. More finds cheaper plans. One that
-# has no plan by then, or lets down this share of a typical order, goes on as a re-plan would.
-QUICK_SECONDS, GRAVE_SHARE = 2.0, 0.02
+# With no limit given, a plan is due after so many seconds. More finds cheaper plans.
+QUICK_SECONDS = 1.8
 # Where more is to follow, a step gets this share of what is left of the limit, but for so many
 # seconds at least.
 STEP_SHARE, LEAST_SECONDS = 0.55, 0.5
@@ -52,9 +51,12 @@ class OldPlan(NamedTuple):
 
 
 class Mender:
+    """If the old hours had to be opened for the new, `dead_end` is the best plan without that."""
+
     def __init__(self, old: OldPlan, limits: SearchLimits, stop: Event) -> None:
         self.old, self.plan, self.until = old, old.rest, old.until
         self.limits, self.stop = limits, stop
+        self.dead_end: Candidate | None = None
         self.mending = Mending(old.conceded, old.since, Effort(limits, stop).patience(0))
         self._quick = limits.seconds == limits.work == inf and limits.method == "auto"
         self._deadline = monotonic() + (QUICK_SECONDS if self._quick else limits.seconds)
@@ -72,6 +74,7 @@ class Mender:
         works = joined and joined.audit.feasible
         if joined and works and (not joined.new_losses or {*joined.unmet} <= {*earlier.shipments}):
             return joined
+        self.dead_end = joined
         return self._searched(whole, joined.schedule if joined else kept, joined, 1.0)
 
     def _priced(self, problem: Problem) -> Problem:
@@ -125,6 +128,8 @@ class Mender:
         try:
             effort = Effort(self._limits(STEP_SHARE), self.stop)
             found = effort.later(tail, kept.between(self.until), None, 0)[0]
+        except NearMiss as why:
+            found = why.nearest
         except NoSchedule as why:
             log.info("The new hours cannot follow the plan as it is. %s", why)
             return carried_on(whole, kept)
@@ -137,17 +142,11 @@ class Mender:
     def _searched(
         self, problem: Problem, start: Schedule, carried: Candidate | None, share: float
     ) -> Candidate:
-        best, cut_off = None, ""
-        try:
-            best, cut_off = Effort(self._limits(share), self.stop).later(problem, start, carried, 0)
-        except NoSchedule as why:
-            if not self._quick or why.stopped_by != "time limit":
-                raise
-            log.info("No plan was found quickly. %s", why)
-        grave = GRAVE_SHARE * problem.dearest * problem.typical_amount
-        if not best or (self._quick and cut_off and best.new_losses > grave):
-            start = best.schedule if best else start
-            best = Effort(self.limits, self.stop).later(problem, start, best or carried, 0)[0]
+        limits = self._limits(share)
+        if self._quick:
+            mending = self.mending._replace(due=monotonic() + limits.seconds)
+            problem, limits = problem.preferring(mending=mending), self.limits
+        best = Effort(limits, self.stop).later(problem, start, carried, 0)[0]
         works = carried and carried.audit.feasible
         return carried if carried and works and not is_worth_changing(carried, best) else best
 

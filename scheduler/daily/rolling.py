@@ -104,6 +104,8 @@ def roll(
     planned = state_at(former, schedule, at, before).without(dropped)
     mender = Mender(OldPlan(plan, before.time, until, planned, conceded, stale), limits, stop)
     best, found = _mended(mender, today, found)
+    if (end := mender.dead_end) and end is not best:
+        found = replace(found, notes=(*found.notes, *_why_opened(end, conceded)))
     old = replace(former, horizon=until) if until > at else former
     return Roll(
         schedule=best.schedule,
@@ -177,6 +179,15 @@ def _failures(problem: Problem, plan: Schedule, conceded: Mapping[str, float]) -
             yield Failure(hour, name, f"{name} would go short")
         elif owed := [row for row in verdict.periods.backorders if row.market == name and row.owed]:
             yield Failure(scenario.period_ends[owed[0].period - 1], name, f"{name} would be owed")
+
+
+def _why_opened(dead_end: Candidate, conceded: Mapping[str, float]) -> Iterator[str]:
+    if failure := min(_failures(dead_end.problem, dead_end.schedule, conceded), default=None):
+        when = time_text(dead_end.problem.scenario.start, failure.time)
+        yield (
+            "Earlier hours are changed for the sake of the new ones. Without that, the best plan "
+            f"found fails at {when}: {failure.message}."
+        )
 
 
 def _mended(

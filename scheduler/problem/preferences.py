@@ -17,13 +17,14 @@ class Mending(NamedTuple):
     knows of nothing `since` an hour.
 
     Its patience is so many times the usual as its `effort` says. Mending has been tried in vain
-    if it goes `afresh`.
+    if it goes `afresh`. Once it is `due`, by the monotonic clock, only a grave loss keeps it going.
     """
 
     conceded: Mapping[str, float]
     since: float
     effort: float = 1.0
     afresh: bool = False
+    due: float = inf
 
 
 @dataclass(frozen=True, kw_only=True)

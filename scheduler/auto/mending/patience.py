@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from math import inf
+from time import monotonic
 
 from ....network import Cancellation, Schedule
 from ....sim import Audit, audit
@@ -19,6 +20,8 @@ WHILE_DEARER, LARGE = 0.25, 0.25
 # It waits as if demand were missed while its changes are priced at this share of its cost. With
 # pools, where no step is over any sooner, it also does if lesser losses have risen by that.
 NOTABLE = 0.03
+# A plan that is due may newly let down this share of a typical order.
+BEARABLE = 0.02
 
 
 class Patience:
@@ -34,7 +37,11 @@ class Patience:
             return inf
         if leader.score < self._score - SLIGHT * abs(leader.score):
             self._score, self._left = leader.score, left
-        return self.mending.effort * self._for(leader) - (self._left - left)
+        usual = self.mending.effort * self._for(leader) - (self._left - left)
+        bearable = (
+            leader.new_losses <= BEARABLE * self.problem.dearest * self.problem.typical_amount
+        )
+        return min(usual, self.mending.due - monotonic()) if bearable else usual
 
     def is_dearer(self, leader: Candidate) -> bool:
         """Than the last plan was expected to be."""

@@ -60,14 +60,22 @@ def attempts(
     if any(mode.assay for u in problem.plant.batch_units.values() for mode in u.modes.values()):
         yield judge(problem, with_true_cuts(problem, schedule), doubtful=True)
     timed_shipments = any(one.has_arrival for one in problem.shipments.values())
+    running, continuous = (
+        with_missing_runs(scaled.problem, scaled.schedule),
+        not problem.plant.is_discrete,
+    )
+    readings = [*dict.fromkeys((running, scaled.schedule))] if continuous else []
+    # Sliding is the slower by far, and a caller with no seed has a search of its own to follow.
+    while seed is None and readings:
+        yield (found := retimed(scaled.outline(readings.pop(0))))
+        if found and found.audit.feasible:
+            return
     only_later = False
     if (problem.has_movements or timed_shipments) and (moved := slid(intent, budget)):
         yield (found := judge(problem, moved))
         only_later = found is not None and intent.shortfall(found.audit) <= TIME_TOLERANCE
-    running = with_missing_runs(scaled.problem, scaled.schedule)
-    if continuous := not problem.plant.is_discrete:
-        for reading in dict.fromkeys((running, scaled.schedule)):
-            yield retimed(scaled.outline(reading))
+    for reading in readings:
+        yield retimed(scaled.outline(reading))
     if only_later or seed is None:
         return
     if continuous:

@@ -126,6 +126,7 @@ def test_the_old_hours_are_opened_for_an_order_that_the_new_ones_cannot_make():
     orders = {**SHOP.orders, "later": order(110, (48, 54))}
     found = rolled(replace(SHOP, orders=orders), PLAN, 10, extend=6, made_for=SHOP)
     assert not any(got.short for got in found.audit.orders.values()) and not found.diff.same
+    assert "for the sake of the new ones" in found.reconciliation.notes[-1]
 
 
 def test_a_gauge_may_say_what_a_tank_holds():

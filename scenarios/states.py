@@ -22,9 +22,7 @@ from .schema.validation import read_entry
 
 DECIMALS = 9
 OPENING = "opening-state.yaml"
-OPENING_HEADER = (
-    "# Where the plan in this folder starts, and when it ends. Keep them together.\n"
-)
+OPENING_HEADER = "# Where the plan in this folder starts, and when it ends. Keep them together.\n"
 HEADER = """\
 # The plant at one hour. Edit the tanks' levels to match the gauges, and plan from it with
 #   ullage solve SCENARIO --state THIS_FILE --previous SCHEDULE

@@ -174,12 +174,10 @@ def for_problem(problem: Problem, plan: Schedule) -> Schedule:
     return Schedule(rest.runs, tuple(rows))
 
 
-def conceded_by(made_for: Scenario | None, plan: Schedule, state: State) -> Mapping[str, float]:
-    """The losses that a plan was known to have. Without its scenario, none is taken as known.
-
-    A shipment that is short is worth another try every morning.
-    """
+def known_losses(
+    made_for: Scenario | None, plan: Schedule, state: State
+) -> tuple[Mapping[str, float], set[str]]:
+    """A plan's losses, and the shipments that are short. Without its scenario none is known."""
     if not (found := made_for and judge(Problem(made_for, state), plan, doubtful=True)):
-        return {}
-    short = {name for name, got in found.audit.shipments.items() if got.short}
-    return {name: loss for name, loss in found.losses.items() if name not in short}
+        return {}, set()
+    return found.losses, {name for name, got in found.audit.shipments.items() if got.short}

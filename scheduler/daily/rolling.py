@@ -22,8 +22,11 @@ from ..search.incumbent import NoSchedule
 from ..solvers.processes import warm_up
 from ..solving import checked_limits
 from .bygones import released
-from .mending import Mender, OldPlan, conceded_by, for_problem, within
+from .mending import Mender, OldPlan, for_problem, known_losses, within
 from .reconciling import Reconciliation, reconcile
+
+# A level that is within this share of the plan's agrees with it.
+ROUNDING = 1e-3
 
 
 class OutsideThePlan(ValueError):
@@ -95,13 +98,18 @@ def roll(
     found = reconcile(former, schedule, before, at, readings, actuals)
     found = replace(found, state=found.state.without(dropped))
     problem = Problem(today, found.state)
-    plan, conceded = for_problem(problem, schedule), conceded_by(made_for, schedule, before)
+    plan, (conceded, short) = (
+        for_problem(problem, schedule),
+        known_losses(made_for, schedule, before),
+    )
     failure = min(_failures(within(problem, plan, until), plan, conceded), default=None)
     if on_reconciled:
         on_reconciled(found, failure)
     stale = len(plan.transfers) < len(schedule.between(at).transfers)
     stale |= any(event.known > before.time for event in today.events_of(Cancellation))
     planned = state_at(former, schedule, at, before).without(dropped)
+    if _is_news(today, before.time, planned, found.state):
+        conceded = {name: loss for name, loss in conceded.items() if name not in short}
     mender = Mender(OldPlan(plan, before.time, until, planned, conceded, stale), limits, stop)
     best, found = _mended(mender, today, found)
     if (end := mender.dead_end) and end is not best:
@@ -179,6 +187,14 @@ def _failures(problem: Problem, plan: Schedule, conceded: Mapping[str, float]) -
             yield Failure(hour, name, f"{name} would go short")
         elif owed := [row for row in verdict.periods.backorders if row.market == name and row.owed]:
             yield Failure(scenario.period_ends[owed[0].period - 1], name, f"{name} would be owed")
+
+
+def _is_news(scenario: Scenario, since: float, planned: State, found: State) -> bool:
+    """Whether a shipment that was short is worth another try."""
+    return any(event.known > since for event in scenario.events) or any(
+        abs(tank.level - planned.tanks[name].level) > ROUNDING * tank.level + AMOUNT_TOLERANCE
+        for name, tank in found.tanks.items()
+    )
 
 
 def _why_opened(dead_end: Candidate, conceded: Mapping[str, float]) -> Iterator[str]:

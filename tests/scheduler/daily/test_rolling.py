@@ -27,6 +27,13 @@ def test_gauges_that_agree_change_nothing_even_of_a_plan_that_could_be_cheaper()
     assert found.schedule.between(end=48) == PLAN.between(10).joined()
 
 
+@pytest.mark.parametrize(("level", "short"), [(50, 40), (49.99, 40), (49, 0)])
+def test_an_order_that_was_short_is_tried_again_only_if_there_is_news(level, short):
+    poor = plan(blend(0, 20), lift(30, 34))
+    found = rolled(SHOP, poor, 10, gauges={"east": level}, made_for=SHOP)
+    assert found.failure is None and found.audit.orders["ship"].short == pytest.approx(short)
+
+
 def test_a_gauge_is_the_truth_and_the_first_failure_is_told():
     found = rolled(SHOP, PLAN, 10, gauges={"east": 20})
     row = found.reconciliation.tanks_table().set_index("tank").loc["east"]

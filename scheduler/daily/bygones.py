@@ -18,7 +18,7 @@ def after_actuals(
     found = {
         "orders": list(_shipments(scenario, before, state, plan)),
         "tanks": list(_drawn_early(scenario, state, past)),
-        "units": list(_stopped(scenario, state)),
+        "units": [*_stopped(scenario, state), *_part_released(scenario, state)],
     }
     changed = {
         key: {**getattr(state, key), **{name: new for name, new, _ in own}}
@@ -73,6 +73,24 @@ def _stopped(scenario: Scenario, state: State) -> Iterator[tuple[str, UnitState,
                 if not any(scenario.is_out(unit, hour) for unit in group for hour in hours):
                     note = f"{name} must run but has stopped, so its min_down is taken as served."
                     yield name, replace(now, last_ran=ready if ready >= 0 else None), note
+
+
+def _part_released(scenario: Scenario, state: State) -> Iterator[tuple[str, UnitState, str]]:
+    """What has left a batch early is taken to be its share, so that the rest can leave too."""
+    for name, now in state.units.items():
+        if not (now.batch and now.mode and now.running_since is not None):
+            continue
+        shares = scenario.plant.units[name].modes[now.mode].outputs
+        yields, gone = scenario.yields(name, now.running_since), {}
+        for material, amount in now.batch.released.items():
+            if share := shares.get(material):
+                whole = now.batch.size * yields.get(material, 1.0)
+                gone[material] = min(max(amount, whole * share.low), whole * share.high)
+        if any(
+            abs(gone.get(m, 0.0) - a) > AMOUNT_TOLERANCE / 10 for m, a in now.batch.released.items()
+        ):
+            note = f"What has left the batch in {name} is taken to be its share by the recipe."
+            yield name, replace(now, batch=replace(now.batch, released=gone)), note
 
 
 def released(scenario: Scenario, state: State) -> tuple[State, list[str]]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...network import Scenario, Schedule, State
 from ...sim import Audit, audit, state_at
 from ...sim.auditing.tolerances import Tolerances
+from ..auto.mending.patience import is_bearable
 from ..control.effort import Effort
 from ..diagnosis.repairs.repairing import nearest
 from ..grid.prudence import petty_cost
@@ -67,12 +68,14 @@ class Mender:
         if whole.end <= self.until or whole.for_makespan:
             return self._kept_or_searched(whole, 1.0)
         kept, earlier = Schedule(), within(whole, self.plan, self.until)
+        settled = {*earlier.shipments}
         if earlier.hours > 0:
-            kept = self._kept_or_searched(earlier, STEP_SHARE).schedule
+            found = self._kept_or_searched(earlier, STEP_SHARE)
+            kept, settled = found.schedule, settled.union(found.unmet)
         joined = self._carried_further(whole, kept)
         # The hours before are opened only for what the new hours cannot do without them.
         works = joined and joined.audit.feasible
-        if joined and works and (not joined.new_losses or {*joined.unmet} <= {*earlier.shipments}):
+        if joined and works and (not joined.new_losses or settled >= {*joined.unmet}):
             return joined
         self.dead_end = joined
         return self._searched(whole, joined.schedule if joined else kept, joined, 1.0)
@@ -142,12 +145,11 @@ class Mender:
     def _searched(
         self, problem: Problem, start: Schedule, carried: Candidate | None, share: float
     ) -> Candidate:
-        limits = self._limits(share)
-        if self._quick:
+        limits, works = self._limits(share), carried and carried.audit.feasible
+        if self._quick and not (carried and works and is_bearable(carried)):
             mending = self.mending._replace(due=monotonic() + limits.seconds)
             problem, limits = problem.preferring(mending=mending), self.limits
         best = Effort(limits, self.stop).later(problem, start, carried, 0)[0]
-        works = carried and carried.audit.feasible
         return carried if carried and works and not is_worth_changing(carried, best) else best
 
 

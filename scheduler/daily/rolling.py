@@ -170,7 +170,7 @@ def _failures(problem: Problem, plan: Schedule, conceded: Mapping[str, float]) -
         return
     scenario, verdict = problem.scenario, audit(problem.scenario, plan, problem.state)
     for first, _ in first_causes(scenario, verdict.violations):
-        yield Failure(first.time, first.where, first.message)
+        yield Failure(max(first.time, problem.start), first.where, first.message)
     as_it_is = Candidate(problem, plan, verdict, verdict.cost, verdict.cost)
     for name, loss in as_it_is.losses.items():
         if loss <= conceded.get(name, 0.0) * (1 + 1e-6) + AMOUNT_TOLERANCE:

@@ -24,6 +24,10 @@ NOTABLE = 0.03
 BEARABLE = 0.02
 
 
+def is_bearable(plan: Candidate) -> bool:
+    return plan.new_losses <= BEARABLE * plan.problem.dearest * plan.problem.typical_amount
+
+
 class Patience:
     """It is endless unless the problem is a re-plan's."""
 
@@ -38,10 +42,7 @@ class Patience:
         if leader.score < self._score - SLIGHT * abs(leader.score):
             self._score, self._left = leader.score, left
         usual = self.mending.effort * self._for(leader) - (self._left - left)
-        bearable = (
-            leader.new_losses <= BEARABLE * self.problem.dearest * self.problem.typical_amount
-        )
-        return min(usual, self.mending.due - monotonic()) if bearable else usual
+        return min(usual, self.mending.due - monotonic()) if is_bearable(leader) else usual
 
     def is_dearer(self, leader: Candidate) -> bool:
         """Than the last plan was expected to be."""

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 import ullage
 from support.harbours import harbour, load, parcel
-from support.plants import blend, event, flow, lift, mode, order, plan, shop, stocked
+from support.kitchens import batch, kitchen, lot
+from support.plants import blend, event, flow, lift, mode, order, pipes, plan, shop, stocked
 from ullage.network import Delay, Gauge, Run
 
 COSTS = {"order_short": 100, "late": 1}
@@ -70,6 +71,19 @@ def test_a_log_that_ends_early_is_continued_only_if_the_plant_never_stops(must_r
     found = rolled(scenario, plan(blend(0, 48, rate=2)), 10, actuals=plan(blend(0, 6, rate=4)))
     assert found.state.tanks["east"].level == pytest.approx(level)
     assert note in found.reconciliation.notes[0]
+
+
+@pytest.mark.parametrize("metered", [3.9, 4.1])
+def test_a_batch_can_finish_whatever_was_metered_of_its_early_release(metered):
+    kneading = batch("flour", {"dough": 0.6, "bread": 0.4}, release={"bread": 1})
+    scenario = kitchen(mixer={"modes": {"knead": kneading}})
+    ways = scenario.plant.connections | pipes("mixer shelf bread")
+    scenario = replace(scenario, plant=replace(scenario.plant, connections=ways))
+    begun = Run("mixer", "knead", 0, 2), lot("mill mixer flour", 0, 10)
+    old = plan(*begun, lot("mixer shelf bread", 1, 4), lot("mixer bowl dough", 2, 6))
+    found = rolled(scenario, old, 1.5, actuals=plan(*begun, lot("mixer shelf bread", 1, metered)))
+    assert found.state.tanks["shelf"].level == metered and found.diff.same
+    assert any("share by the recipe" in note for note in found.reconciliation.notes)
 
 
 def test_rules_that_were_broken_do_not_block_the_plan():

@@ -57,7 +57,7 @@ def as_logged(
     elif last < at - ROUNDING_HOURS and plan.between(last + ROUNDING_HOURS).before(at).transfers:
         notes.append(f"The actuals show nothing done {words.span(last, at)}, unlike the plan.")
     batches = scenario.plant.batch_units
-    runs = [run for run in logged.runs if run.unit in batches]
+    runs = [_carried_over(run, logged, state) for run in logged.runs if run.unit in batches]
     runs += _bridged([r for r in logged.runs if r.unit not in batches], plan.runs, state.time, at)
     rows = _bridged(logged.transfers, plan.transfers, state.time, at)
     return Past(Schedule(tuple(_still_at_work(runs, logged, batches, at)), tuple(rows)), notes)
@@ -101,6 +101,14 @@ def _bridged(rows: Sequence[Row], planned: Sequence[Row], start: float, end: flo
                 row = row._replace(start=start)
             found.append(row)
     return found
+
+
+def _carried_over(run: Run, logged: Schedule, state: State) -> Run:
+    """A batch that the log takes up just after its start is the one that was in the unit."""
+    unit = state.units[run.unit]
+    same = unit.batch and unit.mode == run.mode and run.start <= state.time + ROUNDING_HOURS
+    emptied = any(row.source == run.unit and row.start <= run.start for row in logged.transfers)
+    return run._replace(start=state.time) if same and not emptied else run
 
 
 def _still_at_work(

@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 import ullage
 from support.harbours import harbour, load, parcel
-from support.kitchens import batch, kitchen, lot
+from support.kitchens import batch, kitchen, knead, lot
 from support.plants import blend, event, flow, lift, mode, order, pipes, plan, shop, stocked
 from ullage.network import Delay, Gauge, Run
+from ullage.sim import state_at
 
 COSTS = {"order_short": 100, "late": 1}
 # 5 an hour into east until hour 20, and the ship takes 80 of it from hour 30 to 38.
@@ -84,6 +85,13 @@ def test_a_batch_can_finish_whatever_was_metered_of_its_early_release(metered):
     found = rolled(scenario, old, 1.5, actuals=plan(*begun, lot("mixer shelf bread", 1, metered)))
     assert found.state.tanks["shelf"].level == metered and found.diff.same
     assert any("share by the recipe" in note for note in found.reconciliation.notes)
+
+
+def test_a_batch_that_the_log_takes_up_a_little_late_is_the_one_under_way():
+    scenario, old = kitchen(), plan(knead(0))
+    state, log = state_at(scenario, old, 0.45), plan(Run("mixer", "knead", 0.5, 1))
+    found = rolled(scenario, old, 1, state=state, actuals=log)
+    assert found.state.units["mixer"].batch.size == 10 and found.diff.same
 
 
 def test_rules_that_were_broken_do_not_block_the_plan():

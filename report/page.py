@@ -1,5 +1,7 @@
 """The page: the templates, filled with the results and their charts."""
 
+import gzip
+from base64 import b64encode
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
@@ -32,6 +34,8 @@ from .wording import between, count, number, percent, spec_text, upheaval, when,
 
 PAGE = "report.html"
 MOST_SITES = 20
+# From 1 to 9. More makes a page lighter, and every command slower.
+PACKING = 4
 
 
 def write_report(results: Results, path: Source = PAGE, inputs: Iterable[Path] = ()) -> None:
@@ -73,8 +77,13 @@ def _page(results: Results) -> str:
 
 def charted_page(template: str, **values: Any) -> str:
     """A template that extends frame.html, which holds all that its charts need."""
-    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
-    return _templates().get_template(template).render(plotly=plotly, **values)
+    return _templates().get_template(template).render(plotly=_packed_plotly(), **values)
+
+
+@cache
+def _packed_plotly() -> str:
+    script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return b64encode(gzip.compress(script, PACKING, mtime=0)).decode()
 
 
 def _charts(results: Results) -> dict[str, Any]:

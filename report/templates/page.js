@@ -6,6 +6,20 @@ const CONFIG = {
   modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
 };
 const timelines = [];
+const library = unpack(document.getElementById("plotly")).catch((error) => {
+  const textContent = "The charts need a browser of 2023 or later.";
+  document.querySelector("main").prepend(Object.assign(document.createElement("p"), { textContent }));
+  throw error;
+});
+
+// The page holds Plotly gzipped, in base 64.
+async function unpack(holder) {
+  const packed = atob(holder.textContent);
+  const bytes = new Uint8Array(packed.length).map((_, index) => packed.charCodeAt(index));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const textContent = await new Response(stream).text();
+  document.body.append(Object.assign(document.createElement("script"), { textContent }));
+}
 
 function followZoom(leader) {
   const range = leader.layout.xaxis.range;
@@ -27,6 +41,7 @@ async function draw(chart) {
 
 // One at a time, so that the top of the page can be read meanwhile. A folded chart waits.
 async function drawVisible() {
+  await library;
   for (const chart of document.querySelectorAll(".chart")) {
     await new Promise((resume) => setTimeout(resume));
     if (!chart.data && !chart.closest("details:not([open])")) await draw(chart);

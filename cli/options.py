@@ -131,6 +131,10 @@ WorkLimit = Annotated[
     float | None,
     Option(metavar="W", callback=_positive, help="Work allowed for each plan. Repeats exactly."),
 ]
+Workers = Annotated[
+    int | None,
+    Option(metavar="N", min=1, max=64, help="The cores to keep busy.", show_default="all"),
+]
 Seed = Annotated[
     int,
     Option(

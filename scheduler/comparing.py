@@ -87,10 +87,11 @@ def compare(
     hindsight: bool = False,
     on_trial: Callable[[Trial], None] | None = None,
     stop: Event | None = None,
+    workers: int | None = None,
 ) -> Comparison:
     """`solve` with each method in turn. One that finds nothing does not stop the rest."""
     for method in methods:
-        checked_limits(method, time_limit, work_limit, seed)
+        checked_limits(method, time_limit, work_limit, seed, workers=workers)
     stop = stop or Event()
     trials = []
     for method in methods:
@@ -106,6 +107,7 @@ def compare(
                 seed=seed,
                 hindsight=hindsight,
                 stop=stop,
+                workers=workers,
             )
         except NoSchedule as error:
             log.info("%s found no schedule: %s", method, error)

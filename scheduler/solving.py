@@ -7,6 +7,7 @@ from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from math import inf
+from numbers import Integral
 from threading import Event
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple
@@ -39,7 +40,7 @@ from .search.pooling.batch_feeds import refuse_unplannable_batches
 from .search.pooling.waivers import with_waivers
 from .search.profit import refuse_unlimited_profit
 from .solvers.budget import Budget, halt
-from .solvers.cores import collecting_seldom
+from .solvers.cores import MOST_WORKERS, collecting_seldom, using
 from .solvers.processes import warm_up
 from .solvers.statistics import SOLVER_ERRORS, Statistics, counting
 
@@ -103,16 +104,18 @@ def solve(
     previous: Schedule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
+    workers: int | None = None,
 ) -> Solution:
     """Schedule a scenario from `state` (default: hour zero), starting from a `previous` plan.
 
     The search sees the events known at the start, or in `hindsight` all of them, with those
     that `seed` draws from its uncertainty. Changes to a `previous` plan have the scenario's price.
     It ends when it stops gaining, after `time_limit` seconds (30 if neither limit is given), after
-    `work_limit` units of work on each core, when `stop` is set, or on Ctrl-C. The same seed and
-    work limit give the same schedule. Raises `NoSchedule` if none was found.
+    `work_limit` units of work, when `stop` is set, or on Ctrl-C. It keeps `workers` cores busy, by
+    default all. The same seed and work limit give the same schedule on any number of them.
+    Raises `NoSchedule` if none was found.
     """
-    limits = checked_limits(method, time_limit, work_limit, seed, DEFAULT_SECONDS)
+    limits = checked_limits(method, time_limit, work_limit, seed, DEFAULT_SECONDS, workers)
     scenario = draw_history(scenario, seed) if hindsight else scenario
     price = scenario.rolling.change_price
     problem = Problem.known(scenario, state, hindsight, promised=previous, change_price=price)
@@ -126,6 +129,7 @@ class SearchLimits(NamedTuple):
     seconds: float
     work: float
     seed: int
+    workers: int | None = None
 
 
 def search(
@@ -142,7 +146,7 @@ def search(
     refuse_unplannable_batches(problem)
     started, budget, incumbent = monotonic(), Budget(limits.seconds, limits.work), Incumbent()
     warm_up()
-    with counting((statistics := Statistics()).add), collecting_seldom():
+    with counting((statistics := Statistics()).add), collecting_seldom(), using(limits.workers):
         stopped_by = _supervise(
             partial(_work, problem, limits, previous, carried, budget, incumbent),
             budget,
@@ -233,15 +237,24 @@ def refuse_if_over(problem: Problem) -> None:
 
 
 def checked_limits(
-    method: str, time_limit: float | None, work_limit: float | None, seed: int, usual: float = inf
+    method: str,
+    time_limit: float | None,
+    work_limit: float | None,
+    seed: int,
+    usual: float = inf,
+    workers: int | None = None,
 ) -> SearchLimits:
     """The limits that a caller gave, or else the `usual` seconds. Raises ValueError if unsound."""
     method_named(method)
     for name, limit in (("time_limit", time_limit), ("work_limit", work_limit)):
         if limit is not None and not 0 < limit < inf:
             raise ValueError(f"{name} must be a number above 0, not {limit!r}.")
+    if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MOST_WORKERS):
+        raise ValueError(
+            f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}."
+        )
     seconds = time_limit or (inf if work_limit else usual)
-    return SearchLimits(method, seconds, work_limit or inf, seed)
+    return SearchLimits(method, seconds, work_limit or inf, seed, workers and int(workers))
 
 
 def _supervise(

@@ -50,6 +50,7 @@ def roll(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
+    workers: options.Workers = None,
     out: options.Out = None,
     verbose: options.Verbose = 0,
 ) -> None:
@@ -100,6 +101,7 @@ def roll(
                     hindsight=hindsight,
                     on_reconciled=morning.show,
                     stop=stop,
+                    workers=workers,
                 )
         except UnknownContents as error:
             raise file_error(gauges or folder, str(error), "Add a column for that.") from None

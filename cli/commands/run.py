@@ -54,6 +54,7 @@ def run(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
+    workers: options.Workers = None,
     resume: Annotated[
         bool, Option("--resume", help="Go on from the checkpoints in the output folder.")
     ] = False,
@@ -93,6 +94,7 @@ def run(
                 on_checkpoint=checkpoints.save,
                 resume=checkpoints.saved() if resume else (),
                 stop=stop,
+                workers=workers,
             )
         except CannotResume as error:
             raise file_error(checkpoints.folder, str(error), START_AFRESH) from None

@@ -32,6 +32,7 @@ def solve(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
+    workers: options.Workers = None,
     out: options.Out = None,
     verbose: options.Verbose = 0,
 ) -> None:
@@ -61,6 +62,7 @@ def solve(
             seed=seed,
             on_progress=partial(show_progress, scenario),
             stop=stop,
+            workers=workers,
         )
         whys = explained(foreseen(seen), solution.schedule, solution.audit, state, stop)
         found = report.Results.of_solution(seen, solution, hindsight=True, state=state)
@@ -80,6 +82,7 @@ def compare(
     time_limit: options.TimeLimit = None,
     work_limit: options.WorkLimit = None,
     seed: options.Seed = 0,
+    workers: options.Workers = None,
     out: options.Out = None,
     verbose: options.Verbose = 0,
 ) -> None:
@@ -100,6 +103,7 @@ def compare(
             seed=seed,
             on_trial=show_trial,
             stop=stop,
+            workers=workers,
         )
         output.write(report.Results.of_comparison(scenario, comparison))
     show_comparison(scenario, comparison)

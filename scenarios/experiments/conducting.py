@@ -1,7 +1,6 @@
 """Runs an experiment, saving each result as it finishes, and picks up where one left off."""
 
 import logging
-import os
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
@@ -119,10 +118,10 @@ def conduct(
 
 def _usual_processes(experiment: Experiment) -> int:
     """Each search takes two cores. Under a work limit, sharing them changes no result."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    return cores if experiment.work_limit and not experiment.time_limit else max(cores // 2, 1)
+    from ...scheduler.solvers.cores import CORES, allowed_cores
+
+    cores = allowed_cores()
+    return cores if experiment.work_limit and not experiment.time_limit else max(cores // CORES, 1)
 
 
 def _results(

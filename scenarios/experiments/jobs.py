@@ -48,9 +48,11 @@ def as_first_planned(arm: Arm) -> Scenario:
 
 def first_plan(scenario: Scenario, method: str, limits: Limits) -> Record:
     from ...scheduler.control.running import first_checkpoint
+    from ...scheduler.solvers.cores import CORES, using
 
     try:
-        return to_record(first_checkpoint(scenario, method, *limits))
+        with using(CORES):
+            return to_record(first_checkpoint(scenario, method, *limits))
     except Exception as error:
         logger.exception("The first plan of %s by %s failed", scenario.name, method)
         return _failure(error)
@@ -80,10 +82,13 @@ def hindsight(arm: Arm, seed: int, start: Record | None, limits: Limits) -> Reco
 
 
 def _timed(arm: Arm, seed: int, job: Job) -> Record:
+    from ...scheduler.solvers.cores import CORES, using
+
     started, title = monotonic(), f"{', '.join(arm[:3])}, seed {seed}"
     logger.info("Running %s", title)
     try:
-        figures = job()
+        with using(CORES):
+            figures = job()
     except Exception as error:
         logger.exception("The run of %s failed", title)
         figures = _failure(error)

@@ -1,7 +1,6 @@
 """The default method on one window: each core starts, improves and starts again."""
 
 import logging
-from collections.abc import Callable
 from functools import partial
 from math import inf
 from queue import SimpleQueue
@@ -19,7 +18,7 @@ from ..search.incumbent import Incumbent, is_closed
 from ..search.neighbourhoods import troubles
 from ..search.timing import lp_count, retime
 from ..solvers.budget import Budget, halt, interruptible
-from ..solvers.cores import CORES, in_parallel
+from ..solvers.cores import CORES, in_parallel, workers
 from ..solvers.processes import Line, RemoteCall, WorkerLost
 from ..solvers.statistics import SOLVER_ERRORS, count
 from ..tasks.solving import suits_tasks
@@ -61,58 +60,66 @@ def search(
         if is_retimed_later(problem) and patience.is_dearer(best):
             incumbent.post(retime(problem, best.outline, budget.grace()), "previous plan, retimed")
         return
-    here, there = (
-        Task(problem, budget.twin(), best, bound, core, seed, bounded and core > 0, hurried)
-        for core in range(CORES)
-    )
+    # Each worker beyond the second would hold up a re-plan for longer than that takes.
+    most = CORES if problem.preferences.hasty else workers()
+    lanes = range(CORES if budget.repeatable else min(most, workers()))
+    bounding = min(1, len(lanes) - 1) if bounded else None
+    tasks = [
+        Task(problem, budget.twin(), best, bound, lane, seed, lane == bounding, hurried)
+        for lane in lanes
+    ]
+    here = tasks[0]
     here.budget.stop = Event()
-    news: list[SimpleQueue[News]] = [SimpleQueue(), SimpleQueue()]
+    inboxes: list[SimpleQueue[News]] = [SimpleQueue() for _ in lanes]
+    jobs = [None, *(_started(task) if workers() > 1 else None for task in tasks[1:])]
 
-    def post(core: int, tell: Callable[[News], None], item: News) -> None:
+    def post(lane: int, item: News) -> None:
         if isinstance(item, Bound):
             incumbent.impossible |= item.impossible
             incumbent.post_bound(item.value)
         else:
-            incumbent.post(item.of(problem), item.source, core)
+            incumbent.post(item.of(problem), item.source, lane)
         if not budget.repeatable:
-            tell(item)
+            for other, job in (one for one in enumerate(jobs) if one[0] != lane):
+                (job.tell if job else inboxes[other].put)(item)
             if is_closed(incumbent.best, incumbent.bound):
                 end()
 
     def end() -> None:
-        there.budget.deadline = 0.0
+        for task in tasks[1:]:
+            task.budget.deadline = 0.0
         halt(here.budget.stop)
-        if job:
+        for job in filter(None, jobs):
             job.hurry()
 
-    def run(lane: Callable[[], float]) -> float:
-        """By the clock, a re-plan is over as soon as either core has had enough."""
-        work = lane()
+    def searched(lane: int) -> float:
+        try:
+            if job := jobs[lane]:
+                return job.result(partial(post, lane)) or 0.0
+        except WorkerLost as error:
+            _report(error)
+        return _run(tasks[lane], Line(partial(post, lane), inboxes[lane]))
+
+    def run(lane: int) -> float:
+        """By the clock, a re-plan is over as soon as any lane has had enough."""
+        work = searched(lane)
         if problem.preferences.mending and not budget.repeatable:
             end()
         return work
 
-    def far(job: RemoteCall | None) -> float:
-        hear = partial(post, 1, news[0].put)
-        try:
-            if job:
-                return job.result(hear) or 0.0
-        except WorkerLost as error:
-            _report(error)
-        return _run(there, Line(hear, news[1]))
-
-    try:
-        job = RemoteCall(partial(_run, there), budget.stop)
-    except WorkerLost as error:
-        _report(error)
-        job = None
-    near = partial(_run, here, Line(partial(post, 0, job.tell if job else news[1].put), news[0]))
     with interruptible(budget.stop, partial(halt, here.budget.stop)):
-        budget.work = min(in_parallel(run, [near, partial(far, job)]))
+        budget.work = min(in_parallel(run, lanes))
+
+
+def _started(task: "Task") -> RemoteCall | None:
+    try:
+        return RemoteCall(partial(_run, task), task.budget.stop)
+    except WorkerLost as error:
+        return _report(error)
 
 
 def _report(error: WorkerLost) -> None:
-    log.warning("%s The second search runs in this process, more slowly.", error)
+    log.warning("%s Its search runs in this process, more slowly.", error)
     count(SOLVER_ERRORS, "worker")
 
 
@@ -123,7 +130,7 @@ class Task(NamedTuple):
     budget: Budget
     best: Candidate | None
     bound: Bound
-    core: int
+    lane: int
     seed: int
     bounding: bool
     hurried: bool
@@ -152,12 +159,14 @@ def _run(task: Task, line: Line) -> float:
 
 
 class Lane:
-    """One core's search. Under a work limit it hears nothing of the other's, and so repeats."""
+    """One core's search. Under a work limit it hears nothing of the others, and so repeats."""
 
     def __init__(self, task: Task, line: Line) -> None:
-        problem, budget, self.best, self.bound, self.core, seed, self.bounding, self.hurried = task
+        problem, budget, self.best, self.bound, lane, seed, self.bounding, self.hurried = task
         self.problem, self.budget, self.line = problem, budget, line
-        self.random = Random(seed * CORES + self.core)
+        # Each further pair of lanes is like the first, under a seed that no user can give.
+        pair, self.core = divmod(lane, CORES)
+        self.random = Random((seed + pair * 2**32) * CORES + self.core)
         self.portfolio = Portfolio(problem, Means(budget, self.random, self._keep), self.core)
         self.optional, self._appetite = optional_units(problem), 0.85
         self._source, self._late = "", budget.left * BOUND_SHARE

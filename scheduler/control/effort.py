@@ -79,10 +79,10 @@ class Effort:
     ) -> tuple[Candidate, str]:
         """The best plan, and the limit that ended the search if open demand was still missed."""
         periods = len(problem.scenario.period_ends) - problem.scenario.period_of(problem.start) + 1
-        method, seconds, work, seed = self.limits
+        method, seconds, work, seed, workers = self.limits
         if seconds == work == inf:
             seconds = max(usual * factor, SECONDS_PER_PERIOD * periods)
-        limits = SearchLimits(method, seconds, work * factor, seed ^ attempt)
+        limits = SearchLimits(method, seconds, work * factor, seed ^ attempt, workers)
         solution, best = search(problem, limits, previous, stop=self.stop, carried=carried)
         short = best.open_until > problem.start
         return best, solution.stopped_by if short and solution.stopped_by in LIMITS else ""

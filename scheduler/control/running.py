@@ -40,6 +40,7 @@ def run(
     on_checkpoint: Callable[[Checkpoint], None] | None = None,
     resume: Iterable[Checkpoint] = (),
     on_account: Callable[[Replan, Revision, Account], None] | None = None,
+    workers: int | None = None,
 ) -> RunResult:
     """Plan, operate the plant through the scenario's events, and re-plan as `policy` says.
 
@@ -50,7 +51,7 @@ def run(
     `stop` is set, the plant runs to the horizon on its last plan. Raises `NoSchedule` if there is
     no first plan. `on_account` is given each plan in words, as it is made or recalled.
     """
-    limits = checked_limits(method, time_limit, work_limit, seed)
+    limits = checked_limits(method, time_limit, work_limit, seed, workers=workers)
     if policy not in POLICIES:
         raise ValueError(f"{policy!r} is not a policy. Use one of: {', '.join(POLICIES)}.")
     if interval is not None:

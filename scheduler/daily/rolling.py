@@ -75,6 +75,7 @@ def roll(
     hindsight: bool = False,
     on_reconciled: Callable[[Reconciliation, Failure | None], None] | None = None,
     stop: Event | None = None,
+    workers: int | None = None,
 ) -> Roll:
     """Follow the `actuals`, or else a schedule, from its `state` to hour `at`, and plan on calmly.
 
@@ -83,7 +84,7 @@ def roll(
     all of the search. Raises `NoSchedule` if none was found, and ValueError for unsound arguments.
     """
     started, stop = monotonic(), stop or Event()
-    limits = checked_limits(method, time_limit, work_limit, seed)
+    limits = checked_limits(method, time_limit, work_limit, seed, workers=workers)
     before = state or State.opening(scenario.known_at(at))
     if not (isfinite(extend) and extend >= 0):
         raise ValueError(f"extend must be a number of hours of at least 0, not {extend!r}.")

@@ -17,7 +17,7 @@ from ..search.grids import batch_step, grid_times, open_grid
 from ..search.incumbent import Incumbent
 from ..solvers.answer import Answer
 from ..solvers.budget import Budget
-from ..solvers.cores import CORES, in_parallel
+from ..solvers.cores import in_parallel, workers
 from .fix_and_optimise import FixAndOptimise
 from .relax_and_fix import LEAST_WORK, RelaxAndFix
 from .subprograms import ModelIndex
@@ -94,7 +94,7 @@ class Workers:
             reporter,
             bool(reporter),
         )
-        self.lanes = 1 if budget.repeatable else CORES
+        self.lanes = 1 if budget.repeatable else workers()
         self._kept = budget.left * (1 - SWEEP_SHARE) * self.polish
         self._seeds, self._lock = count(seed * 1000), Lock()
         self._chores: list[Job] = []

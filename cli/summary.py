@@ -176,6 +176,9 @@ def show_search(scenario: Scenario, solution: "Solution") -> None:
         gains = scenario.objective == "cost" and solution.audit.cost < 0 < more
         earns = f": at most {figure(more)} more can be gained" * gains
         say(f"Lower bound {figure(solution.bound)}{gap}{earns}")
+    if solution.slot_bound is not None:
+        relaxed = f"Lagrangian bound {figure(solution.slot_bound)}"
+        say(f"{relaxed}, for schedules of at most {solution.slots} slots only")
     say(f"Stopped after {solution.seconds:.1f} s: {solution.stopped_by}")
 
 

@@ -96,6 +96,8 @@ class Results:
             "seconds": solution.seconds,
             "bound": solution.bound,
             "gap": solution.gap,
+            "slot_bound": solution.slot_bound,
+            "slots": solution.slots,
             "stopped_by": solution.stopped_by,
             "statistics": solution.statistics,
             "iterations": [iteration._asdict() for iteration in solution.iterations],

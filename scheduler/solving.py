@@ -85,6 +85,17 @@ class Solution:
     iterations: tuple[Iteration, ...] = field(repr=False)
     statistics: Mapping[str, Mapping[str, int]] = field(default_factory=dict, repr=False)
 
+    @property
+    def slot_bound(self) -> float | None:
+        """What `lagrangian` proves of the schedules that fit in `slots` slots, and of no others."""
+        return max(
+            (r.slot_bound for r in self.iterations if r.slot_bound is not None), default=None
+        )
+
+    @property
+    def slots(self) -> int | None:
+        return next((row.slots for row in self.iterations if row.slots), None)
+
     def iterations_table(self) -> "DataFrame":
         return table(self.iterations, Iteration._fields)
 

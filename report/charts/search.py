@@ -22,7 +22,7 @@ def convergence(results: Results) -> Chart | None:
 
 
 def iterations(results: Results) -> Chart | None:
-    """Each round's result and, for a method that splits the plant, how far its sides disagree."""
+    """Each round's result, any bound for its slots, and how far a split plant's sides disagree."""
     if not (rows := results.rows("iterations")):
         return None
     rounds = list(range(1, len(rows) + 1))
@@ -32,7 +32,11 @@ def iterations(results: Results) -> Chart | None:
         _steps("best so far", rounds, best, PALETTE[0]),
         _steps("this round", rounds, own, MUTED) | steps,
     ]
-    axes = {"xaxis": axis("Round", dtick=len(rows) // 12 + 1), "yaxis": _scale(results, own + best)}
+    bounds = [row.get("slot_bound") for row in rows]
+    if slots := max(row.get("slots") or 0 for row in rows):
+        traces.append(_steps(f"bound for {slots} slots", rounds, bounds, PALETTE[1]))
+    scale = _scale(results, own + best + bounds)
+    axes = {"xaxis": axis("Round", dtick=len(rows) // 12 + 1), "yaxis": scale}
     if any(error is not None for error in errors):
         line = {"yaxis": "y2", "connectgaps": True, "line": {"color": PALETTE[2]}}
         traces.append(_steps("coupling error", rounds, errors, PALETTE[2]) | line)

@@ -21,6 +21,7 @@ from ..solvers.program import Term
 from .splitting.cuts import Places, blend_and_production, independent_groups
 from .splitting.joining import imposed, join, side_by_side
 from .splitting.parts import cut_out, outside
+from .splitting.pauses import pause_length, with_pauses
 from .splitting.preprocessing import downstream_part
 from .splitting.restricted import restricted_blend
 from .splitting.sequences import Sequences, forbid, require, sequences_of
@@ -97,13 +98,16 @@ def _realise(
 ) -> Candidate | None:
     """Ask production for what the blenders need, and then blend again with what it can give."""
     outline, schedule = side_by_side(problem, solved)
+    busy = [n for n, slot in enumerate(outline.slots) if any(c.kind == "on" for c in slot.chosen)]
+    outline = with_pauses(outline, busy, pause := pause_length(problem, blend))
     part, blenders = _production_part(problem, blend)
     fixed = {*blenders, *(part.leaders[name] for name in blenders)}
 
     def is_open(choice: Choice) -> bool:
-        return choice.place not in (blenders if choice.kind == "duty" else fixed)
+        closed = blenders if choice.kind == "duty" else fixed
+        return choice.kind != "deliver" and choice.place not in closed
 
-    asked = imposed(part, outline.slots, is_open, grid=True)
+    asked = imposed(part, outline.slots, is_open, grid=not (pause or problem.for_makespan))
     demands = partial(_demands, blenders, schedule)
     production = Subproblem(part, budget, random, PRODUCTION_WORK).choose(asked, demands)
     if not production:
@@ -131,13 +135,23 @@ def _production_part(problem: Problem, blend: Places) -> tuple[Problem, list[str
     }
     feeding = {pipe.source for name in recipes for pipe in problem.pipes_into[name]}
     places = outside(problem, set(blend).difference(recipes, feeding))
-    return cut_out(problem, places, with_orders=False, units=recipes).for_cost(), list(recipes)
+    return cut_out(problem, places, with_orders=False, units=recipes), list(recipes)
 
 
 def _demands(blenders: list[str], schedule: Schedule, model: Model) -> None:
-    """By the end of each slot, each blender has made what the blend problem had it make."""
+    """By the end of each slot, each blender has made what the blend problem had it make.
+
+    Where slots are of free length, they may run late, at the price of that.
+    """
     problem, program = model.problem, model.program
     price = max(problem.costs.order_short, problem.costs.outlet_short) or UNMET_DEMAND
+    if problem.for_makespan:
+        price = UNMET_DEMAND
+    elif not model.outline.grid:
+        program.charge(problem.costs.late, delay := program.variable())
+        for slot, end in zip(model.outline.slots, model.times[1:], strict=True):
+            if any(choice.kind == "duty" for choice in slot.chosen):
+                program.at_most(end, slot.end + delay)
     for name in blenders:
         made: Term = 0.0
         for slot, flows in zip(model.outline.slots, model.flows, strict=True):

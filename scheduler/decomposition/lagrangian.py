@@ -7,50 +7,54 @@ from random import Random
 from ..models.outline import Choice, TimeSlot, everything
 from ..problem.problem import Problem
 from ..search.candidates import Candidate, better, gains, score_of
-from ..search.incumbent import Incumbent
+from ..search.incumbent import Incumbent, SlotBound
 from ..search.neighbourhoods import throughout
 from ..search.timing import retime
 from ..solvers.budget import Budget
-from ..solvers.cores import in_parallel
-from .pricing import Figures, Pricing, Response, added, disagreement, length, negated
+from .pricing import Figures, Pricing, Response, disagreement, length, negated
+from .relaxation import Relaxation
 from .sides import Split
 from .splitting.restricted import restricted_blend
 from .splitting.subproblem import NO_ANSWER, UNSOLVED
+from .subgradient import Subgradient
 
-# It stops after so many iterations, so many with no gain, or this near the relaxed value. Going on
-# may find a better schedule, and takes a solve of each side every time.
+# It stops after so many iterations, so many in which neither the schedule nor the relaxed value
+# gains, or with the two this near. Going on may close the gap, and takes more solves of each side.
 MOST_ITERATIONS, MOST_FRUITLESS, CLOSE_ENOUGH = 40, 6, 0.01
-# Longer steps move the multipliers sooner, and overshoot. A step starts at this share of Polyak's,
-# and is halved after so many iterations in which the relaxed value does not rise.
-FIRST_SCALE, PATIENCE = 0.25, 2
-# More deflection damps zigzags, and follows the latest disagreement less.
-DEFLECTION = 1.5
 
 
 def lagrangian(
     problem: Problem, budget: Budget, seed: int, incumbent: Incumbent, variant: str = "restricted"
 ) -> str | None:
-    """The relaxed value holds only for this number of slots, or not at all if restricted.
-
-    So it goes in the history as `value`, and is never posted as a bound.
-    """
+    """The relaxation's bound holds only for this number of slots, so it is never posted."""
     random = Random(seed)
-    split, steps = Split(problem, budget, random), Subgradient()
+    split = Split(problem, budget, random)
+    relaxation, steps, proven = Relaxation(split), Subgradient(split.timely), -inf
     best: Candidate | None = None
     tried: set[tuple[frozenset[Choice], ...]] = set()
     fruitless = 0
     for _ in range(MOST_ITERATIONS):
-        step, blend, production = _relax(split, steps.multipliers, variant == "restricted")
-        if not (blend and production):
-            incumbent.log(NO_ANSWER, None)
-            return UNSOLVED
-        value, gaps = blend.value + production.value, disagreement(blend, production)
+        step, sides = "classical", relaxation.solve(steps.multipliers)
+        paying, choices = Pricing(steps.multipliers), relaxation.blend_choices
+        blend = (choices and split.blend.respond(paying, choices)) or split.blend.respond(paying)
         found = _feasible(split, tried, random)
         incumbent.post(found, "Lagrangian")
-        incumbent.log(step, found, value=value, coupling_error=length(gaps))
-        fruitless = 0 if gains(score_of(best), score_of(found)) else fruitless + 1
-        best = better(best, found)
-        ceiling = best.score if best else value + abs(value) + 1
+        gained, best = gains(score_of(best), score_of(found)), better(best, found)
+        if gained and not budget.cut_off:
+            relaxation.tighten(score_of(best))
+            sides = relaxation.solve(steps.multipliers) or sides
+        value = sides[0].value + sides[1].value if sides else -inf
+        proven = max(proven, relaxation.bound(value))
+        if variant == "restricted" and blend and (kept := _in_step(split, steps.multipliers)):
+            step, sides, value = variant, (blend, kept), max(value, blend.value + kept.value)
+        if not (blend and sides):
+            incumbent.log(NO_ANSWER, found)
+            return None if budget.spent_by and best else UNSOLVED
+        gaps = disagreement(*sides)
+        bound = SlotBound(proven, len(split.outline.slots)) if relaxation.holds else None
+        incumbent.log(step, found, value=value, coupling_error=length(gaps), slot_bound=bound)
+        fruitless = 0 if gained or gains(value, steps.highest) else fruitless + 1
+        ceiling = score_of(best)
         if budget.spent_by or fruitless >= MOST_FRUITLESS or length(gaps) < 1e-6:
             break
         if best and ceiling - max(value, steps.highest) <= CLOSE_ENOUGH * abs(ceiling):
@@ -58,42 +62,9 @@ def lagrangian(
         steps.take(gaps, value, ceiling)
 
 
-class Subgradient:
-    """Polyak steps along a subgradient that is deflected when it turns back on the last one."""
-
-    def __init__(self) -> None:
-        self.multipliers: Figures = {}
-        self.highest = -inf
-        self._direction: Figures = {}
-        self._scale, self._stalled = FIRST_SCALE, 0
-
-    def take(self, gaps: Figures, value: float, ceiling: float) -> None:
-        self._stalled = 0 if value > self.highest else self._stalled + 1
-        self.highest = max(self.highest, value)
-        if self._stalled >= PATIENCE:
-            self._scale, self._stalled = self._scale / 2, 0
-        turn = sum(gaps[key] * last for key, last in self._direction.items())
-        if turn < 0:
-            gaps = added(gaps, -DEFLECTION * turn / length(self._direction) ** 2, self._direction)
-        self._direction = gaps
-        step = self._scale * (ceiling - value) / length(self._direction) ** 2
-        self.multipliers = added(self.multipliers, step, self._direction)
-
-
-def _relax(
-    split: Split, multipliers: Figures, restricted: bool
-) -> tuple[str, Response | None, Response | None]:
-    """Solve both sides, and name the variant that their answers are of.
-
-    If `restricted`, production is then made to run when the blenders do, if it can.
-    """
-    paying, paid = Pricing(multipliers), Pricing(negated(multipliers))
-    jobs = [(split.blend, paying), (split.production, paid)]
-    blend, production = in_parallel(lambda job: job[0].respond(job[1]), jobs)
-    in_step = split.production_in_step() if restricted else None
-    if in_step and (kept := split.production.respond(paid, in_step)):
-        return "restricted", blend, kept
-    return "classical", blend, production
+def _in_step(split: Split, multipliers: Figures) -> Response | None:
+    """The restricted relaxed problem: production's tied units run just when the blenders do."""
+    return split.production.respond(Pricing(negated(multipliers)), split.production_in_step())
 
 
 def _feasible(

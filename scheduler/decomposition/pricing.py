@@ -83,5 +83,9 @@ def added(figures: Figures, weight: float, others: Figures) -> dict[Hashable, fl
     return {key: figures.get(key, 0.0) + weight * other for key, other in others.items()}
 
 
+def dot(figures: Figures, others: Figures) -> float:
+    return sum(figure * others[key] for key, figure in figures.items())
+
+
 def length(figures: Figures) -> float:
-    return sqrt(sum(figure**2 for figure in figures.values()))
+    return sqrt(dot(figures, figures))

@@ -1,93 +1,70 @@
-"""The blend side and the production side, coupled slot by slot on hours and component flows."""
+"""The blend side and the production side of a plant, each solved under prices."""
 
-from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from random import Random
-from statistics import mean
 
 from ..models.detailed import Model
-from ..models.flows import through
-from ..models.outline import Choice, Outline, everything
+from ..models.outline import Choice, Outline
 from ..problem.problem import Problem
+from ..rules.demand.makespan import DELIVER
 from ..solvers.budget import Budget
-from ..solvers.program import Term
-from .pricing import Figures, Pricing, Response
+from .coupling import Coupling
+from .pricing import Pricing, Response
 from .splitting.cuts import blend_and_production
 from .splitting.joining import join, moved
-from .splitting.parts import CutStream, cut_out, links_between
+from .splitting.parts import cut_out, links_between
+from .splitting.pauses import pause_length, with_pauses
 from .splitting.preprocessing import downstream_part
-from .splitting.subproblem import Solved, Subproblem, cheaper
+from .splitting.subproblem import Rules, Solved, Subproblem, cheaper
 
-# A noticeable difference, as a share of the hours to plan and of a typical order.
-HOURS_SHARE, AMOUNT_SHARE = 1 / 60, 1 / 50
 # One side's solve gets this share of the budget, up to a most. More leaves time for fewer rounds.
 SIDE_SHARE, MOST_SIDE_WORK = 0.1, 1.5
 
 
 class PlantSide:
-    """One side's sub-problem, and its latest answer."""
+    """One side's sub-problem, the `rules` that a method has added, and its latest answer."""
 
-    def __init__(
-        self, part: Subproblem, outline: Outline, links: list[CutStream], amount_unit: float
-    ) -> None:
-        self.part, self.links = part, links
+    def __init__(self, part: Subproblem, outline: Outline, coupling: Coupling) -> None:
+        self.part, self.coupling = part, coupling
         self.outline = moved(outline, part.problem)
+        self.rules: list[Rules] = []
         self.solved: Solved | None = None
-        self._per_amount, self._per_hour = 1 / amount_unit, 1 / (part.problem.hours * HOURS_SHARE)
 
     def respond(self, pricing: Pricing, within: Outline | None = None) -> Response | None:
         """The better of new choices and the last ones retimed; or the best `within` an outline."""
         outline, found = within or self.outline, None
         if self.solved and not within:
-            found = self.part.time(self.solved.outline, partial(self._price, pricing))
-            outline = outline if outline.grid else self.solved.outline.opened(everything)
+            last = self.solved.outline
+            found = self.part.time(last, partial(self.price, pricing))
+            pairs = zip(last.slots, outline.slots, strict=True)
+            hinted = tuple(replace(slot, is_open=blank.is_open) for slot, blank in pairs)
+            outline = outline if outline.grid else replace(last, slots=hinted)
         if not (found and self.part.budget.cut_off):
             found = cheaper(found, self.solve(pricing, outline))
         if not found:
             return None
         self.solved = found
-        return Response(self.figures_of(found), found.answer.cost)
+        return Response(self.coupling.read(*found), found.answer.cost)
 
     def solve(self, pricing: Pricing, outline: Outline) -> Solved | None:
         solve = self.part.solve if self.part.envelope else self.part.solve_by_rounding
-        return solve(outline, partial(self._price, pricing))
+        return solve(outline, partial(self.price, pricing))
 
-    def figures_of(self, solved: Solved) -> Figures:
-        figures = self._figures(solved.model)
-        return {key: solved.answer[term] for term, keys in figures for key in keys}
-
-    def _price(self, pricing: Pricing, model: Model) -> None:
-        for figure, keys in self._figures(model):
-            pricing.charge(model.program, figure, keys)
-
-    def _figures(self, model: Model) -> Iterator[tuple[Term, dict[Hashable, float]]]:
-        problem = model.problem
-        for slot, flows in enumerate(model.flows):
-            yield model.hours[slot] * self._per_hour, {(slot, "hours"): 1.0}
-            if not model.sketch:
-                for link in self.links:
-                    pipes = problem.pipes_into.get(link.outlet, [link.feed])
-                    yield through(flows, pipes) * self._per_amount, {(slot, link): 1.0}
-                continue
-            # A sketch has no component flows, so a blender's output stands for their sum.
-            for name in model.sketch.envelope.units:
-                if shares := _shares(problem, name, self.links):
-                    keys: dict[Hashable, float] = {(slot, link): s for link, s in shares.items()}
-                    yield through(flows, problem.pipes_from[name]) * self._per_amount, keys
+    def price(self, pricing: Pricing, model: Model) -> None:
+        for rule in self.rules:
+            rule(model)
+        self.coupling.price(pricing, model)
 
 
-def _shares(problem: Problem, unit: str, links: list[CutStream]) -> dict[CutStream, float]:
-    """Each link's usual share of a unit's feed, if links bring all of it."""
-    own = [link for link in links if link.target == unit]
-    if len(own) < len(problem.pipes_into[unit]):
-        return {}
-    modes = problem.plant.units[unit].modes.values()
-    middles = {
-        link: mean(sum(mode.inputs.get(link.material, (0, 0))) for mode in modes) for link in own
-    }
-    return {link: middle / sum(middles.values()) for link, middle in middles.items()}
+def _without_makespan(model: Model) -> None:
+    """The blend side pays for it. Production's own demand must still be met in those slots."""
+    model.program.charge(-1.0 * model.problem.for_makespan, model.makespan)
+
+
+def _runs(choice: Choice) -> bool:
+    return choice.kind in ("on", "duty")
 
 
 class Split:
@@ -96,14 +73,22 @@ class Split:
     def __init__(self, problem: Problem, budget: Budget, random: Random) -> None:
         self.problem, self.budget = problem, budget
         self.blend_places, upstream = blend_and_production(problem)
-        links = list(links_between(problem, upstream, self.blend_places))
+        self.coupling = Coupling(problem, list(links_between(problem, upstream, self.blend_places)))
         work = min(budget.left * SIDE_SHARE, MOST_SIDE_WORK)
-        blend = Subproblem(downstream_part(problem, self.blend_places), budget, random, work)
-        part = cut_out(problem, upstream, with_orders=False).for_cost()
-        production = Subproblem(part, budget, random, work)
-        outline, unit = blend.blank(), problem.typical_amount * AMOUNT_SHARE
-        self.blend = PlantSide(blend, outline, links, unit)
-        self.production = PlantSide(production, outline, links, unit)
+        pause = pause_length(problem, self.blend_places)
+        part = downstream_part(problem, self.blend_places, at_peak=pause > 0)
+        blend = Subproblem(part, budget, random, work)
+        production = Subproblem(cut_out(problem, upstream, with_orders=False), budget, random, work)
+        blank = blend.blank()
+        self.outline = with_pauses(replace(blank, grid=blank.grid and not pause), [0], pause)
+        slots = self.outline.slots
+        # The slots that lie before the makespan, where the outline says, and otherwise all.
+        marked = [number for number, slot in enumerate(slots) if DELIVER in slot.chosen]
+        self.timely = marked or range(len(slots))
+        slots = replace(self.outline, slots=slots[:pause]).closed(_runs).slots + slots[pause:]
+        self.blend = PlantSide(blend, replace(self.outline, slots=slots), self.coupling)
+        self.production = PlantSide(production, self.outline, self.coupling)
+        self.production.rules.append(_without_makespan)
 
     def joined(self) -> Outline | None:
         """The blend side's latest choices, and production's when told to meet them at any price."""
@@ -111,7 +96,7 @@ class Split:
         if not blend or not in_step:
             return None
         penalty = 10 * max(abs(blend.answer.cost), 100.0)
-        insisting = Pricing({}, self.blend.figures_of(blend), penalty)
+        insisting = Pricing({}, self.coupling.read(*blend), penalty)
         production = self.production.solve(insisting, in_step) or self.production.solved
         if not production:
             return None
@@ -128,6 +113,7 @@ class Split:
             for name, other in product(group, group)
             if name in part.leaders and other in blend.leaders
         }
+        tied[DELIVER] = DELIVER
         slots = [
             replace(
                 slot,

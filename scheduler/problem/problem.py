@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...network import Costs, LabResult, LevelCorrection, Line, Pipe, Range, Scenario, State
+from ...network import LabResult, LevelCorrection, Line, Pipe, Range, Scenario, State
 from .assays import StreamAssays
 from .eras import Era, eras_of, forced_stops
-from .magnitudes import UNMET_DEMAND, Magnitudes
+from .magnitudes import Magnitudes
 from .pools import Pools
 from .preferences import Preferences
 from .queues import first_come
@@ -105,13 +105,6 @@ class Problem(Magnitudes):
             for label, mode in unit.modes.items()
         }
         return plain
-
-    def for_cost(self) -> "Problem":
-        """The problem with no makespan of its own, for a part whose hours another part sets."""
-        if not self.for_makespan:
-            return self
-        costs = Costs(order_short=UNMET_DEMAND, outlet_short=UNMET_DEMAND)
-        return self.revised(objective="cost", costs=costs)
 
     @cached_property
     def eras(self) -> list[Era]:

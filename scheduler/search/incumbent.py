@@ -32,7 +32,8 @@ class Iteration(NamedTuple):
     """One round of a method. Figures that a method does not have are None.
 
     `cost` is that of the round's own schedule. `value` is the method's own relaxed objective,
-    which need not be a true bound.
+    which need not be a true bound. No schedule that fits in so many `slots` beats `slot_bound`,
+    though one with more may.
     """
 
     iteration: int
@@ -43,6 +44,15 @@ class Iteration(NamedTuple):
     value: float | None
     coupling_error: float | None
     cuts: int | None
+    slot_bound: float | None = None
+    slots: int | None = None
+
+
+class SlotBound(NamedTuple):
+    """A figure that no schedule of so many slots beats."""
+
+    value: float
+    slots: int
 
 
 class NoSchedule(Exception):
@@ -122,11 +132,14 @@ class Incumbent:
         value: float | None = None,
         coupling_error: float | None = None,
         cuts: int | None = None,
+        slot_bound: SlotBound | None = None,
     ) -> None:
         cost, best = (c.cost if c and c.audit.feasible else None for c in (found, self.best))
         value = value if value is not None and isfinite(value) else None
         number, seconds = len(self.iterations) + 1, monotonic() - self._started
         row = Iteration(number, seconds, step, cost, best, value, coupling_error, cuts)
+        if slot_bound and isfinite(slot_bound.value):
+            row = row._replace(slot_bound=slot_bound.value, slots=slot_bound.slots)
         self.iterations.append(row)
 
     def _tell(self, source: str) -> None:
@@ -175,9 +188,12 @@ class Restated(Incumbent):
         value: float | None = None,
         coupling_error: float | None = None,
         cuts: int | None = None,
+        slot_bound: SlotBound | None = None,
     ) -> None:
         worth = value and value * self._worth
-        self._real.log(step, self._judged(found), worth, coupling_error, cuts)
+        bound = slot_bound and slot_bound._replace(value=slot_bound.value * self._worth)
+        bound = bound if self._exact else None
+        self._real.log(step, self._judged(found), worth, coupling_error, cuts, bound)
 
 
 def gap(cost: float, bound: float | None) -> float | None:

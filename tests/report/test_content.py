@@ -139,6 +139,13 @@ def test_the_coupling_error_has_its_own_axis():
     assert (error.y, error.yaxis) == ((4, 0), "y2")
 
 
+def test_a_bound_for_some_slots_is_plotted_by_round_under_their_number():
+    row = {"step": "classical", "cost": 9, "best": 9, "coupling_error": 1, "slots": 4}
+    rounds = [row | {"slot_bound": bound} for bound in (5, 7)]
+    figure = report.iterations(Results({"iterations": rounds}))
+    assert trace(figure, "bound for 4 slots").y == (5, 7)
+
+
 def test_intervals_reach_from_low_to_high():
     arm = {"scenario": "tiny", "method": "auto", "policy": "event"}
     arm |= {"against_none": -5, "against_none_low": -9, "against_none_high": -3}

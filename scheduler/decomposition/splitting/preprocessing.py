@@ -5,6 +5,7 @@ an outage or a derate upstream does to those rates becomes an event of the part'
 """
 
 from dataclasses import replace
+from functools import partial
 
 from ....network import Derate, Event, Outage, Pipe, Range, Unit
 from ...models.envelope import SteadyHour
@@ -14,13 +15,20 @@ from ...problem.problem import Problem
 from .cuts import Places
 from .parts import cut_out, links_between, outside
 
+# A rate below this is a solver's noise.
+NO_FLOW = 1e-9
 
-def downstream_part(problem: Problem, places: Places) -> Problem:
+
+def downstream_part(problem: Problem, places: Places, at_peak: bool = False) -> Problem:
+    """If `at_peak`, the tanks upstream give whatever is asked, so no schedule is ruled out."""
+    steady_rates = partial(_steady_rates, problem, places, at_peak)
     links = links_between(problem, outside(problem, places), places)
     calm = Era(problem.start, problem.end)
 
     def mode_rates(era: Era, name: str, mode: str) -> Range | None:
-        return _steady_rates(problem, places, era, problem.pipes_from[name], (name, mode))
+        rates = steady_rates(era, problem.pipes_from[name], (name, mode))
+        own = problem.plant.units[name].modes[mode].rate
+        return Range(min(own.low, rates.high), rates.high) if rates and at_peak else rates
 
     def held_to_supply(name: str) -> Unit:
         unit = problem.plant.units[name]
@@ -33,7 +41,7 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
     feeds: dict[str, list[Pipe]] = {}
     for link, pipes in links.items():
         feeds.setdefault(link.feed.source, []).extend(pipes)
-    rates = {name: _steady_rates(problem, places, calm, pipes) for name, pipes in feeds.items()}
+    rates = {name: steady_rates(calm, pipes) for name, pipes in feeds.items()}
     fed = [name for name in problem.plant.units if any(link.target == name for link in links)]
     units = {name: held_to_supply(name) for name in fed}
     events = [e for e in problem.scenario.events if not (isinstance(e, Derate) and e.target in fed)]
@@ -45,7 +53,7 @@ def downstream_part(problem: Problem, places: Places) -> Problem:
             events.append(_setback(name, era, pairs))
         for name, pipes in feeds.items() if era.disturbed else ():
             if usual := rates[name]:
-                now = _steady_rates(problem, places, era, pipes)
+                now = steady_rates(era, pipes)
                 events.append(_setback(name, era, [(usual, now)]))
     return cut_out(
         problem,
@@ -68,17 +76,23 @@ def _setback(name: str, era: Era, rates: list[tuple[Range, Range | None]]) -> Ev
 def _steady_rates(
     problem: Problem,
     places: Places,
+    at_peak: bool,
     era: Era,
     pipes: list[Pipe],
     running: tuple[str, str] | None = None,
 ) -> Range | None:
-    """The least that the pipes can carry, and the most that they can for good."""
+    """The least that the pipes can carry, and the most that they can for good or `at_peak`."""
     lifted = [name for name, tank in problem.plant.tanks.items() if tank.lift_rate]
     hour = SteadyHour(problem, era, (), [*places, *lifted])
     if running:
         hour.program.equal(hour.mode_hours.get(running, 0.0), 1.0)
     flow = through(hour.flows, pipes)
     lowest = hour.best(flow * -1.0)
-    hour.balance_tanks()
+    for rise in () if at_peak else hour.rises.values():
+        hour.program.at_least(rise, 0.0)
     highest = hour.best(flow)
+    if not at_peak:
+        hour.balance_tanks()
+        # Fixed recipes may leave no steady state but a standstill. Some tank then has to fill.
+        highest = steady if (steady := hour.best(flow)) and steady[flow] > NO_FLOW else highest
     return Range(lowest[flow], max(highest[flow], lowest[flow])) if lowest and highest else None

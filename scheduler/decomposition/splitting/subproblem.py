@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....network import Schedule
 from ...models.detailed import Model
 from ...models.envelope import Envelope
-from ...models.outline import Outline
+from ...models.outline import Choice, Outline, duties_of
 from ...models.reading import read_outline, read_schedule
 from ...problem.problem import Problem
 from ...rules.detailed_rules import build, build_for_tanks, build_sketch
@@ -22,6 +22,7 @@ from ...solvers.answer import Answer
 from ...solvers.budget import Budget
 from ...solvers.discrete import solve_discrete
 from ...solvers.linear import solve_linear
+from ...solvers.program import total
 
 # What a method adds to a part's model: cuts, demands or prices.
 Rules = Callable[[Model], None]
@@ -56,6 +57,28 @@ class Solved(NamedTuple):
 
 def cheaper(one: Solved | None, other: Solved | None) -> Solved | None:
     return min(one, other, key=lambda solved: solved.answer.cost if solved else inf)
+
+
+def _settled_units(problem: Problem, outline: Outline) -> dict[tuple[int, str], bool]:
+    """By slot and unit, whether it runs, wherever the outline does not leave that open."""
+    return {
+        (index, name): on in slot.chosen
+        for index, slot in enumerate(outline.slots)
+        for name in problem.plant.units
+        if not slot.is_open(on := Choice("on", problem.leaders[name]))
+    }
+
+
+def _kept_on(problem: Problem, outline: Outline, settled: dict[tuple[int, str], bool]) -> Outline:
+    """Rounding drops a unit from a slot of no length. One that has to run there is put back."""
+    chosen = [set(slot.chosen) for slot in outline.slots]
+    for slot, name in (key for key, on in settled.items() if on):
+        duties = duties_of(problem, name)
+        if chosen[slot].isdisjoint(duties):
+            usual = max(duties, key=lambda duty: sum(duty in own for own in chosen))
+            chosen[slot] |= {Choice("on", problem.leaders[name]), usual}
+    pairs = zip(outline.slots, chosen, strict=True)
+    return replace(outline, slots=tuple(replace(s, chosen=frozenset(own)) for s, own in pairs))
 
 
 class Subproblem:
@@ -104,11 +127,15 @@ class Subproblem:
         The MIP is still called if it is small, or if rounding leads nowhere.
         """
         model = build_for_tanks(self.problem, outline)
+        settled = _settled_units(self.problem, outline)
+        for (slot, name), on in settled.items():
+            hours = (hours for key, hours in model.mode_hours[slot].items() if key[0] == name)
+            model.program.equal(total(hours), model.hours[slot] * on)
         rules(model)
         answer = solve_linear(model.program, replace(self.budget.grace(), work=self.work))
         if not answer:
             return None
-        found = self.time(rounded(model, answer), rules)
+        found = self.time(_kept_on(self.problem, rounded(model, answer), settled), rules)
         large = len(model.program.columns) > SMALL_MODEL
         if found and (large or not gains(found.answer.cost, answer.cost)):
             return found
@@ -120,7 +147,8 @@ class Subproblem:
             return self._sequence(self.envelope, outline, rules)
         model = build(self.problem, outline)
         rules(model)
-        answer = solve_linear(model.program, self.budget.grant(self.work, self._seed()), 2e-3)
+        allowance = self.budget.grant(self.work, self._seed())
+        answer = solve_linear(model.program, allowance, 2e-3, brief=not outline.grid)
         return read_outline(model, answer) if answer else None
 
     def time(self, outline: Outline, rules: Rules = no_rules) -> Solved | None:

@@ -49,7 +49,7 @@ def test_the_rounds_go_on_after_a_failed_search_which_shows_no_agreement(monkeyp
 @pytest.mark.parametrize("method", ["spatial", "heuristic", "lagrangian", "augmented"])
 def test_each_decomposition_says_that_it_had_no_answer(method, monkeypatch):
     for solver in ("solve_linear", "solve_discrete"):
-        monkeypatch.setattr(subproblem, solver, lambda *_: Answer())
+        monkeypatch.setattr(subproblem, solver, lambda *_, **__: Answer())
     monkeypatch.setattr(subproblem, "MOST_SLOTS", 3)
     scenario, incumbent = load("blend-shop"), Incumbent()
     method_named(method)(opening(scenario), Budget(work=1), 0, incumbent)

@@ -14,7 +14,6 @@ from ullage.network import Outage, Outlet, Plant, Supply, Unit
 from ullage.scheduler import METHODS
 from ullage.scheduler.decomposition import heuristic
 from ullage.scheduler.decomposition.augmented import TOLERANCE, coordinate
-from ullage.scheduler.decomposition.lagrangian import Subgradient
 from ullage.scheduler.decomposition.pricing import Response
 from ullage.scheduler.decomposition.splitting import cuts
 from ullage.scheduler.decomposition.splitting.parts import cut_out
@@ -146,20 +145,6 @@ def test_the_heuristic_cuts_a_sequence_that_production_cannot_serve(monkeypatch)
     assert history.cost[0] > history.cost[1] == pytest.approx(OPTIMUM + 5)
 
 
-def test_the_classical_relaxed_value_rises_and_never_passes_the_optimum():
-    solution = solve(blending_refinery(False), method="lagrangian:variant=classical", work_limit=99)
-    values = solution.iterations_table().value
-    assert values[0] < values.max() <= OPTIMUM + 0.01
-
-
-def test_a_subgradient_that_turns_back_is_deflected():
-    steps = Subgradient()
-    steps.take({"x": 1.0, "y": 0.0}, 0, 4)
-    steps.take({"x": -1.0, "y": 1.0}, 0.5, 5.5)
-    # The direction is (-1, 1) + 1.5 * (1, 0), and the step 0.25 * (5.5 - 0.5) / 1.25.
-    assert steps.multipliers == pytest.approx({"x": 1.5, "y": 1.0})
-
-
 def test_the_coupling_error_falls_below_its_tolerance():
     errors = (
         solve(blending_refinery(False), method="augmented", work_limit=4)
@@ -193,6 +178,18 @@ def test_spatial_matches_a_published_makespan_and_then_has_no_more_gain():
     solution = solve(load("diesel-standing-1"), method="spatial", work_limit=99)
     assert solution.audit.makespan == pytest.approx(26.149, abs=0.01)
     assert solution.stopped_by == "no more gain"
+
+
+@pytest.mark.parametrize("method", ["heuristic", "lagrangian", "augmented"])
+def test_the_blender_pauses_for_standing_feed_tanks(method):
+    solution = solve(load("diesel-standing-2"), method=method, work_limit=3)
+    assert solution.audit.makespan == pytest.approx(163.352, rel=0.05)
+
+
+def test_feeds_are_not_held_to_nothing_where_fixed_recipes_allow_no_steady_state():
+    problem = opening(load("diesel-running-1"))
+    part = downstream_part(problem, cuts.blend_and_production(problem)[0])
+    assert min(supply.max_rate for supply in part.plant.supplies.values()) > 1
 
 
 def test_compare_carries_on_past_a_method_that_cannot_split():

@@ -12,7 +12,7 @@ from ullage.scheduler.solvers.answer import Answer
 @pytest.mark.parametrize("method", ["spatial", "heuristic", "lagrangian", "augmented"])
 def test_a_part_with_no_answer_is_what_stops_the_method(method, units, monkeypatch):
     for solver in ("solve_linear", "solve_discrete"):
-        monkeypatch.setattr(subproblem, solver, lambda *_: Answer())
+        monkeypatch.setattr(subproblem, solver, lambda *_, **__: Answer())
     monkeypatch.setattr(subproblem, "MOST_SLOTS", 3)
     with pytest.raises(NoSchedule) as failure:
         solve(units.scenario(load("diesel-standing-1")), method=method, work_limit=99)

@@ -375,7 +375,7 @@ class Lane:
             allowance = self.budget.grant(
                 min(max(self.budget.left * share, STEP_WORK), MOST_BOUND_WORK)
             )
-            self._post_bound(lower_bound(self.problem, allowance))
+            self._post_bound(lower_bound(self.problem, allowance, score_of(self.leader)))
 
     def _post_bound(self, bound: Bound) -> None:
         self.bound = bound

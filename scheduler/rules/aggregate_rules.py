@@ -13,6 +13,7 @@ from ..problem.views import with_modes
 from ..solvers.program import Program
 from .demand.demurrage import aggregate_demurrage
 from .demand.lifts import aggregate_lifts
+from .demand.loading import aggregate_loading
 from .demand.makespan import aggregate_makespan
 from .demand.markets import aggregate_markets
 from .demand.orders import aggregate_orders
@@ -55,6 +56,7 @@ AGGREGATE_RULES: Sequence[tuple[Callable[[Aggregate], None], Purpose]] = (
     (aggregate_holding, PRICED),
     (aggregate_closing, PRICED),
     (aggregate_settling, PRICED | PROOFS),
+    (aggregate_loading, Purpose.BOUND),
     (aggregate_markets, PRICED | PROOFS),
     (aggregate_orders, PRICED),
     (aggregate_outlets, PRICED),
@@ -91,12 +93,16 @@ def for_estimate(
     return _with_rules(model)
 
 
-def for_bound(problem: Problem, edges: Sequence[float]) -> Aggregate:
-    """No schedule costs less, if the problem `is_relaxed` and every era starts at an edge."""
+def for_bound(problem: Problem, edges: Sequence[float], *, loading: bool = False) -> Aggregate:
+    """No schedule costs less, if the problem `is_relaxed` and every era starts at an edge.
+
+    The rows for `loading` make it tighter where time is short, and slower everywhere.
+    """
     problem = with_buffers(problem.preferring(lenient=True) if problem.has_qualities else problem)
     windows = {name: _priced_window(problem, name) for name in problem.scenario.shipments}
     position = PlantPosition.opening(problem)
-    model = _with_rules(Aggregate(Program(), problem, Purpose.BOUND, position, edges, windows))
+    model = Aggregate(Program(), problem, Purpose.BOUND, position, edges, windows)
+    _with_rules(model, but=None if loading else aggregate_loading)
     for rule in () if problem.for_makespan else FIXED_COSTS:
         rule(model)
     return model
@@ -115,7 +121,8 @@ def for_explanation(
     problem = with_buffers(_without_specs(problem, waived))
     problem = problem if problem.preferences.hopeful else problem.preferring(hopeful=True)
     purpose, position = Purpose.EXPLANATION, PlantPosition.opening(problem)
-    return _with_rules(Aggregate(Program(), problem, purpose, position, edges, windows, waived))
+    model = Aggregate(Program(), problem, purpose, position, edges, windows, waived)
+    return _with_rules(model, but=aggregate_mixing if MIXING in waived else None)
 
 
 def _without_specs(problem: Problem, waived: Collection[NamedLimit]) -> Problem:
@@ -163,9 +170,9 @@ def is_relaxed(problem: Problem) -> bool:
     return len(terms) <= len(scenario.shipments) and not spoiled
 
 
-def _with_rules(model: Aggregate) -> Aggregate:
+def _with_rules(model: Aggregate, but: Callable[[Aggregate], None] | None = None) -> Aggregate:
     for rule, purposes in AGGREGATE_RULES:
-        if model.purpose in purposes and not (rule is aggregate_mixing and MIXING in model.waived):
+        if model.purpose in purposes and rule is not but:
             rule(model)
     return model
 

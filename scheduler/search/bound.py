@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from itertools import accumulate, pairwise
-from math import isfinite
+from math import inf, isfinite
+from time import monotonic
 from typing import NamedTuple
 
+from ..models.aggregate import Aggregate
 from ..problem.eras import Era, with_cuts
 from ..problem.problem import Problem
 from ..rules.aggregate_rules import for_bound, is_relaxed, period_edges
+from ..rules.demand.loading import pressing_hours, stored_orders
 from ..solvers.answer import Answer
 from ..solvers.budget import Allowance
 from ..solvers.linear import solve_linear
@@ -21,6 +24,8 @@ MOST_ARRIVALS = 6
 MOST_OPTIONAL_UNITS = 4
 # The MIP stops this near its optimum: closing the rest takes longer than it is worth.
 GAP = 5e-4
+# A gap of this share is worth a second, slower MIP.
+WIDE = 0.2
 # Its LP may overrun the time for the bound by this much.
 LP_SECONDS = 0.2
 # The solvers' tolerances can put a bound a hair too high, so it is lowered by this share.
@@ -38,11 +43,14 @@ class Bound(NamedTuple):
     impossible: bool = False
 
 
-def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
-    """There is no value where the aggregate model is no relaxation, or nothing was proven."""
+def lower_bound(problem: Problem, allowance: Allowance, best: float = inf) -> Bound:
+    """There is no value where the aggregate model is no relaxation, or nothing was proven.
+
+    One that is far below the cost of the `best` schedule gets a second look.
+    """
     if not is_relaxed(problem):
         return Bound(None)
-    model = for_bound(problem.for_bound(), bucket_edges(problem))
+    model = for_bound(problem.for_bound(), edges := bucket_edges(problem))
     answer = solve_linear(model.program, allowance, GAP)
     if not (answer or answer.proven) and (root := _without_integers(model.program, allowance)):
         answer = replace(answer, bound=max(answer.bound, root.cost))
@@ -50,7 +58,26 @@ def lower_bound(problem: Problem, allowance: Allowance) -> Bound:
         return Bound(None, impossible=answer.proven and not answer)
     optional = optional_units(problem) if answer.proven else ()
     idle = tuple(name for name in optional if answer[model.used.get(name, 1.0)] < 0.5)
-    return Bound(answer.bound - SAFETY * abs(answer.bound), idle)
+    if best - (value := answer.bound) > WIDE * abs(best):
+        value = max(value, _refined(problem, model, edges, answer, allowance))
+    return Bound(value - SAFETY * abs(value), idle)
+
+
+def _refined(
+    problem: Problem, model: Aggregate, edges: list[float], answer: Answer, allowance: Allowance
+) -> float:
+    """With more buckets where the answer leaves no time to load, in the time that is left."""
+    if not answer.proven or problem.for_makespan or allowance.is_over:
+        return -inf
+    if not stored_orders(model):
+        return -inf
+    finer = with_cuts(edges, sorted(pressing_hours(model, answer)))
+    program = for_bound(problem.for_bound(), finer, loading=True).program
+    seconds = allowance.granted + allowance.seconds - monotonic()
+    bound = solve_linear(
+        program, replace(allowance, work=allowance.work / 2, seconds=seconds), GAP
+    ).bound
+    return bound if isfinite(bound) else -inf
 
 
 def _without_integers(program: Program, allowance: Allowance) -> Answer | None:

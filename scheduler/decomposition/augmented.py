@@ -13,7 +13,7 @@ from ..search.incumbent import Incumbent
 from ..search.timing import retime
 from ..solvers.budget import Budget
 from ..solvers.cores import in_parallel
-from .pricing import Figures, Pricing, Side, added, disagreement, length, negated
+from .pricing import Figures, Pricing, Response, Side, added, disagreement, length, negated
 from .sides import Split
 from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
@@ -27,14 +27,20 @@ FIRST_SHARE = 2.0
 # Whole-number choices can hold the error up. It must fall to STUCK of what it was PATIENCE ago.
 # Waiting longer may yet bring agreement, and takes a solve of each side every round.
 STUCK, PATIENCE, MOST_ROUNDS = 0.95, 5, 20
+# After a round that leaves this share of the error, production has to run when the blenders do.
+# Sooner takes fewer rounds, and gives production less say in when that is.
+STALLED = 0.75
 
 
 def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent) -> str | None:
     """The sides agree only to a tolerance, so each round's schedule comes from one exact LP."""
     split = Split(problem, budget, Random(seed))
-    step = ""
-    for step, value, error in coordinate(split.blend, split.production):
+    production, step, last = Following(split), "", inf
+    for step, value, error in coordinate(split.blend, production):
         found = None
+        if error is not None:
+            production.in_step |= error > STALLED * last
+            last = error
         if error is not None and (joined := split.joined()):
             found = retime(problem, joined, budget.grace())
             incumbent.post(found, f"coupling error {error:.3g}")
@@ -42,6 +48,22 @@ def augmented(problem: Problem, budget: Budget, seed: int, incumbent: Incumbent)
         if budget.spent_by:
             break
     return UNSOLVED if step == NO_ANSWER else None
+
+
+class Following:
+    """Production, which once it is `in_step` runs its tied units just when the blenders run.
+
+    Left free, it can settle on a unit at its least rate in a slot where its blender stands idle.
+    No penalty moves either side from there, since each is at its nearest to the other.
+    """
+
+    def __init__(self, split: Split) -> None:
+        self.split, self.in_step = split, False
+
+    def respond(self, pricing: Pricing) -> Response | None:
+        side = self.split.production
+        kept = side.respond(pricing, self.split.production_in_step()) if self.in_step else None
+        return kept or side.respond(pricing)
 
 
 class Round(NamedTuple):

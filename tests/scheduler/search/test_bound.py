@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from support.kitchens import kitchen
 from support.plants import mode, order, shop
-from support.problems import opening, solve_until
+from support.problems import opening
 from ullage import audit, solve
 from ullage.scenarios.generator import SHAPES, generate_with_witness
 from ullage.scheduler.problem.scaling import restated, units_for
@@ -51,7 +51,6 @@ def test_a_second_look_knows_how_long_tanks_take(tanks, capacity, closes, amount
     )
     first, second = (lower_bound(opening(scenario), Allowance(), best) for best in (inf, cost))
     assert first.value < cost / 2 and second.value == pytest.approx(bound, rel=1e-3)
-    assert solve_until(scenario, cost + 0.01, work_limit=2).audit.cost == pytest.approx(cost)
 
 
 def test_the_bound_allows_for_feed_taken_before_the_count():

@@ -44,6 +44,14 @@ def _at_least(least: float) -> Callable[[float], float]:
     return checked
 
 
+def start_worker(workers: int | None) -> None:
+    """It loads OR-Tools while this process does, and so can search from the first moment."""
+    from ..scheduler.solvers.processes import warm_up
+
+    if workers != 1:
+        warm_up()
+
+
 def check_method(method: str) -> None:
     """Kept out of the option's parsing, so that a faulty file is reported before OR-Tools loads."""
     from ..scheduler.methods import method_named

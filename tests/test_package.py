@@ -4,6 +4,7 @@ import sys
 import tomllib
 from collections import Counter
 from functools import cache
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -88,6 +89,14 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 
+def test_a_worker_can_be_started_before_the_solvers_are_loaded():
+    code = "import sys, ullage.scheduler.solvers.processes; print('ortools' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 def test_every_public_name_resolves():
+    scheduler = import_module("ullage.scheduler")
+    assert all(getattr(scheduler, name) for name in scheduler.__all__)
+    assert not hasattr(scheduler, "nothing")
     assert all(callable(getattr(ullage, name)) for name in ullage.__all__)
     assert not hasattr(ullage, "nothing")

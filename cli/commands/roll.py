@@ -55,6 +55,7 @@ def roll(
     verbose: options.Verbose = 0,
 ) -> None:
     """Take in gauges and actuals, and carry a plan forward with as little change as will do."""
+    options.start_worker(workers)
     margins = {"stock": stock_margin, "time": time_margin}
     given = options.with_settings(load(source, overlays or ()), margins, change_price=change_price)
     saved = read_plan(folder, given)

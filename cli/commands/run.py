@@ -62,6 +62,7 @@ def run(
     verbose: options.Verbose = 0,
 ) -> None:
     """Simulate the plant and re-plan as events strike."""
+    options.start_worker(workers)
     scenario = options.with_settings(
         load(source, overlays or ()),
         {"stock": stock_margin, "time": time_margin},

@@ -37,6 +37,7 @@ def solve(
     verbose: options.Verbose = 0,
 ) -> None:
     """Make one schedule."""
+    options.start_worker(workers)
     margins = {"stock": stock_margin, "time": time_margin}
     scenario = options.with_settings(
         load(source, overlays or ()), margins, change_price=change_price
@@ -87,6 +88,7 @@ def compare(
     verbose: options.Verbose = 0,
 ) -> None:
     """Solve with several methods, one after another, under the same limit."""
+    options.start_worker(workers)
     scenario = load(source, overlays or ())
     for method in methods or ():
         options.check_method(method)

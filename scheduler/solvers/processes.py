@@ -37,6 +37,7 @@ replies = os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 sys.path[:] = sys.argv[1:]
 import {__name__} as processes
+import {_PACKAGE}.scheduler.auto.lanes
 processes.serve(os.fdopen(0, "rb"), replies)"""
 _idle: list["_Worker"] = []
 _parent: "_Channel | None" = None

@@ -36,9 +36,10 @@ def side_by_side() -> Rows:
 
 
 def makespans() -> Rows:
-    yield "case", "published", "`spatial`", "`event-point`"
+    methods = ("event-point", "spatial", "heuristic", "lagrangian", "augmented")
+    yield "case", "published", *(f"`{method}`" for method in methods)
     for case, published in MAKESPANS.items():
-        runs = [solve([case], method, 30) for method in ("spatial", "event-point")]
+        runs = [solve([case], method, 30) for method in methods]
         cells = [f"{r.verdict['makespan'] or 0:.3f} in {r.seconds:.0f} s" for r in runs]
         yield case, f"{published:.3f}", *cells
 

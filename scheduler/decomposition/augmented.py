@@ -74,8 +74,11 @@ class Round(NamedTuple):
     error: float | None = None
 
 
-def coordinate(first: Side, second: Side) -> Iterator[Round]:
-    """Bring two sides to agree. Each is penalised for straying from the other's last figures."""
+def coordinate(first: Side, second: Side, least_share: float = 0.0) -> Iterator[Round]:
+    """Bring two sides to agree. Each is penalised for straying from the other's last figures.
+
+    The first penalty is at least `least_share` of the sides' own costs for each figure.
+    """
     one, two = in_parallel(lambda side: side.respond(Pricing()), [first, second])
     multipliers: Figures = {}
     penalty, errors = 0.0, [inf]
@@ -91,7 +94,8 @@ def coordinate(first: Side, second: Side) -> Iterator[Round]:
             return
         multipliers = added(multipliers, 2 * penalty, gaps)
         if not penalty:
-            penalty = FIRST_SHARE * max(abs(one.value) + abs(two.value), 1.0) / error**2
+            cost = max(abs(one.value) + abs(two.value), 1.0)
+            penalty = cost * max(FIRST_SHARE / error**2, least_share / len(gaps))
         elif error > ENOUGH * errors[-1]:
             penalty *= GROWTH
         errors.append(error)

@@ -1,6 +1,6 @@
 """The scheduling problem of one site in one period, cut loose from the stocks around it."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Block(NamedTuple):
     first: int
     last: int
 
-    def build(self) -> tuple[Model, dict[Hashable, Term]]:
+    def build(self) -> tuple[Model, dict[tuple[str, str, int], Term]]:
         """The model, with its figures: each tank's opening stock, and what is made into it."""
         times = self.plan.model.timeline.earliest[self.first : self.last + 1]
         problem = self._problem(times[0], times[-1])
@@ -39,7 +39,7 @@ class Block(NamedTuple):
             lowest = tank.limits(problem.state.tanks[name].level).low
             model.openings[name] = program.variable(lowest, problem.capacity(name))
         with_rules(model)
-        figures: dict[Hashable, Term] = {}
+        figures: dict[tuple[str, str, int], Term] = {}
         for name, opening in model.openings.items():
             left = total(shipped.get(lane, 0.0) for lane in lanes if lane.source == name)
             figures["opening", name, self.period] = opening

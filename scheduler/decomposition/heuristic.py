@@ -98,8 +98,7 @@ def _realise(
 ) -> Candidate | None:
     """Ask production for what the blenders need, and then blend again with what it can give."""
     outline, schedule = side_by_side(problem, solved)
-    busy = [n for n, slot in enumerate(outline.slots) if any(c.kind == "on" for c in slot.chosen)]
-    outline = with_pauses(outline, busy, pause := pause_length(problem, blend))
+    outline = with_pauses(outline, pause := pause_length(problem, blend))
     part, blenders = _production_part(problem, blend)
     fixed = {*blenders, *(part.leaders[name] for name in blenders)}
 
@@ -112,7 +111,8 @@ def _realise(
     production = Subproblem(part, budget, random, PRODUCTION_WORK).choose(asked, demands)
     if not production:
         return None
-    joined = join(problem, outline, blend, production)
+    # Both sides have the component tanks, and only production knows when it fills them.
+    joined = join(problem, outline, set(blend).difference(part.plant.tanks), production)
     found = retime(problem, joined, budget.grace())
     incumbent.post(found, "blend and production")
     if budget.spent_by:

@@ -1,6 +1,6 @@
 """Prices on the figures that two sub-problems must agree on."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 from math import inf, sqrt
@@ -12,7 +12,7 @@ from ..solvers.program import Program, Term, total
 Figures = Mapping[Hashable, float]
 # The penalty is the square's chords between these differences. More are truer, and slower.
 BREAKPOINTS = (0, 0.1, 0.3, 0.7, 1.5, 3, 6, 12, 30, 80, 200)
-COARSE_BREAKPOINTS = (0, 1, 4, 16)
+COARSE_BREAKPOINTS = (0, 0.2, 1, 4, 16)
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,14 @@ class Side(Protocol):
     """One side of a decomposition. It may hold several sub-problems."""
 
     def respond(self, pricing: Pricing) -> Response | None: ...
+
+
+def joined(responses: Sequence[Response | None]) -> Response | None:
+    """A side's response from those of its sub-problems, if each has one."""
+    found = [response for response in responses if response]
+    figures = {key: figure for one in found for key, figure in one.figures.items()}
+    value, makeshift = sum(one.value for one in found), any(one.makeshift for one in found)
+    return Response(figures, value, makeshift) if all(responses) else None
 
 
 def disagreement(first: Response, second: Response) -> dict[Hashable, float]:

@@ -79,8 +79,8 @@ class Split:
         part = downstream_part(problem, self.blend_places, at_peak=pause > 0)
         blend = Subproblem(part, budget, random, work)
         production = Subproblem(cut_out(problem, upstream, with_orders=False), budget, random, work)
-        blank = blend.blank()
-        self.outline = with_pauses(replace(blank, grid=blank.grid and not pause), [0], pause)
+        blank, pause = blend.blank(), max(pause, blend.pause)
+        self.outline = with_pauses(replace(blank, grid=blank.grid and not pause), pause)
         slots = self.outline.slots
         # The slots that lie before the makespan, where the outline says, and otherwise all.
         marked = [number for number, slot in enumerate(slots) if DELIVER in slot.chosen]

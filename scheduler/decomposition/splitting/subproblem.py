@@ -23,6 +23,7 @@ from ...solvers.budget import Budget
 from ...solvers.discrete import solve_discrete
 from ...solvers.linear import solve_linear
 from ...solvers.program import total
+from .pauses import pause_length, with_pauses
 
 # What a method adds to a part's model: cuts, demands or prices.
 Rules = Callable[[Model], None]
@@ -95,6 +96,8 @@ class Subproblem:
         self.problem, self.budget, self.work = problem, budget, work
         self.random = Random(random.random())
         self.envelope = Envelope(problem, idle) if problem.orders else None
+        # The idle slots that it takes to fill the standing tanks that CP-SAT does not see.
+        self.pause = pause_length(problem, self.envelope.places) if self.envelope else 0
         self._awkward: list[str] = []
 
     def blank(self) -> Outline:
@@ -107,7 +110,8 @@ class Subproblem:
     def solve_afresh(self, rules: Rules = no_rules) -> Solved | None:
         """Solve with as many slots as it takes."""
         if self.envelope:
-            return self.solve(self.blank(), rules)
+            made = self.choose(self.blank(), rules)
+            return self.time(with_pauses(made, self.pause), rules) if made else None
         best = None
         for slots in range(2, MOST_SLOTS):
             found = self.solve(blank(self.problem, slots), rules)

@@ -7,7 +7,7 @@ import pytest
 from support.kitchens import kitchen
 from support.problems import opening
 from ullage import load, solve
-from ullage.scheduler.decomposition import multisite, sides
+from ullage.scheduler.decomposition import block_scheduling, sides
 from ullage.scheduler.decomposition.augmented import TOLERANCE
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.decomposition.splitting.subproblem import NO_ANSWER
@@ -27,8 +27,8 @@ def fail_blocks(monkeypatch, when):
             return Answer()
         return working(program, allowance, *more, brief=brief)
 
-    working = multisite.solve_linear
-    monkeypatch.setattr(multisite, "solve_linear", failing)
+    working = block_scheduling.solve_linear
+    monkeypatch.setattr(block_scheduling, "solve_linear", failing)
 
 
 def test_a_site_with_no_answer_ends_the_rounds_without_a_coupling_error(monkeypatch):

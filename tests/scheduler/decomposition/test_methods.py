@@ -5,6 +5,7 @@ from functools import partial
 from random import Random
 
 import pytest
+from support.kitchens import kitchen
 from support.optima import OPTIMA, PRICES
 from support.plants import assembled, event, mode, order, pipes
 from support.problems import opening
@@ -13,13 +14,17 @@ from ullage import NoSchedule, compare, load, run, solve
 from ullage.network import Outage, Outlet, Plant, Supply, Unit
 from ullage.scheduler import METHODS
 from ullage.scheduler.decomposition import heuristic
-from ullage.scheduler.decomposition.augmented import TOLERANCE, coordinate
-from ullage.scheduler.decomposition.pricing import Response
+from ullage.scheduler.decomposition.augmented import TOLERANCE, Following, coordinate
+from ullage.scheduler.decomposition.block_scheduling import Scheduling
+from ullage.scheduler.decomposition.pricing import Pricing, Response
+from ullage.scheduler.decomposition.sides import Split
 from ullage.scheduler.decomposition.splitting import cuts
 from ullage.scheduler.decomposition.splitting.parts import cut_out
 from ullage.scheduler.decomposition.splitting.preprocessing import downstream_part
 from ullage.scheduler.decomposition.splitting.sequences import forbid, require, sequences_of
 from ullage.scheduler.decomposition.splitting.subproblem import Subproblem
+from ullage.scheduler.grid.plans import GridPlan
+from ullage.scheduler.models.outline import Choice
 from ullage.scheduler.solvers.budget import Budget
 from ullage.scheduler.solvers.linear import solve_linear
 from ullage.scheduler.solvers.program import Program
@@ -154,6 +159,29 @@ def test_the_coupling_error_falls_below_its_tolerance():
     assert errors.iloc[0] > 10 * TOLERANCE > 10 * errors.iloc[-1]
 
 
+def test_production_in_step_runs_its_tied_units_just_when_the_blender_does():
+    split = Split(opening(blending_refinery(False)), Budget(work=99), Random(0))
+    split.blend.respond(Pricing())
+    production, running = Following(split), []
+    for production.in_step in (False, True):
+        production.respond(Pricing())
+        running.append(
+            [Choice("on", "still") in s.chosen for s in split.production.solved.outline.slots]
+        )
+    blending = [Choice("on", "blender") in s.chosen for s in split.blend.solved.outline.slots]
+    assert not any(running[0]) and any(blending) and running[1] == blending
+
+
+def test_blocks_that_a_round_cannot_search_borrow_the_batches_of_other_periods():
+    plan = GridPlan(opening(kitchen([10] * 6, horizon=48)), 0)
+    scheduling = Scheduling([plan], 1.0, Budget(work=0.1), 0)
+    idle = scheduling.respond(Pricing()).figures
+    made = [("made", "shelf", period) for period in sorted({key[2] for key in idle})]
+    figures = scheduling.respond(Pricing({}, dict.fromkeys(made, 10.0), 100.0)).figures
+    assert [idle[key] for key in made] == pytest.approx([0] * 6)
+    assert [figures[key] for key in made] == pytest.approx([10] * 6, abs=0.5)
+
+
 def test_the_coordinator_settles_where_the_joint_cost_is_least():
     class Party:
         def __init__(self, low, high, price):
@@ -182,6 +210,14 @@ def test_spatial_matches_a_published_makespan_and_then_has_no_more_gain():
 
 @pytest.mark.parametrize("method", ["heuristic", "lagrangian", "augmented"])
 def test_the_blender_pauses_for_standing_feed_tanks(method):
+    scenario = blending_refinery(True)
+    plant = assembled(scenario.plant, {"store": {"standing": True, "capacity": 60}}).plant
+    solution = solve(replace(scenario, plant=plant), method=method, work_limit=2)
+    assert solution.audit.cost == pytest.approx(OPTIMUM, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["heuristic", "lagrangian"])
+def test_a_makespan_through_standing_tanks_in_series_is_the_published_one(method):
     solution = solve(load("diesel-standing-2"), method=method, work_limit=3)
     assert solution.audit.makespan == pytest.approx(163.352, rel=0.05)
 

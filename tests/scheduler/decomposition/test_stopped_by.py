@@ -3,7 +3,7 @@
 import pytest
 from ullage import NoSchedule, load, solve
 from ullage.network.restating import Units
-from ullage.scheduler.decomposition import multisite
+from ullage.scheduler.decomposition import block_scheduling
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.solvers.answer import Answer
 
@@ -20,6 +20,6 @@ def test_a_part_with_no_answer_is_what_stops_the_method(method, units, monkeypat
 
 
 def test_so_is_a_site_with_no_answer(monkeypatch):
-    monkeypatch.setattr(multisite, "solve_linear", lambda *_, **__: Answer())
+    monkeypatch.setattr(block_scheduling, "solve_linear", lambda *_, **__: Answer())
     solution = solve(load("kondili"), method="augmented", work_limit=99)
     assert solution.stopped_by == "unsolved sub-problem"

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from ..search import neighbourhoods as reopen
 from ..search.candidates import Candidate, better
-from ..search.sketching import crowded_orders, sketch_for, slots_needed
+from ..search.sketching import crowded_orders, rushed_orders, sketch_for, slots_needed
 from .operators import Step
 from .sequencing import FEW_MISSED, SMALL, Sequencing
 
@@ -22,7 +22,8 @@ class SequencingStarts:
         self.random, self.count = sequencing.random, 0
         self.in_rests = self.problem.mostly_in_rests
         self._slots = slots_needed(self.problem)
-        self._awkward: list[str] = []
+        rushed = rushed_orders(self.problem)
+        self._awkward = rushed if len(rushed) <= FEW_MISSED else []
         self._crowded = crowded_orders(self.problem)
 
     def next(self, leader: Candidate | None) -> Step:
@@ -53,6 +54,8 @@ class SequencingStarts:
         orders, random, budget = self.problem.orders, self.random, self.budget
         awkward = self._awkward if random.random() < 0.7 else []
         priced = awkward if not insist and random.random() < 0.4 else []
+        if self.count == 1 and not insist:
+            awkward = priced = self._awkward
         required = [name for name in orders if insist or name not in awkward]
         split = awkward + [name for name in orders if self.count > 2 and random.random() < 0.1]
         split += self._crowded if self.count % 3 else []

@@ -124,6 +124,26 @@ def crowded_orders(problem: Problem) -> list[str]:
     ]
 
 
+def rushed_orders(problem: Problem) -> list[str]:
+    """Those that no one standing tank can take in, settle and load in time, even by themselves."""
+
+    def most(order: str, name: str) -> float:
+        tank, level = problem.plant.tanks[name], problem.state.tanks[name].level
+        fills = [(pipe.material, problem.pipe_limits[pipe]) for pipe in problem.pipes_into[name]]
+        peak = max(sum(rate for kind, rate in fills if kind == one) for one in tank.materials)
+        if not tank.standing or peak == inf:
+            return inf
+        hours = max(problem.loading_hours(order).high - problem.start - tank.settle, 0.0)
+        return level + (peak and hours / (1 / peak + 1 / problem.lone_rate(name, order)))
+
+    return [
+        name
+        for name, order in problem.orders.items()
+        if problem.serving[name]
+        and all(most(name, tank) < order.amount.low for tank in problem.serving[name])
+    ]
+
+
 def rivals(problem: Problem, names: Collection[str]) -> list[str]:
     """The orders that may hold some up: those that they come after, or meet at a resource."""
 

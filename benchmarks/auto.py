@@ -21,6 +21,20 @@ def solve_generated(scenario: Scenario, seconds: float) -> Measured:
         return solve([str(path)], seconds)
 
 
+def one_second() -> Rows:
+    yield "case", "published", "seed 0", "seed 1", "seed 2", "longest, s"
+    for case, published in PUBLISHED.items():
+        runs = [solve([case], 1, seed) for seed in range(3)]
+        yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
+
+
+def thirty_seconds() -> Rows:
+    yield "case", "cost", "bound", "gap, %", "s"
+    for case in PUBLISHED:
+        bound, gap = (run := solve([case], 30)).summary["bound"], run.summary["gap"]
+        yield case, run.cost, bound, gap and 100 * gap, run.seconds
+
+
 def ten_seconds() -> Rows:
     yield "case", "published", "seed 0", "seed 1", "reference", "whole", "bound", "gap, %", "s"
     for case, published in PUBLISHED.items():
@@ -47,7 +61,7 @@ def configurations() -> Rows:
 
 def long_books() -> Rows:
     yield "days", "orders", "cost", "orders short or late", "seconds", "MB", "audit, s"
-    for days, seconds in ((30, 45), (100, 150)):
+    for days, seconds in ((10, 5), (30, 16), (100, 55)):
         scenario = ullage.generate(1, days, base=ullage.load("refinery"))
         run = solve_generated(scenario, seconds)
         figures = run.cost, run.orders("short", "late"), run.seconds, round(run.megabytes)

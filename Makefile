@@ -7,7 +7,9 @@ LOWEST ?= .venv-lowest
 demo: .venv/has-ullage
 	$(BIN)/ullage run fog --out out/fog
 
+# Tests start many processes. Where Python may not save bytecode, each would compile the source again.
 test: .venv/has-test
+	$(BIN)/python -m compileall -q network sim scheduler scenarios report cli
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 # Needs Python 3.11, as the oldest libraries have no wheels for later ones.

@@ -28,13 +28,6 @@ def one_second() -> Rows:
         yield case, published, *(run.cost_less_runs for run in runs), max(r.seconds for r in runs)
 
 
-def thirty_seconds() -> Rows:
-    yield "case", "cost", "bound", "gap, %", "s"
-    for case in PUBLISHED:
-        bound, gap = (run := solve([case], 30)).summary["bound"], run.summary["gap"]
-        yield case, run.cost, bound, gap and 100 * gap, run.seconds
-
-
 def ten_seconds() -> Rows:
     yield "case", "published", "seed 0", "seed 1", "reference", "whole", "bound", "gap, %", "s"
     for case, published in PUBLISHED.items():

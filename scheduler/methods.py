@@ -10,8 +10,8 @@ from .decomposition.augmented import augmented
 from .decomposition.event_point import event_point
 from .decomposition.heuristic import heuristic
 from .decomposition.lagrangian import lagrangian
-from .decomposition.multisite import multisite
 from .decomposition.refusals import refuse_what_cuts_lose
+from .decomposition.sites.multisite import multisite
 from .decomposition.spatial import spatial
 from .problem.problem import Problem
 from .search.incumbent import Incumbent, NoSchedule

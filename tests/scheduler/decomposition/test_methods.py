@@ -15,9 +15,9 @@ from ullage.network import Outage, Outlet, Plant, Supply, Unit
 from ullage.scheduler import METHODS
 from ullage.scheduler.decomposition import heuristic
 from ullage.scheduler.decomposition.augmented import TOLERANCE, Following, coordinate
-from ullage.scheduler.decomposition.block_scheduling import Scheduling
 from ullage.scheduler.decomposition.pricing import Pricing, Response
 from ullage.scheduler.decomposition.sides import Split
+from ullage.scheduler.decomposition.sites.block_scheduling import Scheduling
 from ullage.scheduler.decomposition.splitting import cuts
 from ullage.scheduler.decomposition.splitting.parts import cut_out
 from ullage.scheduler.decomposition.splitting.preprocessing import downstream_part

@@ -6,22 +6,22 @@ The two sides must agree, for each tank and period, on its opening stock and on 
 from statistics import median
 from time import monotonic
 
-from ..grid.plans import GridPlan, Reporter, Workers
-from ..models.aggregate import PlantPosition
-from ..models.flows import through
-from ..problem.parts import independent_parts
-from ..problem.problem import Problem
-from ..rules.aggregate_rules import for_estimate, period_edges
-from ..search.grids import batches_of
-from ..search.incumbent import Incumbent, NoSchedule
-from ..solvers.budget import Budget
-from ..solvers.cores import in_parallel
-from ..solvers.linear import solve_linear
-from ..solvers.program import Program, Term
-from .augmented import coordinate
+from ...grid.plans import GridPlan, Reporter, Workers
+from ...models.aggregate import PlantPosition
+from ...models.flows import through
+from ...problem.parts import independent_parts
+from ...problem.problem import Problem
+from ...rules.aggregate_rules import for_estimate, period_edges
+from ...search.grids import batches_of
+from ...search.incumbent import Incumbent, NoSchedule
+from ...solvers.budget import Budget
+from ...solvers.cores import in_parallel
+from ...solvers.linear import solve_linear
+from ...solvers.program import Program, Term
+from ..augmented import coordinate
+from ..pricing import Pricing, Response, joined
+from ..splitting.subproblem import NO_ANSWER, UNSOLVED
 from .block_scheduling import Scheduling
-from .pricing import Pricing, Response, joined
-from .splitting.subproblem import NO_ANSWER, UNSOLVED
 
 # A figure of 1 is this share of a typical batch. Less asks for closer agreement, in more rounds.
 UNIT = 0.1

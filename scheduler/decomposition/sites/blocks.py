@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...network import Costs, DemandChange, Mode, Plant, Tank, TankState, UnitState
-from ..grid.plans import GridPlan
-from ..models.arcs import CARRIED, Arc
-from ..models.detailed import Model
-from ..problem.parts import part_of
-from ..problem.problem import Problem
-from ..problem.views import with_modes
-from ..rules.detailed_rules import with_rules
-from ..search.grids import open_grid
-from ..solvers.program import Term, total
+from ....network import Costs, DemandChange, Mode, Plant, Tank, TankState, UnitState
+from ...grid.plans import GridPlan
+from ...models.arcs import CARRIED, Arc
+from ...models.detailed import Model
+from ...problem.parts import part_of
+from ...problem.problem import Problem
+from ...problem.views import with_modes
+from ...rules.detailed_rules import with_rules
+from ...search.grids import open_grid
+from ...solvers.program import Term, total
 
 
 class Block(NamedTuple):

@@ -5,16 +5,16 @@ from functools import cache, partial
 from math import ceil, inf
 from typing import NamedTuple
 
-from ..grid.plans import GridPlan
-from ..models.arcs import Arc
-from ..models.reading import chosen_arcs
-from ..solvers.answer import Answer
-from ..solvers.budget import Budget
-from ..solvers.cores import CORES, in_parallel
-from ..solvers.linear import solve_linear
-from ..solvers.program import Column, Sum, literal
+from ...grid.plans import GridPlan
+from ...models.arcs import Arc
+from ...models.reading import chosen_arcs
+from ...solvers.answer import Answer
+from ...solvers.budget import Budget
+from ...solvers.cores import CORES, in_parallel
+from ...solvers.linear import solve_linear
+from ...solvers.program import Column, Sum, literal
+from ..pricing import Pricing, Response, joined
 from .blocks import Block, blocks_of
-from .pricing import Pricing, Response, joined
 
 # The work for one search of a site and period, and the number of rounds that it should leave time
 # for. Where it cannot, a round searches only some. Fewer rounds end further from agreement.

@@ -7,8 +7,9 @@ import pytest
 from support.kitchens import kitchen
 from support.problems import opening
 from ullage import load, solve
-from ullage.scheduler.decomposition import block_scheduling, sides
+from ullage.scheduler.decomposition import sides
 from ullage.scheduler.decomposition.augmented import TOLERANCE
+from ullage.scheduler.decomposition.sites import block_scheduling
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.decomposition.splitting.subproblem import NO_ANSWER
 from ullage.scheduler.methods import method_named

@@ -3,7 +3,7 @@
 import pytest
 from ullage import NoSchedule, load, solve
 from ullage.network.restating import Units
-from ullage.scheduler.decomposition import block_scheduling
+from ullage.scheduler.decomposition.sites import block_scheduling
 from ullage.scheduler.decomposition.splitting import subproblem
 from ullage.scheduler.solvers.answer import Answer
 

@@ -143,6 +143,11 @@ def _continues(before: Transfer, after: Transfer) -> bool:
     )
 
 
+def ends_of_transfers(rows: Iterable[Transfer]) -> set[str]:
+    """The places and shipments that some transfers are from or to."""
+    return {end for row in rows for end in row[:2]}
+
+
 def table(rows: Iterable[Sequence[object]], columns: Sequence[str]) -> "DataFrame":
     """Rows as a pandas table. pandas loads on first use, as it takes half a second."""
     from pandas import DataFrame

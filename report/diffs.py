@@ -22,7 +22,6 @@ from .page import charted_page
 from .wording import count, joined, number, when
 
 PAGE, WORKBOOK, CHANGES = "diff.html", "diff.xlsx", "changes"
-FILES = (PAGE, WORKBOOK, f"{CHANGES}.csv", SUMMARY)
 KIND_WORDS = {"tank": "with other tanks", "mode": "in another mode", "recipe": "to another recipe"}
 
 

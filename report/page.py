@@ -77,7 +77,7 @@ def _page(results: Results) -> str:
 
 def charted_page(template: str, **values: Any) -> str:
     """A template that extends frame.html, which holds all that its charts need."""
-    return _templates().get_template(template).render(plotly=_packed_plotly(), **values)
+    return templates().get_template(template).render(plotly=_packed_plotly(), **values)
 
 
 @cache
@@ -100,17 +100,17 @@ def _charts(results: Results) -> dict[str, Any]:
 
 
 @cache
-def _templates() -> Environment:
-    templates = Environment(
+def templates() -> Environment:
+    found = Environment(
         loader=PackageLoader("ullage.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": float}
-    templates.filters["number"] = lambda value: number(_given(value))
-    templates.globals |= {"count": count, "spec_text": spec_text, "with_measure": with_measure}
-    templates.globals["upheaval"] = upheaval
-    templates.filters["between"] = between
-    templates.filters["percent"] = lambda share: percent(_given(share))
-    return templates
+    found.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": float}
+    found.filters["number"] = lambda value: number(_given(value))
+    found.globals |= {"count": count, "spec_text": spec_text, "with_measure": with_measure}
+    found.globals["upheaval"] = upheaval
+    found.filters["between"] = between
+    found.filters["percent"] = lambda share: percent(_given(share))
+    return found
 
 
 def _given(value: Any) -> Any:

@@ -17,6 +17,7 @@ from ...scenarios.plans import DATA, plan_files
 from ...scenarios.schedules import schedule_files
 from .. import options
 from ..diagnosis import show_list
+from ..output import Output
 from ..terminal import count, figure, mention_rest, note, say, say_whole, show_table
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def diff(
     scenario = _loaded(source, shared, hindsight, seed)
     scenarios = [_loaded(source, shared + o, hindsight, seed) if o else scenario for o in own]
     old, new = read_plan(a, scenarios[0]), read_plan(b, scenarios[1])
-    folder = out or Path("out", f"{Path(source).stem}-diff")
+    folder = out or Output.usual_folder("diff", source)
     _check_folder(folder, a, b)
     from ...report.diffs import PAGE, diff_files
     from ...scheduler.diagnosis.diffs import diffing

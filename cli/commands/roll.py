@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import BadParameter, Option
 
 from ...network import Schedule
+from ...network.schedule import ends_of_transfers
 from ...scenarios import SavedPlan, load, read_gauges, read_plan
 from ...scenarios.export import results
 from ...scenarios.files.disk import file_error
@@ -134,6 +135,6 @@ def roll(
 
 def _actuals(folder: Path, saved: SavedPlan) -> Schedule:
     """They may serve any shipment that the plan does or did."""
-    served = {end for row in saved.schedule.transfers for end in row[:2]}
+    served = ends_of_transfers(saved.schedule.transfers)
     served.update(saved.made_for.shipments if saved.made_for else ())
     return schedule_in(folder, saved.scenario, sorted(served))

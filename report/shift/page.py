@@ -1,19 +1,17 @@
 """The sheet as a page to print."""
 
 from collections.abc import Iterable
-from functools import cache, partial
+from functools import partial
 from itertools import groupby
 from pathlib import Path
-
-from jinja2 import Environment, PackageLoader, Template
 
 from ...network.dates import span_text, time_text
 from ...network.plant import TIME_TOLERANCE
 from ...scenarios.files.disk import write_files
 from ...scenarios.loading.layers import Source
 from ...sim.auditing.rules.pin_rules import pin_text
+from ..page import templates
 from ..results import Results
-from ..wording import count
 from .levels import CLOSE
 from .lines import Leg, Line
 from .sheet import HOURS, ShiftSheet, shift_sheet
@@ -44,24 +42,27 @@ def page_text(sheet: ShiftSheet) -> str:
     days = groupby(sheet.lines, lambda line: day_text(start, line.time))
     # Those that are over come last, as they matter least to this shift.
     violations = sorted(sheet.violations, key=lambda one: one.end < sheet.start)
-    return _template().render(
-        sheet=sheet,
-        scenario=scenario,
-        measure=scenario.measure,
-        hours=figure(sheet.end - sheet.start),
-        covers=span_text(start, sheet.start, sheet.end),
-        days=[(day, list(lines)) for day, lines in days],
-        violations=violations[:MOST_VIOLATIONS],
-        pins=[pin_text(scenario, pin) for pin in sheet.pins],
-        tolerance=TIME_TOLERANCE,
-        most_rounds=MOST_ROUNDS,
-        close=f"{CLOSE:.0%}",
-        clock=partial(clock_text, start),
-        moment=partial(moment_text, start),
-        when=partial(time_text, start),
-        figure=figure,
-        ends=_ends,
-        count=count,
+    return (
+        templates()
+        .get_template("shift.html")
+        .render(
+            sheet=sheet,
+            scenario=scenario,
+            measure=scenario.measure,
+            hours=figure(sheet.end - sheet.start),
+            covers=span_text(start, sheet.start, sheet.end),
+            days=[(day, list(lines)) for day, lines in days],
+            violations=violations[:MOST_VIOLATIONS],
+            pins=[pin_text(scenario, pin) for pin in sheet.pins],
+            tolerance=TIME_TOLERANCE,
+            most_rounds=MOST_ROUNDS,
+            close=f"{CLOSE:.0%}",
+            clock=partial(clock_text, start),
+            moment=partial(moment_text, start),
+            when=partial(time_text, start),
+            figure=figure,
+            ends=_ends,
+        )
     )
 
 
@@ -72,11 +73,3 @@ def _ends(line: Line) -> list[tuple[str, Leg, str]]:
     ends += [("shut", Leg(tank, "")) for tank in line.shut if tank in levels]
     ends = ends or [("", Leg(tank, "")) for tank in levels]
     return [(word, leg, levels.get(leg.place, "")) for word, leg in ends]
-
-
-@cache
-def _template() -> Template:
-    templates = Environment(
-        loader=PackageLoader("ullage.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
-    )
-    return templates.get_template("shift.html")

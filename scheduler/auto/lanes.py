@@ -61,8 +61,8 @@ def search(
             incumbent.post(retime(problem, best.outline, budget.grace()), "previous plan, retimed")
         return
     # Each worker beyond the second would hold up a re-plan for longer than that takes.
-    most = CORES if problem.preferences.hasty else workers()
-    lanes = range(CORES if budget.repeatable else min(most, workers()))
+    busy = min(CORES, workers()) if problem.preferences.hasty else workers()
+    lanes = range(CORES if budget.repeatable else busy)
     bounding = min(1, len(lanes) - 1) if bounded else None
     tasks = [
         Task(problem, budget.twin(), best, bound, lane, seed, lane == bounding, hurried)
@@ -71,7 +71,7 @@ def search(
     here = tasks[0]
     here.budget.stop = Event()
     inboxes: list[SimpleQueue[News]] = [SimpleQueue() for _ in lanes]
-    jobs = [None, *(_started(task) if workers() > 1 else None for task in tasks[1:])]
+    jobs = [None, *(_started(task) if busy > 1 else None for task in tasks[1:])]
 
     def post(lane: int, item: News) -> None:
         if isinstance(item, Bound):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...network import Flowsheet, OrderState, Scenario, Schedule, State, TankState, UnitState
 from ...network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ...network.schedule import ends_of_transfers
 from ..diagnosis.words import Words
 
 # A shipment that is over, and within this share of its amount, is not called back for the rest.
@@ -32,7 +33,7 @@ def _shipments(
 ) -> Iterator[tuple[str, OrderState, str]]:
     """One that is done but for the meter has left. Any other is there until it is cancelled."""
     words, awaited = Words(scenario), {one.after for one in scenario.shipments.values()}
-    ahead = {end for row in plan.between(state.time).transfers for end in row[:2]}
+    ahead = ends_of_transfers(plan.between(state.time).transfers)
     for name, got in state.orders.items():
         least, was = scenario.shipments[name].amount.low, before.progress(name)
         if (short := least - got.lifted) <= AMOUNT_TOLERANCE or got.lifted == was.lifted:

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from ...network import Scenario, Schedule, State
+from ...network.schedule import ends_of_transfers
 from ...sim import Audit, audit, state_at
 from ...sim.auditing.tolerances import Tolerances
 from ..auto.mending.patience import is_bearable
@@ -158,7 +159,7 @@ def within(problem: Problem, plan: Schedule, until: float) -> Problem:
     scenario = problem.scenario
     if until >= problem.end:
         return problem
-    served = {end for row in plan.transfers for end in row[:2]}
+    served = ends_of_transfers(plan.transfers)
     served |= {name for pin in scenario.pins if pin.start < until for name in pin.names}
     due = [n for n, one in scenario.shipments.items() if one.window.high <= until or n in served]
     later = scenario.shipments.keys() - set(due)

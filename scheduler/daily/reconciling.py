@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...network import Gauge, Scenario, Schedule, State, TankState
 from ...network.plant import AMOUNT_TOLERANCE
 from ...network.schedule import table
-from ...sim import state_at
 from ...sim.replay.replay import Replay
 from .bygones import after_actuals
 from .past import as_logged, as_planned
@@ -71,17 +70,21 @@ def reconcile(
     scenario: Scenario,
     plan: Schedule,
     before: State,
-    at: float,
+    planned: State,
     gauges: Mapping[str, Gauge],
     actuals: Schedule | None,
 ) -> Reconciliation:
-    """The `scenario` has every shipment that the plan or the actuals serve."""
+    """The `scenario` has every shipment that the plan or the actuals serve.
+
+    The plan was to lead from `before` to `planned`.
+    """
+    at = planned.time
     if actuals is None:
         past, notes = as_planned(scenario, plan, before, at)
     else:
         past, notes = as_logged(scenario, plan, actuals, before, at)
     replay = Replay(scenario, past, before, at)
-    state, planned = replay.closing_state(), state_at(scenario, plan, at, before)
+    state = replay.closing_state()
     tanks, balances = {}, []
     for name, log in replay.tanks.items():
         expected, gauge = log.levels[-1][1], gauges.get(name)

@@ -96,19 +96,17 @@ def roll(
     rows = (*schedule.transfers, *(actuals.transfers if actuals else ()))
     former = with_former_shipments(today, Schedule((), rows), made_for)
     dropped = former.shipments.keys() - today.shipments.keys()
-    found = reconcile(former, schedule, before, at, readings, actuals)
-    found = replace(found, state=found.state.without(dropped))
+    planned = state_at(former, schedule, at, before)
+    found = reconcile(former, schedule, before, planned, readings, actuals)
+    found, planned = replace(found, state=found.state.without(dropped)), planned.without(dropped)
     problem = Problem(today, found.state)
-    plan, (conceded, short) = (
-        for_problem(problem, schedule),
-        known_losses(made_for, schedule, before),
-    )
+    plan = for_problem(problem, schedule)
+    conceded, short = known_losses(made_for, schedule, before)
     failure = min(_failures(within(problem, plan, until), plan, conceded), default=None)
     if on_reconciled:
         on_reconciled(found, failure)
     stale = len(plan.transfers) < len(schedule.between(at).transfers)
     stale |= any(event.known > before.time for event in today.events_of(Cancellation))
-    planned = state_at(former, schedule, at, before).without(dropped)
     if _is_news(today, before.time, planned, found.state):
         conceded = {name: loss for name, loss in conceded.items() if name not in short}
     mender = Mender(OldPlan(plan, before.time, until, planned, conceded, stale), limits, stop)
@@ -118,7 +116,7 @@ def roll(
     old = replace(former, horizon=until) if until > at else former
     return Roll(
         schedule=best.schedule,
-        audit=audit(today, best.schedule, found.state),
+        audit=best.audit,
         scenario=today,
         state=found.state,
         reconciliation=found,

@@ -114,7 +114,5 @@ class Relaxation:
         return model
 
     def _linear(self, program: Program) -> Answer:
-        program = program.copy()
-        program.columns = [column._replace(integer=False) for column in program.columns]
-        answer = solve_linear(program, self.split.budget.grace())
+        answer = solve_linear(program.without_integers(), self.split.budget.grace())
         return answer if answer.proven else Answer()

@@ -154,6 +154,11 @@ class Aggregate:
             self.program.at_most(term, most)
             self.rows[limit] += [(row, era) for row in range(first, len(self.program.rows))]
 
+    def openings(self) -> list[tuple[Bucket, Stocks]]:
+        """Each bucket, with the stocks as it begins."""
+        stocks = [self.position.stocks, *(bucket.stocks for bucket in self.buckets)]
+        return list(zip(self.buckets, stocks, strict=False))
+
     def moved(self, pipes: Sequence[Pipe], after: float = -inf, until: float = inf) -> Term:
         """The amount on some pipes, in the buckets that lie wholly between two times."""
         after, until = after - TIME_TOLERANCE, until + TIME_TOLERANCE

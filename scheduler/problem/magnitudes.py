@@ -108,6 +108,11 @@ class Magnitudes(Outstanding):
         amounts += [self._demand, sum(sum(dues.values()) for dues in self.dues.values())]
         return 2 * max(amount for amount in amounts if isfinite(amount))
 
+    def fill_limit(self, tank: str) -> float:
+        """The highest rate at which all its pipes can fill a tank, with one material at a time."""
+        fills, materials = self.pipes_into[tank], self.plant.tanks[tank].materials
+        return max(sum(self.pipe_limits[p] for p in fills if p.material == m) for m in materials)
+
     def pipe_rate(self, pipe: Pipe) -> float:
         """The pipe's limit, made finite for the models that need it so."""
         return min(self.pipe_limits[pipe], self.largest_amount / FASTEST_TRANSFER)

@@ -82,8 +82,8 @@ def _refined(
 
 def _without_integers(program: Program, allowance: Allowance) -> Answer | None:
     """A MIP that is cut short before its first LP is solved proves less than that LP."""
-    program.columns = [column._replace(integer=False) for column in program.columns]
-    answer = solve_linear(program, replace(allowance, seconds=min(allowance.seconds, LP_SECONDS)))
+    brief = replace(allowance, seconds=min(allowance.seconds, LP_SECONDS))
+    answer = solve_linear(program.without_integers(), brief)
     return answer if answer.proven else None
 
 

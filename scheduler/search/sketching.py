@@ -129,8 +129,7 @@ def rushed_orders(problem: Problem) -> list[str]:
 
     def most(order: str, name: str) -> float:
         tank, level = problem.plant.tanks[name], problem.state.tanks[name].level
-        fills = [(pipe.material, problem.pipe_limits[pipe]) for pipe in problem.pipes_into[name]]
-        peak = max(sum(rate for kind, rate in fills if kind == one) for one in tank.materials)
+        peak = problem.fill_limit(name)
         if not tank.standing or peak == inf:
             return inf
         hours = max(problem.loading_hours(order).high - problem.start - tank.settle, 0.0)

@@ -44,7 +44,7 @@ def workers() -> int:
 @contextmanager
 def using(count: int | None) -> Iterator[None]:
     """So many workers or, with None, as many as before."""
-    token = _asked.set(count or _asked.get())
+    token = _asked.set(count or workers())
     try:
         yield
     finally:

@@ -195,6 +195,12 @@ class Program:
         other.contradictory = self.contradictory
         return other
 
+    def without_integers(self) -> "Program":
+        """A copy that is an LP."""
+        linear = self.copy()
+        linear.columns = [column._replace(integer=False) for column in self.columns]
+        return linear
+
     def without(self, section: Section) -> "Program":
         """A copy in which all other columns keep their numbers."""
         rest, (columns, rows, cost) = self.copy(), section

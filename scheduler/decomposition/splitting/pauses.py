@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import networkx as nx
 
-from ...models.outline import Choice, Outline, TimeSlot
+from ...models.outline import Outline, TimeSlot
 from ...problem.problem import Problem
+from ...rules.demand.makespan import DELIVER
 
 
 def pause_length(problem: Problem, seen: Collection[str]) -> int:
@@ -36,7 +37,7 @@ def with_pauses(outline: Outline, length: int) -> Outline:
     for index, slot in enumerate(outline.slots):
         if length and index in before:
             held = {c for c in (slots or [slot])[-1].chosen if c.kind == "service"}
-            held |= slot.chosen & {Choice("deliver")}
+            held |= slot.chosen & {DELIVER}
             pause = replace(slot, end=slot.start, chosen=frozenset(held))
             slots += [pause] * (length if index == before[0] else 1)
         slots.append(slot)

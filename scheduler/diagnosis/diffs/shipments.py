@@ -6,6 +6,7 @@ from math import inf
 
 from ....network import Schedule, Transfer
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.schedule import ends_of_transfers
 from ...problem.calm.adjustments import TIME_BAND, instructions
 from ...problem.problem import Problem
 from ..words import Words, listed
@@ -49,7 +50,7 @@ def _added_or_dropped(
     now: Mapping[str, Sequence[Transfer]],
 ) -> Iterator[Change]:
     """Those that only one plan serves, unless they are cancelled."""
-    planned = {end for row in old.transfers for end in row[:2]}
+    planned = ends_of_transfers(old.transfers)
     for name in was.keys() ^ now.keys():
         rows = now.get(name) or was[name]
         start, tanks = min(row.start for row in rows), listed(_by_tank(name, rows), 3)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ....network import Cancellation, Order, Outage, Receipt, Scenario, Schedule, State
 from ....network.plant import TIME_TOLERANCE
+from ....network.schedule import ends_of_transfers
 from ....sim import Audit, audit, state_at
 from ...problem.problem import Problem
 from ...problem.views import with_former_shipments
@@ -48,7 +49,7 @@ def side_of(plan: Plan, start: float, other_end: float) -> Side:
         state = state_at(scenario, schedule.between(state.time), start, state)
     if start > 0:
         schedule = schedule.between(start)
-    served = {end for row in schedule.transfers for end in row[:2]}
+    served = ends_of_transfers(schedule.transfers)
     not_due = tuple(
         name
         for name, one in scenario.shipments.items()

@@ -8,6 +8,7 @@ from math import inf
 
 from ....network import Outage, Range, Schedule, Transfer
 from ....network.plant import TIME_TOLERANCE
+from ....network.schedule import ends_of_transfers
 from ....sim import Audit, Violation, audit
 from ....sim.causes import first_causes
 from ....sim.replay.spans import total_rates, unbroken_spans
@@ -60,7 +61,7 @@ def _slides(
     """Each schedule with one job moved that has a part in a fault, and by how many hours."""
     plant = problem.plant
     for job in _jobs(problem, schedule):
-        uses, places = _uses(problem, job), {end for row in job.transfers for end in row[:2]}
+        uses, places = _uses(problem, job), ends_of_transfers(job.transfers)
         linked = {problem.shipments[n].after for n in places if n in problem.shipments}
         linked |= {name for name, one in problem.shipments.items() if one.after in places}
         lasts = [plant.resources[name].turnaround for name in uses]
@@ -119,7 +120,7 @@ def _shifts(
 ) -> Iterator[float]:
     """The hours that put a job just after, or just before, what it has to keep clear of."""
     scenario, uses = problem.scenario, _uses(problem, job)
-    places = {end for row in job.transfers for end in row[:2]}
+    places = ends_of_transfers(job.transfers)
     yield from (fault.duration, -fault.duration)
     for hold in (hold for hold in verdict.holds if hold.resource in uses):
         if (hold.start, hold.end) != (job.start, job.end):

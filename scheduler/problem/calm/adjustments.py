@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....network import Run, Schedule, Transfer
 from ....network.plant import AMOUNT_TOLERANCE, TIME_TOLERANCE
+from ....network.schedule import ends_of_transfers
 from ..nervousness import line_name
 from ..problem import Problem
 
@@ -216,9 +217,7 @@ def _moved(
         return []
     span = min(before, after), max(row.end for row in new)
     found = [Adjustment("start", name, *span, before, after)] * (abs(after - before) > band)
-    tanks = [
-        tuple(sorted({end for row in rows for end in row[:2]} - {name})) for rows in (old, new)
-    ]
+    tanks = [tuple(sorted(ends_of_transfers(rows) - {name})) for rows in (old, new)]
     return found + [Adjustment("tanks", name, *span, *tanks)] * differs(*tanks)
 
 

@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from ....network import Schedule
 from ....network.plant import TIME_TOLERANCE
+from ....network.schedule import ends_of_transfers
 from ..nervousness import Assignment, Assignments, changed_hours, lineup
 from ..problem import Problem
 from .adjustments import (
@@ -99,7 +100,7 @@ class Promise:
     def tanks(self) -> dict[str, set[str]]:
         """Those that were to serve each of them."""
         rows = self.instructions.shipments
-        return {n: {end for row in rows[n] for end in row[:2]} - {n} for n in self.starts}
+        return {n: ends_of_transfers(rows[n]) - {n} for n in self.starts}
 
     @cached_property
     def resets(self) -> dict[str, list[float]]:

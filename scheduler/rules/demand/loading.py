@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ....network import Pipe
 from ....network.plant import TIME_TOLERANCE
-from ...models.aggregate import Aggregate, Stocks
+from ...models.aggregate import Aggregate
 from ...models.flows import through
 from ...problem.problem import Problem
 from ...solvers.answer import Answer
@@ -73,11 +73,11 @@ def _add_turnover(model: Aggregate, name: str) -> None:
     """hours filling + hours lifting + settle * (lifted - stock) / capacity <= hours, in a bucket"""
     problem, tank = model.problem, model.plant.tanks[name]
     fills, orders = problem.pipes_into[name], problem.scenario.book
-    peak = max(sum(problem.pipe_limits[p] for p in fills if p[2] == m) for m in tank.materials)
+    peak = problem.fill_limit(name)
     room = max(tank.capacity, problem.state.tanks[name].level)
     if not (peak and room and tank.lift_rate):
         return
-    for bucket, (_, stocks) in zip(model.buckets, _openings(model), strict=True):
+    for bucket, stocks in model.openings():
         lifted = through(bucket.flows, [p for p in bucket.flows if p[0] == name and p[1] in orders])
         tankfuls = (lifted - total(stocks.get((name, m), 0.0) for m in tank.materials)) * (1 / room)
         hours = through(bucket.flows, fills) * (1 / peak) + lifted * (1 / tank.lift_rate)
@@ -92,16 +92,11 @@ def _add_turns(model: Aggregate, name: str, late: Term, grades: list[str]) -> No
         fills = (pipe for pipe in problem.pipes_into[tank] if pipe.material in grades)
         peak, own = sum(problem.pipe_limits[pipe] for pipe in fills), model.plant.tanks[tank]
         rate = 1 / (1 / peak + 1 / problem.lone_rate(tank, name)) if peak else 0.0
-        for since, stocks in _openings(model):
-            if since < closes:
+        for bucket, stocks in model.openings():
+            if (since := bucket.era.start) < closes:
                 held = total(stocks.get((tank, grade), 0.0) for grade in grades)
                 hours = late + max(closes - own.settle - since, 0.0)
                 model.program.at_most(model.moved([lift], since), held + hours * rate)
-
-
-def _openings(model: Aggregate) -> Iterator[tuple[float, Stocks]]:
-    stocks = [model.position.stocks, *(bucket.stocks for bucket in model.buckets)]
-    return zip((bucket.era.start for bucket in model.buckets), stocks, strict=False)
 
 
 def _add_rows(
@@ -110,8 +105,8 @@ def _add_rows(
     problem, closes = model.problem, model.windows[name].high
     fillers, made_by = _fillers(problem, name, grades), _made_by(problem, name)
     first = made_by - max((one.min_run + one.lost_hours for one in fillers), default=0.0)
-    for bucket, (since, stocks) in zip(model.buckets, _openings(model), strict=True):
-        if bucket.era.end > first + TIME_TOLERANCE and since < closes:
+    for bucket, stocks in model.openings():
+        if bucket.era.end > first + TIME_TOLERANCE and (since := bucket.era.start) < closes:
             due = [other for other in lates if model.windows[other].high > since]
             lifted = model.moved([pipe for one in due for pipe in model.lift_pipes(one)], since)
             held = (stocks.get(key, 0.0) for key in product(problem.serving[name], grades))

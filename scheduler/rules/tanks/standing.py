@@ -76,19 +76,18 @@ def add_standing_stocks(model: Model) -> None:
 
 def aggregate_settling(model: Aggregate) -> None:
     """drawn in the next `settle` hours <= stock now, of each grade and those above it."""
-    openings = [model.position.stocks, *(bucket.stocks for bucket in model.buckets)]
     for name, tank in model.plant.tanks.items():
         state = model.problem.state.tanks[name]
         if not (tank.standing and tank.settle) or (state.level and not state.material):
             continue
-        for index, bucket in enumerate(model.buckets):
+        for index, (bucket, stocks) in enumerate(model.openings()):
             until = bucket.era.start + tank.settle + TIME_TOLERANCE / 2
             found = sum(max(by, 0.0) for by in model.readings(name, bucket.era.start, until))
             for lowest in tank.materials:
                 grades = [lowest]
                 grades += [m for m in tank.materials if model.plant.may_downgrade(m, lowest)]
                 if (drawn := total(_drawn_by(model, name, grades, index, until))) != 0:
-                    stock = total(openings[index].get((name, m), 0.0) for m in grades)
+                    stock = total(stocks.get((name, m), 0.0) for m in grades)
                     model.keep(NamedLimit("settle", name), drawn, stock + found, bucket.era)
 
 
